@@ -1,0 +1,141 @@
+import { types } from 'node:util';
+import { DaybookError, quote, type ErrorCode } from '../errors';
+import { MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from './limits';
+import { formatPath } from './path';
+import { describe, isBytes, isDate, isFields, isPlainObject, setField, type Fields, type Value } from './value';
+
+/**
+ * Checks a user's value and returns a deep copy in stored form.
+ * Throws `code` for what cannot be stored, naming its path below `keys`, or `LIMIT_EXCEEDED`.
+ */
+export function admit(input: unknown, code: ErrorCode, keys: readonly (string | number)[] = []): Value {
+  // The commonest operands need no walk.
+  if (typeof input === 'string' || (typeof input === 'number' && input !== 0)) return input;
+  return new Admission(code, keys).value(input);
+}
+
+/** Like {@link admit}, for a value that must be an object with fields. `what` names it in the error. */
+export function admitFields(input: unknown, code: ErrorCode, what = 'A document'): Fields {
+  const value = typeof input === 'object' ? admit(input, code) : undefined;
+  if (!isFields(value)) throw new DaybookError(code, `${what} must be an object, not ${describe(input)}.`);
+  return value;
+}
+
+class Admission {
+  readonly #code: ErrorCode;
+  readonly #keys: (string | number)[];
+  readonly #parents: object[] = [];
+  // A lower bound that stops a sparse array, or a graph that repeats itself, before it fills the heap.
+  #bytes = 0;
+
+  constructor(code: ErrorCode, keys: readonly (string | number)[]) {
+    this.#code = code;
+    this.#keys = keys.slice();
+  }
+
+  value(input: unknown): Value {
+    switch (typeof input) {
+      case 'string':
+      case 'boolean':
+      case 'bigint':
+        return input;
+      case 'number':
+        return input === 0 ? 0 : input;
+      case 'object':
+        return input === null ? null : this.#object(input);
+      default:
+        throw this.#refusal(describe(input), 'Leave it out, or store plain data in its place.');
+    }
+  }
+
+  #object(input: object): Value {
+    if (this.#parents.length >= MAX_DEPTH) throw this.#cycle() ?? tooDeep(this.#keys);
+    this.#parents.push(input);
+    let value: Value;
+    if (Array.isArray(input)) value = this.#array(input);
+    else value = isPlainObject(input) ? this.#fields(input) : this.#instance(input);
+    this.#parents.pop();
+    return value;
+  }
+
+  #array(input: unknown[]): Value[] {
+    this.#spend(input.length * 2);
+    const items = new Array<Value>(input.length);
+    for (let i = 0; i < items.length; i++) {
+      const item = input[i];
+      items[i] = item === undefined ? null : this.#child(i, item);
+    }
+    return items;
+  }
+
+  #fields(input: object): Fields {
+    const fields: Fields = {};
+    const keys = Object.keys(input);
+    for (const key of keys) {
+      const field = (input as Record<string, unknown>)[key];
+      if (field !== undefined) setField(fields, key, this.#child(key, field));
+    }
+    this.#spend(keys.length * 5);
+    return fields;
+  }
+
+  #child(key: string | number, input: unknown): Value {
+    if (typeof input === 'string') return input;
+    this.#keys.push(key);
+    const value = this.value(input);
+    this.#keys.pop();
+    return value;
+  }
+
+  #instance(input: object): Value {
+    if (isDate(input)) {
+      if (Number.isNaN(input.getTime())) throw this.#refusal('an invalid date', 'Check what it was made from.');
+      return new Date(input.getTime());
+    }
+    if (isBytes(input)) {
+      this.#spend(input.length);
+      return Buffer.from(input);
+    }
+    const { toJSON, then } = input as { toJSON?: unknown; then?: unknown };
+    if (typeof then === 'function') throw this.#refusal('a promise', 'Await it first.');
+    if (typeof toJSON === 'function') {
+      const json: unknown = toJSON.call(input);
+      return json === input ? this.#fields(input) : this.value(json);
+    }
+    if (hidesItsContent(input)) throw this.#refusal(describe(input), 'Convert it to an object, array or string.');
+    return this.#fields(input);
+  }
+
+  #spend(bytes: number): void {
+    this.#bytes += bytes;
+    if (this.#bytes > MAX_DOCUMENT_BYTES) throw this.#cycle() ?? tooLarge(this.#keys);
+  }
+
+  // A cycle always runs into a limit, so sound values need not pay for a search at every level.
+  #cycle(): DaybookError | undefined {
+    const repeat = this.#parents.findIndex((parent, depth) => this.#parents.indexOf(parent) < depth);
+    if (repeat < 0) return undefined;
+    this.#keys.length = Math.max(0, this.#keys.length - this.#parents.length + repeat);
+    return this.#refusal('a circular reference', 'Store an id in its place.');
+  }
+
+  #refusal(kind: string, advice: string): DaybookError {
+    const path = formatPath(this.#keys);
+    const subject = this.#keys.length > 0 ? `The field ${quote(path)}` : 'The value';
+    const message = `${subject} is ${kind}, which cannot be stored. ${advice}`;
+    return new DaybookError(this.#code, message, this.#keys.length > 0 ? { path } : {});
+  }
+}
+
+/** Built-in objects whose content is not in their own fields: storing those would lose it in silence. */
+function hidesItsContent(input: object): boolean {
+  return (
+    types.isMap(input) ||
+    types.isSet(input) ||
+    types.isRegExp(input) ||
+    types.isNativeError(input) ||
+    types.isBoxedPrimitive(input) ||
+    ArrayBuffer.isView(input) ||
+    (Symbol.toStringTag in input && Object.keys(input).length === 0)
+  );
+}

@@ -1,0 +1,85 @@
+import { asBuffer, isDate, isFields, type Fields, type Value } from './value';
+
+// What JSON lacks is written as an object with one of these keys and no other. A user's object of that very shape
+// is wrapped in `$literal`, so nothing is ever guessed.
+const TAGS = new Set(['$date', '$bigint', '$binary', '$number', '$literal']);
+
+/** The JSON text of a stored value. */
+export function stringify(value: Value): string {
+  return JSON.stringify(encode(value));
+}
+
+/** The inverse of {@link stringify}, for text that it wrote. */
+export function parse(text: string): Value {
+  const json = JSON.parse(text) as Value;
+  return text.includes('{"$') ? decode(json) : json;
+}
+
+/** A value that `JSON.stringify` keeps whole. Parts that need no tag are shared, not copied. */
+export function encode(value: Value): Value {
+  if (typeof value !== 'object') {
+    if (typeof value === 'number') return Number.isFinite(value) ? value : { $number: String(value) };
+    return typeof value === 'bigint' ? { $bigint: value.toString() } : value;
+  }
+  if (value === null) return null;
+  if (Array.isArray(value)) return encodeArray(value);
+  if (isFields(value)) return encodeFields(value);
+  return isDate(value) ? { $date: value.toISOString() } : { $binary: asBuffer(value).toString('base64') };
+}
+
+function encodeArray(items: Value[]): Value {
+  let encoded = items;
+  for (let i = 0; i < items.length; i++) {
+    const item = encode(items[i]);
+    if (item === items[i]) continue;
+    if (encoded === items) encoded = items.slice();
+    encoded[i] = item;
+  }
+  return encoded;
+}
+
+function encodeFields(fields: Fields): Value {
+  let encoded = fields;
+  const keys = Object.keys(fields);
+  for (const key of keys) {
+    const field = fields[key];
+    const tagged = encode(field);
+    if (tagged === field) continue;
+    if (encoded === fields) encoded = { ...fields };
+    encoded[key] = tagged;
+  }
+  return keys.length === 1 && TAGS.has(keys[0]) ? { $literal: encoded } : encoded;
+}
+
+/** The inverse of {@link encode}. It works in place on freshly parsed JSON. */
+export function decode(json: Value): Value {
+  if (typeof json !== 'object' || json === null) return json;
+  if (Array.isArray(json)) {
+    for (let i = 0; i < json.length; i++) json[i] = decode(json[i]);
+    return json;
+  }
+  const fields = json as Fields;
+  const keys = Object.keys(fields);
+  if (keys.length !== 1 || !TAGS.has(keys[0])) return decodeFields(fields, keys);
+  const content = fields[keys[0]];
+  switch (keys[0]) {
+    case '$date':
+      return new Date(content as string);
+    case '$bigint':
+      return BigInt(content as string);
+    case '$binary':
+      return Buffer.from(content as string, 'base64');
+    case '$number':
+      return Number(content);
+    default:
+      return decodeFields(content as Fields, Object.keys(content as Fields));
+  }
+}
+
+function decodeFields(fields: Fields, keys: string[]): Fields {
+  for (const key of keys) {
+    const field = fields[key];
+    if (typeof field === 'object' && field !== null) fields[key] = decode(field);
+  }
+  return fields;
+}

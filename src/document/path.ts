@@ -1,0 +1,27 @@
+/** Splits a dotted path into keys. `\.` is a literal dot and `\\` a literal backslash; any other `\` is itself. */
+export function parsePath(path: string): string[] {
+  if (!path.includes('.') && !path.includes('\\')) return [path];
+  const keys = [''];
+  for (let i = 0; i < path.length; i++) {
+    if (path[i] === '.') {
+      keys.push('');
+      continue;
+    }
+    if (path[i] === '\\' && (path[i + 1] === '.' || path[i + 1] === '\\')) i++;
+    keys[keys.length - 1] += path[i];
+  }
+  return keys;
+}
+
+/** The inverse of {@link parsePath}. */
+export function formatPath(keys: readonly (string | number)[]): string {
+  return keys.map((key) => String(key).replace(/[.\\]/g, '\\$&')).join('.');
+}
+
+/** The array position that a key names, or -1 when it names none. */
+export function arrayIndex(key: string): number {
+  const first = key.charCodeAt(0);
+  if (!(first >= 48 && first <= 57)) return -1;
+  const index = Number(key);
+  return Number.isInteger(index) && index < 2 ** 32 - 1 && String(index) === key ? index : -1;
+}

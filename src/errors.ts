@@ -1,0 +1,76 @@
+/** The stable part of an error: test this, never the message. */
+export type ErrorCode =
+  | 'NOT_FOUND'
+  | 'DUPLICATE_KEY'
+  | 'INVALID_DOCUMENT'
+  | 'INVALID_QUERY'
+  | 'INVALID_UPDATE'
+  | 'INVALID_ARGUMENT'
+  | 'VALIDATION_FAILED'
+  | 'LIMIT_EXCEEDED'
+  | 'ASYNC_TRANSACTION'
+  | 'READ_ONLY'
+  | 'CLOSED'
+  | 'LOCKED'
+  | 'LOCK_LOST'
+  | 'CORRUPT'
+  | 'NOT_A_STORE'
+  | 'NEWER_FORMAT'
+  | 'WRONG_KEY'
+  | 'DISK_FULL'
+  | 'IO_ERROR'
+  | 'MISSING_DEPENDENCY';
+
+/** Where an error happened. A member is present only when it is known. */
+export interface ErrorDetails {
+  collection?: string;
+  id?: string | number;
+  /** The dotted path of a field, or the name of an option. */
+  path?: string;
+  file?: string;
+  /** Counts from 1. */
+  line?: number;
+}
+
+/** Every error that the library raises. An error from one of your callbacks passes through as it is. */
+export class DaybookError extends Error {
+  override readonly name = 'DaybookError';
+  readonly code: ErrorCode;
+  readonly details: ErrorDetails;
+  /** True when the call failed but its write may be on disk all the same: reopen the store and look. */
+  readonly maybeCommitted: boolean;
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    details: ErrorDetails = {},
+    options: { cause?: unknown; maybeCommitted?: boolean } = {},
+  ) {
+    super(message, options.cause === undefined ? undefined : { cause: options.cause });
+    this.code = code;
+    this.details = details;
+    this.maybeCommitted = options.maybeCommitted ?? false;
+  }
+}
+
+/** Quotes a user's text for a message: short, and with nothing in it that a terminal would act on. */
+export function quote(text: string | number, maxLength = 120): string {
+  if (typeof text === 'number') return String(text);
+  const shown = text.length > maxLength ? `${text.slice(0, maxLength)}…` : text;
+  return JSON.stringify(shown).replace(
+    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** The message of whatever was thrown, also when it comes from another realm or is no error at all. */
+export function messageOf(error: unknown): string {
+  const message = (error as { message?: unknown } | null | undefined)?.message;
+  return typeof message === 'string' ? message : String(error);
+}
+
+/** The `code` of a system error, if it has one. */
+export function codeOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null | undefined)?.code;
+  return typeof code === 'string' ? code : undefined;
+}
