@@ -1,0 +1,158 @@
+import onExit from 'signal-exit';
+import { DaybookError, messageOf } from '../errors';
+import type { CommitLog } from './commit-log';
+import type { CompactResult, Parts } from './compaction';
+import { Compactor, type CompactionPolicy } from './compactor';
+import { ioError, quotePath, withIoErrors } from './faults';
+import type { DiskUse, Folder } from './folder';
+import type { Commit, Content } from './format/operation';
+import { Journal, type Recovery } from './journal';
+import { Lock, type LockOptions } from './lock/lock';
+import { bestEffort, syncFolder } from './platform/files';
+import type { Task } from './platform/task';
+import { replay } from './replay';
+import { Syncer } from './syncer';
+
+export interface DiskOptions {
+  create: boolean;
+  durability: 'normal' | 'full';
+  syncIntervalMs: number;
+  compaction: CompactionPolicy | false;
+  lock: LockOptions;
+  warn(message: string): void;
+}
+
+/** The commit log of a store that this process writes to. */
+export class DiskLog implements CommitLog {
+  readonly path: string;
+  readonly recovery: Recovery | undefined;
+  readonly #parts: Parts;
+  readonly #syncEachCommit: boolean;
+  readonly #syncer: Syncer;
+  readonly #compactor: Compactor;
+  readonly #forgetExit: () => void;
+  #appendedBytes = 0;
+  #released = false;
+
+  /** Takes the lock and loads the store into `content`. If it throws, the lock is free again. */
+  static open(folder: Folder, content: Content, options: DiskOptions): Task<DiskLog> {
+    return withIoErrors('open', folder.path, DiskLog.#open(folder, content, options));
+  }
+
+  static *#open(folder: Folder, content: Content, options: DiskOptions): Task<DiskLog> {
+    folder.check(options.create);
+    const lock = new Lock(folder);
+    let journal: Journal | undefined;
+    try {
+      yield* lock.acquire(options.lock);
+      let listing = folder.list();
+      if (listing.journals.length + listing.snapshots.length === 0) {
+        Journal.createFirst(folder, lock);
+        listing = folder.list();
+      }
+      // A process that died may have left the newest journal's name unsynced.
+      syncFolder(folder.fs, folder.path);
+      const replayed = yield* replay(folder, listing, content, 'write');
+      journal = new Journal(folder, lock, replayed.journal);
+      const recovery = journal.cutTail(replayed.journal.end.line + 1);
+      if (lock.mustFence) {
+        journal.rotate();
+        lock.fenced();
+      }
+      for (const { file, line, bytes } of replayed.strays) {
+        options.warn(`${bytes} bytes from line ${line} of ${quotePath(file)} came after the next journal began, and were not replayed.`);
+      }
+      if (recovery) {
+        options.warn(`Cut ${recovery.bytes} bytes of an unfinished write from ${quotePath(recovery.file)}. They are kept in ${quotePath(String(recovery.savedTo))}.`);
+      }
+      return new DiskLog({ folder, lock, journal, content }, options, recovery, replayed.oldestCommitTime);
+    } catch (error) {
+      journal?.close();
+      lock.close();
+      throw error;
+    }
+  }
+
+  private constructor(parts: Parts, options: DiskOptions, recovery: Recovery | undefined, oldestCommitTime?: number) {
+    const { folder, journal } = parts;
+    this.path = folder.path;
+    this.recovery = recovery;
+    this.#parts = parts;
+    this.#syncEachCommit = options.durability === 'full';
+    this.#compactor = new Compactor(parts, options.compaction, options.warn);
+    if (oldestCommitTime !== undefined) this.#compactor.inherit(oldestCommitTime);
+    this.#syncer = new Syncer(journal, folder.platform.host, options.syncIntervalMs, (error) => {
+      options.warn(`A background sync failed, so writes are refused until the store is reopened. ${messageOf(error)}`);
+    });
+    this.#syncer.schedule();
+    // This runs after the application's own exit listeners, so those may still write.
+    this.#forgetExit = onExit((_code, signal) => {
+      // Process 1 ignores a signal that it has no handler for, and lives on.
+      if (signal && process.pid === 1) return;
+      this.#compactor.settleNow(false);
+      bestEffort(() => this.closeNow());
+    });
+  }
+
+  get seq(): number {
+    return this.#parts.journal.seq;
+  }
+
+  append(commit: Commit): void {
+    const { journal } = this.#parts;
+    this.#syncer.syncIfOverdue();
+    const sizeBefore = journal.size;
+    journal.append(commit, this.#syncEachCommit);
+    this.#appendedBytes = journal.size - sizeBefore;
+    this.#syncer.schedule();
+  }
+
+  afterCommit(): void {
+    this.#compactor.committed(this.#appendedBytes);
+  }
+
+  flush(): Promise<void> {
+    return this.#syncer.flush();
+  }
+
+  compact(): Promise<CompactResult> {
+    return this.#compactor.request();
+  }
+
+  measure(): DiskUse {
+    try {
+      return this.#parts.folder.measure();
+    } catch (error) {
+      throw ioError(error, 'measure', this.path);
+    }
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.#compactor.settle();
+      await this.#syncer.flush();
+    } finally {
+      this.#release();
+    }
+  }
+
+  closeNow(): void {
+    try {
+      this.#compactor.settleNow(true);
+      this.#parts.journal.sync();
+    } finally {
+      this.#release();
+    }
+  }
+
+  #release(): void {
+    if (this.#released) return;
+    this.#released = true;
+    const { journal, lock } = this.#parts;
+    this.#forgetExit();
+    this.#syncer.stop();
+    journal.failure ??= new DaybookError('CLOSED', 'The store is closed.');
+    journal.close();
+    lock.close();
+  }
+}

@@ -1,0 +1,40 @@
+import { dirname } from 'node:path';
+import { codeOf, DaybookError, messageOf, quote } from '../errors';
+import type { Task } from './platform/task';
+
+/** Quotes a path for a message, whole. */
+export function quotePath(path: string): string {
+  return quote(path, Infinity);
+}
+
+/** Damage in a store's file. `problem` completes a sentence that begins with the file's name. */
+export function corrupt(file: string, line: number | undefined, problem: string, cause?: unknown): DaybookError {
+  const where = line === undefined ? quotePath(file) : `${quotePath(file)}, line ${line},`;
+  const advice = `Restore a backup, or run: npx daybookdb repair ${quotePath(dirname(file))} --out <new folder>`;
+  const details = line === undefined ? { file } : { file, line };
+  return new DaybookError('CORRUPT', `${where} ${problem}. Nothing was changed. ${advice}`, details, { cause });
+}
+
+/** Gives a system error a code of ours. `doing` completes "Could not …". */
+export function ioError(error: unknown, doing: string, file: string, maybeCommitted = false): DaybookError {
+  if (error instanceof DaybookError) {
+    if (!maybeCommitted) return error;
+    return new DaybookError(error.code, error.message, error.details, { cause: error.cause, maybeCommitted });
+  }
+  const code = codeOf(error) ?? '';
+  const full = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code);
+  let advice = full ? 'Free some space and try again.' : 'Check the disk and the path.';
+  if (['EACCES', 'EPERM', 'EROFS'].includes(code)) advice = 'Check the permissions, or open with readOnly: true.';
+  if (maybeCommitted) advice += ' The write may be on disk: reopen the store and look.';
+  const message = `Could not ${doing} ${quotePath(file)}: ${messageOf(error)}. ${advice}`;
+  return new DaybookError(full ? 'DISK_FULL' : 'IO_ERROR', message, { file }, { cause: error, maybeCommitted });
+}
+
+/** Runs a task whose system errors go through {@link ioError}. */
+export function* withIoErrors<T>(doing: string, file: string, task: Task<T>): Task<T> {
+  try {
+    return yield* task;
+  } catch (error) {
+    throw ioError(error, doing, file);
+  }
+}

@@ -1,0 +1,57 @@
+import { DaybookError } from '../../errors';
+import { corrupt, quotePath } from '../faults';
+import { plainCodec, RECORD_START } from './record';
+
+export const FORMAT = 1;
+
+export type FileKind = 'journal' | 'snapshot';
+
+/** The first line of every file. */
+export interface Header {
+  daybookdb: FileKind;
+  format: number;
+  /** The store's id, which tells its files from another store's. */
+  store: string;
+  generation: number;
+  /** The last commit before this journal, or the last one in this snapshot. */
+  seq: number;
+  /** When the file was begun. */
+  time: number;
+  /** The journal before this one, and its length at that moment. A store's first journal has none. */
+  follows?: { generation: number; bytes: number };
+}
+
+export function headerMembers(header: Header): string {
+  return JSON.stringify(header).slice(1);
+}
+
+/** Whether a file that starts like this is one of ours, however damaged. */
+export function looksLikeOurs(start: string): boolean {
+  return start.includes(RECORD_START) || start.includes('"daybookdb":');
+}
+
+/** Reads a file's first line. Throws `NEWER_FORMAT` or `CORRUPT`. */
+export function parseHeader(line: Buffer | undefined, file: string): Header {
+  if (line === undefined) throw corrupt(file, 1, 'is missing: the file is empty');
+  const hasByteOrderMark = line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf;
+  const header = parseJson(plainCodec.open(hasByteOrderMark ? line.subarray(3) : line));
+  if (typeof header?.daybookdb !== 'string') throw corrupt(file, 1, 'is not a sound header');
+  if (typeof header.format === 'number' && header.format > FORMAT) {
+    const message = `${quotePath(file)} has format ${header.format}, and this version reads up to ${FORMAT}. Upgrade daybookdb.`;
+    throw new DaybookError('NEWER_FORMAT', message, { file });
+  }
+  const numbers = [header.generation, header.seq, header.time];
+  if (header.format !== FORMAT || typeof header.store !== 'string' || !numbers.every(Number.isSafeInteger)) {
+    throw corrupt(file, 1, 'is not a sound header');
+  }
+  Reflect.deleteProperty(header, 'crc');
+  return header as Header;
+}
+
+function parseJson(text: string | undefined): Partial<Header> | undefined {
+  try {
+    return text === undefined ? undefined : (JSON.parse(text) as Partial<Header>);
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,19 @@
+import { stringify } from '../../document/encode';
+import type { Value } from '../../document/value';
+import type { Commit } from './operation';
+import { LINE_TARGET, type RecordWriter } from './record-writer';
+
+/** Writes a commit: one line, or several when it is large. `synced` is the highest `seq` known to be on the disk. */
+export function writeCommit(writer: RecordWriter, { seq, time, operations }: Commit, synced: number): void {
+  const start = `"seq":${seq},"time":${time},"synced":${synced},`;
+  let part = 0;
+  let list = '';
+  for (const operation of operations) {
+    if (list.length >= LINE_TARGET) {
+      writer.write(`${start}"part":${part++},"more":true,"ops":[${list}]}`);
+      list = '';
+    }
+    list += list === '' ? stringify(operation as Value) : `,${stringify(operation as Value)}`;
+  }
+  writer.write(part === 0 ? `${start}"ops":[${list}]}` : `${start}"part":${part},"ops":[${list}]}`);
+}

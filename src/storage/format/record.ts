@@ -1,0 +1,46 @@
+import { crc32 } from 'node:zlib';
+
+// A record is one line: `{"crc":"`, eight hex digits, `",` and then its members up to the closing brace. The CRC-32
+// covers the members, and not the line end.
+export const RECORD_START = '{"crc":"';
+const PREFIX = Buffer.from(`${RECORD_START}00000000",`);
+const HEX = Buffer.from('0123456789abcdef');
+const NEWLINE = 10;
+
+// Nearly every record is assembled here, which spares an allocation for each commit.
+const scratch = Buffer.allocUnsafeSlow(256 * 1024);
+
+/** Turns the members of a record (JSON text without the opening brace) into a line, and back. */
+export interface Codec {
+  /** The line with its newline. The bytes are good until the next call of any codec. */
+  seal(members: string): Buffer;
+  /** The record's JSON text, or `undefined` when the line (without its line end) is damaged. */
+  open(line: Buffer): string | undefined;
+}
+
+export const plainCodec: Codec = {
+  seal(members: string): Buffer {
+    const fits = PREFIX.length + members.length * 3 + 1 <= scratch.length;
+    const line = fits ? scratch : Buffer.allocUnsafe(PREFIX.length + Buffer.byteLength(members) + 1);
+    line.set(PREFIX);
+    const end = PREFIX.length + line.write(members, PREFIX.length);
+    const crc = crc32(line.subarray(PREFIX.length, end));
+    for (let digit = 0; digit < 8; digit++) line[RECORD_START.length + digit] = hexDigit(crc, digit);
+    line[end] = NEWLINE;
+    return line.subarray(0, end + 1);
+  },
+
+  open(line: Buffer): string | undefined {
+    if (line.length <= PREFIX.length || line[0] !== PREFIX[0]) return undefined;
+    const crc = crc32(line.subarray(PREFIX.length));
+    for (let i = 1; i < PREFIX.length; i++) {
+      const digit = i - RECORD_START.length;
+      if (line[i] !== (digit >= 0 && digit < 8 ? hexDigit(crc, digit) : PREFIX[i])) return undefined;
+    }
+    return line.toString();
+  },
+};
+
+function hexDigit(crc: number, digit: number): number {
+  return HEX[(crc >>> (28 - digit * 4)) & 15];
+}

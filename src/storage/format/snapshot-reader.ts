@@ -1,0 +1,41 @@
+import type { Doc } from '../../document/value';
+import { messageOf } from '../../errors';
+import { PAUSE, Pacer, type Task } from '../platform/task';
+import type { Content, Operation, TableName } from './operation';
+import type { RecordReader } from './record-reader';
+
+export interface SnapshotRecord {
+  block: number;
+  ops: Operation[];
+  collection: TableName;
+  documents: Doc[];
+  end: { blocks: number; documents: number };
+}
+
+/** Loads a snapshot. It was synced before it got its name, so anything amiss in it is `CORRUPT`. */
+export function* readSnapshot(records: RecordReader, content: Pick<Content, 'apply'>): Task<void> {
+  const pacer = new Pacer();
+  let blocks = 0;
+  let documents = 0;
+  for (let line = records.nextLine(); line; line = records.nextLine()) {
+    const record = records.parse<SnapshotRecord>(line);
+    if (!record) throw records.corrupt('is damaged');
+    if (record.end) {
+      if (record.end.blocks !== blocks || record.end.documents !== documents) {
+        throw records.corrupt(`counts ${record.end.blocks} blocks, but ${blocks} came before it`);
+      }
+      if (records.nextLine()) throw records.corrupt('comes after the end of the snapshot');
+      return;
+    }
+    if (record.block !== ++blocks) throw records.corrupt(`is not block ${blocks}, which is due there`);
+    try {
+      for (const operation of record.ops ?? []) content.apply(operation);
+      for (const document of record.documents ?? []) content.apply(['put', record.collection as TableName, document]);
+    } catch (error) {
+      throw records.corrupt(`cannot be loaded: ${messageOf(error)}`, error);
+    }
+    documents += record.documents?.length ?? 0;
+    if (pacer.due(line.length)) yield PAUSE;
+  }
+  throw records.corrupt('is the last, so the snapshot is cut short');
+}

@@ -1,0 +1,39 @@
+import { stringify } from '../../document/encode';
+import type { Value } from '../../document/value';
+import { PAUSE, Pacer, type Task } from '../platform/task';
+import type { Image } from './operation';
+import { LINE_TARGET, type RecordWriter } from './record-writer';
+
+/** Writes an image as numbered blocks and a trailer, in short slices. */
+export function* writeSnapshot(writer: RecordWriter, image: Image): Task<void> {
+  const pacer = new Pacer();
+  let blocks = 0;
+  let documents = 0;
+  for (const { list } of lists(image.operations as Value[])) {
+    writer.write(`"block":${++blocks},"ops":[${list}]}`);
+    if (pacer.due(list.length)) yield PAUSE;
+  }
+  for (const table of image.tables) {
+    for (const { list, count } of lists(table.documents)) {
+      writer.write(`"block":${++blocks},"collection":${JSON.stringify(table.name)},"documents":[${list}]}`);
+      documents += count;
+      if (pacer.due(list.length)) yield PAUSE;
+    }
+  }
+  writer.write(`"end":{"blocks":${blocks},"documents":${documents}}}`);
+}
+
+/** The values as comma-separated JSON, about a line's worth at a time. */
+function* lists(values: readonly (Value | undefined)[]): Generator<{ list: string; count: number }> {
+  let list = '';
+  let count = 0;
+  for (const value of values) {
+    if (value === undefined) continue;
+    list += count++ === 0 ? stringify(value) : `,${stringify(value)}`;
+    if (list.length < LINE_TARGET) continue;
+    yield { list, count };
+    list = '';
+    count = 0;
+  }
+  if (count > 0) yield { list, count };
+}

@@ -1,0 +1,79 @@
+import { join, sep } from 'node:path';
+import { codeOf } from '../../errors';
+import { bestEffort, rename, unlessMissing } from '../platform/files';
+import type { Platform } from '../platform/platform';
+import type { Member } from './member';
+
+const BATON = /^[0-9a-f]{20}(\.fence)?$/;
+
+/**
+ * The lock itself: the one folder inside `holder`, named after its holder's token. Every change of hands is a single
+ * rename of a name that the renamer saw, so of any number of rivals exactly one succeeds.
+ */
+export class Baton {
+  readonly #platform: Platform;
+  readonly #member: Member;
+  readonly #slot: string;
+  /** The name under which this member holds it. */
+  name: string | undefined;
+
+  constructor(platform: Platform, member: Member) {
+    this.#platform = platform;
+    this.#member = member;
+    this.#slot = join(member.root, 'holder');
+  }
+
+  get path(): string {
+    return this.#pathOf(this.name ?? this.#member.token);
+  }
+
+  /** The batons there: none or one, except after a power cut or in a copy. */
+  look(): string[] {
+    const names = unlessMissing(() => this.#platform.fs.list(this.#slot)) ?? [];
+    // A file browser's droppings would keep the slot from ever being empty.
+    for (const name of names) if (!BATON.test(name)) this.#platform.fs.remove(this.#pathOf(name));
+    return names.filter((name) => BATON.test(name)).sort();
+  }
+
+  /** Makes the baton, by renaming a prepared folder over a slot that is absent or empty. */
+  create(): boolean {
+    const { fs } = this.#platform;
+    const prepared = this.#member.tempPath();
+    try {
+      this.#member.makeFolder(prepared);
+      this.#member.makeFolder(join(prepared, this.#member.token));
+      bestEffort(() => fs.removeFolder(this.#slot)); // Windows does not rename over even an empty folder.
+      fs.rename(prepared, this.#slot);
+    } catch (error) {
+      bestEffort(() => fs.remove(prepared));
+      const taken = ['ENOTEMPTY', 'EEXIST'].includes(codeOf(error) ?? '');
+      if (taken || (codeOf(error) === 'EPERM' && fs.stat(this.#slot))) return false;
+      throw error;
+    }
+    this.name = this.#member.token;
+    return true;
+  }
+
+  /** Takes the baton if it still has the name `from`, and holds it under the name `as`. */
+  take(from: string, as: string): boolean {
+    const taken = this.#move(this.#pathOf(from), this.#pathOf(as));
+    if (taken) this.name = as;
+    return taken;
+  }
+
+  /** Removes a baton, if it still has this name. */
+  destroy(name: string): void {
+    const trash = this.#member.tempPath();
+    if (this.#move(this.#pathOf(name), trash)) this.#platform.fs.remove(trash);
+    if (name === this.name) this.name = undefined;
+    bestEffort(() => this.#platform.fs.removeFolder(this.#slot));
+  }
+
+  #move(from: string, to: string): boolean {
+    return unlessMissing(() => (rename(this.#platform, from, to), true)) ?? false;
+  }
+
+  #pathOf(name: string): string {
+    return this.#slot + sep + name;
+  }
+}

@@ -1,0 +1,48 @@
+import type { Platform } from '../platform/platform';
+import type { Member, MemberRecord } from './member';
+
+/**
+ * - `alive`: proven so, or its lease was seen to beat.
+ * - `watching`: too early to say.
+ * - `dead`: proven unable to write here.
+ * - `stale`: presumed gone, without proof. It may wake up, so it must be fenced off.
+ */
+export type Verdict = 'alive' | 'watching' | 'dead' | 'stale';
+
+/** Decides whether other members are still there. One judge serves one wait. */
+export class Judge {
+  readonly #platform: Platform;
+  readonly #member: Member;
+  readonly #leases = new Map<string, { pulse: string; sinceMs: number; beat: boolean }>();
+
+  constructor(platform: Platform, member: Member) {
+    this.#platform = platform;
+    this.#member = member;
+  }
+
+  verdict(token: string, record: MemberRecord | undefined): Verdict {
+    // A member writes its record before it claims, so this one has no lease worth watching.
+    if (!record) return 'stale';
+    const mine = this.#member.record;
+    // The lock came with a copy of the folder. Inodes prove that only within one boot of one kernel.
+    if (record.place !== mine.place) return record.boot === mine.boot && record.host === mine.host ? 'dead' : 'stale';
+    const fate = this.#platform.host.fateOf(record);
+    // Two virtual machines may share a name and a folder, so a new boot id is not quite proof.
+    if (fate === 'rebooted') return 'stale';
+    return fate === 'unknown' ? this.#watch(token, record.staleMs) : fate;
+  }
+
+  /** Looks for change, on the monotonic clock. The dates themselves may come from a clock that is wrong. */
+  #watch(token: string, staleMs: number): Verdict {
+    const { fs, host } = this.#platform;
+    const nowMs = host.monotonicMs();
+    const pulse = ['lease', 'json'].map((ending) => fs.stat(this.#member.pathOf(token, ending))?.mtimeMs).join();
+    let lease = this.#leases.get(token);
+    if (lease?.pulse !== pulse) {
+      lease = { pulse, sinceMs: nowMs, beat: lease !== undefined };
+      this.#leases.set(token, lease);
+    }
+    if (nowMs - lease.sinceMs > staleMs) return 'stale';
+    return lease.beat ? 'alive' : 'watching';
+  }
+}

@@ -1,0 +1,52 @@
+/** All that the store asks of a file system. Calls fail as Node's do, with an error that has a `code`. */
+export interface FileSystem {
+  /** `create` makes a new file with mode 0600, and fails if there is one. */
+  open(path: string, mode: 'read' | 'write' | 'create'): File;
+  /** `undefined` when nothing is there. */
+  stat(path: string): Stats | undefined;
+  list(folder: string): string[];
+  /** Replaces a file or an empty folder at `to`. */
+  rename(from: string, to: string): void;
+  /** Removes a file or a whole tree; does nothing when it is absent. */
+  remove(path: string): void;
+  removeInBackground(path: string): Promise<void>;
+  /** Makes one folder, with mode 0700. */
+  makeFolder(path: string): void;
+  /** Fails unless the folder is empty. */
+  removeFolder(path: string): void;
+  syncFolder(path: string): void;
+  syncFolderInBackground(path: string): Promise<void>;
+  /** Sets the mode, and the owner as far as this process may. */
+  setAccess(path: string, access: Access): void;
+  /** Changes the time of last modification. */
+  touch(path: string): void;
+  /** Makes an entry whose modification time keeps changing while the event loop runs. Returns how to end it. */
+  lease(path: string): () => void;
+}
+
+export interface File {
+  /** Fills `into` as far as the file goes, and returns the count. */
+  read(into: Buffer, position: number): number;
+  /** Returns how many bytes it wrote, which may be too few. */
+  write(bytes: Buffer, length: number, position: number): number;
+  size(): number;
+  truncate(size: number): void;
+  sync(): void;
+  syncInBackground(): Promise<void>;
+  /** Never throws, and is safe to repeat or to call during a background sync. */
+  close(): void;
+}
+
+export interface Access {
+  mode: number;
+  uid: number;
+  gid: number;
+}
+
+export interface Stats extends Access {
+  size: number;
+  mtimeMs: number;
+  dev: number;
+  ino: number;
+  isDirectory(): boolean;
+}

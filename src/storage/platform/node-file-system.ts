@@ -1,0 +1,122 @@
+import fs from 'node:fs';
+import { promisify } from 'node:util';
+import { codeOf } from '../../errors';
+import type { Access, File, FileSystem } from './file-system';
+import { bestEffort } from './files';
+import { lease } from './lease';
+
+const fdatasync = promisify(fs.fdatasync);
+const IS_WINDOWS = process.platform === 'win32';
+
+export const nodeFileSystem: FileSystem = {
+  open: (path, mode) => new NodeFile(path, mode),
+  stat: (path) => fs.statSync(path, { throwIfNoEntry: false }),
+  list: (folder) => fs.readdirSync(folder),
+  rename: (from, to) => fs.renameSync(from, to),
+  remove: (path) => fs.rmSync(path, { recursive: true, force: true }),
+  removeInBackground: (path) => fs.promises.rm(path, { recursive: true, force: true }),
+  makeFolder: (path) => fs.mkdirSync(path, 0o700),
+  removeFolder: (path) => fs.rmdirSync(path),
+  syncFolder(path: string): void {
+    if (!IS_WINDOWS) withDescriptor(path, fs.constants.O_RDONLY, fs.fsyncSync);
+  },
+  async syncFolderInBackground(path: string): Promise<void> {
+    if (IS_WINDOWS) return;
+    const folder = await fs.promises.open(path, 'r');
+    await folder.sync().finally(() => folder.close());
+  },
+  setAccess,
+  touch: (path) => fs.utimesSync(path, new Date(), new Date()),
+  lease,
+};
+
+function withDescriptor(path: string, flags: number, use: (descriptor: number) => void): void {
+  const descriptor = fs.openSync(path, flags);
+  try {
+    use(descriptor);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+function setAccess(path: string, { mode, uid, gid }: Access): void {
+  if (IS_WINDOWS) return;
+  // Root may be working in another user's folder, so a link there is never followed.
+  withDescriptor(path, fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW, (descriptor) => {
+    // Anyone may keep a group that they belong to; only root may give a file away.
+    ifPermitted(() => fs.fchownSync(descriptor, -1, gid));
+    ifPermitted(() => fs.fchownSync(descriptor, uid, -1));
+    ifPermitted(() => fs.fchmodSync(descriptor, mode & 0o7777));
+  });
+}
+
+function ifPermitted(change: () => void): void {
+  try {
+    change();
+  } catch (error) {
+    if (!['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'].includes(codeOf(error) ?? '')) throw error;
+  }
+}
+
+class NodeFile implements File {
+  #descriptor: number;
+  // Linux reports a failed write-back once to each descriptor. With a shared one, a background sync could take the
+  // error and leave a sync in the foreground to report success.
+  readonly #backgroundDescriptor: number | undefined;
+  #backgroundSyncs = 0;
+
+  constructor(path: string, mode: 'read' | 'write' | 'create') {
+    this.#descriptor = fs.openSync(path, { read: 'r', write: 'r+', create: 'wx+' }[mode], 0o600);
+    try {
+      if (mode !== 'read') this.#backgroundDescriptor = fs.openSync(path, 'r+');
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  read(into: Buffer, position: number): number {
+    return fs.readSync(this.#descriptor, into, 0, into.length, position);
+  }
+
+  write(bytes: Buffer, length: number, position: number): number {
+    return fs.writeSync(this.#descriptor, bytes, 0, length, position);
+  }
+
+  size(): number {
+    return fs.fstatSync(this.#descriptor).size;
+  }
+
+  truncate(size: number): void {
+    fs.ftruncateSync(this.#descriptor, size);
+  }
+
+  sync(): void {
+    fs.fdatasyncSync(this.#descriptor);
+  }
+
+  async syncInBackground(): Promise<void> {
+    if (this.#descriptor < 0 || this.#backgroundDescriptor === undefined) throw new Error('not open for writing');
+    this.#backgroundSyncs++;
+    try {
+      await fdatasync(this.#backgroundDescriptor);
+    } finally {
+      this.#backgroundSyncs--;
+      this.#closeBackgroundWhenIdle();
+    }
+  }
+
+  close(): void {
+    if (this.#descriptor < 0) return;
+    bestEffort(() => fs.closeSync(this.#descriptor));
+    // The number may go to another file now, so a late call must fail rather than use it.
+    this.#descriptor = -1;
+    this.#closeBackgroundWhenIdle();
+  }
+
+  #closeBackgroundWhenIdle(): void {
+    const descriptor = this.#backgroundDescriptor;
+    if (descriptor === undefined || this.#descriptor >= 0 || this.#backgroundSyncs > 0) return;
+    bestEffort(() => fs.closeSync(descriptor));
+  }
+}

@@ -1,0 +1,72 @@
+import fs from 'node:fs';
+import { hostname } from 'node:os';
+import { performance } from 'node:perf_hooks';
+import { threadId } from 'node:worker_threads';
+import { codeOf } from '../../errors';
+import type { Host, Identity } from './platform';
+
+const neverSet = new Int32Array(new SharedArrayBuffer(4));
+let self: Identity | undefined;
+
+export const nodeHost: Host = {
+  identity: () => (self ??= identify()),
+  fateOf,
+  monotonicMs: () => performance.now(),
+  sleep: (ms) => void Atomics.wait(neverSet, 0, 0, ms),
+};
+
+function identify(): Identity {
+  const identity: Identity = { host: hostname(), pid: process.pid, thread: threadId };
+  identity.boot = attempt(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim());
+  const [pid, , task] = attempt(() => fs.readlinkSync('/proc/thread-self'))?.split('/') ?? [];
+  // A /proc that was mounted for another pid namespace describes other processes.
+  if (Number(pid) !== process.pid) return identity;
+  const namespaces = ['pid', 'time'].map((kind) => attempt(() => fs.readlinkSync(`/proc/self/ns/${kind}`)));
+  if (namespaces[0] === undefined) return identity;
+  const started = readTask(process.pid, Number(task))?.started;
+  return { ...identity, namespace: namespaces.join(' '), task: Number(task), started };
+}
+
+function fateOf(other: Identity): ReturnType<Host['fateOf']> {
+  const me = nodeHost.identity();
+  if (other.boot !== me.boot) return other.host === me.host && other.boot && me.boot ? 'rebooted' : 'unknown';
+  if (process.platform !== 'linux') {
+    // Without a start time, a pid in use may be another process's. Only its absence proves anything.
+    return other.host === me.host && signal(other.pid) === 'ESRCH' ? 'dead' : 'unknown';
+  }
+  if (!me.boot || !me.started || other.namespace !== me.namespace || !other.task || !other.started) return 'unknown';
+  const reach = signal(other.pid);
+  if (reach === 'ESRCH') return 'dead';
+  const task = readTask(other.pid, other.task);
+  if (task) return task.started === other.started && !task.ended ? 'alive' : 'dead';
+  // The thread is gone, unless /proc hides the process or could not be read.
+  return attempt(() => fs.readdirSync(`/proc/${other.pid}/task`))?.includes(String(other.task)) === false
+    ? 'dead'
+    : 'unknown';
+}
+
+function readTask(pid: number, task: number): { started: string; ended: boolean } | undefined {
+  const stat = attempt(() => fs.readFileSync(`/proc/${pid}/task/${task}/stat`, 'utf8'));
+  if (!stat) return undefined;
+  // The command's name comes first, in parentheses, and may itself hold spaces and parentheses.
+  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  return { started: fields[19], ended: fields[0] === 'Z' || fields[0] === 'X' };
+}
+
+/** Signal 0 only asks whether the process exists. Returns the error's code, if any. */
+function signal(pid: number): string | undefined {
+  try {
+    process.kill(pid, 0);
+    return undefined;
+  } catch (error) {
+    return codeOf(error);
+  }
+}
+
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,123 @@
+import { clearInterval, setImmediate, setInterval, setTimeout } from 'node:timers';
+import type { Host } from './platform';
+
+/**
+ * Long work is written once, as a generator that yields whatever it must wait for. The same code then runs to its
+ * end on the spot (`openSync`, a loop that never yields) or in the background.
+ */
+export type Task<T> = Generator<Wait, T, void>;
+
+export interface Wait {
+  /** Blocks. It may be called while `later` is still pending, so it must be safe to repeat. */
+  now(): void;
+  later(keepsProcessAlive: boolean): Promise<void>;
+}
+
+/** Gives the event loop a turn. */
+export const PAUSE: Wait = {
+  now: () => undefined,
+  // An immediate that is unreferenced would not wake an idle loop; a timer does.
+  later: (keepsProcessAlive) =>
+    new Promise((resolve) => void (keepsProcessAlive ? setImmediate(resolve) : setTimeout(resolve, 0).unref())),
+};
+
+export function delay(host: Host, ms: number): Wait {
+  return { now: () => host.sleep(ms), later: () => new Promise((resolve) => void setTimeout(resolve, ms)) };
+}
+
+export function runSync<T>(task: Task<T>, first: IteratorResult<Wait, T> = task.next()): T {
+  let step = first;
+  while (!step.done) {
+    let failure: { error: unknown } | undefined;
+    try {
+      step.value.now();
+    } catch (error) {
+      failure = { error };
+    }
+    step = failure ? task.throw(failure.error) : task.next();
+  }
+  return step.value;
+}
+
+/** Starts at once, and goes on in the background from the first wait. */
+export function runAsync<T>(task: Task<T>): Promise<T> {
+  return new Job(task, true).result;
+}
+
+/** A task under way in the background, which can be made to finish on the spot. */
+export class Job<T> {
+  readonly result: Promise<T>;
+  readonly #task: Task<T>;
+  #keepsProcessAlive: boolean;
+  #waiting: IteratorYieldResult<Wait> | undefined;
+  #resolve!: (value: T) => void;
+  #reject!: (error: unknown) => void;
+
+  constructor(task: Task<T>, keepsProcessAlive: boolean) {
+    this.#task = task;
+    this.#keepsProcessAlive = keepsProcessAlive;
+    this.result = new Promise((resolve, reject) => {
+      this.#resolve = resolve;
+      this.#reject = reject;
+    });
+    this.#advance(() => task.next());
+  }
+
+  /** Whether it waits for the disk, rather than for its turn. */
+  get waitsForDisk(): boolean {
+    return this.#waiting !== undefined && this.#waiting.value !== PAUSE;
+  }
+
+  /** Keeps the process alive until the job ends, and never rejects. */
+  async join(): Promise<void> {
+    this.#keepsProcessAlive = true;
+    const keepAlive = setInterval(() => undefined, 60_000);
+    await this.result.catch(() => undefined);
+    clearInterval(keepAlive);
+  }
+
+  /** Blocks until the job ends. Its outcome still goes to `result`. */
+  finishNow(): void {
+    const step = this.#waiting;
+    if (step) this.#advance(() => ({ done: true, value: runSync(this.#task, step) }));
+  }
+
+  /** Ends the job by throwing into it, so that it tidies up. */
+  abort(reason: unknown): void {
+    if (this.#waiting) this.#advance(() => ({ done: true, value: runSync(this.#task, this.#task.throw(reason)) }));
+  }
+
+  #advance(resume: () => IteratorResult<Wait, T>): void {
+    this.#waiting = undefined;
+    let step: IteratorResult<Wait, T>;
+    try {
+      step = resume();
+    } catch (error) {
+      this.#reject(error);
+      return;
+    }
+    if (step.done) {
+      this.#resolve(step.value);
+      return;
+    }
+    this.#waiting = step;
+    // If the job was finished or aborted meanwhile, this wait is no longer its concern.
+    step.value.later(this.#keepsProcessAlive).then(
+      () => this.#waiting === step && this.#advance(() => this.#task.next()),
+      (error: unknown) => this.#waiting === step && this.#advance(() => this.#task.throw(error)),
+    );
+  }
+}
+
+/** Tells a loop when it has had the thread for long enough to pause. */
+export class Pacer {
+  static readonly #SLICE_BYTES = 192 * 1024;
+  #bytes = 0;
+
+  due(bytes: number): boolean {
+    this.#bytes += bytes;
+    if (this.#bytes < Pacer.#SLICE_BYTES) return false;
+    this.#bytes = 0;
+    return true;
+  }
+}
