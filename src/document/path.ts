@@ -1,4 +1,4 @@
-/** Splits a dotted path into keys. `\.` is a literal dot and `\\` a literal backslash; any other `\` is itself. */
+/** Splits a dotted path into keys. `\.`, `\$` and `\\` stand for their second character; any other `\` is itself. */
 export function parsePath(path: string): string[] {
   if (!path.includes('.') && !path.includes('\\')) return [path];
   const keys = [''];
@@ -7,7 +7,7 @@ export function parsePath(path: string): string[] {
       keys.push('');
       continue;
     }
-    if (path[i] === '\\' && (path[i + 1] === '.' || path[i + 1] === '\\')) i++;
+    if (path[i] === '\\' && (path[i + 1] === '.' || path[i + 1] === '$' || path[i + 1] === '\\')) i++;
     keys[keys.length - 1] += path[i];
   }
   return keys;

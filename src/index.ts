@@ -1,0 +1,12 @@
+export { DaybookError, type ErrorCode, type ErrorDetails } from './errors';
+export { newId } from './store/ids';
+export { compact, type CompactOptions } from './store/maintenance';
+export { open, openMemory, openSync } from './store/open';
+
+export type { Id } from './document/value';
+export type { Collection } from './store/collection';
+export type { KeyValues } from './store/kv';
+export type { Logger, MemoryOptions, OpenOptions } from './store/options';
+export type { CompactResult, IndexInfo, Recovery, Stats } from './store/results';
+export type { Store } from './store/store';
+export type { Change, Filter, NewDocument, WithId } from './store/types';

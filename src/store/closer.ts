@@ -1,0 +1,61 @@
+import { checkArgument, is, refusePromise } from '../document/arguments';
+import type { Engine } from './engine';
+
+/** Closes a store once, after its `onClose` callbacks. One that throws keeps neither the others nor the close from running. */
+export class Closer {
+  readonly #engine: Engine;
+  readonly #callbacks = new Set<{ run: () => unknown }>();
+  /** Never rejects: only the call that began the close hears of a failure. */
+  #closing: Promise<void> | undefined;
+
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  add(callback: () => unknown): () => void {
+    this.#engine.checkOpen();
+    checkArgument('callback', callback, is.function);
+    const entry = { run: callback };
+    this.#callbacks.add(entry);
+    return () => void this.#callbacks.delete(entry);
+  }
+
+  close(): Promise<void> {
+    this.#engine.refuseInTransaction('close()');
+    if (this.#closing) return this.#closing;
+    let ended!: () => void;
+    this.#closing = new Promise((resolve) => (ended = resolve));
+    return this.#close().finally(ended);
+  }
+
+  closeNow(): void {
+    this.#engine.refuseInTransaction('close()');
+    if (this.#closing) return;
+    this.#closing = Promise.resolve();
+    const errors: unknown[] = [];
+    for (const { run } of this.#callbacks) {
+      try {
+        refusePromise(run(), 'With `using` in place of `await using`, an onClose callback', 'INVALID_ARGUMENT');
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    this.#engine.closed = true;
+    this.#engine.log.closeNow();
+    if (errors.length > 0) throw errors[0];
+  }
+
+  async #close(): Promise<void> {
+    const errors: unknown[] = [];
+    for (const { run } of this.#callbacks) {
+      try {
+        await run();
+      } catch (error) {
+        errors.push(error);
+      }
+    }
+    this.#engine.closed = true;
+    await this.#engine.log.close();
+    if (errors.length > 0) throw errors[0];
+  }
+}

@@ -1,0 +1,96 @@
+import { admit } from '../document/admit';
+import { checkArgument, checkName, is, refuseAsync, refusePromise } from '../document/arguments';
+import { copy } from '../document/copy';
+import { checkLimits } from '../document/limits';
+import type { Doc, Value } from '../document/value';
+import { arithmetic } from '../query/field-operators';
+import type { Engine } from './engine';
+import { saveChange } from './save';
+import type { AnyDocument } from './types';
+import { at } from './where';
+
+type AnyValue = AnyDocument[string];
+
+/** Single values under literal string keys. They share transactions and the journal with the collections. */
+export class KeyValues {
+  readonly #engine: Engine;
+
+  /** @internal */
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  /** Returns the value; for a missing key, the fallback or `undefined`. */
+  get<T = AnyValue>(key: string): T | undefined;
+  get<T = AnyValue>(key: string, fallback: T): T;
+  get(key: string, fallback?: unknown): unknown {
+    const entry = this.#engine.read(() => this.#entry(key));
+    return entry ? copy(entry.value) : fallback;
+  }
+
+  /** Throws `INVALID_DOCUMENT` for a value that cannot be stored, `undefined` included. */
+  set(key: string, value: unknown): void {
+    this.#engine.write(() => this.#save(key, this.#admit(checkName('A key', key), value)));
+  }
+
+  has(key: string): boolean {
+    return this.#engine.read(() => this.#entry(key) !== undefined);
+  }
+
+  /** Returns whether the key was there. */
+  delete(key: string): boolean {
+    return this.#engine.write(() => {
+      const found = this.#entry(key) !== undefined;
+      if (found) this.#engine.apply(['remove', null, key]);
+      return found;
+    });
+  }
+
+  /** Returns the keys that start with `prefix`, in insertion order. */
+  keys(prefix = ''): string[] {
+    checkArgument('prefix', prefix, is.string);
+    const entries = this.#engine.read(() => this.#engine.state.kv.documents());
+    return entries.map((entry) => entry._id as string).filter((key) => key.startsWith(prefix));
+  }
+
+  /** Stores what `change` returns for a copy of the value (`undefined` when there is none), and returns it too. */
+  update<T = AnyValue>(key: string, change: (value: T | undefined) => T): T {
+    checkArgument('change', change, is.function);
+    refuseAsync(change, 'A change', 'INVALID_UPDATE');
+    return this.#rewrite(key, (value) => {
+      const result = change(copy(value) as T | undefined);
+      return this.#admit(key, refusePromise(result, 'A change', 'INVALID_UPDATE'));
+    }) as T;
+  }
+
+  /** Adds to a number, from 0 for a missing key, and returns the sum. Throws `INVALID_UPDATE` for another type. */
+  increment(key: string, by?: number): number;
+  increment(key: string, by: bigint): bigint;
+  increment(key: string, by: number | bigint = 1): number | bigint {
+    return this.#rewrite(key, (value) => at(null, key, () => arithmetic('$inc', by, key)(value))) as number | bigint;
+  }
+
+  #entry(key: string): Doc | undefined {
+    return this.#engine.state.kv.get(checkName('A key', key));
+  }
+
+  #admit(key: string, value: unknown): Value {
+    return at(null, key, () => admit(value, 'INVALID_DOCUMENT'));
+  }
+
+  #rewrite(key: string, rewrite: (value: Value | undefined) => Value): Value {
+    return this.#engine.write(() => {
+      const value = rewrite(this.#entry(key)?.value);
+      this.#save(key, value);
+      return copy(value);
+    });
+  }
+
+  #save(key: string, value: Value): void {
+    at(null, key, () => checkLimits(value));
+    const previous = this.#entry(key);
+    const next: Doc = { _id: key, value };
+    if (previous) saveChange(this.#engine, null, previous, next);
+    else this.#engine.apply(['put', null, next]);
+  }
+}

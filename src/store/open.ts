@@ -1,0 +1,65 @@
+import { resolve } from 'node:path';
+import { checkArgument, is } from '../document/arguments';
+import { MemoryLog } from '../storage/commit-log';
+import { DiskLog, type DiskOptions } from '../storage/disk-log';
+import { Folder } from '../storage/folder';
+import { nodePlatform } from '../storage/platform/node-platform';
+import type { Platform } from '../storage/platform/platform';
+import { runAsync, runSync, type Task } from '../storage/platform/task';
+import { Engine } from './engine';
+import { checkMemoryOptions, checkOpenOptions, type MemoryOptions, type OpenOptions } from './options';
+import { Reporter } from './reporter';
+import { State } from './state';
+import { Store } from './store';
+
+const DEFAULT_COMPACTION = { minBytes: 1024 * 1024, ratio: 1, intervalMs: 24 * 60 * 60 * 1000 };
+
+/**
+ * Opens the store in a folder, yielding to the event loop while it loads.
+ * Rejects with `LOCKED`, `NOT_A_STORE`, `CORRUPT`, `NEWER_FORMAT`, `IO_ERROR` or `INVALID_ARGUMENT`.
+ */
+export function open(dir: string, options?: OpenOptions): Promise<Store> {
+  return runAsync(openOn(nodePlatform, dir, options, false));
+}
+
+/** Like {@link open}, but blocks until the store is loaded. */
+export function openSync(dir: string, options?: OpenOptions): Store {
+  return runSync(openOn(nodePlatform, dir, options, true));
+}
+
+/** Returns an empty store with the same calls and no files. */
+export function openMemory(options?: MemoryOptions): Store {
+  checkMemoryOptions(options);
+  return new Store(new Engine(new State(), new MemoryLog()), nodePlatform);
+}
+
+/** @internal */
+export function* openOn(
+  platform: Platform,
+  dir: string,
+  given: OpenOptions | undefined,
+  blocking: boolean,
+): Task<Store> {
+  checkArgument('dir', dir, is.folder);
+  const options = checkOpenOptions(given);
+  const state = new State();
+  const reporter = new Reporter(options.logger);
+  const log = yield* DiskLog.open(new Folder(platform, resolve(dir)), state, diskOptions(options, blocking, reporter));
+  return new Store(new Engine(state, log), platform);
+}
+
+function diskOptions(options: OpenOptions, blocking: boolean, reporter: Reporter): DiskOptions {
+  const { compaction = {} } = options;
+  return {
+    create: options.create ?? true,
+    durability: options.durability ?? 'normal',
+    syncIntervalMs: options.syncIntervalMs ?? 1000,
+    compaction: compaction && {
+      minBytes: compaction.minBytes ?? DEFAULT_COMPACTION.minBytes,
+      ratio: compaction.ratio ?? DEFAULT_COMPACTION.ratio,
+      intervalMs: compaction.intervalMs ?? DEFAULT_COMPACTION.intervalMs,
+    },
+    lock: { timeoutMs: options.lockTimeoutMs ?? 2000, blocking },
+    warn: (message) => reporter.warn(message),
+  };
+}

@@ -1,0 +1,37 @@
+// What the public calls resolve to. These types import nothing of Node's, so that users need no @types/node.
+
+/** The bytes in a store's files before and after a compaction. */
+export interface CompactResult {
+  bytesBefore: number;
+  bytesAfter: number;
+}
+
+/** What opening cut from the end of the journal: an unfinished write, or unsynced ones that a power cut tore. */
+export interface Recovery {
+  /** The journal, and the first line that was cut. */
+  file: string;
+  line: number;
+  bytes: number;
+  /** The side file that holds the cut bytes. */
+  savedTo: string | undefined;
+}
+
+export interface IndexInfo {
+  name: string;
+  paths: string[];
+  unique: boolean;
+  expireAfterMs?: number;
+}
+
+export interface Stats {
+  /** The store's folder; `undefined` in memory. */
+  path: string | undefined;
+  seq: number;
+  /** In all collections together. */
+  documents: number;
+  /** In `kv`. */
+  keys: number;
+  collections: { name: string; documents: number; indexes: IndexInfo[] }[];
+  /** The newest snapshot, the journals since, and all files, history and side files included. */
+  bytes: { snapshot: number; journal: number; total: number };
+}

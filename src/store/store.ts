@@ -1,0 +1,219 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+import { resolve } from 'node:path';
+import {
+  checkArgument,
+  checkId,
+  checkName,
+  checkOptions,
+  is,
+  refuseAsync,
+  refusePromise,
+  rule,
+} from '../document/arguments';
+import type { Id } from '../document/value';
+import { DaybookError, quote } from '../errors';
+import { writeBackup } from '../storage/backup';
+import { Folder } from '../storage/folder';
+import type { Platform } from '../storage/platform/platform';
+import { runAsync } from '../storage/platform/task';
+import type { CompactResult, Recovery, Stats } from './results';
+import { Closer } from './closer';
+import { Collection } from './collection';
+import { digest } from './digest';
+import type { Engine } from './engine';
+import { KeyValues } from './kv';
+import type { AnyDocument, Synchronous } from './types';
+import { Writer } from './writer';
+
+const SEQUENCE = {
+  start: is.integer,
+  step: rule('a whole number, 1 or more', (value) => Number.isSafeInteger(value) && (value as number) >= 1),
+  reserve: is.count,
+};
+
+/** An open store. Reads, writes and transactions are synchronous; after `close`, they throw `CLOSED`. */
+export class Store {
+  readonly kv: KeyValues;
+  readonly #engine: Engine;
+  readonly #platform: Platform;
+  readonly #closer: Closer;
+  readonly #writers = new Map<string, Writer>();
+  readonly #handles = new Map<string, unknown>();
+
+  /** @internal */
+  constructor(engine: Engine, platform: Platform) {
+    this.#engine = engine;
+    this.#platform = platform;
+    this.#closer = new Closer(engine);
+    this.kv = new KeyValues(engine);
+  }
+
+  /** The number of the last commit; 0 for a new store. */
+  get seq(): number {
+    return this.#engine.log.seq;
+  }
+
+  /** What opening had to cut from the end of the journal, or `undefined` if nothing. */
+  get recovery(): Recovery | undefined {
+    const { recovery } = this.#engine.log;
+    return recovery && { ...recovery };
+  }
+
+  /** Returns the collection of this name. Asking writes nothing: it comes to exist with its first write. */
+  collection<T extends object = AnyDocument>(name: string): Collection<T> {
+    this.#engine.checkOpen();
+    if (!this.#handles.has(checkName('A collection name', name))) {
+      this.#handles.set(name, new Collection<T>(this.#engine, name, (other) => this.#writerOf(other)));
+    }
+    return this.#handles.get(name) as Collection<T>;
+  }
+
+  /** Returns the names of the collections that exist, sorted. */
+  collections(): string[] {
+    return this.#engine.read(() => this.#engine.state.collectionNames());
+  }
+
+  /** Makes a collection exist, if it does not yet, and returns it. */
+  createCollection<T extends object = AnyDocument>(name: string): Collection<T> {
+    this.#engine.write(() => this.#exists(name) || this.#engine.apply(['create', name]));
+    return this.collection<T>(name);
+  }
+
+  /** Documents and indexes move; hooks and options stay with the name. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
+  renameCollection(from: string, to: string): void {
+    this.#engine.write(() => {
+      const taken = this.#exists(to);
+      if (!this.#exists(from)) {
+        throw new DaybookError('NOT_FOUND', `There is no collection ${quote(from)}. Check the name.`, {
+          collection: from,
+        });
+      }
+      if (from === to) return;
+      if (taken) {
+        throw new DaybookError('DUPLICATE_KEY', `The collection ${quote(to)} exists. Drop it first.`, {
+          collection: to,
+        });
+      }
+      this.#engine.apply(['rename', from, to]);
+    });
+  }
+
+  /** Removes a collection with its documents and indexes, running `beforeRemove` hooks. Returns whether it existed. */
+  dropCollection(name: string): boolean {
+    return this.#engine.write(() => {
+      if (!this.#exists(name)) return false;
+      if (this.#writers.get(name)?.hooks.beforeRemove.length) this.collection(name).clear();
+      if (this.#exists(name)) this.#engine.apply(['drop', name]);
+      return true;
+    });
+  }
+
+  /** Returns the names of the collections that hold this id. */
+  locate(id: Id): string[] {
+    const key = checkId(id);
+    return this.#engine.read(() => this.collections().filter((name) => this.#writerOf(name).get(key)));
+  }
+
+  /** Returns the next number, and with `reserve` also takes that many after it. A rollback gives them back. */
+  nextSequence(name: string, options?: { start?: number; step?: number; reserve?: number }): number {
+    checkName('A sequence name', name);
+    checkOptions('nextSequence', options, SEQUENCE);
+    const { start = 1, step = 1, reserve = 0 } = options ?? {};
+    return this.#engine.write(() => {
+      const last = this.#engine.state.sequences.get(name);
+      const next = (last === undefined ? start : last + step) + 0;
+      if (![next, reserve * step, next + reserve * step].every(Number.isSafeInteger)) {
+        throw new DaybookError('LIMIT_EXCEEDED', `The sequence ${quote(name)} would pass the largest safe integer.`);
+      }
+      this.#engine.apply(['sequence', name, next + reserve * step]);
+      return next;
+    });
+  }
+
+  /**
+   * Runs `action` and commits its writes as one, or none of them if it throws. Nested calls are savepoints.
+   * Returns its result. Throws `ASYNC_TRANSACTION` if it is `async` or returns a promise.
+   */
+  transaction<R>(action: (() => R) & Synchronous<R>): R {
+    checkArgument('action', action, is.function);
+    refuseAsync(action, 'A transaction', 'ASYNC_TRANSACTION');
+    return this.#engine.write(() => refusePromise(action(), 'A transaction', 'ASYNC_TRANSACTION'));
+  }
+
+  /** Has `close` run and await the callback first, while writes are still possible. Returns how to remove it. */
+  onClose(callback: () => unknown): () => void {
+    return this.#closer.add(callback);
+  }
+
+  /** Resolves once every commit so far would survive a power cut. */
+  flush(): Promise<void> {
+    return this.#onDisk('flush()', () => this.#engine.log.flush());
+  }
+
+  /** Replaces the journal with a snapshot while reads and writes go on. Resolves to the bytes before and after. */
+  compact(): Promise<CompactResult> {
+    return this.#onDisk('compact()', () => this.#engine.log.compact());
+  }
+
+  /** Writes the content as of this call to a new or empty folder, as a store of its own. */
+  backup(dir: string): Promise<void> {
+    return this.#onDisk('backup()', () => {
+      checkArgument('dir', dir, is.folder);
+      const { state, log } = this.#engine;
+      return this.#engine.read(() =>
+        runAsync(writeBackup(new Folder(this.#platform, resolve(dir)), state.capture(), log.seq)),
+      );
+    });
+  }
+
+  /** Runs the `onClose` callbacks, syncs, and frees the lock. Calling it again is fine. */
+  close(): Promise<void> {
+    return this.#closer.close();
+  }
+
+  [Symbol.dispose](): void {
+    this.#closer.closeNow();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  /** Returns the path, counts, indexes and bytes on disk. */
+  stats(): Stats {
+    return this.#engine.read(() => {
+      const { state, log } = this.#engine;
+      const collections = this.collections().map((name) => ({
+        name,
+        documents: state.table(name)?.size ?? 0,
+        indexes: [],
+      }));
+      const documents = collections.reduce((sum, collection) => sum + collection.documents, 0);
+      return { path: log.path, seq: log.seq, documents, keys: state.kv.size, collections, bytes: log.measure() };
+    });
+  }
+
+  /** Returns a SHA-256 of the content, in hex. The order of keys and documents, and the history, do not count. */
+  digest(): string {
+    return this.#engine.read(() => digest(this.#engine.state));
+  }
+
+  #exists(name: string): boolean {
+    return this.#engine.state.collections.has(checkName('A collection name', name));
+  }
+
+  #writerOf(name: string): Writer {
+    const writer = this.#writers.get(name) ?? new Writer(this.#engine, name);
+    this.#writers.set(name, writer);
+    return writer;
+  }
+
+  /** Inside a transaction it throws, since nobody there could await a rejection. Any other failure rejects. */
+  #onDisk<R>(call: string, start: () => Promise<R>): Promise<R> {
+    this.#engine.refuseInTransaction(call);
+    return new Promise((resolve) => {
+      this.#engine.checkOpen();
+      resolve(start());
+    });
+  }
+}
