@@ -1,0 +1,52 @@
+import { type Command, CommanderError } from 'commander';
+import { DaybookError } from '../index';
+import { wantsJson, writeLines } from './output';
+
+const EXIT_FAILURE = 1;
+const EXIT_USAGE = 2;
+
+interface Failure {
+  code: string;
+  message: string;
+  details?: DaybookError['details'];
+  maybeCommitted?: true;
+}
+
+/** Prints what was thrown, without a stack, and sets the exit code. The process ends once its output has drained. */
+export function reportFailure(program: Command, error: unknown): void {
+  const isUsage = error instanceof CommanderError;
+  // Commander also throws after it has printed the help or the version on request.
+  if (isUsage && error.exitCode === 0) return;
+  process.exitCode = isUsage ? EXIT_USAGE : EXIT_FAILURE;
+
+  const failure = isUsage ? describeUsage(error) : describeError(error);
+  if (wantsJson(program)) return writeLines(process.stderr, [JSON.stringify({ error: failure })]);
+  writeLines(process.stderr, [`error: ${failure.message} (${failure.code})`]);
+  if (isUsage) process.stderr.write(usageHint(program, error));
+}
+
+function lacksCommand(error: CommanderError): boolean {
+  return error.code === 'commander.help';
+}
+
+function describeUsage(error: CommanderError): Failure {
+  const message = lacksCommand(error)
+    ? 'expected one of the commands'
+    : error.message.replace(/^error: /, '').replace('\n(Did you mean', ' (Did you mean');
+  return { code: 'USAGE', message };
+}
+
+function usageHint(program: Command, error: CommanderError): string {
+  if (lacksCommand(error)) return `\n${program.helpInformation()}`;
+  const command = program.commands.find((candidate) => candidate.name() === program.args[0]);
+  return `Run "daybookdb ${command ? `${command.name()} ` : ''}--help" for usage.\n`;
+}
+
+function describeError(error: unknown): Failure {
+  if (error instanceof DaybookError) {
+    const { code, message, details, maybeCommitted } = error;
+    return { code, message, details, ...(maybeCommitted && { maybeCommitted }) };
+  }
+  if (!(error instanceof Error)) return { code: 'UNEXPECTED', message: String(error) };
+  return { code: 'syscall' in error ? 'IO_ERROR' : 'UNEXPECTED', message: error.message };
+}

@@ -1,0 +1,29 @@
+import type { Command } from 'commander';
+import { printable } from './text';
+
+export function wantsJson(command: Command): boolean {
+  return command.optsWithGlobals<{ json?: boolean }>().json === true;
+}
+
+/** Results, errors and warnings all pass through here, so no command has to remember to escape users' text. */
+export function writeLines(stream: NodeJS.WritableStream, lines: string[]): void {
+  stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+/** Prints a command's result: one line of JSON with `--json`, otherwise the lines that `describe` makes of it. */
+export function printResult<T>(command: Command, result: T, describe: (result: T) => string[]): void {
+  writeLines(process.stdout, wantsJson(command) ? [JSON.stringify(result)] : describe(result));
+}
+
+export function printWarning(message: string): void {
+  writeLines(process.stderr, [`warning: ${message}`]);
+}
+
+/** Passes on a failure to write the output. A reader that left early, as `head` does, is no failure. */
+export function watchOutput(onFailure: (error: Error) => void): void {
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') onFailure(error);
+  });
+  // There is nowhere left to report this one, and the exit code still tells the outcome.
+  process.stderr.on('error', () => undefined);
+}

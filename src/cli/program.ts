@@ -1,0 +1,25 @@
+import { Command } from 'commander';
+import { addCompact } from './commands/compact';
+import { addStats } from './commands/stats';
+
+const COMMANDS = [addCompact, addStats];
+
+/** The whole command line. Parsing throws instead of exiting, so that every failure is reported in one place. */
+export function createProgram(): Command {
+  // A plain require, which bundlers follow; an import would pull the file into the build.
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  const { version } = require('../../package.json') as { version: string };
+  const program = new Command('daybookdb')
+    .description('Inspect and maintain a daybookdb store.')
+    .version(version, '-V, --version', 'print the version')
+    .option('--json', 'print results and errors as JSON')
+    .helpOption('-h, --help', 'print help')
+    .helpCommand('help [command]', 'print help for a command')
+    .addHelpText('after', '\nExit codes: 0 success, 1 failure, 2 wrong usage.')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ writeErr: () => undefined })
+    .exitOverride();
+  // Commands inherit the settings above as they are added.
+  for (const add of COMMANDS) add(program);
+  return program;
+}

@@ -1,0 +1,29 @@
+// Control characters, line separators, and the marks that reorder the text around them.
+const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
+const BYTE_UNITS = ['KiB', 'MiB', 'GiB', 'TiB'];
+
+/** One line with nothing in it that a terminal would act on. The escapes are JSON's, so compact JSON stays valid. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+/** The exact size, followed by a rounded one where that is easier to read. */
+export function formatBytes(bytes: number): string {
+  const exact = `${formatCount(bytes)} bytes`;
+  const power = BYTE_UNITS.findLastIndex((_, index) => bytes >= 1024 ** (index + 1)) + 1;
+  return power === 0 ? exact : `${exact} (${(bytes / 1024 ** power).toFixed(1)} ${BYTE_UNITS[power - 1]})`;
+}
+
+/** Lines with the cells aligned in columns. */
+export function formatTable(rows: string[][]): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widths: number[] = [];
+  for (const row of cells) row.forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, cell.length)));
+  return cells.map((row) =>
+    row.map((cell, column) => (column === row.length - 1 ? cell : cell.padEnd(widths[column]))).join('  '),
+  );
+}
