@@ -109,9 +109,10 @@ export class Journal {
     } catch (error) {
       throw this.#failedSync(error, true);
     }
+    // Another sync covered these commits meanwhile, so they are safe even if the store has since been closed.
+    if (seq <= this.synced) return;
     // A sync that failed meanwhile may have dropped pages that this one then found clean.
     this.check();
-    if (seq <= this.synced) return;
     this.synced = seq;
     if (writer === this.#writer) this.#syncedBytes = size;
   }

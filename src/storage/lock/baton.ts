@@ -5,6 +5,7 @@ import type { Platform } from '../platform/platform';
 import type { Member } from './member';
 
 const BATON = /^[0-9a-f]{20}(\.fence)?$/;
+const MAX_REFUSALS = 20;
 
 /**
  * The lock itself: the one folder inside `holder`, named after its holder's token. Every change of hands is a single
@@ -14,6 +15,7 @@ export class Baton {
   readonly #platform: Platform;
   readonly #member: Member;
   readonly #slot: string;
+  #refusals = 0;
   /** The name under which this member holds it. */
   name: string | undefined;
 
@@ -46,10 +48,12 @@ export class Baton {
       fs.rename(prepared, this.#slot);
     } catch (error) {
       bestEffort(() => fs.remove(prepared));
-      const taken = ['ENOTEMPTY', 'EEXIST'].includes(codeOf(error) ?? '');
-      if (taken || (codeOf(error) === 'EPERM' && fs.stat(this.#slot))) return false;
+      if (['ENOTEMPTY', 'EEXIST'].includes(codeOf(error) ?? '')) return false;
+      // Windows says EPERM for a slot that is taken. When no rival ever shows, it is a real refusal.
+      if (codeOf(error) === 'EPERM' && (this.look().length > 0 || ++this.#refusals < MAX_REFUSALS)) return false;
       throw error;
     }
+    this.#refusals = 0;
     this.name = this.#member.token;
     return true;
   }
