@@ -35,8 +35,8 @@ export class MemoryLog implements CommitLog {
 
   async flush(): Promise<void> {}
 
-  async compact(): Promise<CompactResult> {
-    return { bytesBefore: 0, bytesAfter: 0 };
+  compact(): Promise<CompactResult> {
+    return Promise.resolve({ bytesBefore: 0, bytesAfter: 0 });
   }
 
   measure(): DiskUse {

@@ -142,7 +142,9 @@ export class Compactor {
       this.#backoffMs = Math.min(Math.max(this.#backoffMs * 2, FIRST_BACKOFF_MS), MAX_BACKOFF_MS);
       this.#retryAtMs = folder.platform.host.monotonicMs() + this.#backoffMs;
       if (automatic && !this.#stopped) {
-        this.#warn(`A compaction failed, and will not be tried again for ${this.#backoffMs / 1000} s. ${messageOf(error)}`);
+        this.#warn(
+          `A compaction failed, and will not be tried again for ${this.#backoffMs / 1000} s. ${messageOf(error)}`,
+        );
       }
       throw error;
     } finally {

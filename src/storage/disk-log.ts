@@ -19,7 +19,7 @@ export interface DiskOptions {
   syncIntervalMs: number;
   compaction: CompactionPolicy | false;
   lock: LockOptions;
-  warn(message: string): void;
+  warn: (message: string) => void;
 }
 
 /** The commit log of a store that this process writes to. */
@@ -60,10 +60,14 @@ export class DiskLog implements CommitLog {
         lock.fenced();
       }
       for (const { file, line, bytes } of replayed.strays) {
-        options.warn(`${bytes} bytes from line ${line} of ${quotePath(file)} came after the next journal began, and were not replayed.`);
+        options.warn(
+          `${bytes} bytes from line ${line} of ${quotePath(file)} came after the next journal began, and were not replayed.`,
+        );
       }
       if (recovery) {
-        options.warn(`Cut ${recovery.bytes} bytes of an unfinished write from ${quotePath(recovery.file)}. They are kept in ${quotePath(String(recovery.savedTo))}.`);
+        options.warn(
+          `Cut ${recovery.bytes} bytes of an unfinished write from ${quotePath(recovery.file)}. They are kept in ${quotePath(String(recovery.savedTo))}.`,
+        );
       }
       return new DiskLog({ folder, lock, journal, content }, options, recovery, replayed.oldestCommitTime);
     } catch (error) {

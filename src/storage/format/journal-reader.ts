@@ -57,7 +57,8 @@ export class JournalReader {
 
   parse(line: Buffer): JournalRecord | undefined {
     const record = this.records.parse<JournalRecord>(line);
-    const sound = record && Array.isArray(record.ops) && [record.seq, record.time, record.synced].every(Number.isInteger);
+    const sound =
+      record && Array.isArray(record.ops) && [record.seq, record.time, record.synced].every(Number.isInteger);
     return sound ? (record as JournalRecord) : undefined;
   }
 

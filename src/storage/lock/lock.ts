@@ -57,7 +57,8 @@ export class Lock {
       const present = holders.find(({ verdict }) => verdict === 'alive' || verdict === 'watching');
       if (present?.record) {
         const hopeless = blocking && this.#isThisThread(present.record);
-        if (present.verdict === 'alive' && (hopeless || host.monotonicMs() >= deadlineMs)) throw this.#locked(present.record);
+        if (present.verdict === 'alive' && (hopeless || host.monotonicMs() >= deadlineMs))
+          throw this.#locked(present.record);
         yield delay(host, POLL_MS);
       } else if (holders.length === 0) {
         this.#baton.create();

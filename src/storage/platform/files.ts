@@ -27,7 +27,7 @@ export function unlessMissing<T>(action: () => T): T | undefined {
 
 /** Writes the first `length` bytes. After a short write it carries on, which either finishes or yields the reason. */
 export function writeAll(file: File, bytes: Buffer, position: number, length = bytes.length): void {
-  for (let done = 0; done < length; ) {
+  for (let done = 0; done < length;) {
     const written = file.write(done === 0 ? bytes : bytes.subarray(done), length - done, position + done);
     if (written === 0) throw Object.assign(new Error('the disk took no more bytes'), { code: 'ENOSPC' });
     done += written;
@@ -36,7 +36,7 @@ export function writeAll(file: File, bytes: Buffer, position: number, length = b
 
 /** The bytes of a file from `start` to its end, a piece at a time. */
 export function* readPieces(file: File, start: number): Generator<Buffer> {
-  for (let position = start; ; ) {
+  for (let position = start; ;) {
     const piece = Buffer.allocUnsafe(256 * 1024);
     const count = file.read(piece, position);
     if (count === 0) return;
