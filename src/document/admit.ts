@@ -42,18 +42,17 @@ class Admission {
       case 'number':
         return input === 0 ? 0 : input;
       case 'object':
-        return input === null ? null : this.#object(input);
+        return input === null ? null : this.#object(input, input, 0);
       default:
         throw this.#refusal(describe(input), 'Leave it out, or store plain data in its place.');
     }
   }
 
-  #object(input: object): Value {
+  /** `source` is the instance whose `toJSON` gave `input`: a cycle repeats that, while `input` may be new each time. */
+  #container(input: object, source: object): Value {
     if (this.#parents.length >= MAX_DEPTH) throw this.#cycle() ?? tooDeep(this.#keys);
-    this.#parents.push(input);
-    let value: Value;
-    if (Array.isArray(input)) value = this.#array(input);
-    else value = isPlainObject(input) ? this.#fields(input) : this.#instance(input);
+    this.#parents.push(source);
+    const value = Array.isArray(input) ? this.#array(input) : this.#fields(input);
     this.#parents.pop();
     return value;
   }
@@ -87,7 +86,8 @@ class Admission {
     return value;
   }
 
-  #instance(input: object): Value {
+  #object(input: object, source: object, conversions: number): Value {
+    if (Array.isArray(input) || isPlainObject(input)) return this.#container(input, source);
     if (isDate(input)) {
       if (Number.isNaN(input.getTime())) throw this.#refusal('an invalid date', 'Check what it was made from.');
       return new Date(input.getTime());
@@ -99,11 +99,13 @@ class Admission {
     const { toJSON, then } = input as { toJSON?: unknown; then?: unknown };
     if (typeof then === 'function') throw this.#refusal('a promise', 'Await it first.');
     if (typeof toJSON === 'function') {
+      if (conversions >= MAX_DEPTH) throw tooDeep(this.#keys);
       const json: unknown = toJSON.call(input);
-      return json === input ? this.#fields(input) : this.value(json);
+      if (typeof json !== 'object' || json === null) return this.value(json);
+      return json === input ? this.#container(input, source) : this.#object(json, source, conversions + 1);
     }
     if (hidesItsContent(input)) throw this.#refusal(describe(input), 'Convert it to an object, array or string.');
-    return this.#fields(input);
+    return this.#container(input, source);
   }
 
   #spend(bytes: number): void {
