@@ -1,0 +1,210 @@
+import fc from 'fast-check';
+import { exact, fieldsOf, storedValue } from '../document/values';
+import { openStore, recordingLogger, reopen, tempDir } from '../support/stores';
+import { contentOf } from './checks';
+
+const ROLLBACK = Object.assign(new Error('Rolled back on purpose.'), { code: 'ROLLBACK' });
+
+function refuse(code) {
+  throw Object.assign(new Error(code), { code });
+}
+
+/** The store as plain Maps. Its documents are never changed in place, so a shallow copy is a savepoint. */
+class Model {
+  tables = new Map();
+  kv = new Map();
+  sequences = new Map();
+
+  transaction(action) {
+    const saved = {
+      tables: new Map([...this.tables].map(([name, docs]) => [name, new Map(docs)])),
+      kv: new Map(this.kv),
+      sequences: new Map(this.sequences),
+    };
+    try {
+      return action();
+    } catch (error) {
+      Object.assign(this, saved);
+      throw error;
+    }
+  }
+
+  docs(name) {
+    return this.tables.get(name) ?? new Map();
+  }
+
+  need(name, id) {
+    return this.docs(name).get(id) ?? refuse('NOT_FOUND');
+  }
+
+  put(name, doc) {
+    this.tables.set(name, this.docs(name).set(doc._id, doc));
+    return doc;
+  }
+
+  insert(name, doc) {
+    return this.docs(name).has(doc._id) ? refuse('DUPLICATE_KEY') : this.put(name, doc)._id;
+  }
+
+  transfer({ name, id, overwrite }, toName, toId, keep) {
+    const doc = this.need(name, id);
+    if (overwrite) this.docs(toName).delete(toId);
+    this.insert(toName, { ...doc, _id: toId });
+    if (!keep) this.docs(name).delete(id);
+  }
+
+  content() {
+    return {
+      collections: [...this.tables.keys()].sort().map((name) => [name, [...this.docs(name).values()].map(exact)]),
+      kv: [...this.kv].map(([key, value]) => [key, exact(value)]),
+    };
+  }
+}
+
+const counted = (doc) => ({ ...doc, n: (doc.n ?? 0) + 1 });
+const reversed = ({ _id, ...fields }) => ({ _id, ...Object.fromEntries(Object.entries(fields).reverse()) });
+const orNew = (model, { name, id }) => model.docs(name).get(id) ?? { _id: id };
+const upsert = { upsert: true };
+
+/** Each operation as the store does it, given a collection, and as the model does. */
+const OPERATIONS = {
+  insert: [(c, s) => c.insert({ ...s.fields, _id: s.id }), (m, s) => m.insert(s.name, { _id: s.id, ...s.fields })],
+  insertMany: [
+    (c, s) => c.insertMany(s.ids.map((_id) => ({ _id }))),
+    (m, s) => s.ids.map((_id) => m.insert(s.name, { _id })),
+  ],
+  merge: [(c, s) => c.update(s.id, s.fields), (m, s) => m.put(s.name, { ...m.need(s.name, s.id), ...s.fields })],
+  upsert: [
+    (c, s) => c.upsert({ _id: s.id, ...s.fields }),
+    (m, s) => m.put(s.name, { ...orNew(m, s), ...s.fields })._id,
+  ],
+  replace: [(c, s) => c.replace(s.id, s.fields, upsert), (m, s) => m.put(s.name, { _id: s.id, ...s.fields })],
+  inc: [(c, s) => c.update(s.id, { $inc: { n: 1 } }, upsert), (m, s) => m.put(s.name, counted(orNew(m, s)))],
+  push: [
+    (c, s) => c.update(s.id, { $push: { list: { $each: [s.value], $slice: -3 } } }, upsert),
+    (m, s) => m.put(s.name, { ...orNew(m, s), list: [...(orNew(m, s).list ?? []), s.value].slice(-3) }),
+  ],
+  unset: [
+    (c, s) => c.update(s.id, { $unset: { a: true } }),
+    (m, s) => m.put(s.name, Object.fromEntries(Object.entries(m.need(s.name, s.id)).filter(([key]) => key !== 'a'))),
+  ],
+  reorder: [(c, s) => c.update(s.id, reversed), (m, s) => m.put(s.name, reversed(m.need(s.name, s.id)))],
+  remove: [(c, s) => c.remove(s.id), (m, s) => m.docs(s.name).delete(s.id)],
+  removeMany: [
+    (c, s) => c.removeMany({ _id: { $in: s.ids } }),
+    (m, s) => s.ids.filter((id) => m.docs(s.name).delete(id)).length,
+  ],
+  clear: [(c) => c.clear(), (m, s) => [...m.docs(s.name).keys()].map((id) => m.docs(s.name).delete(id)).length],
+  move: [
+    (c, s) => void c.move(s.id, s.toName, { overwrite: s.overwrite }),
+    (m, s) => m.transfer(s, s.toName, s.id, false),
+  ],
+  copy: [
+    (c, s) => void c.copy(s.id, s.toId, { overwrite: s.overwrite }),
+    (m, s) => m.transfer(s, s.name, s.toId, true),
+  ],
+  rename: [
+    (c, s) => void c.rename(s.id, s.toId, { overwrite: s.overwrite }),
+    (m, s) => m.transfer(s, s.name, s.toId, false),
+  ],
+  drop: [(_, s, db) => void db.dropCollection(s.name), (m, s) => void m.tables.delete(s.name)],
+  renameCollection: [
+    (_, s, db) => void db.renameCollection(s.name, s.toName),
+    (m, s) => {
+      if (!m.tables.has(s.name)) refuse('NOT_FOUND');
+      if (m.tables.has(s.toName)) refuse('DUPLICATE_KEY');
+      m.tables.set(s.toName, m.docs(s.name)).delete(s.name);
+    },
+  ],
+  kvSet: [(_, s, db) => void db.kv.set(String(s.id), s.value), (m, s) => void m.kv.set(String(s.id), s.value)],
+  kvDelete: [(_, s, db) => db.kv.delete(String(s.id)), (m, s) => m.kv.delete(String(s.id))],
+  sequence: [
+    (_, s, db) => db.nextSequence(s.name),
+    (m, s) => m.sequences.set(s.name, (m.sequences.get(s.name) ?? 0) + 1).get(s.name),
+  ],
+};
+
+const id = fc.constantFrom(1, '1', 0, '__proto__');
+const two = (values) => fc.uniqueArray(values, { minLength: 2, maxLength: 2 });
+const operation = fc
+  .record({
+    kind: fc.constantFrom(...Object.keys(OPERATIONS), 'upsert', 'replace', 'push', 'remove'),
+    names: two(fc.constantFrom('a', 'b', 'constructor')),
+    pair: two(id),
+    ids: fc.array(id, { maxLength: 3 }),
+    overwrite: fc.boolean(),
+    value: storedValue,
+    fields: fieldsOf(storedValue, fc.constantFrom('a', 'b', 'c', '__proto__')),
+  })
+  .map(({ names: [name, toName], pair: [id, toId], ...rest }) => ({ ...rest, name, toName, id, toId }));
+const transactionOf = (steps) =>
+  fc.record({ kind: fc.constant('transaction'), steps: fc.array(steps, { maxLength: 6 }), fails: fc.boolean() });
+const orTransaction = (steps) => fc.oneof({ arbitrary: operation, weight: 3 }, transactionOf(steps));
+const upkeep = fc.record({ kind: fc.constantFrom('compact', 'startCompaction', 'pause', 'pause', 'reopen') });
+const script = fc.array(
+  fc.oneof({ arbitrary: orTransaction(orTransaction(orTransaction(operation))), weight: 6 }, upkeep),
+  {
+    maxLength: 80,
+    size: 'max',
+  },
+);
+
+/** Runs a step on either side, and notes each result and the content after it, inside transactions too. */
+function run(side, step, notes) {
+  try {
+    if (step.kind === 'transaction') {
+      side.transaction(() => {
+        for (const inner of step.steps) run(side, inner, notes);
+        if (step.fails) throw ROLLBACK;
+      });
+    } else {
+      notes.push(`${step.kind} gave ${exact(side.apply(step))}`);
+    }
+  } catch (error) {
+    if (error.code === undefined) throw error;
+    notes.push(`${step.kind} threw ${error.code}`);
+  }
+  notes.push(JSON.stringify(side.content()));
+  return notes;
+}
+
+async function compareWithModel(steps, compaction) {
+  const options = { compaction, logger: recordingLogger() };
+  let db = await openStore(tempDir(), options);
+  const model = new Model();
+  const actual = {
+    apply: (step) => OPERATIONS[step.kind][0](db.collection(step.name), step, db),
+    transaction: (action) => db.transaction(action),
+    content: () => contentOf(db),
+  };
+  const expected = {
+    apply: (step) => model.transaction(() => OPERATIONS[step.kind][1](model, step)),
+    transaction: (action) => model.transaction(action),
+    content: () => model.content(),
+  };
+  const compactions = [];
+  for (const step of [...steps, { kind: 'reopen' }]) {
+    if (step.kind === 'compact') await db.compact();
+    else if (step.kind === 'startCompaction') compactions.push(db.compact());
+    else if (step.kind === 'pause') await new Promise(setImmediate);
+    else if (step.kind === 'reopen') {
+      await Promise.all(compactions.splice(0));
+      const before = [db.seq, db.digest(), undefined];
+      db = await reopen(db, options);
+      expect([db.seq, db.digest(), db.recovery]).toEqual(before);
+      expect(contentOf(db)).toEqual(model.content());
+    } else expect(run(actual, step, [])).toEqual(run(expected, step, []));
+  }
+  await db.close();
+  expect(options.logger.warnings).toEqual([]);
+}
+
+test.each([
+  ['on request', false, 11],
+  ['automatic too', { minBytes: 600, ratio: 0.5 }, 12],
+])('random writes, rollbacks, reopens and compactions (%s) match a plain model', async (_, compaction, seed) => {
+  await fc.assert(
+    fc.asyncProperty(script, (steps) => compareWithModel(steps, compaction)),
+    { seed, numRuns: 25 },
+  );
+});
