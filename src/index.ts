@@ -7,6 +7,7 @@ export type { Id } from './document/value';
 export type { Collection } from './store/collection';
 export type { KeyValues } from './store/kv';
 export type { Logger, MemoryOptions, OpenOptions } from './store/options';
-export type { CompactResult, IndexInfo, Recovery, Stats } from './store/results';
+export type { CompactResult, Recovery } from './storage/results';
+export type { IndexInfo, Stats } from './store/stats';
 export type { Store } from './store/store';
 export type { Change, Filter, NewDocument, WithId } from './store/types';

@@ -6,9 +6,7 @@ type Keys = (string | number)[];
 
 /** One step from a version of a document to the next. The length tells the kinds apart. */
 export type Edit =
-  | [unset: Keys]
-  | [set: Keys, value: Value]
-  | [splice: Keys, start: number, deleteCount: number, items: Value[]];
+  [unset: Keys] | [set: Keys, value: Value] | [splice: Keys, start: number, deleteCount: number, items: Value[]];
 
 /** The edits that turn `before` into exactly `after`, types and key order included. None when they are the same. */
 export function diff(before: Value, after: Value): Edit[] {
@@ -28,7 +26,9 @@ export function identical(a: Value | undefined, b: Value | undefined): boolean {
   if (!isFields(a)) return compare(a, b) === 0;
   const keys = Object.keys(a);
   const others = Object.keys(b as Fields);
-  return keys.length === others.length && keys.every((key, i) => key === others[i] && identical(a[key], (b as Fields)[key]));
+  return (
+    keys.length === others.length && keys.every((key, i) => key === others[i] && identical(a[key], (b as Fields)[key]))
+  );
 }
 
 function diffValues(before: Value | undefined, after: Value, keys: Keys, edits: Edit[]): void {

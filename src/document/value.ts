@@ -53,7 +53,7 @@ export function withoutField(fields: Fields, key: string): Fields {
   return rest;
 }
 
-/** Views bytes as a `Buffer` without copying them. */
+/** @internal Views bytes as a `Buffer` without copying them. Left out of the types, which must not need Node's. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }

@@ -1,7 +1,6 @@
-import type { CompactResult } from './compaction';
 import type { DiskUse } from './folder';
 import type { Commit } from './format/operation';
-import type { Recovery } from './journal';
+import type { CompactResult, Recovery } from './results';
 
 /** Where a store's commits go. */
 export interface CommitLog {

@@ -9,12 +9,7 @@ import type { Lock } from './lock/lock';
 import type { File } from './platform/file-system';
 import { bestEffort, fileSynced, folderSynced, removed } from './platform/files';
 import type { Task } from './platform/task';
-
-/** The bytes in a store's files before and after a compaction. */
-export interface CompactResult {
-  bytesBefore: number;
-  bytesAfter: number;
-}
+import type { CompactResult } from './results';
 
 export interface Parts {
   folder: Folder;

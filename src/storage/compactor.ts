@@ -1,6 +1,7 @@
 import { clearTimeout } from 'node:timers';
+import type { CompactResult } from './results';
 import { DaybookError, messageOf } from '../errors';
-import { compact, type CompactResult, type Parts } from './compaction';
+import { compact, type Parts } from './compaction';
 import { Job, type Task } from './platform/task';
 import { backgroundTimer } from './platform/timers';
 

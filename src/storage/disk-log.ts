@@ -1,16 +1,17 @@
 import onExit from 'signal-exit';
 import { DaybookError, messageOf } from '../errors';
 import type { CommitLog } from './commit-log';
-import type { CompactResult, Parts } from './compaction';
+import type { Parts } from './compaction';
 import { Compactor, type CompactionPolicy } from './compactor';
 import { ioError, quotePath, withIoErrors } from './faults';
 import type { DiskUse, Folder } from './folder';
 import type { Commit, Content } from './format/operation';
-import { Journal, type Recovery } from './journal';
+import { Journal } from './journal';
 import { Lock, type LockOptions } from './lock/lock';
 import { bestEffort, syncFolder } from './platform/files';
 import type { Task } from './platform/task';
 import { replay } from './replay';
+import type { CompactResult, Recovery } from './results';
 import { Syncer } from './syncer';
 
 export interface DiskOptions {

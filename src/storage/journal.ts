@@ -11,16 +11,7 @@ import { RecordWriter } from './format/record-writer';
 import type { Lock } from './lock/lock';
 import type { File } from './platform/file-system';
 import { bestEffort, readPieces, syncFolder, syncParents, withFile, writeAll } from './platform/files';
-
-/** What opening cut from the end of the journal: an unfinished write, or unsynced ones that a power cut tore. */
-export interface Recovery {
-  /** The journal, and the first line that was cut. */
-  file: string;
-  line: number;
-  bytes: number;
-  /** The side file that holds the cut bytes. */
-  savedTo: string | undefined;
-}
+import type { Recovery } from './results';
 
 /** The newest journal, in the hands of the lock's holder. */
 export class Journal {

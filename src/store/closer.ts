@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { checkArgument, is, refusePromise } from '../document/arguments';
 import type { Engine } from './engine';
 
@@ -7,6 +8,7 @@ export class Closer {
   readonly #callbacks = new Set<{ run: () => unknown }>();
   /** Never rejects: only the call that began the close hears of a failure. */
   #closing: Promise<void> | undefined;
+  readonly #inCallback = new AsyncLocalStorage<true>();
 
   constructor(engine: Engine) {
     this.#engine = engine;
@@ -22,7 +24,8 @@ export class Closer {
 
   close(): Promise<void> {
     this.#engine.refuseInTransaction('close()');
-    if (this.#closing) return this.#closing;
+    // A callback that awaited the close which awaits it would wait for ever.
+    if (this.#closing) return this.#inCallback.getStore() ? Promise.resolve() : this.#closing;
     let ended!: () => void;
     this.#closing = new Promise((resolve) => (ended = resolve));
     return this.#close().finally(ended);
@@ -49,11 +52,12 @@ export class Closer {
     const errors: unknown[] = [];
     for (const { run } of this.#callbacks) {
       try {
-        await run();
+        await this.#inCallback.run(true, run);
       } catch (error) {
         errors.push(error);
       }
     }
+    this.#inCallback.disable();
     this.#engine.closed = true;
     await this.#engine.log.close();
     if (errors.length > 0) throw errors[0];

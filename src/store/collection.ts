@@ -186,8 +186,8 @@ export class Collection<T extends object = AnyDocument> {
         throw idTaken(target.name, newId, 'To replace it, pass { overwrite: true }.');
       if (target === this.#writer && id === newId) return copy(document);
       if (occupant) target.remove(occupant);
-      if (call !== 'copy') this.#writer.remove(document);
-      return copy(target.insert({ ...document, _id: newId }));
+      const current = this.#writer.get(id) ?? document;
+      return copy(target.insert({ ...(call === 'copy' ? current : this.#writer.remove(current)), _id: newId }));
     }) as WithId<T>;
   }
 }

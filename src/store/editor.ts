@@ -2,7 +2,7 @@ import { admitFields } from '../document/admit';
 import { refusePromise } from '../document/arguments';
 import { copy } from '../document/copy';
 import { identical } from '../document/diff';
-import type { Doc, Fields } from '../document/value';
+import type { Fields, Id } from '../document/value';
 import { DaybookError } from '../errors';
 import { at } from './where';
 
@@ -10,26 +10,36 @@ import { at } from './where';
  * Runs a function that edits a copy of the document or returns a new one. Its result counts only when it carries the
  * same `_id`, because `d => d.cfg = {}` returns an object too. `what` begins a sentence.
  */
-export function runEditor(collection: string, document: Doc, what: string, edit: (draft: Doc) => unknown): Fields {
+export function runEditor(
+  collection: string,
+  document: Fields,
+  what: string,
+  edit: (draft: Fields) => unknown,
+): Fields {
   const draft = copy(document);
+  // What `d.orders.pop()` or `d.last = order` returns is a part of the document, whatever `_id` it happens to carry.
+  const partsBefore = partsOf(draft);
   const result = edit(draft);
-  return at(collection, document._id, () => {
+  return at(collection, document._id as Id | undefined, () => {
     refusePromise(result, what, 'INVALID_UPDATE');
-    const returnedObject = typeof result === 'object' && result !== null && result !== draft;
-    const isDocument = returnedObject && (result as Partial<Doc>)._id === document._id && !isPartOf(result, draft);
-    if (isDocument) return admitFields(result, 'INVALID_DOCUMENT');
+    const isNew =
+      typeof result === 'object' && result !== null && !partsBefore.has(result) && !partsOf(draft).has(result);
+    if (isNew && !Array.isArray(result) && (result as Fields)._id === document._id)
+      return admitFields(result, 'INVALID_DOCUMENT');
     const edited = admitFields(draft, 'INVALID_DOCUMENT');
-    if (!returnedObject || !identical(edited, document) || isPartOf(result, draft)) return edited;
+    if (!isNew || !identical(edited, document)) return edited;
     const message = `${what} returned an object without the document's _id, and made no edit. Return { ...doc, … }, or edit the argument.`;
     throw new DaybookError('INVALID_UPDATE', message);
   });
 }
 
-/** An assignment returns the value that it assigned, which may equal the old one or carry the same `_id`. */
-function isPartOf(part: object, whole: object, seen = new Set<object>()): boolean {
-  if (seen.has(whole) || ArrayBuffer.isView(whole)) return false;
-  seen.add(whole);
-  return Object.values(whole).some(
-    (inner: unknown) => inner === part || (typeof inner === 'object' && inner !== null && isPartOf(part, inner, seen)),
-  );
+/** An object, and all the objects inside it. */
+function partsOf(whole: object): Set<object> {
+  const parts = new Set([whole]);
+  for (const part of parts) {
+    if (ArrayBuffer.isView(part)) continue;
+    for (const inner of Object.values(part) as unknown[])
+      if (typeof inner === 'object' && inner !== null) parts.add(inner);
+  }
+  return parts;
 }

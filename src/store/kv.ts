@@ -1,5 +1,5 @@
 import { admit } from '../document/admit';
-import { checkArgument, checkName, is, refuseAsync, refusePromise } from '../document/arguments';
+import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../document/arguments';
 import { copy } from '../document/copy';
 import { checkLimits } from '../document/limits';
 import type { Doc, Value } from '../document/value';
@@ -7,7 +7,7 @@ import { arithmetic } from '../query/field-operators';
 import type { Engine } from './engine';
 import { saveChange } from './save';
 import type { AnyDocument } from './types';
-import { at } from './where';
+import { at, writtenMeanwhile } from './where';
 
 type AnyValue = AnyDocument[string];
 
@@ -29,7 +29,8 @@ export class KeyValues {
   }
 
   /** Throws `INVALID_DOCUMENT` for a value that cannot be stored, `undefined` included. */
-  set(key: string, value: unknown): void {
+  set(key: string, value: unknown, options?: Record<string, never>): void {
+    checkOptions('kv.set', options, {});
     this.#engine.write(() => this.#save(key, this.#admit(checkName('A key', key), value)));
   }
 
@@ -80,7 +81,9 @@ export class KeyValues {
 
   #rewrite(key: string, rewrite: (value: Value | undefined) => Value): Value {
     return this.#engine.write(() => {
-      const value = rewrite(this.#entry(key)?.value);
+      const previous = this.#entry(key);
+      const value = rewrite(previous?.value);
+      if (this.#entry(key) !== previous) throw writtenMeanwhile(null, key);
       this.#save(key, value);
       return copy(value);
     });

@@ -1,7 +1,7 @@
 import { checkOptions, is } from '../document/arguments';
 import { open } from './open';
 import type { OpenOptions } from './options';
-import type { CompactResult } from './results';
+import type { CompactResult } from '../storage/results';
 
 export type CompactOptions = Pick<OpenOptions, 'lockTimeoutMs' | 'logger'>;
 

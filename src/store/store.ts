@@ -16,12 +16,13 @@ import { writeBackup } from '../storage/backup';
 import { Folder } from '../storage/folder';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync } from '../storage/platform/task';
-import type { CompactResult, Recovery, Stats } from './results';
+import type { CompactResult, Recovery } from '../storage/results';
 import { Closer } from './closer';
 import { Collection } from './collection';
 import { digest } from './digest';
 import type { Engine } from './engine';
 import { KeyValues } from './kv';
+import type { Stats } from './stats';
 import type { AnyDocument, Synchronous } from './types';
 import { Writer } from './writer';
 
@@ -60,7 +61,8 @@ export class Store {
   }
 
   /** Returns the collection of this name. Asking writes nothing: it comes to exist with its first write. */
-  collection<T extends object = AnyDocument>(name: string): Collection<T> {
+  collection<T extends object = AnyDocument>(name: string, options?: Record<string, never>): Collection<T> {
+    checkOptions('collection', options, {});
     this.#engine.checkOpen();
     if (!this.#handles.has(checkName('A collection name', name))) {
       this.#handles.set(name, new Collection<T>(this.#engine, name, (other) => this.#writerOf(other)));

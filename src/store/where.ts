@@ -29,3 +29,9 @@ export function idTaken(collection: string, id: Id, advice = 'Use another id, or
   const message = `The collection ${quote(collection)} already has a document with _id ${quote(id)}. ${advice}`;
   return new DaybookError('DUPLICATE_KEY', message, { collection, id, path: '_id' });
 }
+
+export function writtenMeanwhile(name: TableName, id: Id): unknown {
+  const message =
+    'A hook or change wrote to the very document that it was called for, and one write would undo the other. Use its argument instead.';
+  return located(new DaybookError('INVALID_UPDATE', message), name, id);
+}

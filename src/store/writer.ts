@@ -10,7 +10,7 @@ import type { Engine } from './engine';
 import { Hooks } from './hooks';
 import { newId } from './ids';
 import { saveChange } from './save';
-import { at, idTaken, located } from './where';
+import { at, idTaken, located, writtenMeanwhile } from './where';
 
 /** A `Map` holds no more. */
 const MAX_DOCUMENTS = 2 ** 24 - 1;
@@ -80,18 +80,17 @@ export class Writer {
     let next = this.#withId(fields, id);
     if (identical(previous, next)) return this.get(id) ?? previous;
     next = this.#prepare(next, previous, runHooks);
-    if (this.get(id) !== previous) {
-      const message =
-        'A hook or change wrote to the document that it was called for, and one write would undo the other. Edit the argument instead.';
-      throw located(new DaybookError('INVALID_UPDATE', message), this.name, id);
-    }
+    if (this.get(id) !== previous) throw writtenMeanwhile(this.name, id);
     saveChange(this.#engine, this.name, previous, next);
     return next;
   }
 
-  remove(document: Doc): void {
+  /** Returns the version that went, which a hook may have written to. */
+  remove(document: Doc): Doc {
     this.hooks.runBeforeRemove(document);
-    if (this.get(document._id)) this.#engine.apply(['remove', this.name, document._id]);
+    const current = this.get(document._id);
+    if (current) this.#engine.apply(['remove', this.name, document._id]);
+    return current ?? document;
   }
 
   /** The versions of these documents that are current when the loop reaches them, since hooks may write. */

@@ -113,7 +113,7 @@ export function testInstalledPackage(publish) {
       module: 'node16',
       target: 'es2022',
       lib: ['es2022'],
-      types: ['node'],
+      types: [],
       typeRoots: [path.join(TOOLS, '@types')],
     };
     write('tsconfig.json', JSON.stringify({ compilerOptions, files: ['typed.cts', 'typed.mts'] }));

@@ -16,7 +16,8 @@ export function start(command, args, { input, ...options } = {}) {
   const child = spawn(command, args, options);
   running.add(child);
   const output = { stdout: '', stderr: '' };
-  for (const name of ['stdout', 'stderr']) child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
+  for (const name of ['stdout', 'stderr'])
+    child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
   child.stdin?.on('error', () => undefined);
   if (input !== undefined) child.stdin.end(input);
   const ended = new Promise((resolve, reject) => {
@@ -35,7 +36,10 @@ export function start(command, args, { input, ...options } = {}) {
       };
       child.stdout.on('data', look);
       look();
-      ended.then(() => reject(new Error(`Ended without printing ${pattern}:\n${output.stdout}${output.stderr}`)), reject);
+      ended.then(
+        () => reject(new Error(`Ended without printing ${pattern}:\n${output.stdout}${output.stderr}`)),
+        reject,
+      );
     });
   return { child, output, ended, printed };
 }

@@ -23,12 +23,11 @@ export class Judge {
   verdict(token: string, record: MemberRecord | undefined): Verdict {
     // A member writes its record before it claims, so this one has no lease worth watching.
     if (!record) return 'stale';
-    const mine = this.#member.record;
-    // The lock came with a copy of the folder. Inodes prove that only within one boot of one kernel.
-    if (record.place !== mine.place) return record.boot === mine.boot && record.host === mine.host ? 'dead' : 'stale';
     const fate = this.#platform.host.fateOf(record);
-    // Two virtual machines may share a name and a folder, so a new boot id is not quite proof.
-    if (fate === 'rebooted') return 'stale';
+    if (fate === 'dead') return fate;
+    // The lock came with a copy of the folder, or outlived a reboot. Neither is quite proof that its holder cannot
+    // write here: two mounts may number one folder differently, and two virtual machines may share a name.
+    if (record.place !== this.#member.record.place || fate === 'rebooted') return 'stale';
     return fate === 'unknown' ? this.#watch(token, record.staleMs) : fate;
   }
 

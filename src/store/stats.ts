@@ -1,0 +1,19 @@
+export interface IndexInfo {
+  name: string;
+  paths: string[];
+  unique: boolean;
+  expireAfterMs?: number;
+}
+
+export interface Stats {
+  /** The store's folder; `undefined` in memory. */
+  path: string | undefined;
+  seq: number;
+  /** In all collections together. */
+  documents: number;
+  /** In `kv`. */
+  keys: number;
+  collections: { name: string; documents: number; indexes: IndexInfo[] }[];
+  /** The newest snapshot, the journals since, and all files, history and side files included. */
+  bytes: { snapshot: number; journal: number; total: number };
+}

@@ -1,0 +1,28 @@
+import { openMemory } from '../../src';
+import { openStore, thrownBy } from '../support/stores';
+
+test('an onClose callback may itself await close()', async () => {
+  const db = await openStore();
+  db.onClose(async () => {
+    await null;
+    await db.close();
+    db.kv.set('last', true);
+  });
+  await db.close();
+  expect(db.seq).toBe(1);
+});
+
+test('kv.update refuses to overwrite what its own function wrote', () => {
+  const { kv } = openMemory();
+  kv.set('n', 1);
+  expect(thrownBy(() => kv.update('n', (n) => (kv.set('n', 10), n + 1))).code).toBe('INVALID_UPDATE');
+  expect(kv.get('n')).toBe(1);
+});
+
+test('move carries along what a beforeRemove hook wrote to the document', () => {
+  const db = openMemory();
+  const inbox = db.collection('inbox');
+  inbox.insert({ _id: 1 });
+  inbox.hook('beforeRemove', ({ _id }) => void inbox.update(_id, { left: true }));
+  expect(inbox.move(1, 'archive')).toEqual({ _id: 1, left: true });
+});
