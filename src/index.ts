@@ -5,9 +5,20 @@ export { open, openMemory, openSync } from './store/open';
 
 export type { Id } from './document/value';
 export type { Collection } from './store/collection';
+export type { ChangeEvent, CommitEvent } from './store/events';
+export type { Migration } from './store/migrations';
 export type { KeyValues } from './store/kv';
 export type { Logger, MemoryOptions, OpenOptions } from './store/options';
 export type { CompactResult, Recovery } from './storage/results';
 export type { IndexInfo, Stats } from './store/stats';
 export type { Store } from './store/store';
-export type { Change, Filter, NewDocument, WithId } from './store/types';
+export type {
+  Change,
+  CollectionOptions,
+  Filter,
+  FindOptions,
+  NewDocument,
+  PatchOperation,
+  Sort,
+  WithId,
+} from './store/types';

@@ -1,28 +1,49 @@
 import { checkArgument, checkId, checkName, checkOptions, is } from '../document/arguments';
-import { copy } from '../document/copy';
-import type { Doc, Id } from '../document/value';
+import { describe, isFields, type Doc, type Id, type Value } from '../document/value';
 import { merge } from '../query/change';
-import { compileFilter, compileOptionalFilter, EVERYTHING, type CompiledFilter } from '../query/filter';
-import { compileSelect } from '../query/select';
+import type { Query } from '../query/execute';
+import { EVERYTHING } from '../query/filter';
+import { compileJsonPatch } from '../query/json-patch';
+import { compileMergePatch } from '../query/merge-patch';
+import { invalidUpdate } from '../query/operand';
+import { CollectionReads } from './collection-reads';
 import type { Engine } from './engine';
-import type { AnyDocument, Change, Filter, IdOf, NewDocument, SaveContext, Select, WithId } from './types';
-import { at, idTaken, notFound } from './where';
+import { createIndex, dropIndex } from './indexing';
+import { Reader } from './reader';
+import type {
+  AnyDocument,
+  Change,
+  Filter,
+  IdOf,
+  NewDocument,
+  PatchOperation,
+  SaveContext,
+  Sort,
+  WithId,
+} from './types';
+import { at, idTaken, located, notFound } from './where';
 import type { Writer } from './writer';
 
-const SELECT = { select: is.anything };
 const UPDATE = { upsert: is.boolean, arrayFilters: is.array };
+const UPSERT_ADVICE = 'To create it, pass { upsert: true }.';
 
-/** A named set of documents. Everything goes in and comes out as a copy, and a call that throws changes nothing. */
-export class Collection<T extends object = AnyDocument> {
-  readonly name: string;
+type ArrayFilters = readonly AnyDocument[];
+
+/**
+ * A named set of documents of type `T`, which are read back as `R`. Everything goes in and comes out as a copy, and a
+ * call that throws changes nothing. Any write may throw `DUPLICATE_KEY`, `VALIDATION_FAILED` or `LIMIT_EXCEEDED`.
+ */
+export class Collection<T extends object = AnyDocument, R = WithId<T>> extends CollectionReads<T, R> {
   readonly #engine: Engine;
+  readonly #reader: Reader;
   readonly #writer: Writer;
   readonly #writerOf: (name: string) => Writer;
 
   /** @internal */
   constructor(engine: Engine, name: string, writerOf: (name: string) => Writer) {
-    this.name = name;
+    super(engine, name, writerOf);
     this.#engine = engine;
+    this.#reader = new Reader(engine, name);
     this.#writer = writerOf(name);
     this.#writerOf = writerOf;
   }
@@ -40,64 +61,80 @@ export class Collection<T extends object = AnyDocument> {
     );
   }
 
-  /** Returns the document, or `undefined`. */
-  get(id: IdOf<T>, options?: { select?: Select }): WithId<T> | undefined {
-    checkOptions('get', options, SELECT);
-    const present = this.#presenter(options?.select);
-    const document = this.#engine.read(() => this.#writer.get(checkId(id)));
-    return document && present(document);
-  }
-
-  has(id: IdOf<T>): boolean {
-    return this.#engine.read(() => this.#writer.get(checkId(id)) !== undefined);
-  }
-
-  /** Returns every id, in insertion order. */
-  ids(): IdOf<T>[] {
-    return this.#engine.read(() => this.#matching(EVERYTHING).map((document) => document._id as IdOf<T>));
-  }
-
   /** Returns the new document. Throws `NOT_FOUND` unless `upsert` is set, or `INVALID_UPDATE`. */
-  update(
-    id: IdOf<T>,
-    change: Change<T>,
-    options?: { upsert?: boolean; arrayFilters?: readonly AnyDocument[] },
-  ): WithId<T> {
+  update(id: IdOf<T>, change: Change<T>, options?: { upsert?: boolean; arrayFilters?: ArrayFilters }): R {
     checkOptions('update', options, UPDATE);
     const key = checkId(id);
     const changer = this.#writer.compile(change, key, options?.arrayFilters);
-    return this.#engine.write(() => {
+    return this.#writeOne(() => {
       const previous = this.#writer.get(key);
-      if (previous) return copy(this.#writer.update(previous, changer(previous, false)));
-      if (!options?.upsert) throw notFound(this.name, key, 'To create it, pass { upsert: true }.');
-      return copy(this.#writer.insertChanged(key, changer));
-    }) as WithId<T>;
+      if (previous) return this.#writer.update(previous, changer(previous, false));
+      if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
+      return this.#writer.insertChanged(changer, key);
+    }) as R;
   }
 
   /** Replaces every field, and returns the new document. Throws `NOT_FOUND` unless `upsert` is set. */
-  replace(id: IdOf<T>, document: NewDocument<T>, options?: { upsert?: boolean }): WithId<T> {
+  replace(id: IdOf<T>, document: NewDocument<T>, options?: { upsert?: boolean }): R {
     checkOptions('replace', options, { upsert: is.boolean });
     const key = checkId(id);
-    return this.#engine.write(() => {
+    return this.#writeOne(() => {
       const fields = this.#writer.admit(document);
       const previous = this.#writer.get(key);
-      if (previous) return copy(this.#writer.update(previous, fields));
-      if (!options?.upsert) throw notFound(this.name, key, 'To create it, pass { upsert: true }.');
-      return copy(this.#writer.insertChanged(key, () => fields));
-    }) as WithId<T>;
+      if (previous) return this.#writer.update(previous, fields);
+      if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
+      return this.#writer.insert(fields, key);
+    }) as R;
   }
 
   /** Merges into the document with this `_id`, or inserts it. Returns the id. */
   upsert(document: NewDocument<T> | WithId<Partial<T>>): IdOf<T> {
     return this.#engine.write(() => {
       const fields = this.#writer.admit(document);
-      const previous = fields._id === undefined ? undefined : this.#writer.get(fields._id as Id);
-      if (!previous) return this.#writer.insert(fields)._id;
+      const id = (fields._id as Id | undefined) ?? this.#writer.rules.naturalId(fields);
+      const previous = id === undefined ? undefined : this.#writer.get(id);
+      if (!previous) return this.#writer.insert(fields, id)._id;
       return this.#writer.update(
         previous,
-        at(this.name, previous._id, () => merge(previous, fields)),
+        at(this.name, id, () => merge(previous, fields)),
       )._id;
     }) as IdOf<T>;
+  }
+
+  /** Changes the first match, and returns it, or `undefined`. An upsert starts from the filter's equalities. */
+  updateOne(
+    filter: Filter<T>,
+    change: Change<T>,
+    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters },
+  ): R | undefined {
+    checkOptions('updateOne', options, { ...UPDATE, sort: is.anything });
+    const query = this.#reader.compileTarget(filter, { sort: options?.sort, limit: 1 });
+    const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
+    return this.#writeOne(() => {
+      const [previous] = this.#writer.current(this.#reader.run('updateOne', query).documents);
+      if (previous) return this.#writer.update(previous, changer(previous, false));
+      return options?.upsert ? this.#writer.insertChanged(changer, undefined, query.filter.condition) : undefined;
+    });
+  }
+
+  /** Changes all matches or none, and returns how many matched. `hooks: false` skips `beforeSave`, not the schema. */
+  updateMany(filter: Filter<T>, change: Change<T>, options?: { hooks?: boolean; arrayFilters?: ArrayFilters }): number {
+    checkOptions('updateMany', options, { hooks: is.boolean, arrayFilters: is.array });
+    const query = this.#reader.compileTarget(filter);
+    const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
+    return this.#writeEach('updateMany', query, (previous) =>
+      this.#writer.update(previous, changer(previous, false), options?.hooks),
+    );
+  }
+
+  /** Applies an RFC 7396 patch, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
+  mergePatch(id: IdOf<T>, patch: AnyDocument): R {
+    return this.#patch(id, () => compileMergePatch(patch));
+  }
+
+  /** Applies RFC 6902 operations, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
+  jsonPatch(id: IdOf<T>, operations: readonly PatchOperation[]): R {
+    return this.#patch(id, () => compileJsonPatch(operations));
   }
 
   /** Returns whether there was such a document. */
@@ -109,44 +146,55 @@ export class Collection<T extends object = AnyDocument> {
     });
   }
 
-  /** Returns how many it removed. The filter is required: `{}` matches everything. */
-  removeMany(filter: Filter<T>): number {
-    return this.#removeAll(at(this.name, undefined, () => compileFilter(filter)));
+  /** Removes the first match, and returns it, or `undefined`. */
+  removeOne(filter: Filter<T>, options?: { sort?: Sort<T> }): R | undefined {
+    checkOptions('removeOne', options, { sort: is.anything });
+    const query = this.#reader.compileTarget(filter, { sort: options?.sort, limit: 1 });
+    return this.#writeOne(() => {
+      const [document] = this.#reader.run('removeOne', query).documents;
+      return document && this.#writer.remove(document);
+    });
   }
 
-  /** Removes every document and keeps the collection. Returns the count. */
+  /** Returns how many it removed. The filter is required: `{}` matches everything. */
+  removeMany(filter: Filter<T>): number {
+    return this.#writeEach('removeMany', this.#reader.compileTarget(filter), (document) =>
+      this.#writer.remove(document),
+    );
+  }
+
+  /** Removes every document, and keeps the collection and its indexes. Returns the count. */
   clear(): number {
-    return this.#removeAll(EVERYTHING);
+    return this.#writeEach('clear', { filter: EVERYTHING }, (document) => this.#writer.remove(document));
   }
 
   /** Moves a document to the end of another collection, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
-  move(id: IdOf<T>, collection: string | { readonly name: string }, options?: { overwrite?: boolean }): WithId<T> {
+  move(id: IdOf<T>, collection: string | { readonly name: string }, options?: { overwrite?: boolean }): R {
     const name = checkName('A collection name', collection instanceof Collection ? collection.name : collection);
     return this.#transfer('move', id, this.#writerOf(name), id, options);
   }
 
   /** Adds a copy under a new id, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
-  copy(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): WithId<T> {
+  copy(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): R {
     return this.#transfer('copy', id, this.#writer, newId, options);
   }
 
   /** Gives a document a new id, which puts it last, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
-  rename(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): WithId<T> {
+  rename(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): R {
     return this.#transfer('rename', id, this.#writer, newId, options);
   }
 
-  /** Returns the matching documents in insertion order. Throws `INVALID_QUERY`. */
-  find(filter?: Filter<T>, options?: { select?: Select }): WithId<T>[] {
-    checkOptions('find', options, SELECT);
-    const present = this.#presenter(options?.select);
-    const compiled = at(this.name, undefined, () => compileOptionalFilter(filter));
-    return this.#engine.read(() => this.#matching(compiled)).map(present);
+  /**
+   * Stores an index, and returns its name. Repeating a definition writes nothing; other options replace it.
+   * Throws `DUPLICATE_KEY`, and leaves nothing behind, when a unique one meets duplicates.
+   */
+  createIndex(path: string | readonly string[], options?: { unique?: boolean; expireAfterMs?: number }): string {
+    return createIndex(this.#engine, this.name, path, options);
   }
 
-  /** Returns how many documents match. */
-  count(filter?: Filter<T>): number {
-    const compiled = at(this.name, undefined, () => compileOptionalFilter(filter));
-    return this.#engine.read(() => this.#matching(compiled).length);
+  /** Takes the index's paths or its name. Returns whether there was one. */
+  dropIndex(path: string | readonly string[]): boolean {
+    return dropIndex(this.#engine, this.name, path);
   }
 
   /** Runs inside each write's transaction: its own writes join that, and a throw cancels it. Returns how to remove it. */
@@ -157,37 +205,47 @@ export class Collection<T extends object = AnyDocument> {
     return this.#writer.hooks.add(event, hook);
   }
 
-  #presenter(select: unknown): (document: Doc) => WithId<T> {
-    if (select === undefined) return copy as (document: Doc) => WithId<T>;
-    const pick = at(this.name, undefined, () => compileSelect(select));
-    return (document) => copy(pick(document)) as WithId<T>;
-  }
-
-  #matching(filter: CompiledFilter): Doc[] {
-    return this.#engine.state.table(this.name)?.documents().filter(filter.matches) ?? [];
-  }
-
-  #removeAll(filter: CompiledFilter): number {
+  /** Hydrates inside the transaction, so that a `hydrate` that throws changes nothing either. */
+  #writeOne(write: () => Doc | undefined): R | undefined {
     return this.#engine.write(() => {
-      const documents = this.#matching(filter);
-      for (const document of this.#writer.current(documents)) this.#writer.remove(document);
+      const document = write();
+      return document && this.#writer.output(document);
+    }) as R | undefined;
+  }
+
+  #writeEach(call: string, query: Query, write: (document: Doc) => unknown): number {
+    return this.#engine.write(() => {
+      const { documents } = this.#reader.run(call, query);
+      for (const document of this.#writer.current(documents)) write(document);
       return documents.length;
     });
   }
 
-  #transfer(call: string, from: unknown, target: Writer, to: unknown, options?: { overwrite?: boolean }): WithId<T> {
+  #patch(id: unknown, compile: () => (target: Value) => Value): R {
+    const key = checkId(id);
+    const patch = at(this.name, key, compile);
+    return this.#writeOne(() => {
+      const previous = this.#writer.get(key);
+      if (!previous) throw notFound(this.name, key);
+      const next = at(this.name, key, () => patch(previous));
+      if (isFields(next)) return this.#writer.update(previous, next);
+      throw located(invalidUpdate(`The patch would turn the document into ${describe(next)}.`), this.name, key);
+    }) as R;
+  }
+
+  #transfer(call: string, from: unknown, target: Writer, to: unknown, options?: { overwrite?: boolean }): R {
     checkOptions(call, options, { overwrite: is.boolean });
     const [id, newId] = [checkId(from), checkId(to)];
-    return this.#engine.write(() => {
+    return this.#writeOne(() => {
       const document = this.#writer.get(id);
       if (!document) throw notFound(this.name, id);
       const occupant = target.get(newId);
       if (occupant && !options?.overwrite)
         throw idTaken(target.name, newId, 'To replace it, pass { overwrite: true }.');
-      if (target === this.#writer && id === newId) return copy(document);
+      if (target === this.#writer && id === newId) return document;
       if (occupant) target.remove(occupant);
       const current = this.#writer.get(id) ?? document;
-      return copy(target.insert({ ...(call === 'copy' ? current : this.#writer.remove(current)), _id: newId }));
-    }) as WithId<T>;
+      return target.insert({ ...(call === 'copy' ? current : this.#writer.remove(current)), _id: newId });
+    }) as R;
   }
 }

@@ -9,7 +9,8 @@ export function digest(state: State): string {
   const hash = createHash('sha256');
   const add = (value: Value): void => void hash.update(`${canonicalText(value)}\n`);
   for (const name of [null, ...state.collectionNames()]) {
-    add(['table', name]);
+    const specs = state.table(name)?.indexes.map(({ spec }) => spec) ?? [];
+    add(['table', name, specs.sort((a, b) => compare(a.paths, b.paths))]);
     const documents = state.table(name)?.documents() ?? [];
     documents.sort((a, b) => compare(a._id, b._id)).forEach(add);
   }

@@ -1,12 +1,23 @@
+import type { Doc, Id } from '../document/value';
 import { DaybookError } from '../errors';
+import { expiredSlots, isExpired } from '../query/indexes/expiry';
 import type { CommitLog } from '../storage/commit-log';
-import type { Operation } from '../storage/format/operation';
+import type { Operation, TableName } from '../storage/format/operation';
+import type { Reporter } from './reporter';
 import type { Effect, State } from './state';
+import { Watchers } from './watchers';
+
+/** Hooks that set each other off end here, well before the stack does, which could happen halfway through a change. */
+const MAX_NESTING = 200;
+/** How many expired documents of a collection a commit removes, beyond one for each of its own operations. */
+const SWEEP_BATCH = 1000;
 
 /** Runs every call on a store: reads at one instant, and writes as transactions that end in one commit. */
 export class Engine {
   readonly state: State;
   readonly log: CommitLog;
+  readonly reporter: Reporter;
+  readonly watchers: Watchers;
   closed = false;
 
   #operations: Operation[] = [];
@@ -15,14 +26,31 @@ export class Engine {
   #transactions = 0;
   #now: number | undefined;
 
-  constructor(state: State, log: CommitLog) {
+  constructor(state: State, log: CommitLog, reporter: Reporter) {
     this.state = state;
     this.log = log;
+    this.reporter = reporter;
+    this.watchers = new Watchers(reporter);
   }
 
   /** The time, which stands still for the length of a call or transaction. */
   get now(): number {
     return (this.#now ??= Date.now());
+  }
+
+  /** The stored document, unless it has expired. */
+  get(name: TableName, id: Id): Doc | undefined {
+    const table = this.state.table(name);
+    const document = table?.get(id);
+    return table && document && table.expiring.length > 0 && isExpired(table.expiring, document, this.now)
+      ? undefined
+      : document;
+  }
+
+  /** How many documents there are that have not expired. */
+  count(name: TableName): number {
+    const table = this.state.table(name);
+    return table ? table.size - expiredSlots(table.expiring, this.now).size : 0;
   }
 
   checkOpen(): void {
@@ -51,6 +79,12 @@ export class Engine {
   /** Runs `action` as a transaction, or as a savepoint inside one. A throw undoes all that it applied. */
   write<T>(action: () => T): T {
     this.checkOpen();
+    if (this.#transactions >= MAX_NESTING) {
+      throw new DaybookError(
+        'LIMIT_EXCEEDED',
+        `Writes are nested ${MAX_NESTING} deep. Look for hooks that set each other off.`,
+      );
+    }
     if (this.#calls++ === 0) this.#now = undefined;
     const outermost = this.#transactions++ === 0;
     const operationsBefore = this.#operations.length;
@@ -59,6 +93,7 @@ export class Engine {
     try {
       result = action();
       if (outermost && this.#operations.length > 0) {
+        this.#sweep();
         this.log.append({ seq: this.log.seq + 1, time: this.now, operations: this.#operations });
       }
     } catch (error) {
@@ -79,11 +114,31 @@ export class Engine {
     this.#operations.push(operation);
   }
 
+  /** Adds a document whose id no visible one has. An expired one goes first, so that the newcomer is last in order. */
+  add(name: TableName, document: Doc): void {
+    if (this.state.table(name)?.get(document._id)) this.apply(['remove', name, document._id]);
+    this.apply(['put', name, document]);
+  }
+
+  removeExpired(name: TableName, most = Infinity): void {
+    const table = this.state.table(name);
+    if (!table || table.size === 0) return;
+    for (const slot of expiredSlots(table.expiring, this.now, most))
+      this.apply(['remove', name, (table.rows[slot] as Doc)._id]);
+  }
+
+  /** Expired documents are removed along with other commits, never by a timer: an idle store writes nothing. */
+  #sweep(): void {
+    const most = SWEEP_BATCH + this.#operations.length;
+    for (const name of this.state.expiringTables()) this.removeExpired(name, most);
+  }
+
   #committed(): void {
     const effects = this.#effects;
     this.#operations = [];
     this.#effects = [];
     for (const effect of effects) if (!effect.undo && !effect.after) effect.table.tidy();
     this.log.afterCommit();
+    this.watchers.announce(this.log.seq, this.now, effects);
   }
 }

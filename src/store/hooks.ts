@@ -27,7 +27,7 @@ export class Hooks {
     let document = next;
     for (const { run } of this.beforeSave) {
       const context = { previous: copy(previous), changed: changedFields(previous, document) };
-      document = settle(runEditor(collection, document, 'A beforeSave hook', (draft) => run(draft, context)));
+      document = settle(runEditor(collection, document, 'A beforeSave hook', (draft) => run(draft as Doc, context)));
     }
     return document;
   }

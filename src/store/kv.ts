@@ -3,10 +3,15 @@ import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise 
 import { copy } from '../document/copy';
 import { checkLimits } from '../document/limits';
 import type { Doc, Value } from '../document/value';
+import { DaybookError, quote } from '../errors';
+import { execute } from '../query/execute';
 import { arithmetic } from '../query/field-operators';
+import { EVERYTHING } from '../query/filter';
+import { compileJsonPatch } from '../query/json-patch';
+import { compileMergePatch } from '../query/merge-patch';
 import type { Engine } from './engine';
 import { saveChange } from './save';
-import type { AnyDocument } from './types';
+import type { AnyDocument, PatchOperation } from './types';
 import { at, writtenMeanwhile } from './where';
 
 type AnyValue = AnyDocument[string];
@@ -28,10 +33,12 @@ export class KeyValues {
     return entry ? copy(entry.value) : fallback;
   }
 
-  /** Throws `INVALID_DOCUMENT` for a value that cannot be stored, `undefined` included. */
-  set(key: string, value: unknown, options?: Record<string, never>): void {
-    checkOptions('kv.set', options, {});
-    this.#engine.write(() => this.#save(key, this.#admit(checkName('A key', key), value)));
+  /** With `ttlMs` the key expires after that long; without, never. Throws `INVALID_DOCUMENT` for a value that cannot be stored, `undefined` included. */
+  set(key: string, value: unknown, options?: { ttlMs?: number }): void {
+    checkOptions('kv.set', options, { ttlMs: is.amount });
+    this.#engine.write(() =>
+      this.#save(key, this.#admit(checkName('A key', key), value), this.#expiry(options?.ttlMs)),
+    );
   }
 
   has(key: string): boolean {
@@ -50,7 +57,9 @@ export class KeyValues {
   /** Returns the keys that start with `prefix`, in insertion order. */
   keys(prefix = ''): string[] {
     checkArgument('prefix', prefix, is.string);
-    const entries = this.#engine.read(() => this.#engine.state.kv.documents());
+    const { documents: entries } = this.#engine.read(() =>
+      execute(this.#engine.state.kv, { filter: EVERYTHING }, () => this.#engine.now),
+    );
     return entries.map((entry) => entry._id as string).filter((key) => key.startsWith(prefix));
   }
 
@@ -71,8 +80,27 @@ export class KeyValues {
     return this.#rewrite(key, (value) => at(null, key, () => arithmetic('$inc', by, key)(value))) as number | bigint;
   }
 
+  /** Applies an RFC 7396 patch, also to a missing key, and returns the new value. */
+  mergePatch<T = AnyValue>(key: string, patch: unknown): T {
+    return this.#rewrite(key, (value) => at(null, key, () => compileMergePatch(patch)(value))) as T;
+  }
+
+  /** Applies RFC 6902 operations, and returns the new value. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
+  jsonPatch<T = AnyValue>(key: string, operations: readonly PatchOperation[]): T {
+    return this.#rewrite(key, (value) => {
+      if (value === undefined)
+        throw new DaybookError('NOT_FOUND', `kv has no key ${quote(key)}. Set it first.`, { id: key });
+      return at(null, key, () => compileJsonPatch(operations)(value));
+    }) as T;
+  }
+
+  #expiry(ttlMs: number | undefined): Date | undefined {
+    const date = new Date(this.#engine.now + Math.ceil(ttlMs ?? Infinity));
+    return Number.isNaN(date.getTime()) ? undefined : date;
+  }
+
   #entry(key: string): Doc | undefined {
-    return this.#engine.state.kv.get(checkName('A key', key));
+    return this.#engine.get(null, checkName('A key', key));
   }
 
   #admit(key: string, value: unknown): Value {
@@ -84,16 +112,16 @@ export class KeyValues {
       const previous = this.#entry(key);
       const value = rewrite(previous?.value);
       if (this.#entry(key) !== previous) throw writtenMeanwhile(null, key);
-      this.#save(key, value);
+      this.#save(key, value, previous?.expiresAt);
       return copy(value);
     });
   }
 
-  #save(key: string, value: Value): void {
+  #save(key: string, value: Value, expiresAt: Value | undefined): void {
     at(null, key, () => checkLimits(value));
     const previous = this.#entry(key);
-    const next: Doc = { _id: key, value };
+    const next: Doc = expiresAt ? { _id: key, value, expiresAt } : { _id: key, value };
     if (previous) saveChange(this.#engine, null, previous, next);
-    else this.#engine.apply(['put', null, next]);
+    else this.#engine.add(null, next);
   }
 }

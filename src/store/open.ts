@@ -3,10 +3,12 @@ import { checkArgument, is } from '../document/arguments';
 import { MemoryLog } from '../storage/commit-log';
 import { DiskLog, type DiskOptions } from '../storage/disk-log';
 import { Folder } from '../storage/folder';
+import { bestEffort } from '../storage/platform/files';
 import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync, runSync, type Task } from '../storage/platform/task';
 import { Engine } from './engine';
+import { migrate } from './migrations';
 import { checkMemoryOptions, checkOpenOptions, type MemoryOptions, type OpenOptions } from './options';
 import { Reporter } from './reporter';
 import { State } from './state';
@@ -29,8 +31,8 @@ export function openSync(dir: string, options?: OpenOptions): Store {
 
 /** Returns an empty store with the same calls and no files. */
 export function openMemory(options?: MemoryOptions): Store {
-  checkMemoryOptions(options);
-  return new Store(new Engine(new State(), new MemoryLog()), nodePlatform);
+  const checked = checkMemoryOptions(options);
+  return start(new Engine(new State(), new MemoryLog(), new Reporter(checked)), nodePlatform, checked);
 }
 
 /** @internal */
@@ -43,9 +45,21 @@ export function* openOn(
   checkArgument('dir', dir, is.folder);
   const options = checkOpenOptions(given);
   const state = new State();
-  const reporter = new Reporter(options.logger);
+  const reporter = new Reporter(options);
   const log = yield* DiskLog.open(new Folder(platform, resolve(dir)), state, diskOptions(options, blocking, reporter));
-  return new Store(new Engine(state, log), platform);
+  return start(new Engine(state, log, reporter), platform, options);
+}
+
+function start(engine: Engine, platform: Platform, { migrations = [] }: MemoryOptions): Store {
+  const store = new Store(engine, platform);
+  try {
+    migrate(engine, store, migrations);
+  } catch (error) {
+    engine.closed = true;
+    bestEffort(() => engine.log.closeNow());
+    throw error;
+  }
+  return store;
 }
 
 function diskOptions(options: OpenOptions, blocking: boolean, reporter: Reporter): DiskOptions {

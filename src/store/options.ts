@@ -1,4 +1,5 @@
 import { checkOptions, is, rule } from '../document/arguments';
+import { checkMigrations, type Migration } from './migrations';
 
 /** `console` and pino both fit. Each method gets one string. */
 export interface Logger {
@@ -11,6 +12,10 @@ export interface Logger {
 export interface MemoryOptions {
   /** By default, warnings go to `process.emitWarning`. */
   logger?: Logger;
+  /** A query that takes this long is warned about. Default 500. */
+  slowQueryMs?: number;
+  /** Each runs once, in order, before opening returns, in a transaction that also records its name. */
+  migrations?: readonly Migration[];
 }
 
 export interface OpenOptions extends MemoryOptions {
@@ -32,6 +37,8 @@ export interface OpenOptions extends MemoryOptions {
 const LOGGER_METHODS = ['debug', 'warn', 'error'] as const;
 
 const MEMORY_RULES = {
+  slowQueryMs: is.amount,
+  migrations: is.array,
   logger: rule('an object with debug, warn or error methods', (value) => {
     const methods = LOGGER_METHODS.map((name) => (value as Record<string, unknown> | null)?.[name]);
     return methods.some(Boolean) && methods.every((method) => method === undefined || typeof method === 'function');
@@ -49,11 +56,13 @@ const OPEN_RULES = {
 
 export function checkMemoryOptions(options: MemoryOptions | undefined): MemoryOptions {
   checkOptions('openMemory', options, MEMORY_RULES);
+  checkMigrations(options?.migrations ?? []);
   return options ?? {};
 }
 
 export function checkOpenOptions(options: OpenOptions | undefined): OpenOptions {
   checkOptions('open', options, OPEN_RULES);
+  checkMigrations(options?.migrations ?? []);
   const rules = { minBytes: is.amount, ratio: is.amount, intervalMs: is.amount };
   if (options?.compaction) checkOptions('compaction', options.compaction, rules);
   return options ?? {};

@@ -26,14 +26,27 @@ export interface StructureEffect {
 /** Everything in a store. One function, `apply`, changes it: for live writes and for replay alike. */
 export class State implements Content {
   readonly collections = new Map<string, Table>();
-  /** Holds `{ _id: key, value }` for each key. */
+  /** Holds `{ _id: key, value, expiresAt? }` for each key. */
   readonly kv = new Table();
   readonly sequences = new Map<string, number>();
   readonly migrations = new Map<string, true>();
   readonly settings = new Map<string, Value>();
+  #expiring: TableName[] | undefined;
+
+  constructor() {
+    this.kv.addIndex({ paths: ['expiresAt'], unique: false, expireAfterMs: 0 });
+  }
 
   table(name: TableName): Table | undefined {
     return name === null ? this.kv : this.collections.get(name);
+  }
+
+  /** The tables in which something may expire. Every commit asks, so it is worked out only when the structure changes. */
+  expiringTables(): TableName[] {
+    return (this.#expiring ??= [
+      null,
+      ...[...this.collections].filter(([, table]) => table.expiring.length > 0).map(([name]) => name),
+    ]);
   }
 
   /** Sorted, so that the list does not depend on the store's history. */
@@ -68,6 +81,16 @@ export class State implements Content {
         return this.#move(operation[1], undefined, effects);
       case 'rename':
         return this.#move(operation[1], operation[2], effects);
+      case 'index':
+      case 'unindex': {
+        const table = this.#existing(operation[1]);
+        const before = table.indexes;
+        this.#expiring = undefined;
+        if (operation[0] === 'index') table.addIndex(operation[2]);
+        else table.setIndexes(before.filter((index) => index !== table.indexOn(operation[2])));
+        effects?.push({ undo: () => table.setIndexes(before) });
+        return;
+      }
       case 'sequence':
         return assign(this.sequences, operation[1], operation[2], effects);
       case 'migration':
@@ -85,6 +108,7 @@ export class State implements Content {
       const effect = effects.pop() as Effect;
       if (effect.undo) {
         effect.undo();
+        this.#expiring = undefined;
         continue;
       }
       effect.table.place(effect.slot, effect.before);
@@ -102,6 +126,7 @@ export class State implements Content {
     for (const name of this.migrations.keys()) operations.push(['migration', name]);
     for (const [name, table] of this.collections) {
       operations.push(['create', name, table.highestId]);
+      for (const { spec } of table.indexes) operations.push(['index', name, spec]);
       tables.push({ name, documents: table.rows.slice() });
     }
     return { operations, tables };
@@ -130,6 +155,7 @@ export class State implements Content {
     const table = this.#existing(from);
     if (to !== undefined) this.#create(to, effects, table);
     this.collections.delete(from);
+    this.#expiring = undefined;
     effects?.push({ undo: () => this.collections.set(from, table), moved: { documents: table.documents(), from, to } });
   }
 }

@@ -21,9 +21,11 @@ import { Closer } from './closer';
 import { Collection } from './collection';
 import { digest } from './digest';
 import type { Engine } from './engine';
+import type { CommitEvent } from './events';
+import { listIndexes } from './indexing';
 import { KeyValues } from './kv';
 import type { Stats } from './stats';
-import type { AnyDocument, Synchronous } from './types';
+import type { AnyDocument, CollectionOptions, Synchronous, WithId } from './types';
 import { Writer } from './writer';
 
 const SEQUENCE = {
@@ -60,14 +62,20 @@ export class Store {
     return recovery && { ...recovery };
   }
 
-  /** Returns the collection of this name. Asking writes nothing: it comes to exist with its first write. */
-  collection<T extends object = AnyDocument>(name: string, options?: Record<string, never>): Collection<T> {
-    checkOptions('collection', options, {});
+  /**
+   * Returns the collection of this name. Asking writes nothing: it comes to exist with its first write.
+   * Options hold for every handle to the name; one given again replaces the earlier, and `null` removes it.
+   */
+  collection<T extends object = AnyDocument, R = WithId<T>>(
+    name: string,
+    options?: CollectionOptions<T, R>,
+  ): Collection<T, R> {
     this.#engine.checkOpen();
-    if (!this.#handles.has(checkName('A collection name', name))) {
-      this.#handles.set(name, new Collection<T>(this.#engine, name, (other) => this.#writerOf(other)));
-    }
-    return this.#handles.get(name) as Collection<T>;
+    const writer = this.#writerOf(checkName('A collection name', name));
+    if (options !== undefined) writer.rules.configure(options);
+    if (!this.#handles.has(name))
+      this.#handles.set(name, new Collection<T, R>(this.#engine, name, (other) => this.#writerOf(other)));
+    return this.#handles.get(name) as Collection<T, R>;
   }
 
   /** Returns the names of the collections that exist, sorted. */
@@ -113,7 +121,7 @@ export class Store {
   /** Returns the names of the collections that hold this id. */
   locate(id: Id): string[] {
     const key = checkId(id);
-    return this.#engine.read(() => this.collections().filter((name) => this.#writerOf(name).get(key)));
+    return this.#engine.read(() => this.collections().filter((name) => this.#engine.get(name, key)));
   }
 
   /** Returns the next number, and with `reserve` also takes that many after it. A rollback gives them back. */
@@ -140,6 +148,12 @@ export class Store {
     checkArgument('action', action, is.function);
     refuseAsync(action, 'A transaction', 'ASYNC_TRANSACTION');
     return this.#engine.write(() => refusePromise(action(), 'A transaction', 'ASYNC_TRANSACTION'));
+  }
+
+  /** Calls the listener after each commit. One that throws is logged and harms nothing. Returns how to stop. */
+  watch(listener: (commit: CommitEvent) => unknown): () => void {
+    this.#engine.checkOpen();
+    return this.#engine.watchers.watchCommits(listener);
   }
 
   /** Has `close` run and await the callback first, while writes are still possible. Returns how to remove it. */
@@ -184,14 +198,15 @@ export class Store {
   /** Returns the path, counts, indexes and bytes on disk. */
   stats(): Stats {
     return this.#engine.read(() => {
-      const { state, log } = this.#engine;
+      const engine = this.#engine;
+      const { log } = engine;
       const collections = this.collections().map((name) => ({
         name,
-        documents: state.table(name)?.size ?? 0,
-        indexes: [],
+        documents: engine.count(name),
+        indexes: listIndexes(engine, name),
       }));
       const documents = collections.reduce((sum, collection) => sum + collection.documents, 0);
-      return { path: log.path, seq: log.seq, documents, keys: state.kv.size, collections, bytes: log.measure() };
+      return { path: log.path, seq: log.seq, documents, keys: engine.count(null), collections, bytes: log.measure() };
     });
   }
 

@@ -24,6 +24,58 @@ export type Change<T = AnyDocument> = ((document: WithId<T>) => unknown) | AnyDo
 /** A list of paths, or `{ alias: path }`. */
 export type Select = readonly string[] | Readonly<Record<string, string>>;
 
+/** `{ path: 1 | -1 }`, or a comparator. */
+export type Sort<T = AnyDocument> = Readonly<Record<string, 1 | -1>> | ((a: WithId<T>, b: WithId<T>) => number);
+
+export interface JoinSpec {
+  from: string;
+  localField: string;
+  foreignField: string;
+  where?: Filter;
+  /** The first partner, or nothing, in place of an array of them all. */
+  one?: boolean;
+}
+
+export interface FindOptions<T = AnyDocument> {
+  sort?: Sort<T>;
+  skip?: number;
+  limit?: number;
+  select?: Select;
+  join?: Readonly<Record<string, JoinSpec>>;
+  /** How `sort` orders strings. */
+  collation?: Intl.CollatorOptions & { locale?: string | readonly string[] };
+}
+
+export interface Aggregation<T = AnyDocument> {
+  where?: Filter<T>;
+  groupBy?: string | readonly string[];
+  compute?: Readonly<Record<string, AnyDocument>>;
+}
+
+/** A step of an RFC 6902 patch. */
+export type PatchOperation =
+  | { op: 'add' | 'replace' | 'test'; path: string; value: unknown }
+  | { op: 'remove'; path: string }
+  | { op: 'move' | 'copy'; from: string; path: string };
+
+/** The part of the Standard Schema interface that the store uses. */
+export interface StandardSchema {
+  readonly '~standard': { readonly validate: (value: unknown) => unknown };
+}
+
+export interface CollectionOptions<T = AnyDocument, R = WithId<T>> {
+  /** A Standard Schema, whose output is stored; or a function that throws or returns false for a bad document. */
+  schema?: StandardSchema | ((document: WithId<T>) => unknown) | null;
+  /** Top-level fields that a new document gets when it lacks them. */
+  defaults?: Partial<T> | (() => Partial<T>) | null;
+  /** Keep `createdAt` and `updatedAt`. */
+  timestamps?: boolean | null;
+  /** Where a missing `_id` comes from. */
+  ids?: 'nanoid' | 'uuid' | 'increment' | ((document: NewDocument<T>) => Id) | null;
+  /** Maps each whole document that a call returns. */
+  hydrate?: ((document: WithId<T>) => R) | null;
+}
+
 export interface SaveContext<T> {
   /** The stored version; `undefined` for an insert. */
   previous: WithId<T> | undefined;

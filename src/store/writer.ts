@@ -1,34 +1,45 @@
 import { admitFields } from '../document/admit';
 import { checkId, refuseAsync } from '../document/arguments';
+import { copy } from '../document/copy';
 import { identical } from '../document/diff';
 import { checkLimits } from '../document/limits';
 import type { Doc, Fields, Id } from '../document/value';
 import { DaybookError } from '../errors';
 import { compileChange, type Changer } from '../query/change';
+import type { Condition } from '../query/condition';
+import { upsertSeed } from '../query/upsert-seed';
 import { runEditor } from './editor';
 import type { Engine } from './engine';
 import { Hooks } from './hooks';
-import { newId } from './ids';
+import { checkUnique } from './indexing';
+import { Rules } from './rules';
 import { saveChange } from './save';
 import { at, idTaken, located, writtenMeanwhile } from './where';
 
 /** A `Map` holds no more. */
 const MAX_DOCUMENTS = 2 ** 24 - 1;
 
-/** The one way into a collection: every write passes its hooks and checks here. Call it inside a transaction. */
+/** The one way into a collection: every write passes its options, hooks and checks here. Call it inside a transaction. */
 export class Writer {
   readonly name: string;
   readonly hooks = new Hooks();
+  readonly rules: Rules;
   readonly #engine: Engine;
 
   constructor(engine: Engine, name: string) {
     this.#engine = engine;
     this.name = name;
+    this.rules = new Rules(name);
   }
 
   /** The stored document, not a copy. */
   get(id: Id): Doc | undefined {
-    return this.#engine.state.table(this.name)?.get(id);
+    return this.#engine.get(this.name, id);
+  }
+
+  /** A stored document as a user gets it. */
+  output(document: Doc): unknown {
+    return this.rules.hydrate(copy(document));
   }
 
   /** A user's document in stored form. */
@@ -48,39 +59,40 @@ export class Writer {
     const { name } = this;
     if (typeof change === 'function') {
       at(name, id, () => refuseAsync(change, 'A change', 'INVALID_UPDATE'));
-      return (document) => runEditor(name, document as Doc, 'A change', change as (draft: Doc) => unknown);
+      return (document) => runEditor(name, document, 'A change', change as (draft: Fields) => unknown);
     }
     const changer = at(name, id, () => compileChange(change, arrayFilters));
     return (document, inserting) => at(name, document._id as Id, () => changer(document, inserting));
   }
 
   /** Returns the stored document. */
-  insert(fields: Fields): Doc {
-    const id = (fields._id as Id | undefined) ?? newId();
-    if (this.get(id)) throw idTaken(this.name, id);
-    const document = this.#prepare(this.#withId(fields, id), undefined, true);
-    // A hook may have taken the id meanwhile.
-    if (this.get(id)) throw idTaken(this.name, id);
-    if (this.#engine.state.table(this.name)?.size === MAX_DOCUMENTS) {
-      const message = `A collection holds at most ${MAX_DOCUMENTS} documents. Split it.`;
-      throw located(new DaybookError('LIMIT_EXCEEDED', message), this.name, id);
-    }
-    this.#engine.apply(['put', this.name, document]);
-    return document;
+  insert(fields: Fields, id?: Id): Doc {
+    return this.#insert(this.rules.withDefaults(fields), id);
   }
 
-  /** Inserts what a change makes of a document that has only its id. */
-  insertChanged(id: Id, changer: Changer): Doc {
-    return this.insert(this.#withId(changer({ _id: id }, true), id));
+  /** The insert of an upsert: the change applies to the defaults and to what the id or the filter says. */
+  insertChanged(changer: Changer, id: Id | undefined, condition?: Condition): Doc {
+    const base = this.rules.withDefaults(id === undefined ? {} : { _id: id });
+    const seed = at(this.name, id, () => upsertSeed(base, condition));
+    const fields = changer(seed, true);
+    const given = seed._id === undefined ? fields._id : seed._id;
+    return this.#insert(
+      fields,
+      given === undefined ? undefined : at(this.name, undefined, () => checkId(given, 'INVALID_DOCUMENT')),
+    );
   }
 
   /** Replaces a stored document by its next version, and returns that. */
   update(previous: Doc, fields: Fields, runHooks = true): Doc {
     const id = previous._id;
     let next = this.#withId(fields, id);
-    if (identical(previous, next)) return this.get(id) ?? previous;
+    if (this.#changesNothing(previous, next)) return this.get(id) ?? previous;
+    if (this.rules.timestamps) next = { ...withStampsOf(previous, next), updatedAt: new Date(this.#engine.now) };
     next = this.#prepare(next, previous, runHooks);
     if (this.get(id) !== previous) throw writtenMeanwhile(this.name, id);
+    // A hook or the schema may have taken the change back, and a new `updatedAt` alone is none.
+    if (this.rules.timestamps && this.#changesNothing(previous, next)) return previous;
+    checkUnique(this.#engine, this.name, next, previous);
     saveChange(this.#engine, this.name, previous, next);
     return next;
   }
@@ -101,16 +113,45 @@ export class Writer {
     }
   }
 
-  #prepare(next: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
-    let document = next;
-    if (runHooks && this.hooks.beforeSave.length > 0) {
-      document = this.hooks.runBeforeSave(this.name, document, previous, (edited) => this.#withId(edited, next._id));
+  #insert(fields: Fields, givenId: Id | undefined): Doc {
+    const { state } = this.#engine;
+    const id =
+      givenId ?? (fields._id as Id | undefined) ?? this.rules.idFor(fields, state.table(this.name)?.highestId ?? 0);
+    if (this.get(id)) throw idTaken(this.name, id);
+    let document = this.#withId(fields, id);
+    if (this.rules.timestamps) {
+      document.createdAt ??= new Date(this.#engine.now);
+      document.updatedAt ??= new Date(this.#engine.now);
     }
-    at(this.name, next._id, () => checkLimits(document));
+    document = this.#prepare(document, undefined, true);
+    // A hook may have taken the id meanwhile.
+    if (this.get(id)) throw idTaken(this.name, id);
+    if (state.table(this.name)?.size === MAX_DOCUMENTS) {
+      const message = `A collection holds at most ${MAX_DOCUMENTS} documents. Split it.`;
+      throw located(new DaybookError('LIMIT_EXCEEDED', message), this.name, id);
+    }
+    checkUnique(this.#engine, this.name, document, undefined);
+    this.#engine.add(this.name, document);
     return document;
   }
 
-  /** Puts `_id` first, and refuses any other than this one. */
+  #changesNothing(previous: Doc, next: Doc): boolean {
+    return identical(previous, this.rules.timestamps ? withStampsOf(previous, next) : next);
+  }
+
+  #prepare(next: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
+    const id = next._id;
+    let document = next;
+    if (runHooks && this.hooks.beforeSave.length > 0) {
+      document = this.hooks.runBeforeSave(this.name, document, previous, (edited) => this.#withId(edited, id));
+    }
+    const valid = this.rules.validate(document);
+    if (valid !== document) document = this.#withId(valid, id);
+    at(this.name, id, () => checkLimits(document));
+    return document;
+  }
+
+  /** A new object with `_id` first. Refuses any `_id` other than this one. */
   #withId(fields: Fields, id: Id): Doc {
     if (fields._id === undefined || fields._id === id) return { _id: id, ...fields };
     const error = new DaybookError('INVALID_UPDATE', 'An _id cannot be changed. Use rename(id, newId).', {
@@ -118,4 +159,12 @@ export class Writer {
     });
     throw located(error, this.name, id);
   }
+}
+
+/** The next version with the previous `updatedAt`, and with the previous `createdAt` unless it has its own. */
+function withStampsOf({ createdAt, updatedAt }: Doc, next: Doc): Doc {
+  const stamped = { ...next };
+  if (createdAt !== undefined) stamped.createdAt ??= createdAt;
+  if (updatedAt !== undefined) stamped.updatedAt = updatedAt;
+  return stamped;
 }

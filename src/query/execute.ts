@@ -1,0 +1,104 @@
+import { equal } from '../document/compare';
+import type { Doc } from '../document/value';
+import type { CompiledFilter } from './filter';
+import { mergeSlots, someSlot, type Bucket } from './indexes/bucket';
+import { isExpired } from './indexes/expiry';
+import type { Key } from './indexes/key-range';
+import { plan, type Walk } from './indexes/planner';
+import type { Sorter } from './sort';
+import type { Table } from './table';
+
+export interface Query {
+  filter: CompiledFilter;
+  sorter?: Sorter;
+  skip?: number;
+  limit?: number;
+}
+
+export interface Outcome {
+  /** Stored documents, not copies. */
+  documents: Doc[];
+  index: string | null;
+  examined: number;
+}
+
+type Accepts = (document: Doc) => boolean;
+
+/** Runs a query. The documents and their order are the same whichever plan is chosen. */
+export function execute(table: Table, query: Query, now: () => number): Outcome {
+  const { filter, sorter, skip = 0, limit = Infinity } = query;
+  const wanted = limit === 0 ? 0 : skip + limit;
+  const chosen = plan(table, filter.condition, sorter?.by, wanted);
+  const outcome: Outcome = { documents: [], index: chosen?.index ?? null, examined: 0 };
+  if (wanted === 0) return outcome;
+  const accepts = acceptor(table, filter, now);
+  const enough = sorter ? Infinity : wanted;
+  if (!chosen) scan(table, accepts, enough, outcome);
+  else if (chosen.kind === 'lookup') examine(table, chosen.buckets, accepts, enough, outcome);
+  else walk(table, chosen, accepts, wanted, outcome);
+  if (sorter && !(chosen?.kind === 'walk' && chosen.exact)) outcome.documents = sorter.sort(outcome.documents, wanted);
+  if (skip > 0) outcome.documents = outcome.documents.slice(skip);
+  return outcome;
+}
+
+/** A list that holds every match, in insertion order, and the test that tells which they are. Later writes change neither. */
+export function candidates(table: Table, filter: CompiledFilter, now: number): { documents: Doc[]; accepts: Accepts } {
+  const chosen = plan(table, filter.condition, undefined, Infinity);
+  const documents =
+    chosen?.kind === 'lookup'
+      ? Array.from(mergeSlots(chosen.buckets), (slot) => table.rows[slot] as Doc)
+      : table.documents();
+  return { documents, accepts: acceptor(table, filter, () => now) };
+}
+
+function acceptor({ expiring }: Table, { matches }: CompiledFilter, now: () => number): Accepts {
+  if (expiring.length === 0) return matches;
+  const instant = now();
+  return (document) => !isExpired(expiring, document, instant) && matches(document);
+}
+
+function scan({ rows }: Table, accepts: Accepts, enough: number, outcome: Outcome): void {
+  const { documents } = outcome;
+  let examined = 0;
+  // The end is fixed first, because a predicate may insert.
+  for (let slot = 0, end = rows.length; slot < end; slot++) {
+    const document = rows[slot];
+    if (document === undefined) continue;
+    examined++;
+    if (accepts(document) && documents.push(document) >= enough) break;
+  }
+  outcome.examined = examined;
+}
+
+/** Examines the buckets' documents in insertion order. Returns whether it has enough. */
+function examine({ rows }: Table, buckets: Bucket[], accepts: Accepts, enough: number, outcome: Outcome): boolean {
+  const isLast = (slot: number): boolean => {
+    const document = rows[slot] as Doc;
+    outcome.examined++;
+    return accepts(document) && outcome.documents.push(document) >= enough;
+  };
+  if (buckets.length === 1) return someSlot(buckets[0], isLast);
+  for (const slot of mergeSlots(buckets)) if (isLast(slot)) return true;
+  return false;
+}
+
+function walk(table: Table, route: Walk, accepts: Accepts, wanted: number, outcome: Outcome): void {
+  const { source, range, direction, orderedParts } = route;
+  if (route.exact) return source.scan(range, direction, (bucket) => examine(table, [bucket], accepts, wanted, outcome));
+  // The index orders groups of keys but not the documents within one, so each group is taken whole, to be sorted.
+  let group: Bucket[] = [];
+  let groupKey: Key | undefined;
+  const isEnoughAfterGroup = (): boolean => {
+    examine(table, group, accepts, Infinity, outcome);
+    group = [];
+    return outcome.documents.length >= wanted;
+  };
+  source.scan(range, direction, (bucket, key) => {
+    const startsGroup = groupKey?.some((value, i) => i < orderedParts && !equal(value, key[i]));
+    if (startsGroup && isEnoughAfterGroup()) return true;
+    groupKey = key;
+    group.push(bucket);
+    return false;
+  });
+  isEnoughAfterGroup();
+}

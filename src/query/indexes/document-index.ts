@@ -1,0 +1,136 @@
+import BTree from 'sorted-btree';
+import { hashKey, type HashKey } from '../../document/canonical';
+import { parsePath } from '../../document/path';
+import { getField, isFields, type Doc, type Value } from '../../document/value';
+import { valuesAt } from '../traverse';
+import { withoutSlot, withSlot, type Bucket } from './bucket';
+import { compareKeys, type Bound, type Key, type KeyRange } from './key-range';
+
+export type IndexSpec = { paths: string[]; unique: boolean; expireAfterMs?: number };
+
+/** Two arrays under one compound index make a key for every pair. Past this many, the document is not filed by key. */
+const MAX_COMBINATIONS = 4096;
+
+/** Where a document belongs in an index. */
+export interface Filing {
+  /** By their hashes. `undefined` when there would be too many. */
+  keys: Map<HashKey, Key> | undefined;
+  meetsArray: boolean;
+}
+
+/** Finds the slots of documents by their values at some paths. It only narrows a search: the filter has the last word. */
+export class DocumentIndex {
+  readonly spec: IndexSpec;
+  readonly name: string;
+  readonly paths: string[][];
+  /** How many documents have an array on one of the paths. While there are any, key order is not sort order. */
+  documentsWithArrays = 0;
+  /** The documents with too many keys, which every search must examine. */
+  unfiled: Bucket | undefined;
+
+  readonly #rows: readonly (Doc | undefined)[];
+  readonly #buckets = new Map<HashKey, Bucket>();
+  /** Built by the first search that needs order, so an index used only for equality never pays for it. */
+  #order: BTree<Bound, HashKey> | undefined;
+
+  constructor(spec: IndexSpec, rows: readonly (Doc | undefined)[]) {
+    this.spec = spec;
+    this.name = spec.paths.join(',');
+    this.paths = spec.paths.map(parsePath);
+    this.#rows = rows;
+    rows.forEach((document, slot) => document && this.#add(slot, document));
+  }
+
+  /** Follows a change to a slot. */
+  refile(slot: number, before: Doc | undefined, after: Doc | undefined): void {
+    if (before && after && this.sameKeys(before, after)) return;
+    if (before) this.#remove(slot, before);
+    if (after) this.#add(slot, after);
+  }
+
+  /** A quick yes for most updates, since versions of a document share what did not change. A no proves nothing. */
+  sameKeys(before: Doc, after: Doc): boolean {
+    return this.paths.every((keys) => reach(before, keys) === reach(after, keys));
+  }
+
+  bucketAt(key: Key): Bucket | undefined {
+    return this.#buckets.get(hashOf(key));
+  }
+
+  /** Visits the keys in a range, in order, until `stopsAt` says so. */
+  scan({ low, high }: KeyRange, direction: 1 | -1, stopsAt: (bucket: Bucket, key: Key) => boolean): void {
+    const order = (this.#order ??= this.#buildOrder());
+    const entries = direction === 1 ? order.entries(low, []) : order.entriesReversed(high, []);
+    const end = direction === 1 ? high : low;
+    for (const [key, hash] of entries) {
+      if (compareKeys(key, end) * direction > 0 || stopsAt(this.#buckets.get(hash) as Bucket, key as Key)) return;
+    }
+  }
+
+  filingOf(document: Doc): Filing {
+    const reached = this.paths.map((keys) => reach(document, keys) ?? null);
+    if (!reached.some(Array.isArray)) return { keys: new Map([[hashOf(reached), reached]]), meetsArray: false };
+    const columns = this.paths.map((keys) => {
+      const values = valuesAt(document, keys).map((value) => value ?? null);
+      return values.length === 0 ? [null] : [...new Map(values.map((value) => [hashKey(value), value])).values()];
+    });
+    const lengths = columns.map((column) => column.length);
+    const combinations = lengths.reduce((product, length) => product * length);
+    if (combinations > Math.max(MAX_COMBINATIONS, ...lengths)) return { keys: undefined, meetsArray: true };
+    return { keys: new Map(combine(columns).map((key) => [hashOf(key), key])), meetsArray: true };
+  }
+
+  #add(slot: number, document: Doc): void {
+    const { keys, meetsArray } = this.filingOf(document);
+    if (meetsArray) this.documentsWithArrays++;
+    if (!keys) this.unfiled = withSlot(this.unfiled, slot);
+    keys?.forEach((key, hash) => {
+      const bucket = this.#buckets.get(hash);
+      if (bucket === undefined) this.#order?.set(key, hash);
+      this.#buckets.set(hash, withSlot(bucket, slot));
+    });
+  }
+
+  #remove(slot: number, document: Doc): void {
+    const { keys, meetsArray } = this.filingOf(document);
+    if (meetsArray) this.documentsWithArrays--;
+    if (!keys) this.unfiled = withoutSlot(this.unfiled as Bucket, slot);
+    keys?.forEach((key, hash) => {
+      const rest = withoutSlot(this.#buckets.get(hash) as Bucket, slot);
+      if (rest !== undefined) return void this.#buckets.set(hash, rest);
+      this.#buckets.delete(hash);
+      this.#order?.delete(key);
+    });
+  }
+
+  #buildOrder(): BTree<Bound, HashKey> {
+    const keys = new Map<HashKey, Key>();
+    for (const document of this.#rows) {
+      if (document) this.filingOf(document).keys?.forEach((key, hash) => keys.set(hash, key));
+    }
+    const order = new BTree<Bound, HashKey>(undefined, compareKeys);
+    keys.forEach((key, hash) => order.set(key, hash));
+    return order;
+  }
+}
+
+/** Every way to take one value from each column. */
+export function combine(columns: readonly Value[][]): Key[] {
+  let keys: Key[] = [[]];
+  for (const column of columns) keys = keys.flatMap((key) => column.map((value) => [...key, value]));
+  return keys;
+}
+
+function hashOf(key: Key): HashKey {
+  return hashKey(key.length === 1 ? key[0] : key);
+}
+
+/** The value at a path, or the first array on the way there. */
+function reach(document: Doc, keys: readonly string[]): Value | undefined {
+  let value: Value | undefined = document;
+  for (const key of keys) {
+    if (Array.isArray(value)) break;
+    value = isFields(value) ? getField(value, key) : undefined;
+  }
+  return value;
+}

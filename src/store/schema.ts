@@ -1,0 +1,129 @@
+import { admitFields } from '../document/admit';
+import { refusePromise } from '../document/arguments';
+import { copy } from '../document/copy';
+import { formatPath } from '../document/path';
+import { getField, setField, withoutField, type Doc, type Fields } from '../document/value';
+import { DaybookError, quote } from '../errors';
+import type { StandardSchema } from './types';
+import { at, located } from './where';
+
+interface Issue {
+  path: string;
+  message: string;
+}
+
+type Verdict = { value: unknown; issues?: undefined } | { issues: Issue[] };
+
+interface StandardResult {
+  value?: unknown;
+  issues?: { message: string; path?: (PropertyKey | { key: PropertyKey })[] }[];
+}
+
+interface AjvError {
+  instancePath?: string;
+  message?: string;
+  params?: { missingProperty?: string; additionalProperty?: string; unevaluatedProperty?: string };
+}
+
+const MADE_UP_KEY = 'daybookdbProbe';
+const ISSUES_SHOWN = 5;
+
+export function isStandardSchema(value: unknown): value is StandardSchema {
+  return typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
+}
+
+/** A collection's schema, whichever library it comes from. */
+export class Schema {
+  readonly #judge: (document: Fields) => Verdict;
+  /** The store's own fields that this schema would refuse as unknown, and so is not shown. */
+  #hidden: string[] = [];
+
+  constructor(schema: StandardSchema | ((document: Fields) => unknown)) {
+    this.#judge = isStandardSchema(schema)
+      ? (document) => askStandard(schema, document)
+      : (document) => askFunction(schema, document);
+  }
+
+  /** Returns what is to be stored, with the `managed` fields kept. Throws `VALIDATION_FAILED`. */
+  apply(collection: string, document: Doc, managed: readonly string[]): Fields {
+    let hidden = this.#hidden.filter((key) => managed.includes(key));
+    let verdict = this.#judge(hidden.reduce(withoutField, document));
+    if (verdict.issues) {
+      hidden = this.#unknownTo(document, managed);
+      if (hidden.join() !== this.#hidden.join()) verdict = this.#judge(hidden.reduce(withoutField, document));
+      if (verdict.issues) throw located(failure(verdict.issues), collection, document._id);
+      this.#hidden = hidden;
+    }
+    const { value } = verdict;
+    const output = at(collection, document._id, () => admitFields(value, 'VALIDATION_FAILED', "A schema's output"));
+    for (const key of managed) {
+      const kept = getField(document, key);
+      if (kept !== undefined && !Object.hasOwn(output, key)) output[key] = kept;
+    }
+    return output;
+  }
+
+  /**
+   * Libraries have no common way to say "unknown field". But a schema that does not name a field complains about it
+   * in the very words that it has for a made-up one.
+   */
+  #unknownTo(document: Fields, managed: readonly string[]): string[] {
+    const hidden: string[] = [];
+    let rest = document;
+    for (const key of managed) {
+      const { issues } = this.#judge(rest);
+      if (!issues) break;
+      const renamed: Fields = {};
+      for (const other of Object.keys(rest)) setField(renamed, other === key ? MADE_UP_KEY : other, rest[other]);
+      const echo = JSON.stringify(this.#judge(renamed).issues ?? []);
+      if (!echo.includes(MADE_UP_KEY) || echo.replaceAll(MADE_UP_KEY, key) !== JSON.stringify(issues)) continue;
+      hidden.push(key);
+      rest = withoutField(rest, key);
+    }
+    return hidden;
+  }
+}
+
+function askStandard(schema: StandardSchema, document: Fields): Verdict {
+  const result = refusePromise(
+    schema['~standard'].validate(copy(document)),
+    'A schema',
+    'INVALID_ARGUMENT',
+  ) as StandardResult;
+  if (!result.issues) return { value: result.value };
+  const issues = Array.from(result.issues, ({ message, path }) => ({
+    path: formatPath(Array.from(path ?? [], (step) => String(typeof step === 'object' ? step.key : step))),
+    message,
+  }));
+  return { issues };
+}
+
+function askFunction(validate: (document: Fields) => unknown, document: Fields): Verdict {
+  const result = refusePromise(validate(copy(document)), 'A schema', 'INVALID_ARGUMENT');
+  if (result || result === undefined) return { value: document };
+  const { errors } = validate as { errors?: AjvError[] | null };
+  return {
+    issues: Array.isArray(errors)
+      ? errors.map(fromAjv)
+      : [{ path: '', message: `it returned ${JSON.stringify(result)}` }],
+  };
+}
+
+function fromAjv({ instancePath = '', message = 'is not valid', params }: AjvError): Issue {
+  const keys = instancePath
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const field = params?.missingProperty ?? params?.additionalProperty ?? params?.unevaluatedProperty;
+  return { path: formatPath(field === undefined ? keys : [...keys, field]), message };
+}
+
+function failure(issues: Issue[]): DaybookError {
+  const lines = issues
+    .slice(0, ISSUES_SHOWN)
+    .map(({ path, message }) => (path === '' ? message : `${quote(path)}: ${message}`));
+  if (issues.length > ISSUES_SHOWN) lines.push(`and ${issues.length - ISSUES_SHOWN} more`);
+  const path = issues.find((issue) => issue.path !== '')?.path;
+  const message = `The schema refuses the document: ${lines.join('; ')}.`;
+  return new DaybookError('VALIDATION_FAILED', message, path === undefined ? {} : { path }, { cause: issues });
+}

@@ -1,0 +1,77 @@
+import { types } from 'node:util';
+import { checkArgument, is } from '../document/arguments';
+import { messageOf } from '../errors';
+import type { Matcher } from '../query/match';
+import { changesOf, toEvent, type StoredChange } from './changes';
+import type { ChangeEvent, CommitEvent } from './events';
+import type { Reporter } from './reporter';
+import type { Effect } from './state';
+
+interface Announcement {
+  seq: number;
+  time: number;
+  changes: StoredChange[];
+}
+
+type Watcher = (commit: Announcement) => void;
+
+/** Tells listeners about commits, in order, each with copies of its own. */
+export class Watchers {
+  readonly #reporter: Reporter;
+  readonly #watchers = new Set<Watcher>();
+  readonly #queue: { commit: Announcement; audience: Watcher[] }[] = [];
+
+  constructor(reporter: Reporter) {
+    this.#reporter = reporter;
+  }
+
+  get isEmpty(): boolean {
+    return this.#watchers.size === 0;
+  }
+
+  watchCommits(listener: (commit: CommitEvent) => unknown): () => void {
+    checkArgument('listener', listener, is.function);
+    return this.#add(({ seq, time, changes }) => {
+      this.#guard(() => listener({ seq, time: new Date(time), changes: changes.map(toEvent) }));
+    });
+  }
+
+  watchCollection(name: string, listener: (change: ChangeEvent) => unknown, matches: Matcher): () => void {
+    checkArgument('listener', listener, is.function);
+    const watcher: Watcher = ({ changes }) => {
+      for (const change of changes) {
+        if (change.name !== name || !this.#watchers.has(watcher)) continue;
+        const { before, after } = change;
+        this.#guard(() => ((before && matches(before)) || (after && matches(after))) && listener(toEvent(change)));
+      }
+    };
+    return this.#add(watcher);
+  }
+
+  announce(seq: number, time: number, effects: readonly Effect[]): void {
+    if (this.isEmpty) return;
+    const commit = { seq, time, changes: changesOf(effects) };
+    // A listener may write. That commit waits here until every listener has heard of this one.
+    if (this.#queue.push({ commit, audience: [...this.#watchers] }) > 1) return;
+    for (const { commit, audience } of this.#queue) {
+      for (const watcher of audience) if (this.#watchers.has(watcher)) watcher(commit);
+    }
+    this.#queue.length = 0;
+  }
+
+  #add(watcher: Watcher): () => void {
+    this.#watchers.add(watcher);
+    return () => void this.#watchers.delete(watcher);
+  }
+
+  #guard(call: () => unknown): void {
+    const report = (error: unknown): void =>
+      this.#reporter.error(`A watch listener failed; the commit stands. ${messageOf(error)}`);
+    try {
+      const result = call();
+      if (types.isPromise(result)) result.catch(report);
+    } catch (error) {
+      report(error);
+    }
+  }
+}
