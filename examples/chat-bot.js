@@ -20,6 +20,7 @@ const say = (text) => console.log(text.replace(/\p{Cc}/gu, '\ufffd'));
 function createBot(db) {
   const servers = db.collection('servers');
   const members = db.collection('members');
+  members.createIndex(['server', 'xp']);
 
   const commands = {
     help: ({ settings }) =>
@@ -46,10 +47,7 @@ function createBot(db) {
     },
 
     top({ server }) {
-      const best = members
-        .find({ server })
-        .sort((a, b) => b.xp - a.xp)
-        .slice(0, 5);
+      const best = members.find({ server }, { sort: { xp: -1 }, limit: 5 });
       return best.map(({ name, xp }, i) => `#${i + 1} ${name} ${xp} XP`).join(', ') || 'Nobody has XP yet.';
     },
 
