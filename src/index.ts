@@ -19,6 +19,7 @@ export type {
   FindOptions,
   NewDocument,
   PatchOperation,
+  Path,
   Sort,
   WithId,
 } from './store/types';

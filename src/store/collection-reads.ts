@@ -11,7 +11,21 @@ import { listIndexes } from './indexing';
 import { compilePresenter, type Presenter } from './presenter';
 import { LIMIT, Reader } from './reader';
 import type { IndexInfo } from './stats';
-import type { Aggregation, AnyDocument, Filter, FindOptions, IdOf, Select, WithId } from './types';
+import type {
+  Aggregation,
+  Compute,
+  Filter,
+  FindOptions,
+  Found,
+  GroupBy,
+  IdOf,
+  ItemAt,
+  Joins,
+  Path,
+  Row,
+  Select,
+  WithId,
+} from './types';
 import { at } from './where';
 import type { Writer } from './writer';
 
@@ -43,11 +57,14 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Returns the document, or `undefined`. */
-  get(id: IdOf<T>, options?: { select?: Select }): R | undefined {
+  get<const S extends Select<T> | undefined = undefined>(
+    id: IdOf<T>,
+    options?: { select?: S },
+  ): Found<T, R, S> | undefined {
     checkOptions('get', options, GET);
     const present = options && this.#presenter(options)([]);
     const document = this.#engine.read(() => this.#writer.get(checkId(id)));
-    return (document && (present ? present(document) : this.#writer.output(document))) as R | undefined;
+    return (document && (present ? present(document) : this.#writer.output(document))) as Found<T, R, S> | undefined;
   }
 
   has(id: IdOf<T>): boolean {
@@ -60,24 +77,33 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Returns the matching documents: in insertion order, unless sorted. */
-  find(filter?: Filter<T>, options?: FindOptions<T>): R[] {
-    return this.#results('find', this.#reader.compileFind('find', filter, options), options) as R[];
+  find<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
+    filter?: Filter<T>,
+    options?: FindOptions<T, S, J>,
+  ): Found<T, R, S, J>[] {
+    return this.#results('find', this.#reader.compileFind('find', filter, options), options) as Found<T, R, S, J>[];
   }
 
   /** Returns the first document that `find` would, or `undefined`. */
-  findOne(filter?: Filter<T>, options?: FindOptions<T>): R | undefined {
+  findOne<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
+    filter?: Filter<T>,
+    options?: FindOptions<T, S, J>,
+  ): Found<T, R, S, J> | undefined {
     const query = this.#reader.compileFind('findOne', filter, options);
     query.limit = Math.min(query.limit ?? 1, 1);
-    return this.#results('findOne', query, options)[0] as R | undefined;
+    return this.#results('findOne', query, options)[0] as Found<T, R, S, J> | undefined;
   }
 
   /** Yields what `find` would return now, one copy at a time. Writes made meanwhile are safe, and are not seen. */
-  iterate(filter?: Filter<T>, options?: FindOptions<T>): IterableIterator<R> {
+  iterate<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
+    filter?: Filter<T>,
+    options?: FindOptions<T, S, J>,
+  ): IterableIterator<Found<T, R, S, J>> {
     const query = this.#reader.compileFind('iterate', filter, options);
     const presenter = this.#presenter(options);
     return this.#engine.read(() => {
       const { pool, documents } = this.#reader.lazily(query);
-      return mapLazily(documents, presenter(pool)) as IterableIterator<R>;
+      return mapLazily(documents, presenter(pool)) as IterableIterator<Found<T, R, S, J>>;
     });
   }
 
@@ -88,9 +114,12 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Returns the different values at a path, in the order in which they first appear. An array gives its items. */
-  distinct(path: string, filter?: Filter<T>): AnyDocument[string][] {
+  distinct<P extends Path<T>>(path: P, filter?: Filter<T>): ItemAt<T, P>[] {
     checkArgument('path', path, is.string);
-    return copy(distinctValues(this.#stored('distinct', this.#reader.compileFind('distinct', filter)), path));
+    return copy(distinctValues(this.#stored('distinct', this.#reader.compileFind('distinct', filter)), path)) as ItemAt<
+      T,
+      P
+    >[];
   }
 
   /** Runs the query, and returns the index that it used and how many documents it examined and would return. */
@@ -101,16 +130,18 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Returns a row for each group: its `key`, and what `compute` asks for. Without `groupBy` there is one row. */
-  aggregate(aggregation: Aggregation<T>): AnyDocument[] {
+  aggregate<const G extends GroupBy<T> | undefined = undefined, const C extends Compute<T> = Record<never, never>>(
+    aggregation: Aggregation<T, G, C>,
+  ): Row<T, G, C>[] {
     checkArgument('aggregation', aggregation, is.object);
     checkOptions('aggregate', aggregation, { where: is.anything, groupBy: is.anything, compute: is.object });
     const { where, groupBy, compute = {} } = aggregation;
     const summarise = at(this.name, undefined, () => compileAggregate(groupBy, compute));
-    return copy(summarise(this.#stored('aggregate', this.#reader.compileFind('aggregate', where))));
+    return copy(summarise(this.#stored('aggregate', this.#reader.compileFind('aggregate', where)))) as Row<T, G, C>[];
   }
 
   /** Returns the documents that have the text in a string or number. Case and accents count only with `caseSensitive`. */
-  search(text: string, options?: { fields?: readonly string[]; caseSensitive?: boolean; limit?: number }): R[] {
+  search(text: string, options?: { fields?: readonly Path<T>[]; caseSensitive?: boolean; limit?: number }): R[] {
     checkArgument('text', text, is.string);
     checkOptions('search', options, SEARCH);
     const filter = compileTextFilter(text, options?.fields, options?.caseSensitive ?? false);

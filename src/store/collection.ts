@@ -16,6 +16,8 @@ import type {
   Filter,
   IdOf,
   NewDocument,
+  NotPromise,
+  Path,
   PatchOperation,
   SaveContext,
   Sort,
@@ -30,10 +32,15 @@ const UPSERT_ADVICE = 'To create it, pass { upsert: true }.';
 type ArrayFilters = readonly AnyDocument[];
 
 /**
- * A named set of documents of type `T`, which are read back as `R`. Everything goes in and comes out as a copy, and a
- * call that throws changes nothing. Any write may throw `DUPLICATE_KEY`, `VALIDATION_FAILED` or `LIMIT_EXCEEDED`.
+ * A named set of documents of type `T`, which are read back as `R`. A new one may lack the fields `F`.
+ * Everything goes in and comes out as a copy, and a call that throws changes nothing.
+ * Any write may throw `DUPLICATE_KEY`, `VALIDATION_FAILED` or `LIMIT_EXCEEDED`.
  */
-export class Collection<T extends object = AnyDocument, R = WithId<T>> extends CollectionReads<T, R> {
+export class Collection<
+  T extends object = AnyDocument,
+  R = WithId<T>,
+  F extends PropertyKey = never,
+> extends CollectionReads<T, R> {
   readonly #engine: Engine;
   readonly #reader: Reader;
   readonly #writer: Writer;
@@ -49,12 +56,12 @@ export class Collection<T extends object = AnyDocument, R = WithId<T>> extends C
   }
 
   /** Returns the document's id. Throws `DUPLICATE_KEY` when it is taken, or `INVALID_DOCUMENT`. */
-  insert(document: NewDocument<T>): IdOf<T> {
+  insert(document: NewDocument<T, F>): IdOf<T> {
     return this.#engine.write(() => this.#writer.insert(this.#writer.admit(document))._id) as IdOf<T>;
   }
 
   /** Inserts all or none, and returns the ids in order. */
-  insertMany(documents: readonly NewDocument<T>[]): IdOf<T>[] {
+  insertMany(documents: readonly NewDocument<T, F>[]): IdOf<T>[] {
     checkArgument('documents', documents, is.array);
     return this.#engine.write(() =>
       Array.from(documents, (each) => this.#writer.insert(this.#writer.admit(each))._id as IdOf<T>),
@@ -75,7 +82,7 @@ export class Collection<T extends object = AnyDocument, R = WithId<T>> extends C
   }
 
   /** Replaces every field, and returns the new document. Throws `NOT_FOUND` unless `upsert` is set. */
-  replace(id: IdOf<T>, document: NewDocument<T>, options?: { upsert?: boolean }): R {
+  replace(id: IdOf<T>, document: NewDocument<T, F>, options?: { upsert?: boolean }): R {
     checkOptions('replace', options, { upsert: is.boolean });
     const key = checkId(id);
     return this.#writeOne(() => {
@@ -88,7 +95,7 @@ export class Collection<T extends object = AnyDocument, R = WithId<T>> extends C
   }
 
   /** Merges into the document with this `_id`, or inserts it. Returns the id. */
-  upsert(document: NewDocument<T> | WithId<Partial<T>>): IdOf<T> {
+  upsert(document: NewDocument<T, F> | WithId<Partial<T>>): IdOf<T> {
     return this.#engine.write(() => {
       const fields = this.#writer.admit(document);
       const id = (fields._id as Id | undefined) ?? this.#writer.rules.naturalId(fields);
@@ -102,6 +109,16 @@ export class Collection<T extends object = AnyDocument, R = WithId<T>> extends C
   }
 
   /** Changes the first match, and returns it, or `undefined`. An upsert starts from the filter's equalities. */
+  updateOne(
+    filter: Filter<T>,
+    change: Change<T>,
+    options: { upsert: true; sort?: Sort<T>; arrayFilters?: ArrayFilters },
+  ): R;
+  updateOne(
+    filter: Filter<T>,
+    change: Change<T>,
+    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters },
+  ): R | undefined;
   updateOne(
     filter: Filter<T>,
     change: Change<T>,
@@ -188,7 +205,7 @@ export class Collection<T extends object = AnyDocument, R = WithId<T>> extends C
    * Stores an index, and returns its name. Repeating a definition writes nothing; other options replace it.
    * Throws `DUPLICATE_KEY`, and leaves nothing behind, when a unique one meets duplicates.
    */
-  createIndex(path: string | readonly string[], options?: { unique?: boolean; expireAfterMs?: number }): string {
+  createIndex(path: Path<T> | readonly Path<T>[], options?: { unique?: boolean; expireAfterMs?: number }): string {
     return createIndex(this.#engine, this.name, path, options);
   }
 
@@ -198,8 +215,8 @@ export class Collection<T extends object = AnyDocument, R = WithId<T>> extends C
   }
 
   /** Runs inside each write's transaction: its own writes join that, and a throw cancels it. Returns how to remove it. */
-  hook(event: 'beforeSave', hook: (document: WithId<T>, context: SaveContext<T>) => unknown): () => void;
-  hook(event: 'beforeRemove', hook: (document: WithId<T>) => unknown): () => void;
+  hook(event: 'beforeSave', hook: (document: WithId<T>, context: SaveContext<T>) => NotPromise): () => void;
+  hook(event: 'beforeRemove', hook: (document: WithId<T>) => NotPromise): () => void;
   hook(event: 'beforeSave' | 'beforeRemove', hook: unknown): () => void {
     this.#engine.checkOpen();
     return this.#writer.hooks.add(event, hook);

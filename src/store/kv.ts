@@ -11,10 +11,8 @@ import { compileJsonPatch } from '../query/json-patch';
 import { compileMergePatch } from '../query/merge-patch';
 import type { Engine } from './engine';
 import { saveChange } from './save';
-import type { AnyDocument, PatchOperation } from './types';
+import type { AnyValue, PatchOperation } from './types';
 import { at, writtenMeanwhile } from './where';
-
-type AnyValue = AnyDocument[string];
 
 /** Single values under literal string keys. They share transactions and the journal with the collections. */
 export class KeyValues {

@@ -25,7 +25,15 @@ import type { CommitEvent } from './events';
 import { listIndexes } from './indexing';
 import { KeyValues } from './kv';
 import type { Stats } from './stats';
-import type { AnyDocument, CollectionOptions, Synchronous, WithId } from './types';
+import type {
+  AnyDocument,
+  CollectionOptions,
+  SchemaDocument,
+  SchemaFilled,
+  StandardSchema,
+  Synchronous,
+  WithId,
+} from './types';
 import { Writer } from './writer';
 
 const SEQUENCE = {
@@ -65,17 +73,27 @@ export class Store {
   /**
    * Returns the collection of this name. Asking writes nothing: it comes to exist with its first write.
    * Options hold for every handle to the name; one given again replaces the earlier, and `null` removes it.
+   * Without a type argument, a Standard Schema gives the documents' type.
    */
-  collection<T extends object = AnyDocument, R = WithId<T>>(
+  collection<S extends StandardSchema, Stamped extends boolean | null = false, R = WithId<SchemaDocument<S, Stamped>>>(
     name: string,
-    options?: CollectionOptions<T, R>,
-  ): Collection<T, R> {
+    options: { schema: S; timestamps?: Stamped } & Omit<
+      CollectionOptions<NoInfer<SchemaDocument<S, Stamped>>, R>,
+      'schema' | 'timestamps'
+    >,
+  ): Collection<SchemaDocument<S, Stamped>, R, SchemaFilled<S, Stamped>>;
+  /** Returns the collection of this name: it holds `T`, is read back as `R`, and fills in the fields `F`. */
+  collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
+    name: string,
+    options?: CollectionOptions<NoInfer<T>, R>,
+  ): Collection<T, R, F>;
+  collection(name: string, options?: object): unknown {
     this.#engine.checkOpen();
     const writer = this.#writerOf(checkName('A collection name', name));
     if (options !== undefined) writer.rules.configure(options);
     if (!this.#handles.has(name))
-      this.#handles.set(name, new Collection<T, R>(this.#engine, name, (other) => this.#writerOf(other)));
-    return this.#handles.get(name) as Collection<T, R>;
+      this.#handles.set(name, new Collection(this.#engine, name, (other) => this.#writerOf(other)));
+    return this.#handles.get(name);
   }
 
   /** Returns the names of the collections that exist, sorted. */

@@ -1,0 +1,114 @@
+import type { AnyDocument, AnyValue, IdOf, WithId } from './documents';
+import type { Filter, Sort } from './filters';
+import type { Escaped, Flat, IsOpen, Path, PathTo, Position, Scalar, ValueAt } from './paths';
+
+type Selectable<T, J> = Path<T> | (keyof J & string) | `${keyof J & string}.${string}`;
+
+/** A list of paths, or `{ alias: path }`. The paths may lead into the joins `J`. */
+export type Select<T = AnyDocument, J = unknown> =
+  readonly Selectable<T, J>[] | Readonly<Record<string, Selectable<T, J>>>;
+
+export interface JoinSpec<T = AnyDocument> {
+  from: string;
+  localField: Path<T>;
+  foreignField: string;
+  where?: Filter;
+  /** The first partner, or nothing, in place of an array of them all. */
+  one?: boolean;
+}
+
+export type Joins<T> = Readonly<Record<string, JoinSpec<T>>>;
+
+export interface FindOptions<T = AnyDocument, S = Select<T>, J = Joins<T>> {
+  sort?: Sort<T>;
+  skip?: number;
+  limit?: number;
+  select?: S;
+  join?: J;
+  /** How `sort` orders strings. */
+  collation?: Intl.CollatorOptions & { locale?: string | readonly string[] };
+}
+
+type Partner = WithId<AnyDocument>;
+type Joined<J> = string extends keyof J
+  ? unknown
+  : {
+      -readonly [A in keyof J]: J[A] extends { one: true }
+        ? Partner | undefined
+        : J[A] extends { one?: false; from: string }
+          ? Partner[]
+          : Partner[] | Partner | undefined;
+    };
+
+type Rest<P, K> = P extends `${Escaped<K>}.${infer Tail}` ? Tail : never;
+type InItems<P> = P extends `${Position}.${infer Tail}` ? Tail : P;
+
+type Picked<T, P> = unknown extends T
+  ? T
+  : T extends Scalar
+    ? undefined
+    : T extends readonly (infer I)[]
+      ? ([P] extends [Position] ? I : Exclude<Picked<I, InItems<P>>, undefined>)[]
+      : IsOpen<T> extends true
+        ? AnyDocument
+        : {
+            [K in keyof T as Escaped<K> extends P ? K : [Rest<P, K>] extends [never] ? never : K]: Escaped<K> extends P
+              ? T[K]
+              : Picked<T[K], Rest<P, K>>;
+          };
+
+type Selected<T, S> = S extends readonly (infer P)[]
+  ? number extends S['length']
+    ? Partial<Picked<T, P>>
+    : Picked<T, P>
+  : string extends keyof S
+    ? unknown
+    : { -readonly [A in keyof S]: ValueAt<T, S[A]> };
+
+/** What a read returns, given its `select` and its `join`. A selection is not hydrated. */
+export type Found<T, R, S, J = undefined> = [S] extends [undefined]
+  ? [J] extends [undefined]
+    ? R
+    : (keyof R & keyof J extends never ? R : string extends keyof R | keyof J ? R : Omit<R, keyof J>) & Joined<J>
+  : IsOpen<T> extends true
+    ? WithId<AnyDocument>
+    : { _id: IdOf<T> } & ([J] extends [undefined] ? Selected<T, S> : Selected<T & Joined<J>, S> & Joined<J>);
+
+/** One of the values at a path, with arrays taken apart. */
+export type ItemAt<T, P> = IsOpen<T> extends true ? AnyValue : Exclude<Flat<Flat<ValueAt<WithId<T>, P>>>, undefined>;
+
+export type GroupBy<T> = Path<T> | readonly Path<T>[];
+
+type Accumulator<T> =
+  | { $count: true | 1 | Record<string, never> | Path<T> }
+  | { $sum: number | PathTo<T, number | bigint> }
+  | { $avg: PathTo<T, number | bigint> }
+  | { $min: Path<T> }
+  | { $max: Path<T> };
+
+export type Compute<T> = Readonly<Record<string, IsOpen<T> extends true ? AnyDocument : Accumulator<T>>>;
+
+export interface Aggregation<T = AnyDocument, G = GroupBy<T>, C = Compute<T>> {
+  where?: Filter<T>;
+  groupBy?: G;
+  compute?: C;
+}
+
+type OrNull<V> = V extends undefined ? null : V;
+type GroupKey<T, G> = G extends string
+  ? OrNull<ValueAt<WithId<T>, G>>
+  : G extends readonly unknown[]
+    ? { -readonly [I in keyof G]: OrNull<ValueAt<WithId<T>, G[I]>> }
+    : null;
+
+type Computed<T, A> = A extends { $sum: infer P extends string }
+  ? number | (bigint extends ItemAt<T, P> ? bigint : never)
+  : A extends { $min: infer P } | { $max: infer P }
+    ? ItemAt<T, P> | null
+    : A extends { $avg: unknown }
+      ? number | null
+      : number;
+
+/** A row of `aggregate`. */
+export type Row<T, G, C> =
+  IsOpen<T> extends true ? AnyDocument : { key: GroupKey<T, G> } & { -readonly [N in keyof C]: Computed<T, C[N]> };
