@@ -50,7 +50,7 @@ export class DocumentIndex {
 
   /** A quick yes for most updates, since versions of a document share what did not change. A no proves nothing. */
   sameKeys(before: Doc, after: Doc): boolean {
-    return this.paths.every((keys) => reach(before, keys) === reach(after, keys));
+    return this.paths.every((keys) => sharesPath(before, after, keys));
   }
 
   bucketAt(key: Key): Bucket | undefined {
@@ -130,7 +130,21 @@ function reach(document: Doc, keys: readonly string[]): Value | undefined {
   let value: Value | undefined = document;
   for (const key of keys) {
     if (Array.isArray(value)) break;
-    value = isFields(value) ? getField(value, key) : undefined;
+    value = step(value, key);
   }
   return value;
+}
+
+/** Goes down both in step, because the same array met at another depth gives other keys. */
+function sharesPath(before: Value | undefined, after: Value | undefined, keys: readonly string[]): boolean {
+  for (const key of keys) {
+    if (Array.isArray(before) || Array.isArray(after)) break;
+    before = step(before, key);
+    after = step(after, key);
+  }
+  return before === after;
+}
+
+function step(value: Value | undefined, key: string): Value | undefined {
+  return isFields(value) ? getField(value, key) : undefined;
 }

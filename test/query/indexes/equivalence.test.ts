@@ -1,0 +1,158 @@
+import { openMemory } from '../../../src';
+import { parseFilter } from '../../../src/query/parse-filter';
+import { plan } from '../../../src/query/indexes/planner';
+import { compileSort } from '../../../src/query/sort';
+import { Table } from '../../../src/query/table';
+import { openStore, reopen, tempDir } from '../../support/stores';
+import { generator } from './random';
+
+const QUERIES_PER_STAGE = 70;
+const KINDS = [
+  { name: 'a single index', indexes: [['a']] },
+  { name: 'a compound index', indexes: [['a', 'b']] },
+  { name: 'nested indexes', indexes: [['n.x'], ['n.y', 'a']] },
+  { name: 'a unique index', indexes: [['a', '_id']], unique: true },
+  { name: 'the order of _id', indexes: [], paths: ['_id'] },
+  { name: 'an index on arrays', indexes: [['a']], arrays: true },
+  { name: 'a compound index on arrays', indexes: [['a', 'b']], arrays: true },
+  { name: 'indexes on paths through arrays', indexes: [['n.x', 'n.y'], ['n.y'], ['n.0.x'], ['n']], arrays: true },
+];
+
+const idsOf = (documents) => Array.from(documents, ({ _id }) => _id);
+/** A double negation means the same, and gives the planner nothing to use, not even `_id`. */
+const opaque = (filter) => ({ $nor: [{ $nor: [filter] }] });
+const textOf = (filter) => JSON.stringify(filter, (_key, value) => (typeof value === 'bigint' ? `${value}n` : value));
+
+test.each(KINDS)('results are the same with $name, whatever has happened to the collection', async (kind) => {
+  const { indexes, unique = false, arrays = false, paths = [...new Set(indexes.flat())] } = kind;
+  const random = generator(KINDS.indexOf(kind) + 1, { arrays, paths });
+  let db = await openStore(tempDir(), { compaction: false });
+  const both = (action) => ['indexed', 'plain'].map((name) => action(db.collection(name)));
+  const seen = { queries: 0, lookups: 0, walks: 0, answered: 0 };
+
+  function compare(stage) {
+    const [indexed, plain] = both((collection) => collection);
+    // The planner's choice is not public, so a table of the same documents is asked for it.
+    const table = new Table();
+    indexed.find().forEach((document, slot) => table.place(slot, document));
+    for (const each of indexes) table.addIndex({ paths: each, unique });
+    expect(indexed.ids()).toEqual(plain.ids());
+    for (let i = 0; i < QUERIES_PER_STAGE; i++) {
+      const filter = random.filter();
+      const options = random.options();
+      const { skip = 0, limit = Infinity, ...order } = options;
+      expect(plain.explain(opaque(filter), order).index).toBeNull();
+      const expected = idsOf(plain.find(opaque(filter), order)).slice(skip, skip + limit);
+      const found = idsOf(i % 5 ? indexed.find(filter, options) : indexed.iterate(filter, options));
+      const query = textOf({ stage, filter, options });
+      expect({ query, found }).toEqual({ query, found: expected });
+      const by = options.collation ? undefined : compileSort(options.sort)?.by;
+      const chosen = plan(table, parseFilter(filter), by, limit && skip + limit);
+      expect(indexed.explain(filter, options).index).toBe(chosen?.index ?? null);
+      seen.queries++;
+      if (found.length === 0) continue;
+      seen.answered++;
+      if (chosen) seen[`${chosen.kind}s`]++;
+    }
+  }
+
+  function write(count) {
+    for (let i = 0; i < count; i++) {
+      const [id, body, change, filter] = [random.id(), random.body(), random.change(), random.filter()];
+      const step = random.below(10);
+      const [first, second] = both((collection) => {
+        const target = collection.name === 'plain' ? opaque(filter) : filter;
+        if (step === 0) return collection.removeOne(target)?._id;
+        if (step === 1) return collection.updateOne(target, change)?._id;
+        return collection.replace(id, body, { upsert: true })._id;
+      });
+      expect(first).toBe(second);
+    }
+  }
+
+  write(50);
+  for (const each of indexes) db.collection('indexed').createIndex(each, { unique });
+  write(50);
+  compare('created');
+  write(60);
+  compare('updated');
+  const abandon = () => {
+    write(40);
+    for (const each of indexes) db.collection('indexed').dropIndex(each);
+    both((collection) => collection.clear());
+    throw new Error('abandoned');
+  };
+  expect(() => db.transaction(abandon)).toThrow('abandoned');
+  compare('rolled back');
+  const filler = Array.from({ length: 1100 }, (_, i) => ({ _id: `filler${i}`, a: i % 3, filler: true }));
+  both((collection) => collection.insertMany(filler));
+  write(10);
+  both((collection) => collection.removeMany({ filler: true }));
+  write(10);
+  compare('renumbered');
+  db = await reopen(db);
+  compare('replayed');
+  await db.compact();
+  write(10);
+  db = await reopen(db);
+  compare('compacted');
+
+  expect(seen.answered).toBeGreaterThan(seen.queries * 0.3);
+  expect(seen.lookups).toBeGreaterThan(seen.answered * 0.15);
+  // Key order is not sort order while a path holds an array.
+  expect(seen.walks).toBeGreaterThanOrEqual(arrays ? 0 : seen.answered * 0.1);
+});
+
+describe('a field that holds 1, "1", true, null, an array or nothing', () => {
+  const VALUES = [1, '1', true, null, [1, '1'], [], [[1]], [null]];
+  const DEMANDS = [
+    ...['$eq', '$ne', '$gt', '$gte', '$lt', '$lte'].flatMap((op) => VALUES.map((value) => ({ [op]: value }))),
+    ...['$in', '$nin', '$all'].flatMap((op) => VALUES.map((value) => ({ [op]: [value] }))),
+    ...VALUES.flatMap((value) => [{ $elemMatch: { $eq: value } }, { $not: { $eq: value } }]),
+    ...[{ $exists: true }, { $exists: false }, { $type: 'string' }, { $regex: '1' }, { $mod: [2, 1] }, { $size: 1 }],
+  ];
+
+  test('answers every operator alike with and without an index', () => {
+    const items = openMemory().collection('items');
+    items.insertMany([{ _id: 'missing' }, ...VALUES.map((v, _id) => ({ _id, v }))]);
+    const answers = () => DEMANDS.map((v) => [v, idsOf(items.find({ v }))]);
+    const scanned = answers();
+    items.createIndex('v');
+    expect(answers()).toEqual(scanned);
+    expect(items.explain({ v: 1 })).toEqual({ index: 'v', examined: 2, returned: 2 });
+  });
+});
+
+test('a document with repeated tags is found, counted and updated once', () => {
+  const posts = openMemory().collection('posts');
+  posts.createIndex('tags');
+  posts.insert({ _id: 1, tags: ['a', 'b', 'a'], views: 0 });
+  const filter = { tags: { $in: ['a', 'b'] } };
+  expect(posts.explain(filter)).toEqual({ index: 'tags', examined: 1, returned: 1 });
+  expect([posts.count(filter), posts.updateMany(filter, { $inc: { views: 1 } })]).toEqual([1, 1]);
+  expect(posts.find(filter)).toEqual([{ _id: 1, tags: ['a', 'b', 'a'], views: 1 }]);
+});
+
+test('an array that moves to another depth of the indexed path is filed anew', () => {
+  const items = openMemory().collection('items');
+  items.createIndex('a.b');
+  items.insert({ _id: 1, a: [7], next: {} });
+  items.jsonPatch(1, [
+    { op: 'move', from: '/a', path: '/next/b' },
+    { op: 'move', from: '/next', path: '/a' },
+  ]);
+  expect(items.find({ 'a.b': 7 })).toEqual([{ _id: 1, a: { b: [7] } }]);
+});
+
+test('a document with too many pairs of keys is still found, until it is removed', () => {
+  const items = openMemory().collection('items');
+  const hundred = Array.from({ length: 100 }, (_, i) => i);
+  items.createIndex(['a', 'b']);
+  items.insertMany([
+    { _id: 1, a: hundred, b: hundred },
+    { _id: 2, a: 5, b: 6 },
+  ]);
+  expect(idsOf(items.find({ a: 5, b: 6 }))).toEqual([1, 2]);
+  items.remove(1);
+  expect(items.explain({ a: 5, b: 6 })).toEqual({ index: 'a,b', examined: 1, returned: 1 });
+});
