@@ -65,17 +65,23 @@ type Selected<T, S> = S extends readonly (infer P)[]
     ? unknown
     : { -readonly [A in keyof S]: ValueAt<T, S[A]> };
 
+/** Keeps the compiler from inferring backwards, from the type that a result is assigned to, through every branch. */
+type Result<V> = [V] extends [infer Same] ? Same : never;
+
 /** What a read returns, given its `select` and its `join`. A selection is not hydrated. */
 export type Found<T, R, S, J = undefined> = [S] extends [undefined]
   ? [J] extends [undefined]
     ? R
-    : (keyof R & keyof J extends never ? R : string extends keyof R | keyof J ? R : Omit<R, keyof J>) & Joined<J>
+    : Result<
+        (keyof R & keyof J extends never ? R : string extends keyof R | keyof J ? R : Omit<R, keyof J>) & Joined<J>
+      >
   : IsOpen<T> extends true
     ? WithId<AnyDocument>
-    : { _id: IdOf<T> } & ([J] extends [undefined] ? Selected<T, S> : Selected<T & Joined<J>, S> & Joined<J>);
+    : Result<{ _id: IdOf<T> } & ([J] extends [undefined] ? Selected<T, S> : Selected<T & Joined<J>, S> & Joined<J>)>;
 
 /** One of the values at a path, with arrays taken apart. */
-export type ItemAt<T, P> = IsOpen<T> extends true ? AnyValue : Exclude<Flat<Flat<ValueAt<WithId<T>, P>>>, undefined>;
+export type ItemAt<T, P> =
+  IsOpen<T> extends true ? AnyValue : Result<Exclude<Flat<Flat<ValueAt<WithId<T>, P>>>, undefined>>;
 
 export type GroupBy<T> = Path<T> | readonly Path<T>[];
 
@@ -111,4 +117,6 @@ type Computed<T, A> = A extends { $sum: infer P extends string }
 
 /** A row of `aggregate`. */
 export type Row<T, G, C> =
-  IsOpen<T> extends true ? AnyDocument : { key: GroupKey<T, G> } & { -readonly [N in keyof C]: Computed<T, C[N]> };
+  IsOpen<T> extends true
+    ? AnyDocument
+    : Result<{ key: GroupKey<T, G> } & { -readonly [N in keyof C]: Computed<T, C[N]> }>;
