@@ -1,0 +1,96 @@
+import { setImmediate } from 'node:timers/promises';
+import { BOOLEAN, expectArgument, expectOptions, isRecord, type Expectation } from '../addon/options';
+import { DaybookError, type Collection, type Filter, type Id } from '../index';
+import { Ranking } from './ranking';
+import type { SearchHit, SearchOptions } from './types';
+import { textOf } from './words';
+
+/** Matching a word with typos takes memory by the square of its length. */
+const MAX_TEXT_LENGTH = 1024;
+const SLICE_MS = 10;
+const OPTIONS: Record<string, Expectation> = {
+  prefix: BOOLEAN,
+  fuzzy: BOOLEAN,
+  match: ['"all" or "any"', (value) => value === 'all' || value === 'any'],
+  filter: ['a filter', (value) => typeof value === 'function' || isRecord(value)],
+  limit: [
+    'a whole number, 0 or more',
+    (value) => value === Infinity || (Number.isInteger(value) && Number(value) >= 0),
+  ],
+};
+
+type Fields = Record<string, unknown>;
+
+/** Keeps a ranking in step with a collection, which has the last word on what exists. */
+export class LiveIndex {
+  readonly #collection: Collection;
+  /** `select` resolves the paths as the store does, and goes round `hydrate`. */
+  readonly #select: Record<string, string>;
+  readonly #unwatch: () => void;
+  #ranking: Ranking | undefined;
+
+  constructor(collection: Collection, boosts: ReadonlyMap<string, number>) {
+    this.#collection = collection;
+    this.#select = Object.fromEntries([...boosts.keys()].entries());
+    this.#ranking = new Ranking([...boosts.values()]);
+    this.#unwatch = collection.watch(({ id }) => this.#refresh(id));
+  }
+
+  /** Reads nothing before its first pause, by when a transaction around the caller has committed or rolled back. */
+  async fill(): Promise<void> {
+    await setImmediate();
+    let pauseAt = performance.now() + SLICE_MS;
+    for (const id of this.#collection.ids()) {
+      this.#refresh(id);
+      if (performance.now() < pauseAt) continue;
+      await setImmediate();
+      pauseAt = performance.now() + SLICE_MS;
+    }
+  }
+
+  search(text: string, options: SearchOptions<Fields> = {}): SearchHit<unknown>[] {
+    const ranking = this.#ranking;
+    if (!ranking) throw new DaybookError('CLOSED', 'The search index is closed. Create another to search.');
+    expectArgument('text', text, ['a string', (value) => typeof value === 'string']);
+    expectOptions('search', options, OPTIONS);
+    if (text.length > MAX_TEXT_LENGTH) {
+      const message = `A search may have ${MAX_TEXT_LENGTH} characters, and this has ${text.length}. Shorten it.`;
+      throw new DaybookError('LIMIT_EXCEEDED', message);
+    }
+    const { prefix = false, fuzzy = false, match = 'all', filter, limit = Infinity } = options;
+    const scores = ranking.scores(text, prefix, fuzzy, match);
+    const ranked = this.#visible(scores, filter)
+      .map((id) => ({ id, score: scores.get(id) ?? 0 }))
+      .sort((a, b) => b.score - a.score);
+    const hits: SearchHit<unknown>[] = [];
+    for (const { id, score } of ranked) {
+      if (hits.length >= limit) break;
+      // Inside a transaction, a document may no longer say what it was ranked by.
+      if (ranking.holds(id, this.#textsOf(id))) hits.push({ document: this.#collection.get(id), score });
+    }
+    return hits;
+  }
+
+  close(): void {
+    this.#unwatch();
+    this.#ranking = undefined;
+  }
+
+  /** The scored ids that have not expired and that pass the filter, in insertion order. */
+  #visible(scores: ReadonlyMap<Id, number>, filter: SearchOptions<Fields>['filter'] = {}): Id[] {
+    const both =
+      typeof filter === 'function'
+        ? (document: Fields & { _id: Id }): unknown => scores.has(document._id) && filter(document)
+        : { $and: [{ _id: { $in: [...scores.keys()] } }, filter] };
+    return this.#collection.find(both as Filter, { select: [] }).map(({ _id }) => _id);
+  }
+
+  #refresh(id: Id): void {
+    this.#ranking?.set(id, this.#textsOf(id));
+  }
+
+  #textsOf(id: Id): string[] | undefined {
+    const values: Fields | undefined = this.#collection.get(id, { select: this.#select });
+    return values && Object.keys(this.#select).map((alias) => textOf(values[alias]));
+  }
+}
