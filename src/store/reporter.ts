@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { formatPath } from '../document/path';
 import { quote } from '../errors';
 import type { Condition } from '../query/condition';
@@ -19,10 +20,11 @@ export class Reporter {
   query(call: string, collection: string, condition: Condition | undefined, outcome: Outcome, tookMs: number): void {
     const slow = tookMs >= this.#slowQueryMs;
     if (!slow && !this.#logger.debug) return;
-    const paths = condition ? quote([...new Set(pathsOf(condition))].join(', ')) : 'a function';
+    const paths = condition && [...new Set(pathsOf(condition))];
+    const filter = paths?.length === 0 ? 'with no filter' : `by ${paths ? quote(paths.join(', ')) : 'a function'}`;
     const way = outcome.index === null ? 'no index' : `the index ${quote(outcome.index)}`;
     const counts = `examined ${outcome.examined} and returned ${outcome.documents.length}`;
-    const message = `${call} in ${quote(collection)} by ${paths} used ${way}, ${counts} in ${tookMs.toFixed(1)} ms.`;
+    const message = `${call} in ${quote(collection)} ${filter} used ${way}, ${counts} in ${tookMs.toFixed(1)} ms.`;
     if (this.#logger.debug) this.#report('debug', message);
     if (slow) this.warn(`Slow query: ${message} See createIndex and explain, or raise slowQueryMs.`);
   }
@@ -38,7 +40,11 @@ export class Reporter {
 
   #report(level: keyof Logger | undefined, message: string): void {
     try {
-      if (level) return this.#logger[level]?.(message);
+      if (level) {
+        const result: unknown = this.#logger[level]?.(message);
+        if (types.isPromise(result)) result.catch(() => this.#report(undefined, message));
+        return;
+      }
     } catch {
       // The default below still gets the message out.
     }

@@ -2,7 +2,7 @@ import { admitFields } from '../document/admit';
 import { refusePromise } from '../document/arguments';
 import { copy } from '../document/copy';
 import { formatPath } from '../document/path';
-import { getField, setField, withoutField, type Doc, type Fields } from '../document/value';
+import { describe, getField, setField, withoutField, type Doc, type Fields } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import type { StandardSchema } from './types';
 import { at, located } from './where';
@@ -10,13 +10,23 @@ import { at, located } from './where';
 interface Issue {
   path: string;
   message: string;
+  /** What the branches of a union said. */
+  branches?: Issue[];
 }
 
 type Verdict = { value: unknown; issues?: undefined } | { issues: Issue[] };
 
+interface StandardIssue {
+  message: string;
+  path?: (PropertyKey | { key: PropertyKey })[];
+  /** Outside the standard: where zod and valibot keep the complaints of a union's branches. */
+  errors?: unknown;
+  issues?: unknown;
+}
+
 interface StandardResult {
   value?: unknown;
-  issues?: { message: string; path?: (PropertyKey | { key: PropertyKey })[] }[];
+  issues?: StandardIssue[];
 }
 
 interface AjvError {
@@ -27,6 +37,7 @@ interface AjvError {
 
 const MADE_UP_KEY = 'daybookdbProbe';
 const ISSUES_SHOWN = 5;
+const MESSAGE_LENGTH = 300;
 
 export function isStandardSchema(value: unknown): value is StandardSchema {
   return typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
@@ -70,7 +81,8 @@ export class Schema {
   #unknownTo(document: Fields, managed: readonly string[]): string[] {
     const hidden: string[] = [];
     let rest = document;
-    for (const key of managed) {
+    // In the document's order, since some libraries stop at the first unknown field.
+    for (const key of Object.keys(document).filter((each) => managed.includes(each))) {
       const { issues } = this.#judge(rest);
       if (!issues) break;
       const renamed: Fields = {};
@@ -90,12 +102,15 @@ function askStandard(schema: StandardSchema, document: Fields): Verdict {
     'A schema',
     'INVALID_ARGUMENT',
   ) as StandardResult;
-  if (!result.issues) return { value: result.value };
-  const issues = Array.from(result.issues, ({ message, path }) => ({
-    path: formatPath(Array.from(path ?? [], (step) => String(typeof step === 'object' ? step.key : step))),
-    message,
-  }));
-  return { issues };
+  return result.issues ? { issues: Array.from(result.issues, fromStandard) } : { value: result.value };
+}
+
+function fromStandard({ message, path, errors, issues }: StandardIssue): Issue {
+  const keys = Array.from(path ?? [], (step) => String(typeof step === 'object' ? step.key : step));
+  const issue: Issue = { path: formatPath(keys), message: String(message) };
+  const branches = errors ?? issues;
+  if (Array.isArray(branches)) issue.branches = (branches.flat() as StandardIssue[]).map(fromStandard);
+  return issue;
 }
 
 function askFunction(validate: (document: Fields) => unknown, document: Fields): Verdict {
@@ -105,7 +120,7 @@ function askFunction(validate: (document: Fields) => unknown, document: Fields):
   return {
     issues: Array.isArray(errors)
       ? errors.map(fromAjv)
-      : [{ path: '', message: `it returned ${JSON.stringify(result)}` }],
+      : [{ path: '', message: `it returned ${result === false ? 'false' : describe(result)}` }],
   };
 }
 
@@ -118,10 +133,15 @@ function fromAjv({ instancePath = '', message = 'is not valid', params }: AjvErr
   return { path: formatPath(field === undefined ? keys : [...keys, field]), message };
 }
 
+/** A library's message may repeat a user's key or value, at any length and with control characters. */
+function printable(message: string): string {
+  return quote(message, MESSAGE_LENGTH).slice(1, -1).replaceAll('\\"', '"');
+}
+
 function failure(issues: Issue[]): DaybookError {
   const lines = issues
     .slice(0, ISSUES_SHOWN)
-    .map(({ path, message }) => (path === '' ? message : `${quote(path)}: ${message}`));
+    .map(({ path, message }) => (path === '' ? printable(message) : `${quote(path)}: ${printable(message)}`));
   if (issues.length > ISSUES_SHOWN) lines.push(`and ${issues.length - ISSUES_SHOWN} more`);
   const path = issues.find((issue) => issue.path !== '')?.path;
   const message = `The schema refuses the document: ${lines.join('; ')}.`;

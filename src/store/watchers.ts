@@ -66,12 +66,21 @@ export class Watchers {
 
   #guard(call: () => unknown): void {
     const report = (error: unknown): void =>
-      this.#reporter.error(`A watch listener failed; the commit stands. ${messageOf(error)}`);
+      this.#reporter.error(`A watch listener failed; the commit stands. ${reasonOf(error)}`);
     try {
       const result = call();
       if (types.isPromise(result)) result.catch(report);
     } catch (error) {
       report(error);
     }
+  }
+}
+
+/** Even describing what was thrown can throw, which would fail a committed write and jam the queue for good. */
+function reasonOf(error: unknown): string {
+  try {
+    return messageOf(error);
+  } catch {
+    return 'It threw something that is no error.';
   }
 }
