@@ -42,13 +42,17 @@ export function execute(table: Table, query: Query, now: () => number): Outcome 
 }
 
 /** A list that holds every match, in insertion order, and the test that tells which they are. Later writes change neither. */
-export function candidates(table: Table, filter: CompiledFilter, now: number): { documents: Doc[]; accepts: Accepts } {
+export function candidates(
+  table: Table,
+  filter: CompiledFilter,
+  now: number,
+): { documents: Doc[]; index: string | null; accepts: Accepts } {
   const chosen = plan(table, filter.condition, undefined, Infinity);
   const documents =
     chosen?.kind === 'lookup'
       ? Array.from(mergeSlots(chosen.buckets), (slot) => table.rows[slot] as Doc)
       : table.documents();
-  return { documents, accepts: acceptor(table, filter, () => now) };
+  return { documents, index: chosen?.index ?? null, accepts: acceptor(table, filter, () => now) };
 }
 
 function acceptor({ expiring }: Table, { matches }: CompiledFilter, now: () => number): Accepts {

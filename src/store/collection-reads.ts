@@ -78,7 +78,7 @@ export class CollectionReads<T extends object, R> {
 
   /** Returns the matching documents: in insertion order, unless sorted. */
   find<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
-    filter?: NoInfer<Filter<T>>,
+    filter?: Filter<T>,
     options?: FindOptions<T, S, J>,
   ): Found<T, R, S, J>[] {
     return this.#results('find', this.#reader.compileFind('find', filter, options), options) as Found<T, R, S, J>[];
@@ -86,7 +86,7 @@ export class CollectionReads<T extends object, R> {
 
   /** Returns the first document that `find` would, or `undefined`. */
   findOne<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
-    filter?: NoInfer<Filter<T>>,
+    filter?: Filter<T>,
     options?: FindOptions<T, S, J>,
   ): Found<T, R, S, J> | undefined {
     const query = this.#reader.compileFind('findOne', filter, options);
@@ -96,7 +96,7 @@ export class CollectionReads<T extends object, R> {
 
   /** Yields what `find` would return now, one copy at a time. Writes made meanwhile are safe, and are not seen. */
   iterate<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
-    filter?: NoInfer<Filter<T>>,
+    filter?: Filter<T>,
     options?: FindOptions<T, S, J>,
   ): IterableIterator<Found<T, R, S, J>> {
     const query = this.#reader.compileFind('iterate', filter, options);
@@ -114,7 +114,7 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Returns the different values at a path, in the order in which they first appear. An array gives its items. */
-  distinct<P extends Path<T>>(path: P, filter?: NoInfer<Filter<T>>): ItemAt<T, P>[] {
+  distinct<P extends Path<T>>(path: P, filter?: Filter<T>): ItemAt<T, P>[] {
     checkArgument('path', path, is.string);
     return copy(distinctValues(this.#stored('distinct', this.#reader.compileFind('distinct', filter)), path)) as ItemAt<
       T,

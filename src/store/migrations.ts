@@ -2,11 +2,12 @@ import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise 
 import { DaybookError, quote } from '../errors';
 import type { Engine } from './engine';
 import type { Store } from './store';
+import type { NotPromise } from './types';
 
 /** A change to stored data that is to happen once. Its name is what the store remembers. */
 export interface Migration {
   name: string;
-  up(db: Store): unknown;
+  up(db: Store): NotPromise;
 }
 
 /** @internal */

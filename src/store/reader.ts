@@ -62,7 +62,10 @@ export class Reader {
       const { documents } = this.run('iterate', query);
       return { pool: documents, documents };
     }
-    const { documents, accepts } = candidates(this.#table(), query.filter, this.#engine.now);
+    const startMs = performance.now();
+    const { documents, index, accepts } = candidates(this.#table(), query.filter, this.#engine.now);
+    const outcome = { documents, index, examined: documents.length };
+    this.#engine.reporter.query('iterate', this.#name, query.filter.condition, outcome, performance.now() - startMs);
     return { pool: documents, documents: slice(documents, accepts, query.skip ?? 0, query.limit ?? Infinity) };
   }
 

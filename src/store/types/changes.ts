@@ -59,7 +59,7 @@ export type Change<T = AnyDocument> =
   | (IsOpen<T> extends true
       ? AnyFields
       : | (Partial<T> & { _id?: IdOf<T> } & NotFunction & { [Op in keyof Operators<never>]?: never })
-        | (Operators<DocumentEntries<T, 'write'>> & NotFunction));
+        | NoInfer<Operators<DocumentEntries<T, 'write'>> & NotFunction>);
 
 /** A step of an RFC 6902 patch. */
 export type PatchOperation =

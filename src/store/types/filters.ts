@@ -61,11 +61,16 @@ interface Logical<E extends [string, unknown]> extends NotFunction {
   $nor?: readonly Conditions<E>[];
 }
 
+// Inferring a generic `T` back from its paths would unfold every branch of them and stall the compiler: hence `NoInfer`.
+
 /** A predicate, or a filter in MongoDB's query language. */
 export type Filter<T = AnyDocument> =
-  ((document: WithId<T>) => NotPromise) | (IsOpen<T> extends true ? AnyFields : Conditions<DocumentEntries<T>>);
+  | ((document: WithId<T>) => NotPromise)
+  | (IsOpen<T> extends true ? AnyFields : NoInfer<Conditions<DocumentEntries<T>>>);
 
 /** `{ path: 1 | -1 }`, or a comparator. */
 export type Sort<T = AnyDocument> =
-  | (IsOpen<T> extends true ? Readonly<Record<string, 1 | -1>> : { readonly [P in Path<T>]?: 1 | -1 } & NotFunction)
+  | (IsOpen<T> extends true
+      ? Readonly<Record<string, 1 | -1>>
+      : NoInfer<{ readonly [P in Path<T>]?: 1 | -1 } & NotFunction>)
   | ((a: WithId<T>, b: WithId<T>) => number);

@@ -85,10 +85,10 @@ type Opaque<E> = [E] extends [infer Known extends Entry] ? Known : never;
 export type DocumentEntries<T, M extends Mode = 'read'> = Entries<T, M> | ['_id', IdOf<T>];
 
 /** A dotted path into a document of type `T`. */
-export type Path<T> = IsOpen<T> extends true ? string : DocumentEntries<T>[0];
+export type Path<T> = IsOpen<T> extends true ? string : NoInfer<DocumentEntries<T>[0]>;
 
 /** The paths at which a `V`, or an array of them, can be found. */
-export type PathTo<T, V> = IsOpen<T> extends true ? string : Holding<DocumentEntries<T>, V>;
+export type PathTo<T, V> = IsOpen<T> extends true ? string : NoInfer<Holding<DocumentEntries<T>, V>>;
 type Holding<E, V> = E extends Entry
   ? unknown extends E[1]
     ? E[0]
