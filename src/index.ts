@@ -1,11 +1,12 @@
 export { DaybookError, type ErrorCode, type ErrorDetails } from './errors';
 export { newId } from './store/ids';
-export { compact, type CompactOptions } from './store/maintenance';
+export { compact, rekey, restore } from './store/maintenance';
 export { open, openMemory, openSync } from './store/open';
 
 export type { Id } from './document/value';
 export type { Collection } from './store/collection';
-export type { ChangeEvent, CommitEvent } from './store/events';
+export type { ChangeEvent, CommitEvent, HistoryOptions } from './store/events';
+export type { CompactOptions, RekeyOptions, RestoreOptions, RestoreResult } from './store/maintenance';
 export type { Migration } from './store/migrations';
 export type { KeyValues } from './store/kv';
 export type { Logger, MemoryOptions, OpenOptions } from './store/options';

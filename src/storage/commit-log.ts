@@ -1,20 +1,21 @@
-import type { DiskUse } from './folder';
+import type { Folder } from './folder';
 import type { Commit } from './format/operation';
 import type { CompactResult, Recovery } from './results';
 
 /** Where a store's commits go. */
 export interface CommitLog {
-  /** The store's folder; `undefined` in memory. */
-  readonly path: string | undefined;
+  /** `undefined` in memory. */
+  readonly folder: Folder | undefined;
   readonly seq: number;
   readonly recovery: Recovery | undefined;
+  /** Throws `READ_ONLY` for a store that takes no writes. */
+  checkWritable(): void;
   /** Makes the commit as safe as the store promises, or throws. */
   append(commit: Commit): void;
   /** Upkeep that must wait until memory holds nothing but whole commits. Never throws. */
   afterCommit(): void;
   flush(): Promise<void>;
   compact(): Promise<CompactResult>;
-  measure(): DiskUse;
   /** Waits for background work, syncs and lets go of the files. */
   close(): Promise<void>;
   closeNow(): void;
@@ -22,9 +23,11 @@ export interface CommitLog {
 
 /** The log of a store that lives in memory: it only counts. */
 export class MemoryLog implements CommitLog {
-  readonly path = undefined;
+  readonly folder = undefined;
   readonly recovery = undefined;
   seq = 0;
+
+  checkWritable(): void {}
 
   append(commit: Commit): void {
     this.seq = commit.seq;
@@ -36,10 +39,6 @@ export class MemoryLog implements CommitLog {
 
   compact(): Promise<CompactResult> {
     return Promise.resolve({ bytesBefore: 0, bytesAfter: 0 });
-  }
-
-  measure(): DiskUse {
-    return { snapshot: 0, journal: 0, total: 0 };
   }
 
   async close(): Promise<void> {}

@@ -1,7 +1,9 @@
 import { withIoErrors } from './faults';
 import type { Folder } from './folder';
 import type { Header } from './format/header';
-import type { Content, Image } from './format/operation';
+import type { Keyring } from './format/keyring';
+import type { Image } from './format/operation';
+import type { DataFile } from './format/record-reader';
 import { RecordWriter } from './format/record-writer';
 import { writeSnapshot } from './format/snapshot-writer';
 import type { Journal } from './journal';
@@ -9,13 +11,14 @@ import type { Lock } from './lock/lock';
 import type { File } from './platform/file-system';
 import { bestEffort, fileSynced, folderSynced, removed } from './platform/files';
 import type { Task } from './platform/task';
+import type { Replica } from './replica';
 import type { CompactResult } from './results';
 
 export interface Parts {
   folder: Folder;
   lock: Lock;
   journal: Journal;
-  content: Content;
+  replica: Replica;
 }
 
 /** Replaces the journals with a snapshot. At every step the files on disk make a whole store. */
@@ -24,7 +27,7 @@ export function compact(parts: Parts): Task<CompactResult> {
 }
 
 function* steps(parts: Parts): Task<CompactResult> {
-  const { folder, journal, content } = parts;
+  const { folder, journal, replica } = parts;
   journal.check();
   const bytesBefore = folder.measure().total;
   // Most of the old journal is synced off the thread, which leaves little for the switch to wait for.
@@ -35,18 +38,18 @@ function* steps(parts: Parts): Task<CompactResult> {
   const newest = folder.list().snapshots.at(-1);
   if (follows && newest?.generation !== generation) {
     const header: Header = { daybookdb: 'snapshot', format, store, generation, seq, time: Date.now() };
-    yield* putSnapshot(parts, header, content.capture(), newest?.path ?? journal.path);
+    yield* putSnapshot(parts, header, replica.content.capture(), newest?.path ?? journal.path);
   }
   // The snapshot's name must be on the disk before anything that it replaces goes.
   yield folderSynced(folder.fs, folder.path);
-  yield* removeReplaced(parts, generation);
+  yield* removeReplaced(parts);
   return { bytesBefore, bytesAfter: folder.measure().total };
 }
 
 function* putSnapshot({ folder, lock }: Parts, header: Header, image: Image, forerunner: string): Task<void> {
   const temp = lock.member.tempPath();
   try {
-    yield* fillSnapshot(folder.create(temp, forerunner), header, image);
+    yield* fillSnapshot(folder.create(temp, forerunner), header, folder.keyring, image);
     lock.move(temp, folder.dataFile('snapshot', header.generation).path);
   } finally {
     bestEffort(() => folder.fs.remove(temp));
@@ -54,19 +57,28 @@ function* putSnapshot({ folder, lock }: Parts, header: Header, image: Image, for
 }
 
 /** Writes a snapshot into an empty file, syncs it and closes it. */
-export function* fillSnapshot(file: File, header: Header, image: Image): Task<void> {
+export function* fillSnapshot(file: File, header: Header, keyring: Keyring, image: Image): Task<void> {
   try {
-    yield* writeSnapshot(RecordWriter.begin(file, header), image);
+    yield* writeSnapshot(RecordWriter.begin(file, header, keyring), image);
     yield fileSynced(file);
   } finally {
     file.close();
   }
 }
 
-function* removeReplaced({ folder, lock }: Parts, generation: number): Task<void> {
+/** Keeps the newest snapshot that is older than the history to be kept, and all that came after it. */
+function* removeReplaced({ folder, lock, replica }: Parts): Task<void> {
   const { snapshots, journals } = folder.list();
-  for (const file of [...snapshots, ...journals]) {
-    if (file.generation >= generation) continue;
+  const { keepHistoryMs } = replica.content;
+  const isOldEnough = (snapshot: DataFile): boolean => {
+    let time = Infinity;
+    bestEffort(() => (time = folder.headerOf(snapshot).time));
+    return time + keepHistoryMs <= Date.now();
+  };
+  const oldestKept = (keepHistoryMs === 0 ? snapshots.at(-1) : snapshots.findLast(isOldEnough))?.generation ?? 0;
+  // Oldest first, so that what is left is always an unbroken run.
+  for (const file of [...snapshots, ...journals].sort((a, b) => a.generation - b.generation)) {
+    if (file.generation >= oldestKept) break;
     const trash = lock.member.tempPath();
     lock.move(file.path, trash);
     // Freeing a large file's blocks takes long enough to be worth doing off the thread.

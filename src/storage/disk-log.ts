@@ -3,14 +3,16 @@ import { DaybookError, messageOf } from '../errors';
 import type { CommitLog } from './commit-log';
 import type { Parts } from './compaction';
 import { Compactor, type CompactionPolicy } from './compactor';
-import { ioError, quotePath, withIoErrors } from './faults';
-import type { DiskUse, Folder } from './folder';
-import type { Commit, Content } from './format/operation';
+import { quotePath, withIoErrors } from './faults';
+import type { Folder } from './folder';
+import type { Commit } from './format/operation';
+import { finishInstall } from './install';
 import { Journal } from './journal';
 import { Lock, type LockOptions } from './lock/lock';
 import { bestEffort, syncFolder } from './platform/files';
 import type { Task } from './platform/task';
 import { replay } from './replay';
+import type { Replica } from './replica';
 import type { CompactResult, Recovery } from './results';
 import { Syncer } from './syncer';
 
@@ -25,7 +27,7 @@ export interface DiskOptions {
 
 /** The commit log of a store that this process writes to. */
 export class DiskLog implements CommitLog {
-  readonly path: string;
+  readonly folder: Folder;
   readonly recovery: Recovery | undefined;
   readonly #parts: Parts;
   readonly #syncEachCommit: boolean;
@@ -35,32 +37,32 @@ export class DiskLog implements CommitLog {
   #appendedBytes = 0;
   #released = false;
 
-  /** Takes the lock and loads the store into `content`. If it throws, the lock is free again. */
-  static open(folder: Folder, content: Content, options: DiskOptions): Task<DiskLog> {
-    return withIoErrors('open', folder.path, DiskLog.#open(folder, content, options));
+  /** Takes the lock and loads the store into the replica. If it throws, the lock is free again. */
+  static open(folder: Folder, replica: Replica, options: DiskOptions): Task<DiskLog> {
+    return withIoErrors('open', folder.path, DiskLog.#open(folder, replica, options));
   }
 
-  static *#open(folder: Folder, content: Content, options: DiskOptions): Task<DiskLog> {
+  static *#open(folder: Folder, replica: Replica, options: DiskOptions): Task<DiskLog> {
     folder.check(options.create);
+    yield* folder.unlock();
     const lock = new Lock(folder);
     let journal: Journal | undefined;
     try {
       yield* lock.acquire(options.lock);
-      let listing = folder.list();
-      if (listing.journals.length + listing.snapshots.length === 0) {
-        Journal.createFirst(folder, lock);
-        listing = folder.list();
-      }
+      finishInstall(folder, lock);
+      const { journals, snapshots } = folder.list();
+      if (journals.length + snapshots.length === 0) Journal.createFirst(folder, lock);
       // A process that died may have left the newest journal's name unsynced.
       syncFolder(folder.fs, folder.path);
-      const replayed = yield* replay(folder, listing, content, 'write');
-      journal = new Journal(folder, lock, replayed.journal);
-      const recovery = journal.cutTail(replayed.journal.end.line + 1);
+      const replayed = yield* replay(folder, () => replica.blank(), 'write');
+      replica.replace(replayed.content, replayed.seq);
+      journal = new Journal(folder, lock, replayed.chain);
+      const recovery = journal.cutTail();
       if (lock.mustFence) {
         journal.rotate();
         lock.fenced();
       }
-      for (const { file, line, bytes } of replayed.strays) {
+      for (const { file, line, bytes } of replayed.chain.strays) {
         options.warn(
           `${bytes} bytes from line ${line} of ${quotePath(file)} came after the next journal began, and were not replayed.`,
         );
@@ -70,9 +72,9 @@ export class DiskLog implements CommitLog {
           `Cut ${recovery.bytes} bytes of an unfinished write from ${quotePath(recovery.file)}. They are kept in ${quotePath(String(recovery.savedTo))}.`,
         );
       }
-      return new DiskLog({ folder, lock, journal, content }, options, recovery, replayed.oldestCommitTime);
+      return new DiskLog({ folder, lock, journal, replica }, options, recovery, replayed.oldestCommitTime);
     } catch (error) {
-      journal?.close();
+      journal?.chain.close();
       lock.close();
       throw error;
     }
@@ -80,7 +82,7 @@ export class DiskLog implements CommitLog {
 
   private constructor(parts: Parts, options: DiskOptions, recovery: Recovery | undefined, oldestCommitTime?: number) {
     const { folder, journal } = parts;
-    this.path = folder.path;
+    this.folder = folder;
     this.recovery = recovery;
     this.#parts = parts;
     this.#syncEachCommit = options.durability === 'full';
@@ -103,6 +105,8 @@ export class DiskLog implements CommitLog {
     return this.#parts.journal.seq;
   }
 
+  checkWritable(): void {}
+
   append(commit: Commit): void {
     const { journal } = this.#parts;
     this.#syncer.syncIfOverdue();
@@ -122,14 +126,6 @@ export class DiskLog implements CommitLog {
 
   compact(): Promise<CompactResult> {
     return this.#compactor.request();
-  }
-
-  measure(): DiskUse {
-    try {
-      return this.#parts.folder.measure();
-    } catch (error) {
-      throw ioError(error, 'measure', this.path);
-    }
   }
 
   async close(): Promise<void> {
@@ -157,7 +153,7 @@ export class DiskLog implements CommitLog {
     this.#forgetExit();
     this.#syncer.stop();
     journal.failure ??= new DaybookError('CLOSED', 'The store is closed.');
-    journal.close();
+    journal.chain.close();
     lock.close();
   }
 }

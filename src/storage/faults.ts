@@ -30,6 +30,14 @@ export function ioError(error: unknown, doing: string, file: string, maybeCommit
   return new DaybookError(full ? 'DISK_FULL' : 'IO_ERROR', message, { file }, { cause: error, maybeCommitted });
 }
 
+export function orIoError<T>(doing: string, file: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw ioError(error, doing, file);
+  }
+}
+
 /** Runs a task whose system errors go through {@link ioError}. */
 export function* withIoErrors<T>(doing: string, file: string, task: Task<T>): Task<T> {
   try {

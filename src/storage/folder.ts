@@ -1,21 +1,31 @@
+import { randomBytes } from 'node:crypto';
 import { basename, join } from 'node:path';
-import { DaybookError, quote } from '../errors';
+import { codeOf, DaybookError, quote } from '../errors';
 import { corrupt, quotePath } from './faults';
-import { looksLikeOurs, type FileKind } from './format/header';
+import { looksLikeOurs, parseHeader, type FileKind, type Header } from './format/header';
+import { Keyring } from './format/keyring';
+import { LineReader } from './format/line-reader';
 import { RecordReader, type DataFile } from './format/record-reader';
 import type { File, FileSystem } from './platform/file-system';
 import { makeFolders, unlessMissing, withFile } from './platform/files';
 import type { Platform } from './platform/platform';
+import type { Task } from './platform/task';
 
 const DATA_FILE = /^(journal|snapshot)-([1-9]\d{0,14})\.jsonl$/;
-const CUT_FILE = /^cut-[1-9]\d*-\w+\.bin$/;
+const CUT_FILE = /^(cut)-([1-9]\d{0,14})-\w+\.bin$/;
+const INCOMING = /^incoming-([1-9]\d{0,14})(-keep)?$/;
+const REPLACED = /^replaced-[1-9]\d*$/;
 
 /** The files of a store, oldest first. */
 export interface Listing {
   journals: DataFile[];
   snapshots: DataFile[];
-  /** Paths of the side files that hold cut bytes. */
-  cuts: string[];
+  /** The side files that hold cut bytes. */
+  cuts: { generation: number; path: string }[];
+  /** Folders with stores that a restore set aside. */
+  replaced: string[];
+  /** A restore or rekey that is decided but not finished. The lists above show its outcome already. */
+  incoming?: { path: string; first: number; keepOld: boolean; superseded: string[] };
 }
 
 export interface DiskUse {
@@ -32,28 +42,64 @@ export class Folder {
   readonly platform: Platform;
   readonly fs: FileSystem;
   readonly path: string;
+  readonly keyring: Keyring;
+  readonly #accessModel: string | undefined;
 
-  constructor(platform: Platform, path: string) {
+  constructor(platform: Platform, path: string, keyring = new Keyring(), accessModel?: string) {
     this.platform = platform;
     this.fs = platform.fs;
     this.path = path;
+    this.keyring = keyring;
+    this.#accessModel = accessModel;
+  }
+
+  /** Another folder under the same key. New files there get the mode and owner of the file `accessModel`. */
+  at(path: string, accessModel?: string): Folder {
+    return new Folder(this.platform, path, this.keyring, accessModel);
+  }
+
+  withKeyring(keyring: Keyring): Folder {
+    return new Folder(this.platform, this.path, keyring);
   }
 
   dataFile(kind: FileKind, generation: number): DataFile {
     return { kind, generation, path: join(this.path, `${kind}-${generation}.jsonl`) };
   }
 
+  cutPath(generation: number, name = randomBytes(6).toString('hex')): string {
+    return join(this.path, `cut-${generation}-${name}.bin`);
+  }
+
+  incomingPath(first: number, keepOld: boolean): string {
+    return join(this.path, `incoming-${first}${keepOld ? '-keep' : ''}`);
+  }
+
+  replacedPath(first: number): string {
+    return join(this.path, `replaced-${first}`);
+  }
+
   list(): Listing {
-    const names = this.fs.list(this.path);
-    const files = names
-      .map((name) => DATA_FILE.exec(name))
-      .filter((match) => match !== null)
-      .map((match) => this.dataFile(match[1] as FileKind, Number(match[2])))
-      .sort((a, b) => a.generation - b.generation);
+    const names = this.fs.list(this.path).sort();
+    let files = filesAmong(this.path, names);
+    let incoming: Listing['incoming'];
+    const match = names.map((name) => INCOMING.exec(name)).find(Boolean);
+    if (match) {
+      const [path, first] = [join(this.path, match[0]), Number(match[1])];
+      const superseded = files.filter(({ generation }) => generation < first).map((file) => file.path);
+      incoming = { path, first, keepOld: match[2] !== undefined, superseded };
+      const arriving = filesAmong(path, unlessMissing(() => this.fs.list(path)) ?? []);
+      const arrived = files.filter(
+        (file) => file.generation >= first && !arriving.some((each) => basename(each.path) === basename(file.path)),
+      );
+      files = [...arrived, ...arriving];
+    }
+    files.sort((a, b) => a.generation - b.generation);
     return {
-      journals: files.filter((file) => file.kind === 'journal'),
-      snapshots: files.filter((file) => file.kind === 'snapshot'),
-      cuts: names.filter((name) => CUT_FILE.test(name)).map((name) => join(this.path, name)),
+      journals: files.filter((file): file is DataFile => file.kind === 'journal'),
+      snapshots: files.filter((file): file is DataFile => file.kind === 'snapshot'),
+      cuts: files.filter((file) => file.kind === 'cut'),
+      replaced: names.filter((name) => REPLACED.test(name)).map((name) => join(this.path, name)),
+      incoming,
     };
   }
 
@@ -65,16 +111,37 @@ export class Folder {
     return {
       snapshot: bytes(snapshots.slice(-1)),
       journal: bytes(journals.filter(({ generation }) => generation >= (base?.generation ?? 0))),
-      total: bytes([...journals, ...snapshots, ...cuts.map((path) => ({ path }))]),
+      total: bytes([...journals, ...snapshots, ...cuts]),
     };
   }
 
   read(file: DataFile, mode: 'read' | 'write' = 'read'): RecordReader {
-    return new RecordReader(this.fs.open(file.path, mode), file);
+    return new RecordReader(this.fs.open(file.path, mode), file, this.keyring);
+  }
+
+  /** A file's header, which takes no key to read. */
+  headerOf({ path }: DataFile): Header {
+    return withFile(this.fs.open(path, 'read'), (file) => parseHeader(new LineReader(file).next(), path));
+  }
+
+  /** Throws `WRONG_KEY` or `NEWER_FORMAT` before anything is touched. Any other fault is left for loading to report. */
+  *unlock(): Task<void> {
+    const { journals, snapshots } = this.list();
+    const files = [...snapshots, ...journals].reverse();
+    if (files.length === 0) return yield* this.keyring.prepare();
+    for (const file of files) {
+      try {
+        const header = this.headerOf(file);
+        yield* this.keyring.prepare(header, file.path);
+        return void this.keyring.open(header, file.path);
+      } catch (error) {
+        if (!['CORRUPT', 'ENOENT'].includes(codeOf(error) ?? '')) throw error;
+      }
+    }
   }
 
   /** Makes a file at `path` with the mode and owner that the user gave its forerunner, if there is one. */
-  create(path: string, forerunner?: string): File {
+  create(path: string, forerunner = this.#accessModel): File {
     const file = this.fs.open(path, 'create');
     try {
       const model = forerunner === undefined ? undefined : this.fs.stat(forerunner);
@@ -101,7 +168,7 @@ export class Folder {
     const { journals, snapshots, cuts } = this.list();
     const files = [...journals, ...snapshots];
     if (files.length > 0) return this.#refuseForeign(files);
-    if (cuts.length > 0) throw corrupt(cuts[0], undefined, 'is all that is left: the journal is missing');
+    if (cuts.length > 0) throw corrupt(cuts[0].path, undefined, 'is all that is left: the journal is missing');
     if (!create) throw this.#notAStore('holds no store', 'Check the path.');
   }
 
@@ -121,4 +188,11 @@ export class Folder {
   #notAStore(found: string, advice: string): DaybookError {
     return new DaybookError('NOT_A_STORE', `${quotePath(this.path)} ${found}. ${advice}`, { file: this.path });
   }
+}
+
+function filesAmong(folder: string, names: string[]): { kind: string; generation: number; path: string }[] {
+  return names
+    .map((name) => DATA_FILE.exec(name) ?? CUT_FILE.exec(name))
+    .filter((match) => match !== null)
+    .map((match) => ({ kind: match[1], generation: Number(match[2]), path: join(folder, match[0]) }));
 }

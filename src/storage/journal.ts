@@ -1,40 +1,34 @@
 import { randomBytes } from 'node:crypto';
-import { join } from 'node:path';
 import { DaybookError } from '../errors';
+import type { Chain } from './chain';
 import { ioError } from './faults';
 import type { Folder } from './folder';
 import { FORMAT, type Header } from './format/header';
 import type { JournalReader } from './format/journal-reader';
 import { writeCommit } from './format/journal-writer';
 import type { Commit } from './format/operation';
+import { RecordReader } from './format/record-reader';
 import { RecordWriter } from './format/record-writer';
 import type { Lock } from './lock/lock';
 import type { File } from './platform/file-system';
-import { bestEffort, readPieces, syncFolder, syncParents, withFile, writeAll } from './platform/files';
+import { bestEffort, copyBytes, syncFolder, syncParents, withFile } from './platform/files';
 import type { Recovery } from './results';
 
-/** The newest journal, in the hands of the lock's holder. */
+/** The newest journal, in the hands of the lock's holder. It writes where the chain has read up to. */
 export class Journal {
-  header: Header;
-  /** The last commit written, and the last one known to be on the disk. */
-  seq: number;
-  synced: number;
   /** Set once the file is in a state that this process cannot vouch for. From then on it takes no writes. */
   failure: DaybookError | undefined;
+  /** Follows loading: other processes' commits arrive through it. */
+  chain: Chain;
 
   readonly #folder: Folder;
   readonly #lock: Lock;
-  #writer: RecordWriter;
-  #syncedBytes = 0;
+  #syncFailed = false;
 
-  constructor(folder: Folder, lock: Lock, reader: JournalReader) {
-    const { file, codec, header } = reader.records;
+  constructor(folder: Folder, lock: Lock, chain: Chain) {
     this.#folder = folder;
     this.#lock = lock;
-    this.#writer = new RecordWriter(file, codec, reader.end.offset);
-    this.header = header;
-    this.seq = reader.seq;
-    this.synced = reader.synced;
+    this.chain = chain;
   }
 
   /** Puts the first journal of a new store in place. */
@@ -44,18 +38,32 @@ export class Journal {
     const header: Header = { daybookdb: 'journal', format: FORMAT, store, generation: 1, seq: 0, time: Date.now() };
     const temp = lock.member.tempPath();
     withFile(folder.create(temp), (file) => {
-      RecordWriter.begin(file, header);
+      RecordWriter.begin(file, header, folder.keyring);
       file.sync();
     });
     lock.move(temp, folder.dataFile('journal', 1).path);
   }
 
-  get path(): string {
-    return this.#folder.dataFile('journal', this.header.generation).path;
+  get header(): Header {
+    return this.chain.journal.records.header;
   }
 
+  get path(): string {
+    return this.chain.journal.records.path;
+  }
+
+  /** The length of the file, as far as whole commits go. */
   get size(): number {
-    return this.#writer.size;
+    return this.chain.journal.end.offset;
+  }
+
+  get seq(): number {
+    return this.chain.journal.seq;
+  }
+
+  /** Whether every commit is known to be on the disk. */
+  get isSynced(): boolean {
+    return this.chain.journal.synced === this.chain.journal.seq;
   }
 
   /** Throws unless the journal takes writes. */
@@ -69,107 +77,96 @@ export class Journal {
   append(commit: Commit, sync: boolean): void {
     this.check();
     this.#confirmLock(false);
-    const start = this.#writer.size;
+    const { journal } = this.chain;
+    const { records, end } = journal;
+    const writer = new RecordWriter(records.file, records.codec, end.offset);
     try {
-      writeCommit(this.#writer, commit, this.synced);
+      writeCommit(writer, commit, journal.synced);
     } catch (error) {
-      this.#cutBack(start);
+      this.#cutBack();
       throw ioError(error, 'append to', this.path);
     }
-    if (sync) this.#syncFile(true);
+    if (sync) this.#syncFile(writer.size);
     this.#confirmLock(true);
-    this.seq = commit.seq;
-    if (sync) this.#markSynced();
+    journal.seq = commit.seq;
+    journal.end = { offset: writer.size, line: end.line + writer.count };
+    if (sync) markSynced(journal);
   }
 
   sync(): void {
-    if (this.synced === this.seq) return;
-    this.check();
-    this.#syncFile(false);
-    this.#markSynced();
+    if (this.isSynced) return;
+    if (this.#syncFailed) this.check();
+    this.#syncFile();
+    markSynced(this.chain.journal);
   }
 
   /** Covers the commits written before the call. */
   async syncInBackground(): Promise<void> {
-    if (this.synced === this.seq) return;
-    this.check();
-    const { seq, size } = this;
-    const writer = this.#writer;
+    if (this.isSynced) return;
+    if (this.#syncFailed) this.check();
+    const { journal } = this.chain;
+    const { seq, end } = journal;
     try {
-      await writer.file.syncInBackground();
+      await journal.records.file.syncInBackground();
     } catch (error) {
       throw this.#failedSync(error, true);
     }
-    // Another sync covered these commits meanwhile, so they are safe even if the store has since been closed.
-    if (seq <= this.synced) return;
     // A sync that failed meanwhile may have dropped pages that this one then found clean.
-    this.check();
-    this.synced = seq;
-    if (writer === this.#writer) this.#syncedBytes = size;
+    if (this.#syncFailed && seq > journal.synced) this.check();
+    markSynced(journal, seq, end.offset);
   }
 
   /** Puts a successor in place and switches to it. If this throws, either the old one goes on or writes stop. */
   rotate(): void {
     this.check();
     this.sync();
-    const { fs } = this.#folder;
+    const { fs, keyring } = this.#folder;
     const { generation } = this.header;
     const follows = { generation, bytes: this.size };
     const header: Header = { ...this.header, generation: generation + 1, seq: this.seq, time: Date.now(), follows };
-    const { path } = this.#folder.dataFile('journal', header.generation);
+    const name = this.#folder.dataFile('journal', header.generation);
     const temp = this.#lock.member.tempPath();
     let file: File | undefined;
-    let writer: RecordWriter;
+    let successor: RecordReader;
     let inPlace = false;
     try {
       file = this.#folder.create(temp, this.path);
-      writer = RecordWriter.begin(file, header);
+      RecordWriter.begin(file, header, keyring);
       file.sync();
+      successor = new RecordReader(file, name, keyring);
       inPlace = true;
       try {
-        this.#lock.move(temp, path);
+        this.#lock.move(temp, name.path);
       } catch (error) {
-        inPlace = fs.stat(path) !== undefined;
+        inPlace = fs.stat(name.path) !== undefined;
         throw error;
       }
       syncFolder(fs, this.#folder.path);
     } catch (error) {
       file?.close();
       bestEffort(() => fs.remove(temp));
-      const failure = ioError(error, 'start the journal', path);
+      const failure = ioError(error, 'start the journal', name.path);
       // Once a successor may exist, a commit added to the old journal would never be replayed.
       if (inPlace) this.failure = failure;
       throw failure;
     }
-    this.#writer.file.close();
-    this.#writer = writer;
-    this.header = header;
-    this.#markSynced();
+    this.chain.switchTo(successor);
   }
 
   /** Moves whatever follows the last whole commit to a side file, so that the next commit is not glued to it. */
-  cutTail(line: number): Recovery | undefined {
-    const { file } = this.#writer;
-    const bytes = file.size() - this.size;
-    if (bytes <= 0) return undefined;
-    const savedTo = join(this.#folder.path, `cut-${this.header.generation}-${randomBytes(6).toString('hex')}.bin`);
+  cutTail(): Recovery | undefined {
+    const tail = this.chain.journal.tail();
+    if (!tail) return undefined;
+    const savedTo = this.#folder.cutPath(this.header.generation);
     const temp = this.#lock.member.tempPath();
     withFile(this.#folder.create(temp, this.path), (side) => {
-      let position = 0;
-      for (const piece of readPieces(file, this.size)) {
-        writeAll(side, piece, position);
-        position += piece.length;
-      }
+      copyBytes(this.chain.journal.records.file, this.size, side, 0);
       side.sync();
     });
     this.#lock.move(temp, savedTo);
     syncFolder(this.#folder.fs, this.#folder.path);
-    this.#truncate(this.size);
-    return { file: this.path, line, bytes, savedTo };
-  }
-
-  close(): void {
-    this.#writer.file.close();
+    this.#truncate();
+    return { ...tail, savedTo };
   }
 
   #confirmLock(afterWrite: boolean): void {
@@ -182,48 +179,41 @@ export class Journal {
     }
   }
 
-  #cutBack(size: number): void {
-    this.#writer.size = size;
+  #cutBack(): void {
     try {
-      this.#truncate(size);
+      this.#truncate();
     } catch (error) {
       this.failure ??= ioError(error, 'cut a failed write from', this.path);
     }
   }
 
-  #truncate(size: number): void {
-    this.#writer.file.truncate(size);
+  #truncate(): void {
+    this.chain.journal.records.file.truncate(this.size);
     // Otherwise a power cut could bring the old bytes back, mixed with the next commit's.
-    this.#syncFile(false);
-    this.#markSynced();
+    this.#syncFile();
+    markSynced(this.chain.journal);
   }
 
-  #syncFile(holdsNewCommit: boolean): void {
+  #syncFile(end = this.size): void {
     try {
-      this.#writer.file.sync();
+      this.chain.journal.records.file.sync();
     } catch (error) {
-      throw this.#failedSync(error, holdsNewCommit);
+      throw this.#failedSync(error, end > this.size, end);
     }
   }
 
-  #markSynced(): void {
-    this.synced = this.seq;
-    this.#syncedBytes = this.size;
-  }
-
-  #failedSync(error: unknown, maybeCommitted: boolean): DaybookError {
+  #failedSync(error: unknown, maybeCommitted: boolean, end = this.size): DaybookError {
+    this.#syncFailed = true;
     this.failure ??= ioError(error, 'sync', this.path);
     // Linux marks pages clean when it fails to write them, so the next owner's sync would succeed without them.
     // Writing the same bytes again makes that sync count.
-    bestEffort(() => {
-      const { file } = this.#writer;
-      let position = this.#syncedBytes;
-      for (const piece of readPieces(file, position)) {
-        const length = Math.min(piece.length, this.size - position);
-        if (length > 0) writeAll(file, piece, position, length);
-        position += piece.length;
-      }
-    });
+    const { records, syncedBytes } = this.chain.journal;
+    bestEffort(() => copyBytes(records.file, syncedBytes, records.file, syncedBytes, end));
     return ioError(error, 'sync', this.path, maybeCommitted);
   }
+}
+
+function markSynced(journal: JournalReader, seq = journal.seq, bytes = journal.end.offset): void {
+  journal.synced = Math.max(journal.synced, seq);
+  journal.syncedBytes = Math.max(journal.syncedBytes, bytes);
 }

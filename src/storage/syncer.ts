@@ -24,7 +24,7 @@ export class Syncer {
 
   /** Starts the clock, if anything is unsynced and it is not running yet. */
   schedule(): void {
-    if (this.#timer || this.#journal.synced === this.#journal.seq) return;
+    if (this.#timer || this.#journal.isSynced) return;
     this.#overdueAtMs = this.#host.monotonicMs() + this.#intervalMs;
     // A little early, so that on a loop that does turn the timer comes first and no commit has to block.
     this.#timer = backgroundTimer(() => {
@@ -42,7 +42,7 @@ export class Syncer {
 
   /** Resolves once every commit so far is on the disk. Callers share a sync, but only one that begins after the call. */
   flush(): Promise<void> {
-    if (this.#journal.synced === this.#journal.seq) return Promise.resolve();
+    if (this.#journal.isSynced) return Promise.resolve();
     return (this.#next ??= this.#syncNext());
   }
 

@@ -3,6 +3,7 @@ import { DaybookError } from '../errors';
 import { expiredSlots, isExpired } from '../query/indexes/expiry';
 import type { CommitLog } from '../storage/commit-log';
 import type { Operation, TableName } from '../storage/format/operation';
+import type { Mirror } from './mirror';
 import type { Reporter } from './reporter';
 import type { Effect, State } from './state';
 import { Watchers } from './watchers';
@@ -14,23 +15,27 @@ const SWEEP_BATCH = 1000;
 
 /** Runs every call on a store: reads at one instant, and writes as transactions that end in one commit. */
 export class Engine {
-  readonly state: State;
   readonly log: CommitLog;
   readonly reporter: Reporter;
   readonly watchers: Watchers;
   closed = false;
 
+  readonly #mirror: Mirror;
   #operations: Operation[] = [];
   #effects: Effect[] = [];
   #calls = 0;
   #transactions = 0;
   #now: number | undefined;
 
-  constructor(state: State, log: CommitLog, reporter: Reporter) {
-    this.state = state;
+  constructor(mirror: Mirror, log: CommitLog, reporter: Reporter) {
+    this.#mirror = mirror;
     this.log = log;
     this.reporter = reporter;
     this.watchers = new Watchers(reporter);
+  }
+
+  get state(): State {
+    return this.#mirror.content;
   }
 
   /** The time, which stands still for the length of a call or transaction. */
@@ -110,6 +115,7 @@ export class Engine {
 
   /** Changes memory at once, so that the transaction reads its own writes, and queues the operation for the journal. */
   apply(operation: Operation): void {
+    this.log.checkWritable();
     this.state.apply(operation, this.#effects);
     this.#operations.push(operation);
   }
@@ -137,7 +143,7 @@ export class Engine {
     const effects = this.#effects;
     this.#operations = [];
     this.#effects = [];
-    for (const effect of effects) if (!effect.undo && !effect.after) effect.table.tidy();
+    this.state.tidyAfter(effects);
     this.log.afterCommit();
     this.watchers.announce(this.log.seq, this.now, effects);
   }

@@ -17,3 +17,12 @@ export interface CommitEvent {
   /** In the order in which they were made. Empty for a commit that touched no document, such as a new index. */
   changes: ChangeEvent[];
 }
+
+export interface HistoryOptions {
+  /** Only this collection's changes; `null` for `kv`. */
+  collection?: string | null;
+  /** Only the changes to this id or key. */
+  id?: Id;
+  /** Only the commits after this `seq`, or from this time on. */
+  since?: number | Date;
+}

@@ -1,17 +1,95 @@
-import { checkOptions, is } from '../document/arguments';
-import { open } from './open';
-import type { OpenOptions } from './options';
+import { resolve } from 'node:path';
+import { checkArgument, checkOptions, is } from '../document/arguments';
+import { DaybookError } from '../errors';
+import { writeOver } from '../storage/backup';
+import { Folder } from '../storage/folder';
+import { Keyring } from '../storage/format/keyring';
+import { nodePlatform } from '../storage/platform/node-platform';
+import type { Platform } from '../storage/platform/platform';
+import { runAsync, type Task } from '../storage/platform/task';
+import { ReadOnlyLog } from '../storage/read-only-log';
+import { rekeyFolder } from '../storage/rekey';
 import type { CompactResult } from '../storage/results';
+import { Mirror } from './mirror';
+import { open } from './open';
+import { checkKey, KEY, LOCK_TIMEOUT_MS, POINT, type OpenOptions } from './options';
 
-export type CompactOptions = Pick<OpenOptions, 'lockTimeoutMs' | 'logger'>;
+export type CompactOptions = Pick<OpenOptions, 'encryptionKey' | 'lockTimeoutMs' | 'logger'>;
+
+export type RestoreOptions = Pick<OpenOptions, 'at' | 'encryptionKey' | 'lockTimeoutMs'>;
+
+export interface RestoreResult {
+  /** The last commit in the restored store. */
+  seq: number;
+  /** Where the store that was in the target has been set aside. It opens like any other, and is yours to delete. */
+  replaced: string | undefined;
+}
+
+/** Leave a key out, or pass `null`, for a plain store. `undefined` is refused, so that an unset variable decrypts nothing. */
+export interface RekeyOptions {
+  from?: string | Uint8Array | null;
+  to?: string | Uint8Array | null;
+  lockTimeoutMs?: number;
+}
 
 /** Compacts the store in a folder, and resolves to the bytes before and after. Rejects as `open` does; creates nothing. */
 export async function compact(dir: string, options?: CompactOptions): Promise<CompactResult> {
-  checkOptions('compact', options, { lockTimeoutMs: is.anything, logger: is.anything });
+  checkOptions('compact', options, { encryptionKey: is.anything, lockTimeoutMs: is.anything, logger: is.anything });
   const db = await open(dir, { ...options, create: false, compaction: false });
   try {
     return await db.compact();
   } finally {
     await db.close();
   }
+}
+
+/**
+ * Makes `dir` hold the content of the store `from`, as it is or as it was `at` a point, in one step. The two may be
+ * the same folder. Rejects with `LOCKED` while `dir` is open, `NOT_FOUND` for a point that is not kept, or as `open` does.
+ */
+export function restore(from: string, dir: string, options?: RestoreOptions): Promise<RestoreResult> {
+  return runAsync(restoreOn(nodePlatform, from, dir, options));
+}
+
+/**
+ * Adds, changes or removes a closed store's key, for history and side files too, in one step.
+ * Rejects with `WRONG_KEY`, `LOCKED` or `CORRUPT`, and then has changed nothing.
+ */
+export function rekey(dir: string, options: RekeyOptions): Promise<void> {
+  return runAsync(rekeyOn(nodePlatform, dir, options));
+}
+
+/** @internal */
+export function* restoreOn(
+  platform: Platform,
+  from: string,
+  dir: string,
+  options?: RestoreOptions,
+): Task<RestoreResult> {
+  checkArgument('from', from, is.folder);
+  checkArgument('dir', dir, is.folder);
+  checkOptions('restore', options, { at: POINT, encryptionKey: is.anything, lockTimeoutMs: is.amount });
+  const source = new Folder(platform, resolve(from), new Keyring(checkKey(options, 'encryptionKey')));
+  const mirror = new Mirror();
+  const log = yield* ReadOnlyLog.open(source, mirror, options?.at);
+  log.closeNow();
+  const timeoutMs = options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS;
+  return {
+    seq: log.seq,
+    replaced: yield* writeOver(source.at(resolve(dir)), mirror.content.capture(), log.seq, timeoutMs),
+  };
+}
+
+/** @internal */
+export function* rekeyOn(platform: Platform, dir: string, options: RekeyOptions): Task<void> {
+  checkArgument('dir', dir, is.folder);
+  checkArgument('options', options, is.object);
+  checkOptions('rekey', options, { from: is.anything, to: is.anything, lockTimeoutMs: is.amount });
+  const [from, to] = (['from', 'to'] as const).map((name) =>
+    options[name] === null ? undefined : checkKey(options, name),
+  );
+  if (!from && !to)
+    throw new DaybookError('INVALID_ARGUMENT', `rekey needs "from", "to" or both, each ${KEY.expected}.`);
+  const folder = new Folder(platform, resolve(dir), new Keyring(from));
+  yield* rekeyFolder(folder, new Keyring(to), options.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
 }

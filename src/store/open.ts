@@ -3,22 +3,24 @@ import { checkArgument, is } from '../document/arguments';
 import { MemoryLog } from '../storage/commit-log';
 import { DiskLog, type DiskOptions } from '../storage/disk-log';
 import { Folder } from '../storage/folder';
+import { Keyring } from '../storage/format/keyring';
 import { bestEffort } from '../storage/platform/files';
 import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync, runSync, type Task } from '../storage/platform/task';
+import { ReadOnlyLog } from '../storage/read-only-log';
 import { Engine } from './engine';
 import { migrate } from './migrations';
-import { checkMemoryOptions, checkOpenOptions, type MemoryOptions, type OpenOptions } from './options';
+import { Mirror } from './mirror';
+import { checkMemoryOptions, checkOpenOptions, LOCK_TIMEOUT_MS, type MemoryOptions, type OpenOptions } from './options';
 import { Reporter } from './reporter';
-import { State } from './state';
 import { Store } from './store';
 
 const DEFAULT_COMPACTION = { minBytes: 1024 * 1024, ratio: 1, intervalMs: 24 * 60 * 60 * 1000 };
 
 /**
  * Opens the store in a folder, yielding to the event loop while it loads.
- * Rejects with `LOCKED`, `NOT_A_STORE`, `CORRUPT`, `NEWER_FORMAT`, `IO_ERROR` or `INVALID_ARGUMENT`.
+ * Rejects with `LOCKED`, `NOT_A_STORE`, `CORRUPT`, `NEWER_FORMAT`, `WRONG_KEY`, `IO_ERROR` or `INVALID_ARGUMENT`.
  */
 export function open(dir: string, options?: OpenOptions): Promise<Store> {
   return runAsync(openOn(nodePlatform, dir, options, false));
@@ -32,7 +34,7 @@ export function openSync(dir: string, options?: OpenOptions): Store {
 /** Returns an empty store with the same calls and no files. */
 export function openMemory(options?: MemoryOptions): Store {
   const checked = checkMemoryOptions(options);
-  return start(new Engine(new State(), new MemoryLog(), new Reporter(checked)), nodePlatform, checked);
+  return start(new Engine(new Mirror(), new MemoryLog(), new Reporter(checked)), nodePlatform, checked);
 }
 
 /** @internal */
@@ -44,15 +46,30 @@ export function* openOn(
 ): Task<Store> {
   checkArgument('dir', dir, is.folder);
   const options = checkOpenOptions(given);
-  const state = new State();
+  const mirror = new Mirror();
   const reporter = new Reporter(options);
-  const log = yield* DiskLog.open(new Folder(platform, resolve(dir)), state, diskOptions(options, blocking, reporter));
-  return start(new Engine(state, log, reporter), platform, options);
+  const folder = new Folder(platform, resolve(dir), new Keyring(options.encryptionKey));
+  if (options.readOnly || options.at !== undefined) {
+    const log = yield* ReadOnlyLog.open(folder, mirror, options.at);
+    // The past is shown as it was, whatever has been migrated since.
+    return start(
+      new Engine(mirror, log, reporter),
+      platform,
+      options.at === undefined ? { migrations: options.migrations } : {},
+    );
+  }
+  const log = yield* DiskLog.open(folder, mirror, diskOptions(options, blocking, reporter));
+  return start(new Engine(mirror, log, reporter), platform, options);
 }
 
-function start(engine: Engine, platform: Platform, { migrations = [] }: MemoryOptions): Store {
+function start(engine: Engine, platform: Platform, { migrations = [], keepHistoryMs }: OpenOptions): Store {
   const store = new Store(engine, platform);
   try {
+    if (keepHistoryMs !== undefined) {
+      engine.write(
+        () => engine.state.keepHistoryMs === keepHistoryMs || engine.apply(['setting', 'keepHistoryMs', keepHistoryMs]),
+      );
+    }
     migrate(engine, store, migrations);
   } catch (error) {
     engine.closed = true;
@@ -73,7 +90,7 @@ function diskOptions(options: OpenOptions, blocking: boolean, reporter: Reporter
       ratio: compaction.ratio ?? DEFAULT_COMPACTION.ratio,
       intervalMs: compaction.intervalMs ?? DEFAULT_COMPACTION.intervalMs,
     },
-    lock: { timeoutMs: options.lockTimeoutMs ?? 2000, blocking },
+    lock: { timeoutMs: options.lockTimeoutMs ?? LOCK_TIMEOUT_MS, blocking },
     warn: (message) => reporter.warn(message),
   };
 }

@@ -1,4 +1,5 @@
-import { checkOptions, is, rule } from '../document/arguments';
+import { checkArgument, checkOptions, is, rule } from '../document/arguments';
+import { isBytes, isDate } from '../document/value';
 import { checkMigrations, type Migration } from './migrations';
 
 /** `console` and pino both fit. Each method gets one string. */
@@ -32,7 +33,30 @@ export interface OpenOptions extends MemoryOptions {
   create?: boolean;
   /** How long to wait for a live holder of the lock. Default 2000. */
   lockTimeoutMs?: number;
+  /** Take no lock and write no byte. */
+  readOnly?: boolean;
+  /** A passphrase or 32 bytes. An explicit `undefined` is an error, so that an unset variable cannot make a plain store. */
+  encryptionKey?: string | Uint8Array;
+  /** Keep replaced snapshots and journals this long. It is stored; the default is the stored value, at first 0. */
+  keepHistoryMs?: number;
+  /** Open the store as it was after this commit, or at this time, read-only. */
+  at?: number | Date;
 }
+
+/** @internal */
+export const LOCK_TIMEOUT_MS = 2000;
+
+/** @internal */
+export const POINT = rule(
+  "a commit's seq or a Date",
+  (value) => is.count.accepts(value) || (isDate(value) && !Number.isNaN(value.getTime())),
+);
+
+/** @internal */
+export const KEY = rule(
+  'a passphrase that is not empty, or 32 bytes',
+  (value) => (typeof value === 'string' && value !== '') || (isBytes(value) && value.length === 32),
+);
 
 const LOGGER_METHODS = ['debug', 'warn', 'error'] as const;
 
@@ -52,6 +76,10 @@ const OPEN_RULES = {
   compaction: is.either(is.object, is.oneOf(false)),
   create: is.boolean,
   lockTimeoutMs: is.amount,
+  readOnly: is.boolean,
+  encryptionKey: is.anything,
+  keepHistoryMs: is.amount,
+  at: POINT,
 };
 
 export function checkMemoryOptions(options: MemoryOptions | undefined): MemoryOptions {
@@ -62,8 +90,21 @@ export function checkMemoryOptions(options: MemoryOptions | undefined): MemoryOp
 
 export function checkOpenOptions(options: OpenOptions | undefined): OpenOptions {
   checkOptions('open', options, OPEN_RULES);
+  checkKey(options, 'encryptionKey');
+  if (options?.at !== undefined)
+    checkArgument('readOnly', options.readOnly ?? true, rule('true along with "at"', Boolean));
   checkMigrations(options?.migrations ?? []);
   const rules = { minBytes: is.amount, ratio: is.amount, intervalMs: is.amount };
   if (options?.compaction) checkOptions('compaction', options.compaction, rules);
   return options ?? {};
+}
+
+/** @internal The key under this name, if the name is there at all. */
+export function checkKey<N extends string>(
+  options: Partial<Record<N, unknown>> | undefined,
+  name: N,
+): string | Uint8Array | undefined {
+  if (!options || !Object.hasOwn(options, name)) return undefined;
+  checkArgument(name, options[name], KEY);
+  return options[name] as string | Uint8Array;
 }

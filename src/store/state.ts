@@ -37,6 +37,10 @@ export class State implements Content {
     this.kv.addIndex({ paths: ['expiresAt'], unique: false, expireAfterMs: 0 });
   }
 
+  get keepHistoryMs(): number {
+    return Number(this.settings.get('keepHistoryMs') ?? 0);
+  }
+
   table(name: TableName): Table | undefined {
     return name === null ? this.kv : this.collections.get(name);
   }
@@ -115,6 +119,11 @@ export class State implements Content {
       effect.table.highestId = effect.highestIdBefore;
       if (!effect.before) effect.table.rows.pop();
     }
+  }
+
+  /** Ends a transaction: once nothing will be undone, emptied slots can go. */
+  tidyAfter(effects: readonly Effect[]): void {
+    for (const effect of effects) if (!effect.undo && !effect.after) effect.table.tidy();
   }
 
   /** Cheap, because stored documents never change: only the lists of them are copied. */

@@ -13,6 +13,7 @@ import {
 import type { Id } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { writeBackup } from '../storage/backup';
+import { orIoError } from '../storage/faults';
 import { Folder } from '../storage/folder';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync } from '../storage/platform/task';
@@ -21,7 +22,8 @@ import { Closer } from './closer';
 import { Collection } from './collection';
 import { digest } from './digest';
 import type { Engine } from './engine';
-import type { CommitEvent } from './events';
+import type { CommitEvent, HistoryOptions } from './events';
+import { checkHistoryOptions, readHistory } from './history';
 import { listIndexes } from './indexing';
 import { KeyValues } from './kv';
 import type { Stats } from './stats';
@@ -174,6 +176,16 @@ export class Store {
     return this.#engine.watchers.watchCommits(listener);
   }
 
+  /**
+   * Yields the commits that are still on disk, oldest first, up to the last one at the time of the call.
+   * Iterating throws `NOT_FOUND` when `since` is no longer kept.
+   */
+  history(options?: HistoryOptions): AsyncIterableIterator<CommitEvent> {
+    const checked = checkHistoryOptions(options);
+    const { log } = this.#engine;
+    return this.#engine.read(() => readHistory(log.folder, log.seq, checked));
+  }
+
   /** Has `close` run and await the callback first, while writes are still possible. Returns how to remove it. */
   onClose(callback: () => unknown): () => void {
     return this.#closer.add(callback);
@@ -193,10 +205,9 @@ export class Store {
   backup(dir: string): Promise<void> {
     return this.#onDisk('backup()', () => {
       checkArgument('dir', dir, is.folder);
-      const { state, log } = this.#engine;
-      return this.#engine.read(() =>
-        runAsync(writeBackup(new Folder(this.#platform, resolve(dir)), state.capture(), log.seq)),
-      );
+      const engine = this.#engine;
+      const target = new Folder(this.#platform, resolve(dir), engine.log.folder?.keyring);
+      return runAsync(engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq)));
     });
   }
 
@@ -217,14 +228,17 @@ export class Store {
   stats(): Stats {
     return this.#engine.read(() => {
       const engine = this.#engine;
-      const { log } = engine;
+      const { folder, seq } = engine.log;
+      const bytes = folder
+        ? orIoError('measure', folder.path, () => folder.measure())
+        : { snapshot: 0, journal: 0, total: 0 };
       const collections = this.collections().map((name) => ({
         name,
         documents: engine.count(name),
         indexes: listIndexes(engine, name),
       }));
       const documents = collections.reduce((sum, collection) => sum + collection.documents, 0);
-      return { path: log.path, seq: log.seq, documents, keys: engine.count(null), collections, bytes: log.measure() };
+      return { path: folder?.path, seq, documents, keys: engine.count(null), collections, bytes };
     });
   }
 

@@ -19,6 +19,18 @@ export interface Header {
   time: number;
   /** The journal before this one, and its length at that moment. A store's first journal has none. */
   follows?: { generation: number; bytes: number };
+  /** In an encrypted store: how to get from the key to the codec, and a MAC of all the members before it. */
+  cipher?: CipherParameters;
+  mac?: string;
+}
+
+export interface CipherParameters {
+  name: 'aes-256-gcm';
+  salt: string;
+  /** Present when the key is a passphrase. */
+  scrypt?: { N: number; r: number; p: number };
+  /** Tells a wrong key from damage. */
+  check: string;
 }
 
 export function headerMembers(header: Header): string {
@@ -41,7 +53,14 @@ export function parseHeader(line: Buffer | undefined, file: string): Header {
     throw new DaybookError('NEWER_FORMAT', message, { file });
   }
   const numbers = [header.generation, header.seq, header.time];
-  if (header.format !== FORMAT || typeof header.store !== 'string' || !numbers.every(Number.isSafeInteger)) {
+  const { cipher } = header;
+  const knownCipher = cipher === undefined || (cipher?.name === 'aes-256-gcm' && typeof cipher.salt === 'string');
+  if (
+    header.format !== FORMAT ||
+    typeof header.store !== 'string' ||
+    !numbers.every(Number.isSafeInteger) ||
+    !knownCipher
+  ) {
     throw corrupt(file, 1, 'is not a sound header');
   }
   Reflect.deleteProperty(header, 'crc');

@@ -1,3 +1,4 @@
+import { codeOf } from '../../errors';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 import type { Position } from './line-reader';
 import type { Commit, Operation } from './operation';
@@ -7,10 +8,21 @@ export interface JournalRecord {
   seq: number;
   time: number;
   synced: number;
+  /** These three are in the lines of a commit that has several. */
+  attempt?: string;
   part?: number;
   more?: boolean;
   ops: Operation[];
 }
+
+/** Bytes in a journal that are no part of the store's content. */
+export interface Leftover {
+  file: string;
+  line: number;
+  bytes: number;
+}
+
+const REREADS = 2;
 
 /** Reads whole commits from a journal, and tells the marks of a crash from damage. */
 export class JournalReader {
@@ -20,6 +32,10 @@ export class JournalReader {
   end: Position;
   /** The highest `seq` that the journal shows to have been synced. */
   synced: number;
+  /** How much of the file this process has synced itself. */
+  syncedBytes = 0;
+  readonly #pacer = new Pacer();
+  #readAheadIsGood = true;
 
   constructor(records: RecordReader) {
     this.records = records;
@@ -28,31 +44,49 @@ export class JournalReader {
   }
 
   /**
-   * Hands `take` each commit after `end`, up to `lastSeq` or until none is left. Bytes that remain in the second
-   * case are an unfinished or unsynced write; for other damage this throws `CORRUPT`.
+   * The commit after `end`, or `undefined`. Any bytes that remain in the second case are an unfinished or unsynced
+   * write; for other damage this throws `CORRUPT`.
    */
-  *read(take: (commit: Commit) => void, lastSeq = Infinity): Task<void> {
-    const { records } = this;
-    const pacer = new Pacer();
-    records.lines.seek(this.end);
-    let operations: Operation[] = [];
-    let part = 0;
-    for (let line = records.nextLine(); line && this.seq < lastSeq; line = records.nextLine()) {
-      const record = records.lines.terminated ? this.parse(line) : undefined;
-      if (!record) return this.#checkTail(line);
-      if (record.seq !== this.seq + 1) throw records.corrupt(`holds commit ${record.seq} where ${this.seq + 1} is due`);
-      if ((record.part ?? 0) !== part) throw records.corrupt(`holds a part of commit ${record.seq} out of order`);
-      if (part++ === 0) operations = record.ops;
-      else for (const operation of record.ops) operations.push(operation);
-      if (!record.more) {
-        take({ seq: record.seq, time: record.time, operations });
-        this.seq = record.seq;
-        this.synced = Math.max(this.synced, record.synced);
-        this.end = { offset: records.lines.offset, line: records.lines.line };
-        part = 0;
+  *next(): Task<Commit | undefined> {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return yield* this.#read();
+      } catch (error) {
+        // A live writer may have cut a failed append back, and written over it, between two reads.
+        if (codeOf(error) !== 'CORRUPT' || attempt === REREADS) throw error;
       }
-      if (pacer.due(line.length)) yield PAUSE;
     }
+  }
+
+  *#read(): Task<Commit | undefined> {
+    const { records } = this;
+    if (!this.#readAheadIsGood || records.lines.offset !== this.end.offset) records.lines.seek(this.end);
+    this.#readAheadIsGood = false;
+    let first: JournalRecord | undefined;
+    for (let part = 0, line = records.nextLine(); line; part++, line = records.nextLine()) {
+      const record = records.lines.terminated ? this.parse(line) : undefined;
+      if (!record) return void this.#checkTail(line);
+      if (record.seq !== this.seq + 1) throw records.corrupt(`holds commit ${record.seq} where ${this.seq + 1} is due`);
+      first ??= record;
+      if ((record.part ?? 0) !== part || record.attempt !== first.attempt) {
+        throw records.corrupt(`holds a part of commit ${record.seq} out of order`);
+      }
+      if (record !== first) for (const operation of record.ops) first.ops.push(operation);
+      if (this.#pacer.due(line.length)) yield PAUSE;
+      if (record.more) continue;
+      this.seq = record.seq;
+      this.synced = Math.max(this.synced, record.synced);
+      this.end = { offset: records.lines.offset, line: records.lines.line };
+      this.#readAheadIsGood = true;
+      return { seq: record.seq, time: record.time, operations: first.ops };
+    }
+    return undefined;
+  }
+
+  /** The bytes after the last whole commit, if there are any. */
+  tail(): Leftover | undefined {
+    const bytes = this.records.file.size() - this.end.offset;
+    return bytes > 0 ? { file: this.records.path, line: this.end.line + 1, bytes } : undefined;
   }
 
   parse(line: Buffer): JournalRecord | undefined {

@@ -40,4 +40,6 @@ export interface Content {
   /** Throws if the operation does not fit what is there. */
   apply(operation: Operation): void;
   capture(): Image;
+  /** How long replaced snapshots and journals are to be kept. */
+  readonly keepHistoryMs: number;
 }

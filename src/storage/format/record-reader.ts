@@ -3,8 +3,9 @@ import type { DaybookError } from '../../errors';
 import { corrupt } from '../faults';
 import type { File } from '../platform/file-system';
 import { parseHeader, type FileKind, type Header } from './header';
+import type { Keyring } from './keyring';
 import { LineReader } from './line-reader';
-import { plainCodec, type Codec } from './record';
+import type { Codec } from './record';
 
 /** A journal or snapshot, by name. */
 export interface DataFile {
@@ -22,7 +23,7 @@ export class RecordReader {
   readonly codec: Codec;
 
   /** Takes charge of the file, and closes it if the header is refused. */
-  constructor(file: File, { kind, generation, path }: DataFile) {
+  constructor(file: File, { kind, generation, path }: DataFile, keyring: Keyring) {
     this.file = file;
     this.path = path;
     this.lines = new LineReader(file);
@@ -32,7 +33,7 @@ export class RecordReader {
       if (this.header.daybookdb !== kind || this.header.generation !== generation) {
         throw this.corrupt('is the header of another file');
       }
-      this.codec = plainCodec;
+      this.codec = keyring.open(this.header, path);
     } catch (error) {
       file.close();
       throw error;

@@ -41,6 +41,11 @@ export const plainCodec: Codec = {
   },
 };
 
+/** The members of a record whose text a codec has opened. */
+export function membersOf(text: string): string {
+  return text.slice(text.startsWith(RECORD_START) ? PREFIX.length : 1);
+}
+
 function hexDigit(crc: number, digit: number): number {
   return HEX[(crc >>> (28 - digit * 4)) & 15];
 }

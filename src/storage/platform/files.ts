@@ -45,6 +45,16 @@ export function* readPieces(file: File, start: number): Generator<Buffer> {
   }
 }
 
+/** Copies a file's bytes, from `start` up to `end`. */
+export function copyBytes(source: File, start: number, target: File, position: number, end = Infinity): void {
+  let written = 0;
+  for (const piece of readPieces(source, start)) {
+    if (start + written >= end) return;
+    writeAll(target, piece, position + written, Math.min(piece.length, end - start - written));
+    written += piece.length;
+  }
+}
+
 export function withFile<T>(file: File, use: (file: File) => T): T {
   try {
     return use(file);

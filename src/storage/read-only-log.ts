@@ -1,0 +1,59 @@
+import { DaybookError } from '../errors';
+import type { Point } from './bases';
+import type { CommitLog } from './commit-log';
+import { quotePath, withIoErrors } from './faults';
+import type { Folder } from './folder';
+import type { Task } from './platform/task';
+import { replay } from './replay';
+import type { Replica } from './replica';
+import type { CompactResult, Recovery } from './results';
+
+/** The log of a store that takes no lock and writes no byte. */
+export class ReadOnlyLog implements CommitLog {
+  readonly folder: Folder;
+  readonly seq: number;
+  readonly recovery: Recovery | undefined;
+
+  static open(folder: Folder, replica: Replica, at: Point | undefined): Task<ReadOnlyLog> {
+    return withIoErrors('open', folder.path, ReadOnlyLog.#open(folder, replica, at));
+  }
+
+  static *#open(folder: Folder, replica: Replica, at: Point | undefined): Task<ReadOnlyLog> {
+    folder.check(false);
+    yield* folder.unlock();
+    const { content, chain, seq } = yield* replay(folder, () => replica.blank(), 'read', at);
+    chain.close();
+    replica.replace(content, seq);
+    return new ReadOnlyLog(folder, seq);
+  }
+
+  private constructor(folder: Folder, seq: number) {
+    this.folder = folder;
+    this.seq = seq;
+  }
+
+  checkWritable(): never {
+    const file = this.folder.path;
+    throw new DaybookError(
+      'READ_ONLY',
+      `${quotePath(file)} is open for reading only. Open it without readOnly or at to write.`,
+      { file },
+    );
+  }
+
+  append(): void {
+    this.checkWritable();
+  }
+
+  afterCommit(): void {}
+
+  async flush(): Promise<void> {}
+
+  compact(): Promise<CompactResult> {
+    this.checkWritable();
+  }
+
+  async close(): Promise<void> {}
+
+  closeNow(): void {}
+}
