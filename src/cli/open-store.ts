@@ -1,14 +1,22 @@
-import { open, type Store } from '../index';
+import type { Command } from 'commander';
+import { type Logger, open, type Store } from '../index';
+import { type Key, readKey } from './key';
 import { printWarning } from './output';
 
-/** What every command passes to the library: its warnings become plain lines on standard error. */
-export const STORE_OPTIONS = {
-  logger: { debug: (): void => undefined, warn: printWarning, error: printWarning },
-};
+/** The key from `--key-file` or `DAYBOOKDB_KEY`, if there is one. Call it once: the file may be a pipe. */
+export function keyOptions(command: Command): { encryptionKey?: Key } {
+  const encryptionKey = readKey(command.optsWithGlobals<{ keyFile?: string }>().keyFile, 'DAYBOOKDB_KEY');
+  return encryptionKey === undefined ? {} : { encryptionKey };
+}
 
-/** Runs `use` on a store that exists, and closes it whatever happens. */
-export async function withStore<T>(dir: string, use: (db: Store) => T | Promise<T>): Promise<T> {
-  const db = await open(dir, { ...STORE_OPTIONS, create: false });
+/** The key, and a logger that turns the library's warnings into plain lines on standard error. */
+export function storeOptions(command: Command): { logger: Logger; encryptionKey?: Key } {
+  return { logger: { warn: printWarning, error: printWarning }, ...keyOptions(command) };
+}
+
+/** Runs `use` on a store opened for reading only, so its owner may keep running, and closes it whatever happens. */
+export async function readStore<T>(command: Command, dir: string, use: (db: Store) => T | Promise<T>): Promise<T> {
+  const db = await open(dir, { ...storeOptions(command), readOnly: true });
   try {
     return await use(db);
   } finally {

@@ -13,6 +13,7 @@ export function createProgram(): Command {
     .description('Inspect and maintain a daybookdb store.')
     .version(version, '-V, --version', 'print the version')
     .option('--json', 'print results and errors as JSON')
+    .option('--key-file <file>', "a file with the store's key, in place of DAYBOOKDB_KEY")
     .helpOption('-h, --help', 'print help')
     .helpCommand('help [command]', 'print help for a command')
     .addHelpText('after', '\nExit codes: 0 success, 1 failure, 2 wrong usage.')

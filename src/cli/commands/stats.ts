@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Stats } from '../../index';
-import { withStore } from '../open-store';
+import { readStore } from '../open-store';
 import { printResult } from '../output';
 import { formatBytes, formatCount, formatTable } from '../text';
 
@@ -10,7 +10,7 @@ export function addStats(program: Command): void {
     .description('print the collections, counts and sizes')
     .argument('<dir>', "the store's folder")
     .action(async (dir: string, _options: unknown, command: Command) => {
-      printResult(command, await withStore(dir, (db) => db.stats()), describeStats);
+      printResult(command, await readStore(command, dir, (db) => db.stats()), describeStats);
     });
 }
 
