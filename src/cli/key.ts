@@ -22,7 +22,8 @@ function parseKey(text: string, source: string): Key {
   const trimmed = text.trim().toLowerCase();
   if (!trimmed.startsWith(RAW_PREFIX)) return text;
   const digits = trimmed.slice(RAW_PREFIX.length);
-  if (!/^[\da-f]{64}$/.test(digits)) throw badKey(source, `starts with "${RAW_PREFIX}", but 64 hex digits do not follow`);
+  if (!/^[\da-f]{64}$/.test(digits))
+    throw badKey(source, `starts with "${RAW_PREFIX}", but 64 hex digits do not follow`);
   return Buffer.from(digits, 'hex');
 }
 
@@ -46,7 +47,7 @@ function readStart(file: string): Buffer {
   try {
     descriptor = openSync(file, 'r');
     let size = 0;
-    for (let count; (count = readSync(descriptor, bytes, size, bytes.length - size, null)) > 0; ) size += count;
+    for (let count; (count = readSync(descriptor, bytes, size, bytes.length - size, null)) > 0;) size += count;
     return bytes.subarray(0, size);
   } catch (cause) {
     const message = `Cannot read the key file "${file}": ${(cause as Error).message}`;

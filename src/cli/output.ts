@@ -1,6 +1,11 @@
 import type { Command } from 'commander';
 import { printable } from './text';
 
+const CHUNK_LENGTH = 64 * 1024;
+
+export const END_LINE = Symbol('end of line');
+export type Piece = string | typeof END_LINE;
+
 export function wantsJson(command: Command): boolean {
   return command.optsWithGlobals<{ json?: boolean }>().json === true;
 }
@@ -26,4 +31,27 @@ export function watchOutput(onFailure: (error: Error) => void): void {
   });
   // There is nowhere left to report this one, and the exit code still tells the outcome.
   process.stderr.on('error', () => undefined);
+}
+
+/**
+ * Prints lines as they are made, no faster than the reader takes them, and stops when it has left. A line may come in
+ * several pieces, so that none has to fit one string; {@link END_LINE} ends it.
+ */
+export async function streamLines(groups: AsyncIterable<Iterable<Piece>>): Promise<void> {
+  let pending = '';
+  const drain = (): Promise<boolean> => {
+    const text = pending;
+    pending = '';
+    return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
+  };
+  try {
+    for await (const pieces of groups) {
+      for (const piece of pieces) {
+        pending += piece === END_LINE ? '\n' : printable(piece);
+        if (pending.length >= CHUNK_LENGTH && !(await drain())) return;
+      }
+    }
+  } finally {
+    if (pending !== '') await drain();
+  }
 }

@@ -1,8 +1,12 @@
 import { Command } from 'commander';
+import { addBackup } from './commands/backup';
 import { addCompact } from './commands/compact';
+import { addLog } from './commands/log';
+import { addRekey } from './commands/rekey';
+import { addRestore } from './commands/restore';
 import { addStats } from './commands/stats';
 
-const COMMANDS = [addCompact, addStats];
+const COMMANDS = [addCompact, addStats, addLog, addBackup, addRestore, addRekey];
 
 /** The whole command line. Parsing throws instead of exiting, so that every failure is reported in one place. */
 export function createProgram(): Command {

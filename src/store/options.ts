@@ -104,7 +104,7 @@ export function checkKey<N extends string>(
   options: Partial<Record<N, unknown>> | undefined,
   name: N,
 ): string | Uint8Array | undefined {
-  if (!options || !Object.hasOwn(options, name)) return undefined;
+  if (!options || !(name in options)) return undefined;
   checkArgument(name, options[name], KEY);
   return options[name] as string | Uint8Array;
 }

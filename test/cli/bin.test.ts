@@ -76,12 +76,12 @@ describe('stats', () => {
     expect(JSON.parse((await runCli(['stats', dir, '--json'])).stdout)).toEqual(stats);
   });
 
-  test('fails with LOCKED while an application owns the store, which carries on', async () => {
+  test('reads a store that an application owns, which carries on', async () => {
     const db = await openStore();
     db.collection('guilds').insert({});
     const { code, stdout, stderr } = await runCli(['stats', db.stats().path, '--json']);
-    expect({ code, stdout }).toEqual({ code: 1, stdout: '' });
-    expect(JSON.parse(stderr).error.code).toBe('LOCKED');
+    expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+    expect(JSON.parse(stdout)).toEqual(db.stats());
     db.collection('guilds').insert({});
     expect((await reopen(db)).collection('guilds').count()).toBe(2);
   });

@@ -119,7 +119,8 @@ function nameOf({ salt, scrypt: cost }: CipherParameters): string {
 function scryptOptions(parameters: CipherParameters, file: string): ScryptOptions {
   const { N = 0, r = 0, p = 0 } = parameters.scrypt ?? {};
   const whole = [Math.log2(N), r, p].every((each) => Number.isInteger(each) && each > 0);
-  if (!whole || 128 * N * r > MAX_SCRYPT_MEMORY || N * r * p > MAX_SCRYPT_WORK)
+  // scrypt itself refuses an N of 2 ** (16 * r) or more.
+  if (!whole || Math.log2(N) >= 16 * r || 128 * (N + p) * r > MAX_SCRYPT_MEMORY || N * r * p > MAX_SCRYPT_WORK)
     throw corrupt(file, 1, 'asks for a scrypt cost that is out of range');
   return { N, r, p, maxmem: MAX_SCRYPT_MEMORY * 2 };
 }

@@ -1,0 +1,20 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { readStore } from '../open-store';
+import { printResult } from '../output';
+
+export function addBackup(program: Command): void {
+  program
+    .command('backup')
+    .description('copy the content to a new or empty folder, also while the store is in use')
+    .argument('<dir>', "the store's folder")
+    .argument('<to>', 'where the backup goes')
+    .action(async (dir: string, to: string, _options: unknown, command: Command) => {
+      const result = await readStore(command, dir, async (db) => {
+        const { seq } = db;
+        await db.backup(to);
+        return { path: resolve(to), seq };
+      });
+      printResult(command, result, ({ path, seq }) => [`Backed up to ${path}, as of commit ${seq}.`]);
+    });
+}

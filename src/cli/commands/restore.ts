@@ -1,0 +1,21 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { restore } from '../../index';
+import { keyOptions } from '../open-store';
+import { printResult } from '../output';
+import { parsePoint } from '../point';
+
+export function addRestore(program: Command): void {
+  program
+    .command('restore')
+    .description('give a closed or new store the content of a backup, or of its own past')
+    .argument('<from>', 'a backup or any other store; it may be <dir> itself')
+    .argument('<dir>', 'the folder to restore to; a store that is there is set aside')
+    .option('--at <point>', "a commit's number, or a time such as 2025-03-01T14:30Z", parsePoint)
+    .action(async (from: string, dir: string, { at }: { at?: number | Date }, command: Command) => {
+      printResult(command, await restore(from, dir, { ...keyOptions(command), at }), ({ seq, replaced }) => [
+        `Restored ${resolve(dir)} to commit ${seq}.`,
+        ...(replaced ? [`The store that was there is now in ${replaced}. Delete it when you no longer need it.`] : []),
+      ]);
+    });
+}
