@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { rekey } from '../../src';
+import { rekey, verify } from '../../src';
 import { membersOf, plainCodec } from '../../src/storage/format/record';
 import { filesIn, openStore, reopen, tempDir } from '../support/stores';
 
@@ -115,6 +115,7 @@ describe.each([
   test.each([
     ['open', (dir) => openStore(dir, key)],
     ['a read-only open', (dir) => openStore(dir, { ...key, readOnly: true })],
+    ['verify', (dir) => verify(dir, key)],
     ['rekey', (dir) => rekey(dir, { from: key.encryptionKey ?? null, to: Buffer.alloc(32) })],
   ])('gives NEWER_FORMAT to %s, and is left untouched', async (_call, call) => {
     const dir = copyOf(name);

@@ -26,7 +26,7 @@ async function build(options) {
       const n = db.kv.increment('n');
       if (large) notes.insert({ _id: 'large', text: 'x'.repeat(66_000) });
       notes.insert({ _id: n, text: `é😀\n${n}`, at: new Date(n) });
-      if (n > 1) notes.update(n - 1, { $inc: { seen: n } });
+      if (n > 1) notes.update(1, { $inc: { seen: n } });
     });
     states[db.seq] = JSON.stringify(contentOf(db));
   };
