@@ -2,6 +2,8 @@ export { DaybookError, type ErrorCode, type ErrorDetails } from './errors';
 export { newId } from './store/ids';
 export { compact, rekey, restore } from './store/maintenance';
 export { open, openMemory, openSync } from './store/open';
+export { repair } from './store/repair';
+export { verify } from './store/verify';
 
 export type { Id } from './document/value';
 export type { Collection } from './store/collection';
@@ -11,6 +13,9 @@ export type { Migration } from './store/migrations';
 export type { KeyValues } from './store/kv';
 export type { Logger, MemoryOptions, OpenOptions } from './store/options';
 export type { CompactResult, Recovery } from './storage/results';
+export type { RepairReport, VerifyReport } from './storage/salvage/reports';
+export type { RepairOptions } from './store/repair';
+export type { VerifyOptions } from './store/verify';
 export type { IndexInfo, Stats } from './store/stats';
 export type { Store } from './store/store';
 export type {

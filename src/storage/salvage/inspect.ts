@@ -1,0 +1,110 @@
+import { codeOf, DaybookError } from '../../errors';
+import { currentBase } from '../bases';
+import { Chain } from '../chain';
+import { quotePath } from '../faults';
+import type { Folder, Listing } from '../folder';
+import { JournalReader, type Leftover } from '../format/journal-reader';
+import type { Content } from '../format/operation';
+import type { DataFile } from '../format/record-reader';
+import { readSnapshot } from '../format/snapshot-reader';
+import type { Task } from '../platform/task';
+import type { Finding } from './reports';
+import { findSources, type Source } from './sources';
+
+export interface Inspection {
+  seq: number;
+  problems: Finding[];
+  warnings: Finding[];
+}
+
+const STRAY = 'written after the next journal began, and never acknowledged';
+const UNFINISHED = 'of a write that is under way or was cut short; opening moves such bytes to a side file';
+
+/** Loads the store into `content` with the readers that opening uses, and then checks every file which that left out. */
+export function* inspect(folder: Folder, listing: Listing, content: Content): Task<Inspection> {
+  const result: Inspection = { seq: 0, problems: [], warnings: [] };
+  const { problems, warnings } = result;
+  const sources = yield* findSources(folder, listing, problems);
+  const base = currentBase(listing);
+  const isEmpty = !base.snapshot && base.journals.length === 0;
+  if (isEmpty) problems.push({ file: folder.dataFile('journal', 1).path, message: 'is missing' });
+  const loaded = !isEmpty && (yield* noting(problems, load(folder, listing, content, result)));
+
+  const first = base.snapshot?.generation ?? 0;
+  for (const file of sources) {
+    if (loaded && file.generation >= first) continue;
+    if (problems.some((problem) => problem.file === file.path)) continue;
+    yield* noting(problems, checkFile(folder, file, sources, warnings));
+  }
+  // Without kept history, a power cut may leave any of the files that a compaction was deleting.
+  const needed = listing.journals.at(-1)?.generation ?? 0;
+  const oldest = content.keepHistoryMs > 0 ? (sources.at(0)?.generation ?? needed) : needed;
+  const present = new Set(listing.journals.map(({ generation }) => generation));
+  for (const generation of new Set([oldest, ...sources.map((file) => file.generation + 1)])) {
+    if (generation < oldest || generation >= needed || present.has(generation)) continue;
+    problems.push({ file: folder.dataFile('journal', generation).path, message: 'is missing' });
+  }
+  for (const { path } of listing.cuts)
+    warnings.push({ file: path, message: 'holds bytes that were cut from a journal' });
+  for (const file of listing.replaced) warnings.push({ file, message: 'holds a store that a restore set aside' });
+  return { seq: result.seq, problems: onePerFile(problems), warnings: onePerFile(warnings) };
+}
+
+function* load(folder: Folder, listing: Listing, content: Content, result: Inspection): Task<void> {
+  const chain = yield* Chain.open(folder, currentBase(listing), content, 'read');
+  try {
+    result.seq = chain.seq;
+    for (let commit = yield* chain.next(); commit; commit = yield* chain.next()) {
+      yield* chain.apply(commit, content);
+      result.seq = commit.seq;
+    }
+    for (const stray of chain.strays) result.warnings.push(leftover(stray, STRAY));
+    const tail = chain.journal.tail();
+    if (tail) result.warnings.push(leftover(tail, UNFINISHED));
+  } finally {
+    chain.close();
+  }
+}
+
+function* checkFile(folder: Folder, file: DataFile, sources: Source[], warnings: Finding[]): Task<void> {
+  const records = folder.read(file);
+  try {
+    if (file.kind === 'snapshot') return yield* readSnapshot(records, { apply: () => undefined });
+    const last = sources.find(({ generation, header }) => generation === file.generation + 1 && header)?.header?.seq;
+    const journal = new JournalReader(records);
+    while (journal.seq !== last) {
+      if (yield* journal.next()) continue;
+      if (last === undefined) break;
+      throw records.corrupt(`should be followed by commit ${journal.seq + 1}: the next journal follows commit ${last}`);
+    }
+    const tail = journal.tail();
+    if (tail) warnings.push(leftover(tail, last === undefined ? UNFINISHED : STRAY));
+  } finally {
+    records.file.close();
+  }
+}
+
+/** Runs a check, and returns whether it passed. The key has opened the store, so a file that it does not fit is damage. */
+function* noting(problems: Finding[], check: Task<void>): Task<boolean> {
+  try {
+    yield* check;
+    return true;
+  } catch (error) {
+    if (!(error instanceof DaybookError) || !['CORRUPT', 'WRONG_KEY'].includes(codeOf(error) ?? '')) throw error;
+    const { file = '', line } = error.details;
+    const message = error.message
+      .replace(quotePath(file), '')
+      .replace(/^(, line \d+,)? /, '')
+      .replace(/\. Nothing was changed\..*$/s, '');
+    problems.push({ file, ...(line !== undefined && { line }), message });
+    return false;
+  }
+}
+
+function leftover({ file, line, bytes }: Leftover, what: string): Finding {
+  return { file, line, message: `begins ${bytes} bytes ${what}` };
+}
+
+function onePerFile(findings: Finding[]): Finding[] {
+  return findings.filter(({ file }, i) => findings.findIndex((other) => other.file === file) === i);
+}

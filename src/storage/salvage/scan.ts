@@ -1,0 +1,103 @@
+import { crc32 } from 'node:zlib';
+import { parse } from '../../document/encode';
+import type { Folder } from '../folder';
+import { LineReader } from '../format/line-reader';
+import { plainCodec, RECORD_START, type Codec } from '../format/record';
+import { PAUSE, Pacer, type Task } from '../platform/task';
+import type { Finding } from './reports';
+import type { Source } from './sources';
+
+const FIRST_MEMBER = /^\{"crc":"([0-9a-f]{8})","(?:seq|block|end|nonce|daybookdb)":/;
+const MEMBERS_OFFSET = RECORD_START.length + '00000000",'.length;
+const BEFORE_A_VALUE = Buffer.from(':,[');
+const LINE_END_BYTES = 2;
+
+/** What follows a file's last record: nothing, half a line, NULs up to the end, or a damaged line. */
+export type Ending = 'clean' | 'torn' | 'hole' | 'damaged';
+
+/** Offers every sound record of a file to `take`, which says whether it is of the kind expected. */
+export function* scan<T>(
+  folder: Folder,
+  { path, codec }: Source,
+  findings: Finding[],
+  take: (record: Partial<T>, line: number) => boolean,
+): Task<Ending> {
+  const file = folder.fs.open(path, 'read');
+  try {
+    const lines = new LineReader(file);
+    const pacer = new Pacer();
+    const offer = (bytes: Buffer): boolean => {
+      const record = recordIn<T>(bytes, codec);
+      return record ? take(record, lines.line) : false;
+    };
+    let ending: Ending = 'clean';
+    for (let line = lines.next(); line; line = lines.next()) {
+      if (pacer.due(line.length)) yield PAUSE;
+      if (line.length === 0) continue;
+      const found = (message: string): number => findings.push({ file: path, line: lines.line, message });
+      if (isHeader(line) || offer(line)) {
+        ending = 'clean';
+        if (!lines.terminated) found('lacks its newline');
+        continue;
+      }
+      let end = 0;
+      for (const [from, to] of soundSpans(line)) {
+        const piece = line.subarray(from, to);
+        if (isHeader(piece) || offer(piece)) [end, ending] = [to, 'clean'];
+      }
+      const rest = line.subarray(end);
+      const hasHole = rest.includes(0);
+      // A stray byte or two cannot have been a record.
+      if (rest.length > LINE_END_BYTES && ending !== 'damaged') {
+        ending = lines.terminated ? 'damaged' : hasHole ? 'hole' : 'torn';
+      }
+      // The header's own damage has been reported, and hides no record unless it is a hole.
+      if (lines.line === 1 && ending === 'damaged' && !hasHole) ending = 'clean';
+      found(ending === 'torn' && end === 0 ? 'is an unfinished write' : 'is damaged');
+    }
+    return ending;
+  } finally {
+    file.close();
+  }
+}
+
+function isHeader(line: Buffer): boolean {
+  const start = line.toString('latin1', 0, 40).replace(/^\xef\xbb\xbf/, '');
+  return start.startsWith('"daybookdb":', MEMBERS_OFFSET) && !!plainCodec.open(line.subarray(line.indexOf('{')));
+}
+
+function recordIn<T>(bytes: Buffer, codec: Codec): Partial<T> | undefined {
+  try {
+    const text = codec.open(bytes);
+    return text === undefined ? undefined : (parse(text) as Partial<T>);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where a bad line holds whole records: a lost newline joins a sound record to its neighbours. */
+function* soundSpans(line: Buffer): Generator<[from: number, to: number]> {
+  let last = 0;
+  for (let from = line.indexOf(RECORD_START); from >= 0; from = line.indexOf(RECORD_START, Math.max(from + 1, last))) {
+    // A document may hold a copy of a record, which must not be replayed.
+    if (from - last > LINE_END_BYTES && BEFORE_A_VALUE.includes(line[from - 1])) continue;
+    const to = endOfRecord(line, from);
+    if (to === undefined) continue;
+    last = to;
+    yield [from, to];
+  }
+}
+
+/** The first closing brace at which the record's CRC comes out right. */
+function endOfRecord(line: Buffer, from: number): number | undefined {
+  const match = FIRST_MEMBER.exec(line.toString('latin1', from, from + 40));
+  if (!match) return undefined;
+  const expected = parseInt(match[1], 16);
+  for (let at = from + MEMBERS_OFFSET, crc = 0; ;) {
+    const to = line.indexOf('}', at) + 1;
+    if (to === 0) return undefined;
+    crc = crc32(line.subarray(at, to), crc);
+    if (crc === expected) return to;
+    at = to;
+  }
+}

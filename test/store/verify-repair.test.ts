@@ -1,0 +1,188 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import fc from 'fast-check';
+import { open, repair, verify } from '../../src';
+import { filesIn, openStore, tempDir } from '../support/stores';
+
+const KEY = { encryptionKey: Buffer.alloc(32, 7) };
+const J1 = 'journal-1.jsonl';
+const BIG = Array.from({ length: 4 }, (_, _id) => ({ _id, text: 'x'.repeat(70_000) }));
+
+async function build(fill, options = {}) {
+  const dir = tempDir();
+  const db = await open(dir, { compaction: false, ...options });
+  await fill(db.collection('c'), db);
+  const digest = db.digest();
+  await db.close();
+  return { dir, digest };
+}
+const three = (c) => ['a', 'b', 'c'].forEach((_id) => c.insert({ _id }));
+const spoil = (index) => (lines) => void (lines[index] = lines[index].replace('":', '"!'));
+function edit(dir, name, change) {
+  const lines = fs.readFileSync(path.join(dir, name), 'latin1').split(/(?<=\n)/);
+  change(lines);
+  fs.writeFileSync(path.join(dir, name), lines.join(''), 'latin1');
+}
+async function repaired(dir, options = {}) {
+  const out = path.join(tempDir(), 'out');
+  const report = await repair(dir, out, options);
+  const db = await openStore(out, { ...options, readOnly: true });
+  return { report, db, c: db.collection('c') };
+}
+
+describe.each([
+  ['plain', {}],
+  ['encrypted', KEY],
+])('%s', (_, key) => {
+  test('damage in a journal is named, left alone, and repaired around', async () => {
+    const { dir } = await build(three, key);
+    edit(dir, J1, spoil(2));
+    const [before, file] = [filesIn(dir), path.join(dir, J1)];
+    await expect(open(dir, key)).rejects.toMatchObject({ code: 'CORRUPT', details: { file, line: 3 } });
+    expect(await verify(dir, key)).toMatchObject({ ok: false, problems: [{ file, line: 3, message: 'is damaged' }] });
+    const { report, c } = await repaired(dir, key);
+    expect(report.lost).toEqual([{ file, kind: 'commits', from: 2, to: 2 }]);
+    expect(c.ids()).toEqual(['a', 'c']);
+    expect(filesIn(dir)).toEqual(before);
+  });
+
+  test.each([
+    ['a changed header', spoil(0)],
+    ['a changed newline', (lines) => (lines[1] = lines[1].replace('\n', ','))],
+    ['a repeated line', (lines) => lines.push(lines[1])],
+    ['a line out of order', (lines) => lines.push(...lines.splice(1, 1))],
+    ['a missing last newline', (lines) => (lines[3] = lines[3].trim())],
+  ])('%s costs nothing', async (_name, change) => {
+    const { dir, digest } = await build(three, key);
+    edit(dir, J1, change);
+    const { report, db } = await repaired(dir, key);
+    expect([report.lost, db.digest(), report.findings.length]).toEqual([[], digest, 1]);
+  });
+
+  test('a header that changed places with a commit is still used', async () => {
+    const { dir, digest } = await build(three, key);
+    edit(dir, J1, (lines) => lines.unshift(...lines.splice(1, 1)));
+    expect((await verify(dir, key)).ok).toBe(false);
+    expect((await repaired(dir, key)).db.digest()).toBe(digest);
+  });
+
+  test('after damage anywhere, exactly the touched commits are lost and the rest is right', async () => {
+    const ids = Array.from({ length: 24 }, (_, i) => (i * 7) % 5);
+    const { dir } = await build(async (c, db) => {
+      c.insertMany([0, 1, 2, 3, 4].map((_id) => ({ _id })));
+      await db.compact();
+      ids.forEach((id, i) => c.update(id, { [`f${i}`]: i }));
+    }, key);
+    const file = path.join(dir, 'journal-2.jsonl');
+    const sound = fs.readFileSync(file);
+    const lines = sound.toString().trimEnd().split('\n').slice(1);
+    expect(await verify(dir, key)).toEqual({ ok: true, seq: 25, documents: 5, problems: [], warnings: [] });
+    const nothing = { lost: [], suspect: [], skipped: [], duplicates: [], sequences: [], findings: [] };
+    expect((await repaired(dir, key)).report).toEqual({ seq: 25, documents: 5, ...nothing });
+    const damage = fc.tuple(fc.nat(sound.length - 1), fc.constantFrom(1, 1, 40, 400), fc.constantFrom(10, 33, 255));
+    const property = fc.asyncProperty(damage, async ([at, length, byte]) => {
+      const bytes = Buffer.from(sound).fill(length > 1 ? 0 : byte, at, Math.min(at + length, sound.length));
+      fs.writeFileSync(file, bytes);
+      const { report, c } = await repaired(dir, key);
+      const listed = (i) => report.lost.some(({ from, to }) => i + 2 >= from && i + 2 <= (to ?? Infinity));
+      expect(ids.map((_id, i) => listed(i))).toEqual(lines.map((line) => !bytes.includes(line)));
+      const model = [0, 1, 2, 3, 4].map((_id) => ({ _id }));
+      ids.forEach((id, i) => listed(i) || (model[id][`f${i}`] = i));
+      expect(c.find()).toEqual(model);
+      const afterGap = ids.filter((_id, i) => !listed(i) && ids.some((_other, j) => j < i && listed(j)));
+      expect(new Set(report.suspect.map(({ id }) => id))).toEqual(new Set(afterGap));
+      const { problems, warnings } = await verify(dir, key);
+      expect(problems.length + warnings.length).toBe(bytes.equals(sound) ? 0 : 1);
+    });
+    await fc.assert(property, { seed: 4, numRuns: 40 });
+  });
+
+  test('history replaces a damaged snapshot, and verify names every damaged file', async () => {
+    const fill = async (c, db) => (three(c), await db.compact(), c.remove('a'));
+    const { dir, digest } = await build(fill, { ...key, keepHistoryMs: 1e9 });
+    edit(dir, 'snapshot-2.jsonl', spoil(2));
+    const { report, db } = await repaired(dir, key);
+    expect([report.lost, db.digest()]).toEqual([[], digest]);
+    edit(dir, J1, spoil(3));
+    expect((await verify(dir, key)).problems.map(({ file }) => path.basename(file))).toEqual(['snapshot-2.jsonl', J1]);
+    expect((await repaired(dir, key)).report.suspect).toEqual([{ collection: 'c', id: 'c' }]);
+  });
+});
+
+test('a large commit with a bad line is partly saved, but an unfinished one was never made', async () => {
+  const { dir } = await build((c) => c.insertMany(BIG));
+  edit(dir, J1, spoil(2));
+  const { report, c } = await repaired(dir);
+  expect([report.lost, c.ids()]).toMatchObject([[{ from: 1, to: 1, partly: true }], [0, 2, 3]]);
+  edit(dir, J1, (lines) => lines.pop());
+  expect((await repaired(dir)).report).toMatchObject({ lost: [], documents: 0, seq: 0 });
+});
+
+test.each([
+  ['a block', spoil(3), { from: 3, to: 3 }, 3],
+  ['the trailer', (lines) => lines.pop(), { from: 6, to: null }, 4],
+])('a snapshot without %s gives up its other blocks', async (_, change, loss, documents) => {
+  const { dir } = await build((c, db) => (c.insertMany(BIG), db.compact()));
+  edit(dir, 'snapshot-2.jsonl', change);
+  expect((await repaired(dir)).report).toMatchObject({ lost: [{ kind: 'blocks', ...loss }], documents });
+});
+
+test.each([
+  ['snapshot-2.jsonl', { from: 1, to: 3 }, ['d']],
+  ['journal-2.jsonl', { from: 4, to: null }, ['a', 'b', 'c']],
+])('a missing %s is listed', async (name, loss, ids) => {
+  const { dir } = await build(async (c, db) => (three(c), await db.compact(), c.insert({ _id: 'd' })));
+  fs.rmSync(path.join(dir, name));
+  expect((await verify(dir)).problems).toEqual([{ file: path.join(dir, name), message: 'is missing' }]);
+  const { report, c } = await repaired(dir);
+  expect([report.lost, c.ids()]).toMatchObject([[loss], ids]);
+});
+
+test("neither stray commits nor another store's file are replayed", async () => {
+  const { dir } = await build(async (c, db) => (three(c), await db.compact()), { keepHistoryMs: 1e9 });
+  const other = await build((c) => (three(c), c.remove('a'), c.remove('b')));
+  fs.rmSync(path.join(dir, 'snapshot-2.jsonl'));
+  fs.appendFileSync(path.join(dir, J1), filesIn(other.dir)[J1].split(/(?<=\n)/)[5]);
+  expect(await verify(dir)).toMatchObject({ ok: true, warnings: [{ line: 6 }] });
+  fs.copyFileSync(path.join(other.dir, J1), path.join(dir, 'journal-3.jsonl'));
+  expect((await verify(dir)).problems).toMatchObject([{ message: 'belongs to another store' }]);
+  expect((await repaired(dir)).c.ids()).toEqual(['a', 'b', 'c']);
+});
+
+test('what a lost commit leaves unfit, duplicated or behind is reported', async () => {
+  const { dir } = await build((c, db) => {
+    db.transaction(() => (c.createIndex('n', { unique: true }), c.insert({ _id: 'a', n: 1 }), db.nextSequence('s')));
+    db.transaction(() => (c.remove('a'), c.insert({ _id: 'b' }), db.nextSequence('s')));
+    c.insert({ _id: 'c', n: 1 });
+    c.update('b', { n: 2 });
+  });
+  edit(dir, J1, spoil(2));
+  const { report, c } = await repaired(dir);
+  expect(c.ids()).toEqual(['a', 'c']);
+  expect(report).toMatchObject({
+    skipped: [{ seq: 4, operation: '["patch","c","b",[[["n"],2]]]' }],
+    duplicates: [{ collection: 'c', index: 'n', ids: ['a', 'c'] }],
+    sequences: ['s'],
+  });
+});
+
+test('a writer that compacts meanwhile is no damage', async () => {
+  const dir = tempDir();
+  const db = await openStore(dir);
+  db.collection('c').insertMany(BIG);
+  for (let i = 0; i < 5; i++) {
+    db.kv.set('i', i);
+    const [report] = await Promise.all([verify(dir), db.compact()]);
+    expect(report).toMatchObject({ ok: true, documents: 4 });
+  }
+});
+
+test('a wrong key, a folder without a store and an occupied target are refused', async () => {
+  const { dir } = await build(three, KEY);
+  await expect(verify(dir)).rejects.toMatchObject({ code: 'WRONG_KEY' });
+  await expect(repair(dir, tempDir())).rejects.toMatchObject({ code: 'WRONG_KEY' });
+  await expect(verify(tempDir())).rejects.toMatchObject({ code: 'NOT_A_STORE' });
+  await expect(repair(dir, dir, KEY)).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+  edit(dir, J1, (lines) => lines.shift());
+  await expect(repair(dir, tempDir(), KEY)).rejects.toMatchObject({ code: 'CORRUPT' });
+});
