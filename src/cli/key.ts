@@ -27,7 +27,7 @@ function parseKey(text: string, source: string): Key {
   return Buffer.from(digits, 'hex');
 }
 
-/** Line ends and a byte-order mark are the editor's doing. Spaces may be the user's, so they stay. */
+/** A byte-order mark and white space at the ends are unseen in an editor, so they must not change the key. */
 function readLine(file: string): string {
   const source = `The key file "${file}"`;
   const bytes = readStart(file);
@@ -37,7 +37,7 @@ function readLine(file: string): string {
   if (/(?![\t\r\n])\p{Cc}/u.test(text)) throw badKey(source, 'is neither UTF-8 text nor UTF-16 with a byte-order mark');
   const lines = text.split(/[\r\n]/).filter((line) => line.trim() !== '');
   if (lines.length > 1) throw badKey(source, 'has more than one line');
-  return lines.at(0) ?? '';
+  return lines.at(0)?.trim() ?? '';
 }
 
 /** The file may be a pipe or a device, which has no size and perhaps no end. */

@@ -3,10 +3,12 @@ import { addBackup } from './commands/backup';
 import { addCompact } from './commands/compact';
 import { addLog } from './commands/log';
 import { addRekey } from './commands/rekey';
+import { addRepair } from './commands/repair';
 import { addRestore } from './commands/restore';
 import { addStats } from './commands/stats';
+import { addVerify } from './commands/verify';
 
-const COMMANDS = [addCompact, addStats, addLog, addBackup, addRestore, addRekey];
+const COMMANDS = [addCompact, addStats, addLog, addBackup, addRestore, addVerify, addRepair, addRekey];
 
 /** The whole command line. Parsing throws instead of exiting, so that every failure is reported in one place. */
 export function createProgram(): Command {

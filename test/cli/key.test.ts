@@ -3,7 +3,7 @@ import path from 'node:path';
 import { readKey } from '../../src/cli/key';
 import { tempDir, thrownBy } from '../support/stores';
 
-const PHRASE = ' thirty-two characters, café too';
+const PHRASE = 'thirty-two characters, café too!';
 
 function keyIn(content) {
   const file = path.join(tempDir(), 'key');
@@ -13,6 +13,7 @@ function keyIn(content) {
 
 test.each([
   ['no line end', (text) => text],
+  ['spaces at the ends', (text) => ` ${text} \t\n`],
   ['a newline', (text) => `${text}\n`],
   ['CRLF and a blank line', (text) => `${text}\r\n\r\n`],
   ['a byte-order mark', (text) => `\ufeff${text}\n`],
