@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { checkArgument, is } from '../document/arguments';
 import { MemoryLog } from '../storage/commit-log';
 import { DiskLog, type DiskOptions } from '../storage/disk-log';
+import { quotePath } from '../storage/faults';
 import { Folder } from '../storage/folder';
 import { Keyring } from '../storage/format/keyring';
 import { bestEffort } from '../storage/platform/files';
@@ -51,6 +52,12 @@ export function* openOn(
   const folder = new Folder(platform, resolve(dir), new Keyring(options.encryptionKey));
   if (options.readOnly || options.at !== undefined) {
     const log = yield* ReadOnlyLog.open(folder, mirror, options.at);
+    if (log.recovery) {
+      const { bytes, file, line } = log.recovery;
+      reporter.warn(
+        `${bytes} bytes from line ${line} of ${quotePath(file)} are an unfinished write, and were not read.`,
+      );
+    }
     // The past is shown as it was, whatever has been migrated since.
     return start(
       new Engine(mirror, log, reporter),
