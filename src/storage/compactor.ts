@@ -2,6 +2,7 @@ import { clearTimeout } from 'node:timers';
 import type { CompactResult } from './results';
 import { DaybookError, messageOf } from '../errors';
 import { compact, type Parts } from './compaction';
+import { orIoError } from './faults';
 import { Job, type Task } from './platform/task';
 import { backgroundTimer } from './platform/timers';
 
@@ -133,7 +134,7 @@ export class Compactor {
     const { folder, journal } = this.#parts;
     try {
       const result = yield* compact(this.#parts);
-      this.#measure();
+      orIoError('measure', folder.path, () => this.#measure());
       this.#backoffMs = this.#retryAtMs = this.#bytesThisTurn = 0;
       clearTimeout(this.#ageTimer);
       this.#ageTimer = undefined;

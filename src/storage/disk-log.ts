@@ -9,7 +9,7 @@ import type { Commit } from './format/operation';
 import { finishInstall } from './install';
 import { Journal } from './journal';
 import { Lock, type LockOptions } from './lock/lock';
-import { bestEffort, syncFolder } from './platform/files';
+import { bestEffort, syncFolder, syncParents } from './platform/files';
 import type { Task } from './platform/task';
 import { replay } from './replay';
 import type { Replica } from './replica';
@@ -52,8 +52,9 @@ export class DiskLog implements CommitLog {
       finishInstall(folder, lock);
       const { journals, snapshots } = folder.list();
       if (journals.length + snapshots.length === 0) Journal.createFirst(folder, lock);
-      // A process that died may have left the newest journal's name unsynced.
+      // A process that died may have left the newest journal's name unsynced, or, in a restore, the folder's own.
       syncFolder(folder.fs, folder.path);
+      syncParents(folder.fs, folder.path);
       const replayed = yield* replay(folder, () => replica.blank(), 'write');
       replica.replace(replayed.content, replayed.seq);
       journal = new Journal(folder, lock, replayed.chain);

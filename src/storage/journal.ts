@@ -11,7 +11,7 @@ import { RecordReader } from './format/record-reader';
 import { RecordWriter } from './format/record-writer';
 import type { Lock } from './lock/lock';
 import type { File } from './platform/file-system';
-import { bestEffort, copyBytes, syncFolder, syncParents, withFile } from './platform/files';
+import { bestEffort, copyBytes, syncFolder, withFile } from './platform/files';
 import type { Recovery } from './results';
 
 /** The newest journal, in the hands of the lock's holder. It writes where the chain has read up to. */
@@ -33,7 +33,6 @@ export class Journal {
 
   /** Puts the first journal of a new store in place. */
   static createFirst(folder: Folder, lock: Lock): void {
-    syncParents(folder.fs, folder.path);
     const store = randomBytes(16).toString('hex');
     const header: Header = { daybookdb: 'journal', format: FORMAT, store, generation: 1, seq: 0, time: Date.now() };
     const temp = lock.member.tempPath();
@@ -156,7 +155,12 @@ export class Journal {
   /** Moves whatever follows the last whole commit to a side file, so that the next commit is not glued to it. */
   cutTail(): Recovery | undefined {
     const tail = this.chain.journal.tail();
-    if (!tail) return undefined;
+    if (!tail) {
+      // The last owner may have cut a tail and died before its sync. Nothing shows that, until a power cut brings the
+      // old bytes back, mixed with the next commit's.
+      this.#syncFile();
+      return undefined;
+    }
     const savedTo = this.#folder.cutPath(this.header.generation);
     const temp = this.#lock.member.tempPath();
     withFile(this.#folder.create(temp, this.path), (side) => {
