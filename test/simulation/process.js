@@ -1,0 +1,78 @@
+const { build } = require('./build');
+const { simulatedFileSystem } = require('./file-system');
+
+/** One process on a simulated machine: its event loop, its clock and the platform that it gives the store. */
+class SimulatedProcess {
+  timers = new Set();
+  /** Runs ahead of each file-system call, and may return a fault. */
+  beforeCall = () => undefined;
+
+  /** Becomes the running process. An earlier one is never heard from again. */
+  constructor({ disk, boot, pid, nowMs }, random) {
+    Object.assign(this, { disk, boot, pid: pid + 1, nowMs, random });
+    const later = (action) => new Promise((resolve) => this.after(random.below(3), resolve)).then(action);
+    const identity = { host: 'simulated', boot: String(boot), pid: this.pid, thread: 0 };
+    this.platform = {
+      fs: simulatedFileSystem(disk, { random, later, before: (call) => this.beforeCall(call) }),
+      host: {
+        identity: () => identity,
+        fateOf: (other) => (other.boot !== identity.boot ? 'rebooted' : other.pid === this.pid ? 'alive' : 'dead'),
+        monotonicMs: () => this.nowMs,
+        sleep: (ms) => void (this.nowMs += ms),
+      },
+    };
+    build.process = this;
+  }
+
+  /** The machine as a `kill` or a `cut` at this instant would leave it. This process is not disturbed. */
+  crashed(kind, random) {
+    const disk = kind === 'cut' ? this.disk.copy().cutPower(random) : this.disk.copy();
+    return { disk, boot: this.boot + Number(kind === 'cut'), pid: this.pid, nowMs: this.nowMs };
+  }
+
+  after(ms, action) {
+    const timer = { dueMs: this.nowMs + ms, action, unref: () => timer };
+    this.timers.add(timer);
+    return timer;
+  }
+
+  /** Fires the next timer that is due within `ms`. Returns false if there is none. */
+  async turn(ms) {
+    await promisesSettled();
+    let next;
+    for (const timer of this.timers) if (!next || timer.dueMs < next.dueMs) next = timer;
+    if (!next || next.dueMs > this.nowMs + ms) return false;
+    this.timers.delete(next);
+    this.nowMs = Math.max(this.nowMs, next.dueMs);
+    next.action();
+    await promisesSettled();
+    return true;
+  }
+
+  /** Turns the loop until a promise settles. */
+  async wait(promise) {
+    let settled = false;
+    const note = () => (settled = true);
+    promise.then(note, note);
+    await promisesSettled();
+    while (!settled) if (!(await this.turn(60_000)) && !settled) throw new Error('A promise never settled.');
+    return promise;
+  }
+
+  /** Runs one of the store's tasks, on the spot or in the background. */
+  async run(task, blocking) {
+    return blocking ? build.task.runSync(task) : this.wait(build.task.runAsync(task));
+  }
+
+  open(dir, options, blocking = true) {
+    return this.run(build.openOn(this.platform, dir, options, blocking), blocking);
+  }
+}
+
+/** A tick that is asked for from a promise's callback comes after every other such callback. */
+async function promisesSettled() {
+  await undefined;
+  await new Promise((resolve) => process.nextTick(resolve));
+}
+
+module.exports = { SimulatedProcess };

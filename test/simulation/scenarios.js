@@ -1,0 +1,123 @@
+// A scenario gets a session and `arm`, which it calls when the crashes and faults are to begin.
+const assert = require('node:assert');
+const { build } = require('./build');
+const { Model } = require('./model');
+const { keyOption } = require('./session');
+
+const COPY = '/copies/daily/store';
+const OTHER_KEY = Buffer.alloc(32, 2);
+
+async function create(session) {
+  const { keepHistoryMs } = session.settings;
+  if (!keepHistoryMs) return session.open();
+  // Storing the setting is a commit.
+  session.model.states.push(session.model.states[0]);
+  session.model.keepsHistory = keepHistoryMs > 1e6;
+  await session.open({ keepHistoryMs });
+}
+
+/** A closed store with a past: commits, compactions, and at the end a line with a hole, longer than most commits. */
+async function torn(session) {
+  await create(session);
+  session.write();
+  for (let steps = 0; steps < 8; steps++) await session.step();
+  await session.close();
+  const { disk } = session.process;
+  const journals = [...disk.find(session.dir).names].filter(([name]) => name.startsWith('journal-'));
+  const [, newest] = journals.sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })).at(-1);
+  newest.change({ at: newest.cached.length, bytes: Buffer.from(`\0\0${'x'.repeat(900)}\n`) });
+}
+
+/** An open store with a side file and an unsynced commit. */
+async function used(session) {
+  await torn(session);
+  await session.open();
+  session.write();
+}
+
+/** Until `work` returns the folder may hold the old store or the new one; afterwards only the new one. */
+async function replacing(session, dir, old, next, arm, work) {
+  Object.assign(session, { dir, models: [old, next], db: undefined });
+  arm();
+  await work();
+  next.isInstalled = true;
+  session.models = [next];
+}
+
+/** Half of the targets are an empty folder that nobody has synced, and the others are absent. */
+function prepareTarget({ process, settings }) {
+  if (settings.targetExists)
+    for (const path of ['/copies', '/copies/daily', COPY]) process.platform.fs.makeFolder(path);
+}
+
+const scenarios = {
+  async work(session, arm) {
+    arm();
+    await create(session);
+    for (let steps = 0, afterFault = 0; steps < session.settings.steps && afterFault < 4; steps++) {
+      try {
+        await session.step();
+      } catch (error) {
+        if (!session.faulted || error.maybeCommitted) throw error;
+        session.errors.push(error);
+        assert(session.model.allows(session.db), 'A call that threw has changed the content.');
+      }
+      if (session.faulted) afterFault++;
+    }
+    session.write();
+    await session.close();
+  },
+
+  async recovery(session, arm) {
+    await torn(session);
+    arm();
+    await session.open();
+    session.write(session.settings.large);
+    session.write();
+    await session.close();
+  },
+
+  async backup(session, arm) {
+    await used(session);
+    prepareTarget(session);
+    const { db, model, process, random } = session;
+    await replacing(session, COPY, new Model(model.key), model.imageAt(db.seq), arm, async () => {
+      const done = db.backup(COPY);
+      done.catch(() => undefined);
+      // These must not show in the backup.
+      for (let writes = 0; writes < 2; writes++) {
+        model.commit(db, random, false);
+        await process.turn(2);
+      }
+      await process.wait(done);
+    });
+  },
+
+  async restore(session, arm) {
+    await used(session);
+    const { db, model, process, dir, settings } = session;
+    await process.wait(db.backup('/backup'));
+    const image = model.imageAt(db.seq);
+    session.write();
+    await session.close();
+    const [target, old] = settings.inPlace ? [dir, model] : [COPY, new Model(model.key)];
+    if (settings.inPlace) image.setAside = model;
+    else prepareTarget(session);
+    await replacing(session, target, old, image, arm, () =>
+      process.run(build.maintenance.restoreOn(process.platform, '/backup', target, keyOption(model.key)), false),
+    );
+  },
+
+  async rekey(session, arm) {
+    await used(session);
+    await session.close();
+    const { model, process, dir, random } = session;
+    const next = Object.assign(model.copy(), { key: model.key && random.chance(0.5) ? undefined : OTHER_KEY });
+    const keys = { from: model.key ?? null, to: next.key ?? null };
+    await replacing(session, dir, model, next, arm, () =>
+      process.run(build.maintenance.rekeyOn(process.platform, dir, keys), false),
+    );
+  },
+};
+
+module.exports = { scenarios };

@@ -1,0 +1,63 @@
+import { build } from './build';
+import { simulate } from './simulate';
+
+/** For each place that syncs, a scenario, a seed from which to look for the loss, and the steps of work needed. */
+const NEEDED = {
+  'backup fillWith: sync': ['backup', 0],
+  'compaction fillSnapshot: fileSynced': ['backup', 0],
+  'compaction steps: folderSynced': ['work', 0],
+  'disk-log #open: syncFolder': ['work', 0, 0],
+  'disk-log #open: syncParents': ['backup', 0],
+  'disk-log closeNow: sync': ['recovery', 0],
+  'install finishInstall: syncFolder': ['rekey', 0],
+  'install finishInstall: syncFolder 2': ['restore', 0],
+  'install finishInstall: syncFolder 3': ['restore', 0],
+  'install finishInstall: syncFolder 4': ['restore', 0],
+  'install finishInstall: syncFolder 5': ['restore', 0],
+  'install installAbsent: folderSynced': ['backup', 0],
+  'install installAbsent: folderSynced 2': ['backup', 0],
+  'install installAbsent: syncParents': ['backup', 0],
+  'install installOver: folderSynced': ['backup', 2],
+  'install installOver: syncParents': ['backup', 2],
+  'journal #syncFile: sync': ['recovery', 0],
+  'journal #truncate: #syncFile': ['recovery', 0],
+  'journal append: #syncFile': ['recovery', 2],
+  'journal createFirst: sync': ['work', 0, 0],
+  'journal cutTail: #syncFile': ['recovery', 0],
+  'journal cutTail: sync': ['recovery', 0],
+  'journal cutTail: syncFolder': ['recovery', 0],
+  'journal rotate: sync': ['work', 1],
+  'journal rotate: sync 2': ['work', 0],
+  'journal rotate: syncFolder': ['work', 0, 4],
+  'journal sync: #syncFile': ['recovery', 0],
+  'journal syncInBackground: syncInBackground': ['recovery', 0],
+  'rekey #copy: fileSynced': ['rekey', 0],
+  'rekey #scraps: sync': ['rekey', 0],
+  'syncer #syncNext: syncInBackground': ['recovery', 0],
+  'syncer syncIfOverdue: sync': ['work', 0],
+};
+
+/** These two only shorten the wait in `rotate`, which comes next and syncs the same journal itself. */
+const FOR_SPEED = ['compaction steps: sync', 'compaction steps: syncInBackground'];
+const SEEDS = 8;
+
+afterEach(() => {
+  build.omitted = undefined;
+});
+
+test('every place that syncs is accounted for', () => {
+  expect([...build.syncs].sort()).toEqual([...Object.keys(NEEDED), ...FOR_SPEED].sort());
+});
+
+test.each(Object.entries(NEEDED))(
+  'without "%s", the simulation finds a loss',
+  async (site, [scenario, first, steps = 12]) => {
+    build.omitted = site;
+    const search = async () => {
+      for (let seed = first; seed < first + SEEDS; seed++) await simulate(scenario, seed, { steps });
+    };
+    // Any other cause would show only that the switch itself broke the code.
+    const cause = { code: expect.stringMatching(/^(CORRUPT|NOT_A_STORE|WRONG_KEY|ERR_ASSERTION)$/) };
+    await expect(search()).rejects.toMatchObject({ code: 'BROKEN_PROMISE', cause });
+  },
+);
