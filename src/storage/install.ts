@@ -91,9 +91,11 @@ export function finishInstall(folder: Folder, lock: Lock): void {
   const { fs, platform, path } = folder;
   const { incoming } = folder.list();
   if (!incoming) return;
+  const replaced = folder.replacedPath(incoming.first);
+  // What an earlier attempt set aside must have its new name on the disk before it loses the old one there.
+  if (incoming.keepOld && fs.stat(replaced)) syncFolder(fs, replaced);
   // The deciding rename must be on the disk before anything goes.
   syncFolder(fs, path);
-  const replaced = folder.replacedPath(incoming.first);
   if (incoming.keepOld) {
     lock.member.makeFolder(replaced);
     syncFolder(fs, path);

@@ -20,15 +20,17 @@ class Session {
     return this.models[0];
   }
 
+  /** Whether the folder holds a backup, restore or rekey that is decided but not finished. */
+  get isInstalling() {
+    return [...(this.process.disk.find(this.dir)?.names.keys() ?? [])].some((name) => name.startsWith('incoming-'));
+  }
+
   /** Opens the store, and throws unless it is one that a model allows. */
   async open(extra) {
     const { durability, compaction } = this.settings;
     const options = { durability, compaction, syncIntervalMs: SYNC_INTERVAL_MS, logger: SILENT, ...extra };
     const keys = [...new Set(this.models.map(({ key }) => key))];
-    if (this.model.isInstalled) {
-      const names = [...(this.process.disk.find(this.dir)?.names.keys() ?? [])];
-      assert(!names.some((name) => name.startsWith('incoming-')), 'A finished install has come undone.');
-    }
+    assert(!(this.model.isInstalled && this.isInstalling), 'A finished install has come undone.');
     let key;
     for (key of keys) {
       try {

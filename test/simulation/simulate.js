@@ -8,7 +8,7 @@ const { Session } = require('./session');
 
 const KEY = Buffer.alloc(32, 1);
 const FAULTS = ['ENOSPC', 'EIO', 'EPERM'];
-/** The chance of a further cut at a call in a recovery or after a fault, unless the call follows a truncation. */
+/** The chance of a further cut at a call in a recovery or after a fault. */
 const FURTHER_CUT = 0.004;
 const MAX_DEPTH = 3;
 
@@ -94,6 +94,9 @@ class Simulation {
       // A truncation that is in the cache alone is rare, and the next process cannot see that it is.
       if (odds > 0 && (previous === 'truncate' || (odds === 1 && !session.faulted)))
         crashes.push(this.#crash(session, 'kill', here()));
+      // So is an install that is being finished for the second time.
+      if (cutsBefore && odds > 0 && previous === 'syncFolder' && session.isInstalling)
+        crashes.push(this.#crash(session, 'cut', here()));
       previous = call;
       if (calls++ !== index) return undefined;
       session.faulted = true;
