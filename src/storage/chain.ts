@@ -93,6 +93,13 @@ export class Chain {
     }
   }
 
+  /** Adds a journal that has appeared since. Returns false if the chain has read commits that this one does not follow. */
+  extend(file: DataFile): boolean {
+    if (!this.#successor && this.#files.length === 0) this.#files.push(file);
+    this.#lookAhead();
+    return this.seq <= (this.#successor?.header.seq ?? 0);
+  }
+
   switchTo(successor: RecordReader): void {
     this.journal.records.file.close();
     this.journal = new JournalReader(successor);

@@ -2,12 +2,22 @@ import type { Folder } from './folder';
 import type { Commit } from './format/operation';
 import type { CompactResult, Recovery } from './results';
 
+export interface Sharing {
+  /** Before a read: takes in every commit made so far. */
+  catchUp(): void;
+  /** Around a transaction: `begin` catches up too, and until `end` no other commit arrives. */
+  begin(): void;
+  end(): void;
+}
+
 /** Where a store's commits go. */
 export interface CommitLog {
   /** `undefined` in memory. */
   readonly folder: Folder | undefined;
   readonly seq: number;
   readonly recovery: Recovery | undefined;
+  /** Present where other processes' commits arrive. */
+  readonly sharing?: Sharing;
   /** Throws `READ_ONLY` for a store that takes no writes. */
   checkWritable(): void;
   /** Makes the commit as safe as the store promises, or throws. */

@@ -1,23 +1,29 @@
 import onExit from 'signal-exit';
 import { DaybookError, messageOf } from '../errors';
-import type { CommitLog } from './commit-log';
+import type { CommitLog, Sharing } from './commit-log';
 import type { Parts } from './compaction';
 import { Compactor, type CompactionPolicy } from './compactor';
-import { quotePath, withIoErrors } from './faults';
+import { withIoErrors } from './faults';
 import type { Folder } from './folder';
+import { Follower } from './follower';
 import type { Commit } from './format/operation';
 import { finishInstall } from './install';
 import { Journal } from './journal';
-import { Lock, type LockOptions } from './lock/lock';
-import { bestEffort, syncFolder, syncParents } from './platform/files';
+import type { LockOptions } from './lock/contest';
+import { Lock } from './lock/lock';
+import { serveRequests } from './lock/requests';
+import { bestEffort, syncParents } from './platform/files';
 import type { Task } from './platform/task';
 import { replay } from './replay';
 import type { Replica } from './replica';
 import type { CompactResult, Recovery } from './results';
 import { Syncer } from './syncer';
+import { takeOver } from './takeover';
+import { Turns } from './turns';
 
 export interface DiskOptions {
   create: boolean;
+  shared: boolean;
   durability: 'normal' | 'full';
   syncIntervalMs: number;
   compaction: CompactionPolicy | false;
@@ -29,12 +35,13 @@ export interface DiskOptions {
 export class DiskLog implements CommitLog {
   readonly folder: Folder;
   readonly recovery: Recovery | undefined;
+  readonly sharing: Sharing | undefined;
   readonly #parts: Parts;
   readonly #syncEachCommit: boolean;
   readonly #syncer: Syncer;
   readonly #compactor: Compactor;
   readonly #forgetExit: () => void;
-  #appendedBytes = 0;
+  readonly #stopServing: (() => void) | undefined;
   #released = false;
 
   /** Takes the lock and loads the store into the replica. If it throws, the lock is free again. */
@@ -45,46 +52,46 @@ export class DiskLog implements CommitLog {
   static *#open(folder: Folder, replica: Replica, options: DiskOptions): Task<DiskLog> {
     folder.check(options.create);
     yield* folder.unlock();
-    const lock = new Lock(folder);
-    let journal: Journal | undefined;
+    const lock = new Lock(folder, options.shared);
+    let follower: Follower | undefined;
     try {
-      yield* lock.acquire(options.lock);
-      finishInstall(folder, lock);
-      const { journals, snapshots } = folder.list();
-      if (journals.length + snapshots.length === 0) Journal.createFirst(folder, lock);
-      // A process that died may have left the newest journal's name unsynced, or, in a restore, the folder's own.
-      syncFolder(folder.fs, folder.path);
+      const isEmpty = (): boolean => folder.list().journals.length + folder.list().snapshots.length === 0;
+      // A shared store is loaded without the lock, so that the others can go on.
+      const locksFirst = !options.shared || isEmpty();
+      if (locksFirst) {
+        yield* lock.acquire(options.lock);
+        finishInstall(folder, lock);
+        if (isEmpty()) Journal.createFirst(folder, lock);
+      }
+      // A process that died in a restore may have left the folder's own name unsynced.
       syncParents(folder.fs, folder.path);
-      const replayed = yield* replay(folder, () => replica.blank(), 'write');
-      replica.replace(replayed.content, replayed.seq);
-      journal = new Journal(folder, lock, replayed.chain);
-      const recovery = journal.cutTail();
-      if (lock.mustFence) {
-        journal.rotate();
-        lock.fenced();
+      const { content, chain, seq, oldestCommitTime } = yield* replay(folder, () => replica.blank(), 'write');
+      replica.replace(content, seq);
+      follower = new Follower(folder, replica, chain, 'write');
+      if (!locksFirst) {
+        yield* lock.acquire(options.lock);
+        finishInstall(folder, lock);
+        follower.catchUp();
       }
-      for (const { file, line, bytes } of replayed.chain.strays) {
-        options.warn(
-          `${bytes} bytes from line ${line} of ${quotePath(file)} came after the next journal began, and were not replayed.`,
-        );
-      }
-      if (recovery) {
-        options.warn(
-          `Cut ${recovery.bytes} bytes of an unfinished write from ${quotePath(recovery.file)}. They are kept in ${quotePath(String(recovery.savedTo))}.`,
-        );
-      }
-      return new DiskLog({ folder, lock, journal, replica }, options, recovery, replayed.oldestCommitTime);
+      const journal = new Journal(folder, lock, follower);
+      const recovery = takeOver(folder, lock, journal, options.warn);
+      if (options.shared) lock.release();
+      const turns = options.shared
+        ? new Turns({ folder, lock, journal, follower }, options.lock.timeoutMs, options.warn)
+        : undefined;
+      return new DiskLog({ folder, lock, journal, replica, turns }, options, recovery, oldestCommitTime);
     } catch (error) {
-      journal?.chain.close();
+      follower?.chain.close();
       lock.close();
       throw error;
     }
   }
 
   private constructor(parts: Parts, options: DiskOptions, recovery: Recovery | undefined, oldestCommitTime?: number) {
-    const { folder, journal } = parts;
+    const { folder, journal, lock, turns } = parts;
     this.folder = folder;
     this.recovery = recovery;
+    this.sharing = turns;
     this.#parts = parts;
     this.#syncEachCommit = options.durability === 'full';
     this.#compactor = new Compactor(parts, options.compaction, options.warn);
@@ -93,6 +100,7 @@ export class DiskLog implements CommitLog {
       options.warn(`A background sync failed, so writes are refused until the store is reopened. ${messageOf(error)}`);
     });
     this.#syncer.schedule();
+    this.#stopServing = turns ? undefined : serveRequests(folder, lock.member, () => this.compact());
     // This runs after the application's own exit listeners, so those may still write.
     this.#forgetExit = onExit((_code, signal) => {
       // Process 1 ignores a signal that it has no handler for, and lives on.
@@ -111,14 +119,12 @@ export class DiskLog implements CommitLog {
   append(commit: Commit): void {
     const { journal } = this.#parts;
     this.#syncer.syncIfOverdue();
-    const sizeBefore = journal.size;
     journal.append(commit, this.#syncEachCommit);
-    this.#appendedBytes = journal.size - sizeBefore;
     this.#syncer.schedule();
   }
 
   afterCommit(): void {
-    this.#compactor.committed(this.#appendedBytes);
+    this.#compactor.committed();
   }
 
   flush(): Promise<void> {
@@ -152,6 +158,7 @@ export class DiskLog implements CommitLog {
     this.#released = true;
     const { journal, lock } = this.#parts;
     this.#forgetExit();
+    this.#stopServing?.();
     this.#syncer.stop();
     journal.failure ??= new DaybookError('CLOSED', 'The store is closed.');
     journal.chain.close();

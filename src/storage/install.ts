@@ -82,7 +82,7 @@ export function* installOver(target: Folder, lock: Lock, fill: Fill, keepOld: bo
     bestEffort(() => fs.remove(staging.path));
   }
   finishInstall(target, lock);
-  if (lock.mustFence) lock.fenced();
+  lock.recovered();
   return keep ? target.replacedPath(first) : undefined;
 }
 

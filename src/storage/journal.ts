@@ -3,6 +3,7 @@ import { DaybookError } from '../errors';
 import type { Chain } from './chain';
 import { ioError } from './faults';
 import type { Folder } from './folder';
+import type { Follower } from './follower';
 import { FORMAT, type Header } from './format/header';
 import type { JournalReader } from './format/journal-reader';
 import { writeCommit } from './format/journal-writer';
@@ -18,17 +19,16 @@ import type { Recovery } from './results';
 export class Journal {
   /** Set once the file is in a state that this process cannot vouch for. From then on it takes no writes. */
   failure: DaybookError | undefined;
-  /** Follows loading: other processes' commits arrive through it. */
-  chain: Chain;
 
   readonly #folder: Folder;
   readonly #lock: Lock;
+  readonly #follower: Follower;
   #syncFailed = false;
 
-  constructor(folder: Folder, lock: Lock, chain: Chain) {
+  constructor(folder: Folder, lock: Lock, follower: Follower) {
     this.#folder = folder;
     this.#lock = lock;
-    this.chain = chain;
+    this.#follower = follower;
   }
 
   /** Puts the first journal of a new store in place. */
@@ -41,6 +41,10 @@ export class Journal {
       file.sync();
     });
     lock.move(temp, folder.dataFile('journal', 1).path);
+  }
+
+  get chain(): Chain {
+    return this.#follower.chain;
   }
 
   get header(): Header {

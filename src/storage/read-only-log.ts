@@ -1,9 +1,9 @@
 import { DaybookError } from '../errors';
 import type { Point } from './bases';
-import type { Chain } from './chain';
-import type { CommitLog } from './commit-log';
+import type { CommitLog, Sharing } from './commit-log';
 import { quotePath, withIoErrors } from './faults';
 import type { Folder } from './folder';
+import { Follower } from './follower';
 import { delay, type Task } from './platform/task';
 import { replay } from './replay';
 import type { Replica } from './replica';
@@ -14,8 +14,10 @@ const SETTLE_MS = 25;
 /** The log of a store that takes no lock and writes no byte. */
 export class ReadOnlyLog implements CommitLog {
   readonly folder: Folder;
-  readonly seq: number;
   readonly recovery: Recovery | undefined;
+  readonly sharing: Sharing | undefined;
+  /** The chain to follow, or the point in the past at which the store stands. */
+  readonly #source: Follower | number;
 
   static open(folder: Folder, replica: Replica, at: Point | undefined): Task<ReadOnlyLog> {
     return withIoErrors('open', folder.path, ReadOnlyLog.#open(folder, replica, at));
@@ -25,18 +27,32 @@ export class ReadOnlyLog implements CommitLog {
     folder.check(false);
     yield* folder.unlock();
     const { content, chain, seq } = yield* replay(folder, () => replica.blank(), 'read', at);
-    try {
-      replica.replace(content, seq);
-      return new ReadOnlyLog(folder, seq, at === undefined ? yield* abandonedTail(folder, chain) : undefined);
-    } finally {
+    replica.replace(content, seq);
+    if (at !== undefined) {
       chain.close();
+      return new ReadOnlyLog(folder, seq, undefined);
+    }
+    let follower: Follower | undefined;
+    try {
+      follower = new Follower(folder, replica, chain, 'read');
+      return new ReadOnlyLog(folder, follower, yield* abandonedTail(folder, follower));
+    } catch (error) {
+      (follower?.chain ?? chain).close();
+      throw error;
     }
   }
 
-  private constructor(folder: Folder, seq: number, recovery: Recovery | undefined) {
-    this.recovery = recovery;
+  private constructor(folder: Folder, source: Follower | number, recovery: Recovery | undefined) {
     this.folder = folder;
-    this.seq = seq;
+    this.recovery = recovery;
+    this.#source = source;
+    if (typeof source === 'number') return;
+    const catchUp = (): void => void source.catchUp();
+    this.sharing = { catchUp, begin: catchUp, end: () => undefined };
+  }
+
+  get seq(): number {
+    return typeof this.#source === 'number' ? this.#source : this.#source.chain.seq;
   }
 
   checkWritable(): never {
@@ -60,19 +76,21 @@ export class ReadOnlyLog implements CommitLog {
     this.checkWritable();
   }
 
-  async close(): Promise<void> {}
+  close(): Promise<void> {
+    return Promise.resolve(this.closeNow());
+  }
 
-  closeNow(): void {}
+  closeNow(): void {
+    if (typeof this.#source !== 'number') this.#source.chain.close();
+  }
 }
 
 /** What a writer would have to cut. A tail that is still growing, or has become a commit, is a live writer's. */
-function* abandonedTail(folder: Folder, { journal }: Chain): Task<Recovery | undefined> {
-  const tail = journal.tail();
+function* abandonedTail(folder: Folder, follower: Follower): Task<Recovery | undefined> {
+  const tail = follower.chain.journal.tail();
   if (!tail) return undefined;
   yield delay(folder.platform.host, SETTLE_MS);
-  const { seq, end } = journal;
-  const abandoned = journal.tail()?.bytes === tail.bytes && !(yield* journal.next());
-  // That was only a look ahead.
-  Object.assign(journal, { seq, end });
-  return abandoned ? { ...tail, savedTo: undefined } : undefined;
+  follower.catchUp();
+  const unchanged = JSON.stringify(follower.chain.journal.tail()) === JSON.stringify(tail);
+  return unchanged ? { ...tail, savedTo: undefined } : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Content } from './format/operation';
+import type { Commit, Content } from './format/operation';
 
 /** The store's memory, for a log that loads it. */
 export interface Replica<C extends Content = Content> {
@@ -7,4 +7,6 @@ export interface Replica<C extends Content = Content> {
   blank(): C;
   /** Puts what was loaded, up to the commit `seq`, in place of the old content. */
   replace(content: C, seq: number): void;
+  /** Takes in another process's commit, whole or not at all. `apply` feeds its operations to what it is given. */
+  follow(commit: Commit, apply: (content: Pick<Content, 'apply'>) => void): void;
 }

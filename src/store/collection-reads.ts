@@ -155,9 +155,8 @@ export class CollectionReads<T extends object, R> {
 
   /** Calls the listener for each committed change whose `before` or `after` matches. Returns how to stop. */
   watch(listener: (change: ChangeEvent<WithId<T>>) => unknown, filter?: Filter<T>): () => void {
-    this.#engine.checkOpen();
     const { matches } = this.#reader.compileFind('watch', filter).filter;
-    return this.#engine.watchers.watchCollection(this.name, listener, matches);
+    return this.#engine.read(() => this.#engine.watchers.watchCollection(this.name, listener, matches));
   }
 
   #presenter(options: Parameters<typeof compilePresenter>[3]): Presenter {

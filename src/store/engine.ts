@@ -3,6 +3,7 @@ import { DaybookError } from '../errors';
 import { expiredSlots, isExpired } from '../query/indexes/expiry';
 import type { CommitLog } from '../storage/commit-log';
 import type { Operation, TableName } from '../storage/format/operation';
+import { changesOf } from './changes';
 import type { Mirror } from './mirror';
 import type { Reporter } from './reporter';
 import type { Effect, State } from './state';
@@ -31,7 +32,7 @@ export class Engine {
     this.#mirror = mirror;
     this.log = log;
     this.reporter = reporter;
-    this.watchers = new Watchers(reporter);
+    this.watchers = mirror.watchers = new Watchers(reporter);
   }
 
   get state(): State {
@@ -71,8 +72,13 @@ export class Engine {
     );
   }
 
+  /** Runs `action` on every commit made so far, by whichever process, and on no later one. */
   read<T>(action: () => T): T {
     this.checkOpen();
+    if (this.log.sharing && this.#calls === 0) {
+      this.log.sharing.catchUp();
+      this.watchers.deliver();
+    }
     if (this.#calls++ === 0) this.#now = undefined;
     try {
       return action();
@@ -90,8 +96,10 @@ export class Engine {
         `Writes are nested ${MAX_NESTING} deep. Look for hooks that set each other off.`,
       );
     }
+    const outermost = this.#transactions === 0;
+    if (outermost) this.log.sharing?.begin();
     if (this.#calls++ === 0) this.#now = undefined;
-    const outermost = this.#transactions++ === 0;
+    this.#transactions++;
     const operationsBefore = this.#operations.length;
     const effectsBefore = this.#effects.length;
     let result: T;
@@ -108,8 +116,11 @@ export class Engine {
     } finally {
       this.#transactions--;
       this.#calls--;
+      if (outermost) this.log.sharing?.end();
     }
-    if (outermost && this.#operations.length > 0) this.#committed();
+    if (!outermost) return result;
+    if (this.#operations.length > 0) this.#committed();
+    this.watchers.deliver();
     return result;
   }
 
@@ -144,7 +155,7 @@ export class Engine {
     this.#operations = [];
     this.#effects = [];
     this.state.tidyAfter(effects);
+    this.watchers.enqueue(this.log.seq, this.now, () => changesOf(effects));
     this.log.afterCommit();
-    this.watchers.announce(this.log.seq, this.now, effects);
   }
 }

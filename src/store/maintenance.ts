@@ -2,8 +2,10 @@ import { resolve } from 'node:path';
 import { checkArgument, checkOptions, is } from '../document/arguments';
 import { DaybookError } from '../errors';
 import { writeOver } from '../storage/backup';
+import { withIoErrors } from '../storage/faults';
 import { Folder } from '../storage/folder';
 import { Keyring } from '../storage/format/keyring';
+import { askOwner } from '../storage/lock/requests';
 import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync, type Task } from '../storage/platform/task';
@@ -12,7 +14,15 @@ import { rekeyFolder } from '../storage/rekey';
 import type { CompactResult } from '../storage/results';
 import { Mirror } from './mirror';
 import { open } from './open';
-import { checkKey, KEY, LOCK_TIMEOUT_MS, POINT, type OpenOptions } from './options';
+import {
+  checkKey,
+  checkOpenOptions,
+  KEY,
+  LOCK_TIMEOUT_MS,
+  POINT,
+  SHARED_LOCK_TIMEOUT_MS,
+  type OpenOptions,
+} from './options';
 
 export type CompactOptions = Pick<OpenOptions, 'encryptionKey' | 'lockTimeoutMs' | 'logger'>;
 
@@ -32,10 +42,18 @@ export interface RekeyOptions {
   lockTimeoutMs?: number;
 }
 
-/** Compacts the store in a folder, and resolves to the bytes before and after. Rejects as `open` does; creates nothing. */
+/**
+ * Compacts the store in a folder, and resolves to the bytes before and after. A live owner is asked to do it, and a
+ * shared store is joined. Rejects with `LOCKED` if the owner gives no sign for `lockTimeoutMs` (10 s), or as `open` does.
+ */
 export async function compact(dir: string, options?: CompactOptions): Promise<CompactResult> {
+  checkArgument('dir', dir, is.folder);
   checkOptions('compact', options, { encryptionKey: is.anything, lockTimeoutMs: is.anything, logger: is.anything });
-  const db = await open(dir, { ...options, create: false, compaction: false });
+  const { encryptionKey, lockTimeoutMs = SHARED_LOCK_TIMEOUT_MS } = checkOpenOptions(options);
+  const folder = new Folder(nodePlatform, resolve(dir), new Keyring(encryptionKey));
+  const answer = await runAsync(withIoErrors('compact', folder.path, askLiveOwner(folder, lockTimeoutMs)));
+  if (answer) return answer;
+  const db = await open(dir, { ...options, shared: true, create: false, compaction: false });
   try {
     return await db.compact();
   } finally {
@@ -57,6 +75,12 @@ export function restore(from: string, dir: string, options?: RestoreOptions): Pr
  */
 export function rekey(dir: string, options: RekeyOptions): Promise<void> {
   return runAsync(rekeyOn(nodePlatform, dir, options));
+}
+
+function* askLiveOwner(folder: Folder, timeoutMs: number): Task<CompactResult | undefined> {
+  folder.check(false);
+  yield* folder.unlock();
+  return yield* askOwner(folder, timeoutMs);
 }
 
 /** @internal */

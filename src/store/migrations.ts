@@ -33,6 +33,8 @@ export function checkMigrations(migrations: readonly Migration[]): void {
 /** @internal */
 export function migrate(engine: Engine, store: Store, migrations: readonly Migration[]): void {
   for (const migration of migrations) {
+    // Looking first spares a shared store the lock; only the second look, under it, is final.
+    if (engine.state.migrations.has(migration.name)) continue;
     engine.write(() => {
       if (engine.state.migrations.has(migration.name)) return;
       refusePromise(migration.up(store), 'A migration', 'ASYNC_TRANSACTION');

@@ -13,7 +13,15 @@ import { ReadOnlyLog } from '../storage/read-only-log';
 import { Engine } from './engine';
 import { migrate } from './migrations';
 import { Mirror } from './mirror';
-import { checkMemoryOptions, checkOpenOptions, LOCK_TIMEOUT_MS, type MemoryOptions, type OpenOptions } from './options';
+import {
+  checkMemoryOptions,
+  checkOpenOptions,
+  LOCK_TIMEOUT_MS,
+  SHARED_LOCK_TIMEOUT_MS,
+  type MemoryOptions,
+  type OpenOptions,
+} from './options';
+import { poll } from './poll';
 import { Reporter } from './reporter';
 import { Store } from './store';
 
@@ -83,6 +91,7 @@ function start(engine: Engine, platform: Platform, { migrations = [], keepHistor
     bestEffort(() => engine.log.closeNow());
     throw error;
   }
+  if (engine.log.sharing) poll(engine);
   return store;
 }
 
@@ -90,6 +99,7 @@ function diskOptions(options: OpenOptions, blocking: boolean, reporter: Reporter
   const { compaction = {} } = options;
   return {
     create: options.create ?? true,
+    shared: options.shared ?? false,
     durability: options.durability ?? 'normal',
     syncIntervalMs: options.syncIntervalMs ?? 1000,
     compaction: compaction && {
@@ -97,7 +107,7 @@ function diskOptions(options: OpenOptions, blocking: boolean, reporter: Reporter
       ratio: compaction.ratio ?? DEFAULT_COMPACTION.ratio,
       intervalMs: compaction.intervalMs ?? DEFAULT_COMPACTION.intervalMs,
     },
-    lock: { timeoutMs: options.lockTimeoutMs ?? LOCK_TIMEOUT_MS, blocking },
+    lock: { timeoutMs: options.lockTimeoutMs ?? (options.shared ? SHARED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS), blocking },
     warn: (message) => reporter.warn(message),
   };
 }

@@ -31,9 +31,11 @@ export interface OpenOptions extends MemoryOptions {
   compaction?: { minBytes?: number; ratio?: number; intervalMs?: number } | false;
   /** Make the folder and its parents when absent. Default true. */
   create?: boolean;
-  /** How long to wait for a live holder of the lock. Default 2000. */
+  /** How long to wait for a live holder of the lock. Default 2000; 10000 when shared. */
   lockTimeoutMs?: number;
-  /** Take no lock and write no byte. */
+  /** Let several processes and threads write. Each of them must ask for it. */
+  shared?: boolean;
+  /** Take no lock, write no byte, and follow a live writer. */
   readOnly?: boolean;
   /** A passphrase or 32 bytes. An explicit `undefined` is an error, so that an unset variable cannot make a plain store. */
   encryptionKey?: string | Uint8Array;
@@ -45,6 +47,9 @@ export interface OpenOptions extends MemoryOptions {
 
 /** @internal */
 export const LOCK_TIMEOUT_MS = 2000;
+
+/** @internal */
+export const SHARED_LOCK_TIMEOUT_MS = 10_000;
 
 /** @internal */
 export const POINT = rule(
@@ -76,6 +81,7 @@ const OPEN_RULES = {
   compaction: is.either(is.object, is.oneOf(false)),
   create: is.boolean,
   lockTimeoutMs: is.amount,
+  shared: is.boolean,
   readOnly: is.boolean,
   encryptionKey: is.anything,
   keepHistoryMs: is.amount,

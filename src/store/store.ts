@@ -63,7 +63,8 @@ export class Store {
 
   /** The number of the last commit; 0 for a new store. */
   get seq(): number {
-    return this.#engine.log.seq;
+    const engine = this.#engine;
+    return engine.closed ? engine.log.seq : engine.read(() => engine.log.seq);
   }
 
   /** What opening had to cut from the end of the journal, or `undefined` if nothing. */
@@ -172,8 +173,7 @@ export class Store {
 
   /** Calls the listener after each commit. One that throws is logged and harms nothing. Returns how to stop. */
   watch(listener: (commit: CommitEvent) => unknown): () => void {
-    this.#engine.checkOpen();
-    return this.#engine.watchers.watchCommits(listener);
+    return this.#engine.read(() => this.#engine.watchers.watchCommits(listener));
   }
 
   /**

@@ -2,10 +2,9 @@ import { types } from 'node:util';
 import { checkArgument, is } from '../document/arguments';
 import { messageOf } from '../errors';
 import type { Matcher } from '../query/match';
-import { changesOf, toEvent, type StoredChange } from './changes';
+import { toEvent, type StoredChange } from './changes';
 import type { ChangeEvent, CommitEvent } from './events';
 import type { Reporter } from './reporter';
-import type { Effect } from './state';
 
 interface Announcement {
   seq: number;
@@ -20,13 +19,10 @@ export class Watchers {
   readonly #reporter: Reporter;
   readonly #watchers = new Set<Watcher>();
   readonly #queue: { commit: Announcement; audience: Watcher[] }[] = [];
+  #delivering = false;
 
   constructor(reporter: Reporter) {
     this.#reporter = reporter;
-  }
-
-  get isEmpty(): boolean {
-    return this.#watchers.size === 0;
   }
 
   watchCommits(listener: (commit: CommitEvent) => unknown): () => void {
@@ -48,15 +44,24 @@ export class Watchers {
     return this.#add(watcher);
   }
 
-  announce(seq: number, time: number, effects: readonly Effect[]): void {
-    if (this.isEmpty) return;
-    const commit = { seq, time, changes: changesOf(effects) };
-    // A listener may write. That commit waits here until every listener has heard of this one.
-    if (this.#queue.push({ commit, audience: [...this.#watchers] }) > 1) return;
-    for (const { commit, audience } of this.#queue) {
-      for (const watcher of audience) if (this.#watchers.has(watcher)) watcher(commit);
+  /** Holds a commit back until `deliver`, so that no listener runs while the lock is held. */
+  enqueue(seq: number, time: number, changes: () => StoredChange[]): void {
+    if (this.#watchers.size > 0)
+      this.#queue.push({ commit: { seq, time, changes: changes() }, audience: [...this.#watchers] });
+  }
+
+  deliver(): void {
+    // A listener may write. That commit waits in the queue until every listener has heard of this one.
+    if (this.#queue.length === 0 || this.#delivering) return;
+    this.#delivering = true;
+    try {
+      for (const { commit, audience } of this.#queue) {
+        for (const watcher of audience) if (this.#watchers.has(watcher)) watcher(commit);
+      }
+    } finally {
+      this.#queue.length = 0;
+      this.#delivering = false;
     }
-    this.#queue.length = 0;
   }
 
   #add(watcher: Watcher): () => void {

@@ -55,7 +55,9 @@ class SimulatedProcess {
     const note = () => (settled = true);
     promise.then(note, note);
     await promisesSettled();
-    while (!settled) if (!(await this.turn(60_000)) && !settled) throw new Error('A promise never settled.');
+    const endMs = this.nowMs + 60_000;
+    while (!settled)
+      if (!(await this.turn(endMs - this.nowMs)) && !settled) throw new Error('A promise never settled.');
     return promise;
   }
 

@@ -103,7 +103,8 @@ class Session {
     else if (roll === 17) this.#rollBack();
     else {
       // Time passes: for an idle loop, which runs its timers, or for a busy one, which starves them.
-      if (roll === 18) while (await process.turn(SYNC_INTERVAL_MS));
+      const endMs = process.nowMs + SYNC_INTERVAL_MS;
+      if (roll === 18) while (await process.turn(endMs - process.nowMs));
       else await this.#starve();
       if (!this.faulted) this.model.promise(seq);
     }

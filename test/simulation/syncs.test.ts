@@ -6,7 +6,6 @@ const NEEDED = {
   'backup fillWith: sync': ['backup', 0],
   'compaction fillSnapshot: fileSynced': ['backup', 0],
   'compaction steps: folderSynced': ['work', 0],
-  'disk-log #open: syncFolder': ['work', 0, 0],
   'disk-log #open: syncParents': ['backup', 0],
   'disk-log closeNow: sync': ['recovery', 0],
   'install finishInstall: syncFolder': ['restore', 0],
@@ -36,6 +35,7 @@ const NEEDED = {
   'rekey #scraps: sync': ['rekey', 0],
   'syncer #syncNext: syncInBackground': ['recovery', 0],
   'syncer syncIfOverdue: sync': ['work', 0],
+  'takeover takeOver: syncFolder': ['work', 0, 0],
 };
 
 /** These two only shorten the wait in `rotate`, which comes next and syncs the same journal itself. */

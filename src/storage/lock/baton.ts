@@ -4,7 +4,14 @@ import { bestEffort, rename, unlessMissing } from '../platform/files';
 import type { Platform } from '../platform/platform';
 import type { Member } from './member';
 
-const BATON = /^[0-9a-f]{20}(\.fence)?$/;
+/** The baton's name between two turns in a shared store. */
+export const FREE = 'free';
+/** Ends its name while it waits for the member that is next in line. */
+export const OFFER = '.offer';
+/** Ends its name until a new journal is in place, so that the duty outlives an evictor that dies. */
+export const FENCE = '.fence';
+
+const BATON = /^(free|[0-9a-f]{20})(\.fence|\.offer)?$/;
 const MAX_REFUSALS = 20;
 
 /**
@@ -34,7 +41,10 @@ export class Baton {
     const names = unlessMissing(() => this.#platform.fs.list(this.#slot)) ?? [];
     // A file browser's droppings would keep the slot from ever being empty.
     for (const name of names) if (!BATON.test(name)) this.#platform.fs.remove(this.#pathOf(name));
-    return names.filter((name) => BATON.test(name)).sort();
+    // A free one comes first, because a member may take that without looking.
+    return names
+      .filter((name) => BATON.test(name))
+      .sort((a, b) => Number(b === FREE) - Number(a === FREE) || (a < b ? -1 : 1));
   }
 
   /** Makes the baton, by renaming a prepared folder over a slot that is absent or empty. */
@@ -65,11 +75,21 @@ export class Baton {
     return taken;
   }
 
+  /** For polling: a look costs far less than a rename that fails. */
+  takeIfThere(from: string, as: string): boolean {
+    return this.#platform.fs.stat(this.#pathOf(from)) !== undefined && this.take(from, as);
+  }
+
+  /** Lets go under another name. Does nothing if it was taken from this member. */
+  pass(name: string): void {
+    this.#move(this.path, this.#pathOf(name));
+    this.name = undefined;
+  }
+
   /** Removes a baton, if it still has this name. */
   destroy(name: string): void {
     const trash = this.#member.tempPath();
     if (this.#move(this.#pathOf(name), trash)) this.#platform.fs.remove(trash);
-    if (name === this.name) this.name = undefined;
     bestEffort(() => this.#platform.fs.removeFolder(this.#slot));
   }
 

@@ -9,7 +9,18 @@ import type { Member, MemberRecord } from './member';
  */
 export type Verdict = 'alive' | 'watching' | 'dead' | 'stale';
 
-/** Decides whether other members are still there. One judge serves one wait. */
+export interface Sighting {
+  token: string;
+  record: MemberRecord | undefined;
+  verdict: Verdict;
+}
+
+/** Whether a member is, or may be, still there. */
+export function isPresent(sighting: Sighting | undefined): boolean {
+  return sighting?.verdict === 'alive' || sighting?.verdict === 'watching';
+}
+
+/** Decides whether other members are still there. */
 export class Judge {
   readonly #platform: Platform;
   readonly #member: Member;
@@ -20,7 +31,12 @@ export class Judge {
     this.#member = member;
   }
 
-  verdict(token: string, record: MemberRecord | undefined): Verdict {
+  sight(token: string): Sighting {
+    const record = this.#member.recordOf(token);
+    return { token, record, verdict: this.#verdict(token, record) };
+  }
+
+  #verdict(token: string, record: MemberRecord | undefined): Verdict {
     // A member writes its record before it claims, so this one has no lease worth watching.
     if (!record) return 'stale';
     const fate = this.#platform.host.fateOf(record);

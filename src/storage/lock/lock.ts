@@ -1,39 +1,43 @@
 import { basename, join } from 'node:path';
-import { DaybookError, quote } from '../../errors';
+import { DaybookError } from '../../errors';
 import { quotePath } from '../faults';
 import type { Folder } from '../folder';
 import { bestEffort, rename } from '../platform/files';
 import { delay, type Task } from '../platform/task';
-import { Baton } from './baton';
-import { Judge } from './judge';
-import { Member, TOKEN, type MemberRecord } from './member';
+import { Baton, FENCE, FREE, OFFER } from './baton';
+import { Contest, type LockOptions, type Victory } from './contest';
+import { isPresent, Judge } from './judge';
+import { Member, TOKEN } from './member';
+import { Queue } from './queue';
 
 /** A holder acknowledges a write only if it saw its token within this time. */
 const TRUST_MS = 250;
 /** So once this much has passed since an eviction, the evicted holder acknowledges nothing more. */
 const FENCE_MS = 500;
-/** Ends the baton's name until a new journal is in place, so that the duty outlives an evictor that dies. */
-const FENCE = '.fence';
-const POLL_MS = 20;
-
-export interface LockOptions {
-  timeoutMs: number;
-  /** Whether waiting blocks the thread. */
-  blocking: boolean;
-}
+/** How long a member of a shared store may keep coming back for the baton before it looks for others in line. */
+const TURN_MS = 10;
+const COMPACTING = 'compacting';
 
 /** The right to write to a store's folder. */
 export class Lock {
   readonly member: Member;
+  /** Whether the last holder went without letting go, so that its last steps may be unfinished. */
+  inherited = false;
   readonly #folder: Folder;
   readonly #baton: Baton;
+  readonly #queue: Queue;
+  readonly #compactorJudge: Judge;
+  #isNew = true;
+  #turnEndsMs = 0;
   #seenWallMs = -Infinity;
   #seenMonotonicMs = -Infinity;
 
-  constructor(folder: Folder) {
+  constructor(folder: Folder, shared = false) {
     this.#folder = folder;
-    this.member = new Member(folder);
+    this.member = new Member(folder, shared);
     this.#baton = new Baton(folder.platform, this.member);
+    this.#queue = new Queue(folder.fs, this.member);
+    this.#compactorJudge = new Judge(folder.platform, this.member);
   }
 
   /** Whether a holder that may still be alive was evicted. The journal that it has open must get no more commits. */
@@ -41,42 +45,37 @@ export class Lock {
     return this.#baton.name?.endsWith(FENCE) ?? false;
   }
 
-  /** Throws `LOCKED` when a live holder outlasts the timeout. Call `close` whatever the outcome. */
-  *acquire({ timeoutMs, blocking }: LockOptions): Task<void> {
-    const { host } = this.#folder.platform;
-    this.member.join();
-    const judge = new Judge(this.#folder.platform, this.member);
-    const deadlineMs = host.monotonicMs() + timeoutMs;
-    const evicted: string[] = [];
-    while (this.#baton.name === undefined) {
-      const holders = this.#baton.look().map((name) => {
-        const token = name.slice(0, 20);
-        const record = this.member.recordOf(token);
-        return { name, token, record, verdict: judge.verdict(token, record) };
-      });
-      const present = holders.find(({ verdict }) => verdict === 'alive' || verdict === 'watching');
-      if (present?.record) {
-        const hopeless = blocking && this.#isThisThread(present.record);
-        if (present.verdict === 'alive' && (hopeless || host.monotonicMs() >= deadlineMs))
-          throw this.#locked(present.record);
-        yield delay(host, POLL_MS);
-      } else if (holders.length === 0) {
-        this.#baton.create();
-      } else {
-        for (const extra of holders.slice(1)) this.#baton.destroy(extra.name);
-        const fence = holders.some(({ name, verdict }) => verdict === 'stale' || name.endsWith(FENCE));
-        if (this.#baton.take(holders[0].name, this.member.token + (fence ? FENCE : ''))) {
-          evicted.push(...holders.map(({ token }) => token));
-        }
-      }
-    }
-    if (this.mustFence) yield delay(host, FENCE_MS);
-    this.#sweep(judge, evicted);
+  /** The usual way in for a member of a shared store: one rename. */
+  tryAcquire(): boolean {
+    return this.#baton.take(FREE, this.member.token);
   }
 
-  /** Says that a new journal is in place. */
-  fenced(): void {
-    if (!this.#baton.take(this.member.token + FENCE, this.member.token)) throw this.#lost();
+  /** Throws `LOCKED` when a live holder outlasts the timeout. Call `close` whatever the outcome. */
+  *acquire(options: LockOptions): Task<void> {
+    const { host } = this.#folder.platform;
+    const isNew = this.#isNew;
+    if (isNew) this.member.join();
+    else this.member.renew();
+    const victory = yield* new Contest(this.#folder, this.member, this.#baton, this.#queue, options).run(isNew);
+    this.#isNew = false;
+    this.inherited = victory.evicted.length > 0 || this.mustFence;
+    if (this.mustFence) yield delay(host, FENCE_MS);
+    if (isNew || this.inherited) this.#sweep(victory);
+    if (victory.byOffer) this.#turnEndsMs = host.monotonicMs() + TURN_MS;
+  }
+
+  /** Says that what the last holder left is in order, and that a new journal is in place if one had to be. */
+  recovered(): void {
+    if (this.mustFence && !this.#baton.take(this.member.token + FENCE, this.member.token)) throw this.#lost();
+    this.inherited = false;
+  }
+
+  /** Never throws. With `unfinished`, or before `recovered`, the next holder starts a new journal. */
+  release(unfinished = false): void {
+    if (this.#baton.name === undefined) return;
+    const next = unfinished || this.inherited || this.mustFence ? FREE + FENCE : this.#nextInLine();
+    this.inherited = false;
+    bestEffort(() => this.#baton.pass(next));
   }
 
   /** Throws `LOCK_LOST` unless the token was in place a moment ago. The heartbeat would prove nothing. */
@@ -104,13 +103,41 @@ export class Lock {
     }
   }
 
-  /** Never throws, and leaves another holder's lock alone. */
+  /** Makes this member the one that compacts a shared store, unless another is. Call it while holding the baton. */
+  claimCompaction(): boolean {
+    for (const token of this.member.others(COMPACTING)) {
+      const other = this.#compactorJudge.sight(token);
+      if (isPresent(other)) return false;
+      if (other.verdict === 'dead') this.member.clear(token);
+    }
+    this.member.writeFile(this.member.pathOf(this.member.token, COMPACTING), '');
+    return true;
+  }
+
+  endCompaction(): void {
+    bestEffort(() => this.#folder.fs.remove(this.member.pathOf(this.member.token, COMPACTING)));
+  }
+
+  /** Never throws, and leaves another holder's lock alone. The last member to go takes the lock folder with it. */
   close(): void {
-    const { name } = this.#baton;
-    // A baton that still calls for a fence stays. Without this member's record, the next contender takes it at once.
-    if (name !== undefined && !this.mustFence) bestEffort(() => this.#baton.destroy(name));
+    const { fs } = this.#folder;
+    // The next owner looks at what it finds anyway; only others that are open already need telling.
+    if (!this.member.record.shared) this.inherited = false;
+    this.release();
     this.#seenMonotonicMs = -Infinity;
     this.member.leave();
+    bestEffort(() => {
+      if (this.member.others('json').length === 0) this.#baton.destroy(FREE);
+      fs.removeFolder(this.member.root);
+    });
+  }
+
+  #nextInLine(): string {
+    const nowMs = this.#folder.platform.host.monotonicMs();
+    if (!this.member.record.shared || nowMs < this.#turnEndsMs) return FREE;
+    this.#turnEndsMs = nowMs + TURN_MS;
+    const token = this.#queue.first();
+    return token === undefined ? FREE : token + OFFER;
   }
 
   #look(): void {
@@ -118,33 +145,16 @@ export class Lock {
   }
 
   /** Clears the temp files, records and leases of members that are gone. */
-  #sweep(judge: Judge, evicted: string[]): void {
+  #sweep({ judge, evicted }: Victory): void {
     const { fs } = this.#folder;
     bestEffort(() => {
       for (const name of fs.list(this.#baton.path)) fs.remove(join(this.#baton.path, name));
       const names = fs.list(this.member.root);
       for (const token of new Set(names.flatMap((name) => TOKEN.exec(name) ?? []))) {
-        const verdict = evicted.includes(token) ? 'stale' : judge.verdict(token, this.member.recordOf(token));
-        if (token !== this.member.token && (verdict === 'dead' || verdict === 'stale')) this.member.clear(token, names);
+        if (token === this.member.token) continue;
+        if (evicted.includes(token) || !isPresent(judge.sight(token))) this.member.clear(token, names);
       }
     });
-  }
-
-  #isThisProcess({ host, boot, namespace, pid }: MemberRecord): boolean {
-    const mine = this.member.record;
-    return host === mine.host && boot === mine.boot && namespace === mine.namespace && pid === mine.pid;
-  }
-
-  #isThisThread(record: MemberRecord): boolean {
-    return this.#isThisProcess(record) && record.thread === this.member.record.thread;
-  }
-
-  #locked(holder: MemberRecord): DaybookError {
-    const [who, advice] = this.#isThisProcess(holder)
-      ? [`this process (pid ${holder.pid})`, 'Use the handle that is open, or close it first.']
-      : [`process ${holder.pid} on ${quote(String(holder.host))}`, 'Stop it, or wait longer with lockTimeoutMs.'];
-    const file = this.#folder.path;
-    return new DaybookError('LOCKED', `The store ${quotePath(file)} is held by ${who}. ${advice}`, { file });
   }
 
   #lost(): DaybookError {

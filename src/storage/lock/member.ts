@@ -16,6 +16,7 @@ export interface MemberRecord extends Identity {
   place: string;
   /** The holder says how long to watch its lease, so that every contender waits alike. */
   staleMs: number;
+  shared: boolean;
 }
 
 /** One handle's entry in the lock folder: its token, its record and its lease. Everything it names starts with the token. */
@@ -28,13 +29,13 @@ export class Member {
   #endLease: (() => void) | undefined;
   #temps = 0;
 
-  constructor(folder: Folder) {
+  constructor(folder: Folder, shared: boolean) {
     const stats = folder.fs.stat(folder.path);
     if (!stats) throw Object.assign(new Error('the folder is gone'), { code: 'ENOENT' });
     this.#folder = folder;
     this.#stats = stats;
     this.root = join(folder.path, LOCK_FOLDER);
-    this.record = { ...folder.platform.host.identity(), place: `${stats.dev}:${stats.ino}`, staleMs: STALE_MS };
+    this.record = { ...folder.platform.host.identity(), place: `${stats.dev}:${stats.ino}`, staleMs: STALE_MS, shared };
   }
 
   join(): void {
@@ -64,7 +65,13 @@ export class Member {
     this.#endLease?.();
     this.#endLease = undefined;
     bestEffort(() => this.clear(this.token));
-    bestEffort(() => this.#folder.fs.removeFolder(this.root));
+  }
+
+  /** The tokens of the other members that have a file with this ending. */
+  others(ending: string): string[] {
+    return (unlessMissing(() => this.#folder.fs.list(this.root)) ?? [])
+      .filter((name) => TOKEN.test(name) && name.slice(20) === `.${ending}` && !name.startsWith(this.token))
+      .map((name) => name.slice(0, 20));
   }
 
   /** Removes all that a member left. Its record goes last, since the rest is found through it. */

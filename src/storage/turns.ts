@@ -1,0 +1,67 @@
+import type { Sharing } from './commit-log';
+import { ioError } from './faults';
+import type { Folder } from './folder';
+import type { Follower } from './follower';
+import { finishInstall } from './install';
+import type { Journal } from './journal';
+import type { Lock } from './lock/lock';
+import { runSync } from './platform/task';
+import { takeOver } from './takeover';
+
+/** After this long without a turn there may be much to read, which is better done while the others can still write. */
+const BEHIND_MS = 100;
+
+interface Parts {
+  folder: Folder;
+  lock: Lock;
+  journal: Journal;
+  follower: Follower;
+}
+
+/** In a shared store, each write is a turn: take the lock, catch up, write, let go. */
+export class Turns implements Sharing {
+  readonly #parts: Parts;
+  readonly #timeoutMs: number;
+  readonly #warn: (message: string) => void;
+  #lastMs = 0;
+
+  constructor(parts: Parts, timeoutMs: number, warn: (message: string) => void) {
+    this.#parts = parts;
+    this.#timeoutMs = timeoutMs;
+    this.#warn = warn;
+  }
+
+  catchUp(): void {
+    this.#parts.follower.catchUp();
+  }
+
+  /** Blocks until this handle holds the lock and has every commit. If it throws, the lock is free. */
+  begin(): void {
+    const { folder, lock, journal, follower } = this.#parts;
+    journal.check();
+    const nowMs = folder.platform.host.monotonicMs();
+    if (nowMs - this.#lastMs > BEHIND_MS) follower.catchUp();
+    this.#lastMs = nowMs;
+    try {
+      if (!lock.tryAcquire()) runSync(lock.acquire({ timeoutMs: this.#timeoutMs, blocking: true }));
+      if (lock.inherited) finishInstall(folder, lock);
+      if (follower.catchUp() || lock.inherited) takeOver(folder, lock, journal, this.#warn);
+    } catch (error) {
+      this.end();
+      throw ioError(error, 'take a turn at', folder.path);
+    }
+  }
+
+  end(): void {
+    this.#parts.lock.release(this.#parts.journal.failure !== undefined);
+  }
+
+  during<T>(action: () => T): T {
+    this.begin();
+    try {
+      return action();
+    } finally {
+      this.end();
+    }
+  }
+}
