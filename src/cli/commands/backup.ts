@@ -11,8 +11,12 @@ export function addBackup(program: Command): void {
     .argument('<to>', 'where the backup goes')
     .action(async (dir: string, to: string, _options: unknown, command: Command) => {
       const result = await readStore(command, dir, async (db) => {
-        const { seq } = db;
-        await db.backup(to);
+        // A backup catches up with a live writer as it starts, so it holds the last commit heard of by then.
+        let { seq } = db;
+        const stop = db.watch((commit) => (seq = commit.seq));
+        const written = db.backup(to);
+        stop();
+        await written;
         return { path: resolve(to), seq };
       });
       printResult(command, result, ({ path, seq }) => [`Backed up to ${path}, as of commit ${seq}.`]);
