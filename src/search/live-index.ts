@@ -28,6 +28,8 @@ export class LiveIndex {
   readonly #select: Record<string, string>;
   readonly #unwatch: () => void;
   #ranking: Ranking | undefined;
+  /** For each search under way, the documents that another process has reworded or removed since it ranked them. */
+  readonly #outdated = new Set<Set<Id>>();
 
   constructor(collection: Collection, boosts: ReadonlyMap<string, number>) {
     this.#collection = collection;
@@ -57,6 +59,23 @@ export class LiveIndex {
       const message = `A search may have ${MAX_TEXT_LENGTH} characters, and this has ${text.length}. Shorten it.`;
       throw new DaybookError('LIMIT_EXCEEDED', message);
     }
+    // Any read takes in other processes' commits, and so brings the ranking up to date.
+    this.#collection.has(0);
+    const outdated = new Set<Id>();
+    this.#outdated.add(outdated);
+    try {
+      return this.#hits(ranking, text, options, outdated);
+    } finally {
+      this.#outdated.delete(outdated);
+    }
+  }
+
+  close(): void {
+    this.#unwatch();
+    this.#ranking = undefined;
+  }
+
+  #hits(ranking: Ranking, text: string, options: SearchOptions<Fields>, outdated: Set<Id>): SearchHit<unknown>[] {
     const { prefix = false, fuzzy = false, match = 'all', filter, limit = Infinity } = options;
     const scores = ranking.scores(text, prefix, fuzzy, match);
     const ranked = this.#visible(scores, filter)
@@ -66,14 +85,11 @@ export class LiveIndex {
     for (const { id, score } of ranked) {
       if (hits.length >= limit) break;
       // Inside a transaction, a document may no longer say what it was ranked by.
-      if (ranking.holds(id, this.#textsOf(id))) hits.push({ document: this.#collection.get(id), score });
+      if (!ranking.holds(id, this.#textsOf(id))) continue;
+      const document = this.#collection.get(id);
+      if (!outdated.has(id)) hits.push({ document, score });
     }
     return hits;
-  }
-
-  close(): void {
-    this.#unwatch();
-    this.#ranking = undefined;
   }
 
   /** The scored ids that have not expired and that pass the filter, in insertion order. */
@@ -86,7 +102,9 @@ export class LiveIndex {
   }
 
   #refresh(id: Id): void {
-    this.#ranking?.set(id, this.#textsOf(id));
+    const texts = this.#textsOf(id);
+    for (const outdated of this.#outdated) if (!texts || !this.#ranking?.holds(id, texts)) outdated.add(id);
+    this.#ranking?.set(id, texts);
   }
 
   #textsOf(id: Id): string[] | undefined {
