@@ -24,6 +24,10 @@ const JUDGE_EVERY_MS = 20;
 /** A member that does not take the baton offered to it within this time loses its turn. */
 const OFFER_MS = 100;
 const MAX_POLL_MS = 10;
+/** Those further back in line than this doze, or a crowd's polling would take the processor from the holder. */
+const FRONT_OF_LINE = 8;
+const DOZE_PER_PLACE_MS = 5;
+const MAX_DOZE_MS = 300;
 
 /** One wait for the baton. */
 export class Contest {
@@ -53,15 +57,16 @@ export class Contest {
     try {
       for (;;) {
         const waitedMs = this.#waitedMs();
+        let dozeMs = 0;
         if (!shared || waitedMs >= judgeAtMs) {
           if (this.#contend()) return this.#victory;
-          if (shared) this.#queue.enter();
+          if (shared) dozeMs = this.#standInLine();
           judgeAtMs = waitedMs + JUDGE_EVERY_MS + Math.min(waitedMs / 10, 100);
         } else if (this.#pickUp(waitedMs >= JUDGE_EVERY_MS || isNew)) {
           return this.#victory;
         }
         const pollMs = shared ? Math.min(1 + waitedMs / 100, MAX_POLL_MS) : JUDGE_EVERY_MS;
-        yield delay(this.#folder.platform.host, pollMs * (0.5 + Math.random()));
+        yield delay(this.#folder.platform.host, Math.max(dozeMs, pollMs * (0.5 + Math.random())));
       }
     } finally {
       this.#queue.leave();
@@ -70,6 +75,14 @@ export class Contest {
 
   #waitedMs(): number {
     return this.#folder.platform.host.monotonicMs() - this.#startMs;
+  }
+
+  /** Returns how long this member can look away, with its turn still far off. */
+  #standInLine(): number {
+    this.#queue.enter();
+    const ahead = this.#queue.ahead();
+    const leftMs = this.#options.timeoutMs - this.#waitedMs();
+    return ahead < FRONT_OF_LINE ? 0 : Math.min(ahead * DOZE_PER_PLACE_MS, MAX_DOZE_MS, leftMs);
   }
 
   /** Takes the baton if it lies free, or is offered to this member. */

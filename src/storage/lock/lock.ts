@@ -16,6 +16,8 @@ const TRUST_MS = 250;
 const FENCE_MS = 500;
 /** How long a member of a shared store may keep coming back for the baton before it looks for others in line. */
 const TURN_MS = 10;
+/** How many others a member of a shared store judges in one sweep, while the rest wait for it. */
+const SWEEP_SAMPLE = 10;
 const COMPACTING = 'compacting';
 
 /** The right to write to a store's folder. */
@@ -150,9 +152,12 @@ export class Lock {
     bestEffort(() => {
       for (const name of fs.list(this.#baton.path)) fs.remove(join(this.#baton.path, name));
       const names = fs.list(this.member.root);
-      for (const token of new Set(names.flatMap((name) => TOKEN.exec(name) ?? []))) {
-        if (token === this.member.token) continue;
-        if (evicted.includes(token) || !isPresent(judge.sight(token))) this.member.clear(token, names);
+      const others = new Set(names.flatMap((name) => TOKEN.exec(name) ?? []));
+      others.delete(this.member.token);
+      const share = this.member.record.shared ? SWEEP_SAMPLE / others.size : 1;
+      for (const token of others) {
+        const isGone = evicted.includes(token) || (Math.random() < share && !isPresent(judge.sight(token)));
+        if (isGone) this.member.clear(token, names);
       }
     });
   }

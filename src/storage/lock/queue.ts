@@ -36,6 +36,13 @@ export class Queue {
     return this.#tickets().sort((a, b) => Number(a[2]) - Number(b[2]))[0]?.[1];
   }
 
+  /** How many members took their tickets before this one. */
+  ahead(): number {
+    const tickets = this.#tickets();
+    const own = tickets.find(([, owner]) => owner === this.#member.token);
+    return own ? tickets.filter((ticket) => Number(ticket[2]) < Number(own[2])).length : 0;
+  }
+
   drop(token: string): void {
     for (const [name, owner] of this.#tickets()) {
       if (owner === token) bestEffort(() => this.#fs.remove(join(this.#member.root, name)));
