@@ -67,17 +67,23 @@ export class Chain {
       const { journal } = this;
       const successor = this.#successor;
       if (!successor) return yield* journal.next();
-      if (journal.seq !== successor.header.seq) {
-        const commit = yield* journal.next();
-        if (commit) return commit;
-        const problem = `should begin commit ${journal.seq + 1}: the next journal follows commit ${successor.header.seq}`;
-        throw corrupt(journal.records.path, journal.end.line + 1, problem);
-      }
-      const stray = journal.tail();
-      if (stray) this.strays.push(stray);
-      this.#successor = undefined;
-      this.switchTo(successor);
+      if (this.moveOn()) continue;
+      const commit = yield* journal.next();
+      if (commit) return commit;
+      const problem = `should begin commit ${journal.seq + 1}: the next journal follows commit ${successor.header.seq}`;
+      throw corrupt(journal.records.path, journal.end.line + 1, problem);
     }
+  }
+
+  /** Switches to the next journal if every commit before it has been read. Returns whether it did. */
+  moveOn(): boolean {
+    const successor = this.#successor;
+    if (successor?.header.seq !== this.seq) return false;
+    const stray = this.journal.tail();
+    if (stray) this.strays.push(stray);
+    this.#successor = undefined;
+    this.switchTo(successor);
+    return true;
   }
 
   /** Applies the commit read last. One that does not fit the content is `CORRUPT`. */

@@ -71,7 +71,7 @@ export class DiskLog implements CommitLog {
       if (!locksFirst) {
         yield* lock.acquire(options.lock);
         finishInstall(folder, lock);
-        follower.catchUp();
+        follower.catchUpToWrite();
       }
       const journal = new Journal(folder, lock, follower);
       const recovery = takeOver(folder, lock, journal, options.warn);

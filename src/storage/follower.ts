@@ -47,6 +47,12 @@ export class Follower {
     }
   }
 
+  /** For the lock's holder, who cuts what is unfinished, and so must not judge a tail by the file's size and date. */
+  catchUpToWrite(): boolean {
+    this.#watched.longTail = undefined;
+    return this.catchUp();
+  }
+
   /** `undefined` when the journals no longer lead on from what is in memory. */
   #follow(): boolean | undefined {
     const { fs } = this.#folder;
@@ -61,7 +67,9 @@ export class Follower {
           return stats && stats.ino === inode ? this.#readTo(stats) : undefined;
         }
         if (!this.chain.extend(successor)) return undefined;
-        while (this.chain.journal === journal && this.#applyNext());
+        journal.forgetReadAhead();
+        // The next journal is not read before a look for its own successor, which may disown its last commit.
+        while (!this.chain.moveOn()) this.#applyNext();
       }
     } catch (error) {
       // A restore or a rekey looks like damage from here. Loading afresh tells them apart.
@@ -75,6 +83,7 @@ export class Follower {
     const { journal } = this.#watched;
     if (size <= journal.end.offset) return size === journal.end.offset ? false : undefined;
     if (this.#watched.longTail === `${size} ${mtimeMs}`) return true;
+    journal.forgetReadAhead();
     while (journal.end.offset < size) {
       if (this.#applyNext()) continue;
       if (size - journal.end.offset > LONG_TAIL_BYTES) this.#watched.longTail = `${size} ${mtimeMs}`;

@@ -37,18 +37,10 @@ export class Turns implements Sharing {
 
   /** Blocks until this handle holds the lock and has every commit. If it throws, the lock is free. */
   begin(): void {
-    const { folder, lock, journal, follower } = this.#parts;
-    journal.check();
-    const nowMs = folder.platform.host.monotonicMs();
-    if (nowMs - this.#lastMs > BEHIND_MS) follower.catchUp();
-    this.#lastMs = nowMs;
-    try {
-      if (!lock.tryAcquire()) runSync(lock.acquire({ timeoutMs: this.#timeoutMs, blocking: true }));
-      if (lock.inherited) finishInstall(folder, lock);
-      if (follower.catchUp() || lock.inherited) takeOver(folder, lock, journal, this.#warn);
-    } catch (error) {
+    for (let warnings = this.#take(); warnings.length > 0; warnings = this.#take()) {
+      // A logger may write to the store, and the end of its turn would be the end of this one.
       this.end();
-      throw ioError(error, 'take a turn at', folder.path);
+      for (const warning of warnings) this.#warn(warning);
     }
   }
 
@@ -62,6 +54,25 @@ export class Turns implements Sharing {
       return action();
     } finally {
       this.end();
+    }
+  }
+
+  /** Returns the warnings about what the last holder left. */
+  #take(): string[] {
+    const { folder, lock, journal, follower } = this.#parts;
+    journal.check();
+    const nowMs = folder.platform.host.monotonicMs();
+    if (nowMs - this.#lastMs > BEHIND_MS) follower.catchUp();
+    this.#lastMs = nowMs;
+    const warnings: string[] = [];
+    try {
+      if (!lock.tryAcquire()) runSync(lock.acquire({ timeoutMs: this.#timeoutMs, blocking: true }));
+      if (lock.inherited) finishInstall(folder, lock);
+      if (follower.catchUpToWrite() || lock.inherited) takeOver(folder, lock, journal, (text) => warnings.push(text));
+      return warnings;
+    } catch (error) {
+      this.end();
+      throw ioError(error, 'take a turn at', folder.path);
     }
   }
 }

@@ -17,7 +17,7 @@ export class Mirror implements Replica<State> {
   replace(content: State, seq: number): void {
     const old = this.content;
     this.content = content;
-    this.watchers?.enqueue(seq, Date.now(), () => changesBetween(old, content));
+    this.watchers?.enqueue(seq, Date.now(), () => changesBetween(old, content), true);
   }
 
   follow({ seq, time }: Commit, apply: (content: Pick<Content, 'apply'>) => void): void {
@@ -30,6 +30,6 @@ export class Mirror implements Replica<State> {
       throw error;
     }
     state.tidyAfter(effects);
-    this.watchers?.enqueue(seq, time, () => changesOf(effects));
+    this.watchers?.enqueue(seq, time, () => changesOf(effects), true);
   }
 }

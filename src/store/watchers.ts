@@ -18,7 +18,7 @@ type Watcher = (commit: Announcement) => void;
 export class Watchers {
   readonly #reporter: Reporter;
   readonly #watchers = new Set<Watcher>();
-  readonly #queue: { commit: Announcement; audience: Watcher[] }[] = [];
+  readonly #queue: { commit: Announcement; audience: Watcher[]; waits: boolean }[] = [];
   #delivering = false;
 
   constructor(reporter: Reporter) {
@@ -45,21 +45,28 @@ export class Watchers {
   }
 
   /** Holds a commit back until `deliver`, so that no listener runs while the lock is held. */
-  enqueue(seq: number, time: number, changes: () => StoredChange[]): void {
-    if (this.#watchers.size > 0)
-      this.#queue.push({ commit: { seq, time, changes: changes() }, audience: [...this.#watchers] });
+  enqueue(seq: number, time: number, changes: () => StoredChange[], isForeign = false): void {
+    if (this.#watchers.size === 0) return;
+    // A listener that reads brings in more of the others' commits. Those wait for the next delivery, or a busy writer
+    // could keep this one going for ever.
+    const waits = isForeign && this.#delivering;
+    this.#queue.push({ commit: { seq, time, changes: changes() }, audience: [...this.#watchers], waits });
   }
 
   deliver(): void {
     // A listener may write. That commit waits in the queue until every listener has heard of this one.
     if (this.#queue.length === 0 || this.#delivering) return;
     this.#delivering = true;
+    for (const entry of this.#queue) entry.waits = false;
+    let delivered = 0;
     try {
-      for (const { commit, audience } of this.#queue) {
+      for (const { commit, audience, waits } of this.#queue) {
+        if (waits) break;
+        delivered++;
         for (const watcher of audience) if (this.#watchers.has(watcher)) watcher(commit);
       }
     } finally {
-      this.#queue.length = 0;
+      this.#queue.splice(0, delivered);
       this.#delivering = false;
     }
   }

@@ -83,6 +83,11 @@ export class JournalReader {
     return undefined;
   }
 
+  /** Bytes past the last whole commit may have been cut and written over since they were read. */
+  forgetReadAhead(): void {
+    this.#readAheadIsGood = false;
+  }
+
   /** The bytes after the last whole commit, if there are any. */
   tail(): Leftover | undefined {
     const bytes = this.records.file.size() - this.end.offset;
@@ -106,6 +111,8 @@ export class JournalReader {
         const record = this.parse(piece);
         if (record ? record.synced > this.seq : !hasHole && records.lines.terminated) throw damage;
       }
+      // What a live writer has added since is the rest of this line, and would look like a damaged one.
+      if (!records.lines.terminated) return;
     }
   }
 }
