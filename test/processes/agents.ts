@@ -32,7 +32,8 @@ class Agent extends EventEmitter {
   constructor(wrapper) {
     super();
     const [command, ...args] = [...wrapper, process.execPath, path.join(__dirname, 'agent.js')];
-    this.child = spawn(command, args);
+    // Extra certificates, which nothing here uses, can double the time that Node takes to start.
+    this.child = spawn(command, args, { env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined } });
     this.child.stdin.on('error', () => undefined);
     this.child.stderr.on('data', (text) => (this.stderr += text));
     readline.createInterface({ input: this.child.stdout }).on('line', (line) => {

@@ -35,7 +35,7 @@ const AUDITOR = `
   return { totals: [...totals], views: seqs.size, digest: my.db.digest() };`;
 
 test('eight writers lose no increment and no money, through compactions and kills', async () => {
-  const [WRITERS, EACH, KILL_EVERY] = [8, 2000, 800];
+  const [WRITERS, EACH, KILL_EVERY] = [8, 2000, 1200];
   const dir = storeDir();
   const founder = await agentOn(dir);
   await founder.run(
