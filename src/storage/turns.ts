@@ -31,7 +31,10 @@ export class Turns implements Sharing {
     this.#warn = warn;
   }
 
+  /** Only between turns. */
   catchUp(): void {
+    // If letting go of the lock failed, the others would otherwise wait until this handle's next write.
+    this.end();
     this.#parts.follower.catchUp();
   }
 

@@ -44,9 +44,12 @@ function withSwitches(code, file) {
 
 class SimulatedDate extends Date {
   static now() {
-    return 1.8e12 + build.process.nowMs;
+    return 1.8e12 + Math.floor(build.process.nowMs);
   }
 }
+
+/** Only the lengths of waits are left to `Math.random`. */
+const SteadyMath = Object.assign(Object.create(Math), { random: () => 0.5 });
 
 const cancel = (timer) => build.process.timers.delete(timer);
 const STAND_INS = {
@@ -57,6 +60,7 @@ const STAND_INS = {
     clearTimeout: cancel,
     clearInterval: cancel,
   },
+  'node:timers/promises': { setTimeout: (ms) => new Promise((resolve) => build.process.after(ms, resolve)) },
   'node:crypto': {
     ...crypto,
     randomBytes(size) {
@@ -82,7 +86,18 @@ function load(name) {
   if (folder === path.join(DIST, 'storage')) code = withSwitches(code, path.basename(file, '.js'));
   const find = (id) => (id.startsWith('.') ? load(path.join(folder, id)) : (STAND_INS[id] ?? require(id)));
   // Passing the commonest globals in also spares each use of them the slow look-up of Jest's sandbox.
-  const scope = { exports, require: find, switches, Date: SimulatedDate, Buffer, Object, Array, Math, JSON, Number };
+  const scope = {
+    exports,
+    require: find,
+    switches,
+    Date: SimulatedDate,
+    Buffer,
+    Object,
+    Array,
+    Math: SteadyMath,
+    JSON,
+    Number,
+  };
   new Function(...Object.keys(scope), code)(...Object.values(scope));
   return exports;
 }

@@ -68,6 +68,32 @@ const scenarios = {
     await session.close();
   },
 
+  /** Two members take turns. Each syncs, compacts and follows what the other wrote. */
+  async shared(session, arm) {
+    await torn(session);
+    const members = [];
+    for (let i = 0; i < 2; i++) {
+      await session.open({ shared: true });
+      members.push(session.db);
+    }
+    arm();
+    for (let steps = 0; steps < session.settings.steps; steps++) {
+      session.db = members[steps % 2];
+      const { db, process, random } = session;
+      try {
+        session.write(session.settings.large && steps === 0);
+        session.db = members[(steps + 1) % 2];
+        if (random.chance(0.5)) await process.wait(session.flush());
+        if (steps % 3 === 1) await process.wait(db.compact());
+      } catch (error) {
+        if (!session.faulted || error.maybeCommitted) throw error;
+        // A member that failed to let go of the lock has it until its next poll.
+        if (error.code !== 'LOCKED') session.errors.push(error);
+      }
+    }
+    for (session.db of members) await session.close();
+  },
+
   async recovery(session, arm) {
     await torn(session);
     arm();

@@ -4,6 +4,7 @@ test.each([
   ['work', 'plain, compacting by itself', 0],
   ['work', 'encrypted, with history', 1],
   ['work', 'with full durability', 2],
+  ['shared', 'by two members', 4],
   ['recovery', 'with a commit of several lines', 14],
   ['backup', 'to a new folder', 1],
   ['backup', 'to an empty folder', 2],

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { tempDir, thrownBy } from '../../support/stores';
-import { dataFiles, until } from '../probe';
-import { handle } from './handles';
+import { dataFiles, failWith, until } from '../probe';
+import { handle, stopAt } from './handles';
 
 test('a logger that writes to the store does not cost a transaction its lock', () => {
   const dir = tempDir();
@@ -70,4 +70,27 @@ test('a busy writer cannot keep a read from returning by way of a listener that 
   expect(heard).toEqual([1]);
   await until(() => heard.length === 4);
   expect(heard).toEqual([1, 2, 3, 4]);
+});
+
+test('a member that failed to let go of the lock does so at its next look at the journal', () => {
+  const dir = tempDir();
+  const [first, second] = [handle(dir), handle(dir)];
+  stopAt(first, (call, _from, to) => call === 'rename' && path.basename(to) === 'free', failWith('EIO'));
+  first.notes.insert({ _id: 1 });
+  expect(first.before).toBeUndefined();
+  first.notes.count();
+  second.notes.insert({ _id: 2 });
+  expect(first.notes.ids()).toEqual([1, 2]);
+});
+
+test('a member that failed to withdraw its claim to compact does so at its next look at the journal', async () => {
+  const dir = tempDir();
+  const member = handle(dir);
+  const isClaim = (name) => name.endsWith('.compacting');
+  member.notes.insert({ _id: 1 });
+  stopAt(member, (call, name) => call === 'remove' && isClaim(name), failWith('EIO'));
+  await member.db.compact();
+  expect(member.before).toBeUndefined();
+  member.notes.count();
+  expect(fs.readdirSync(path.join(dir, 'daybookdb.lock')).filter(isClaim)).toEqual([]);
 });
