@@ -69,7 +69,8 @@ export class Turns implements Sharing {
     this.#lastMs = nowMs;
     const warnings: string[] = [];
     try {
-      if (!lock.tryAcquire()) runSync(lock.acquire({ timeoutMs: this.#timeoutMs, blocking: true }));
+      if (!lock.tryAcquire())
+        runSync(lock.acquire({ timeoutMs: this.#timeoutMs, blocking: true, meanwhile: () => void follower.catchUp() }));
       if (lock.inherited) finishInstall(folder, lock);
       if (follower.catchUpToWrite() || lock.inherited) takeOver(folder, lock, journal, (text) => warnings.push(text));
       return warnings;

@@ -105,7 +105,7 @@ describe('usage', () => {
   });
 
   test.each([
-    [['--help'], /compact <dir>[^]*stats <dir>/],
+    [['--help'], /compact \[options\] <dir>[^]*stats <dir>/],
     [['stats', '--help'], /daybookdb stats[^]*--json/],
   ])('%j prints help', async (args, help) => {
     expect(await runCli(args)).toMatchObject({ code: 0, stdout: expect.stringMatching(help), stderr: '' });

@@ -10,6 +10,8 @@ export interface LockOptions {
   timeoutMs: number;
   /** Whether waiting blocks the thread. */
   blocking: boolean;
+  /** Work that can be done while waiting, and so need not be done while the others wait. */
+  meanwhile?: () => void;
 }
 
 export interface Victory {
@@ -67,6 +69,7 @@ export class Contest {
         }
         const pollMs = shared ? Math.min(1 + waitedMs / 100, MAX_POLL_MS) : JUDGE_EVERY_MS;
         yield delay(this.#folder.platform.host, Math.max(dozeMs, pollMs * (0.5 + Math.random())));
+        this.#options.meanwhile?.();
       }
     } finally {
       this.#queue.leave();

@@ -30,6 +30,7 @@ export class Lock {
   readonly #queue: Queue;
   readonly #compactorJudge: Judge;
   #isNew = true;
+  #hasLeftClaim = false;
   #turnEndsMs = 0;
   #seenWallMs = -Infinity;
   #seenMonotonicMs = -Infinity;
@@ -74,6 +75,7 @@ export class Lock {
 
   /** Never throws. With `unfinished`, or before `recovered`, the next holder starts a new journal. */
   release(unfinished = false): void {
+    if (this.#hasLeftClaim) this.endCompaction();
     if (this.#baton.name === undefined) return;
     const next = unfinished || this.inherited || this.mustFence ? FREE + FENCE : this.#nextInLine();
     this.inherited = false;
@@ -112,12 +114,18 @@ export class Lock {
       if (isPresent(other)) return false;
       if (other.verdict === 'dead') this.member.clear(token);
     }
+    this.#hasLeftClaim = false;
     this.member.writeFile(this.member.pathOf(this.member.token, COMPACTING), '');
     return true;
   }
 
   endCompaction(): void {
-    bestEffort(() => this.#folder.fs.remove(this.member.pathOf(this.member.token, COMPACTING)));
+    // Until the claim is gone nobody else compacts, so a failure is tried again at each release.
+    this.#hasLeftClaim = true;
+    bestEffort(() => {
+      this.#folder.fs.remove(this.member.pathOf(this.member.token, COMPACTING));
+      this.#hasLeftClaim = false;
+    });
   }
 
   /** Never throws, and leaves another holder's lock alone. The last member to go takes the lock folder with it. */
