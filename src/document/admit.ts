@@ -2,16 +2,14 @@ import { types } from 'node:util';
 import { DaybookError, quote, type ErrorCode } from '../errors';
 import { MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from './limits';
 import { formatPath } from './path';
-import { describe, isBytes, isDate, isFields, isPlainObject, setField, type Fields, type Value } from './value';
+import { describe, hasOwnProperty, isBytes, isDate, isFields, isPlainObject, type Fields, type Value } from './value';
 
 /**
  * Checks a user's value and returns a deep copy in stored form.
  * Throws `code` for what cannot be stored, naming its path below `keys`, or `LIMIT_EXCEEDED`.
  */
 export function admit(input: unknown, code: ErrorCode, keys: readonly (string | number)[] = []): Value {
-  // The commonest operands need no walk.
-  if (typeof input === 'string' || (typeof input === 'number' && input !== 0)) return input;
-  return new Admission(code, keys).value(input);
+  return isReady(input) ? input : new Admission(code, keys).value(input);
 }
 
 /** Like {@link admit}, for a value that must be an object with fields. `what` names it in the error. */
@@ -19,6 +17,11 @@ export function admitFields(input: unknown, code: ErrorCode, what = 'A document'
   const value = typeof input === 'object' ? admit(input, code) : undefined;
   if (!isFields(value)) throw new DaybookError(code, `${what} must be an object, not ${describe(input)}.`);
   return value;
+}
+
+/** The commonest values are stored as they are. A zero may be -0. */
+function isReady(input: unknown): input is string | number | boolean {
+  return typeof input === 'string' || typeof input === 'boolean' || (typeof input === 'number' && input !== 0);
 }
 
 class Admission {
@@ -59,27 +62,35 @@ class Admission {
 
   #array(input: unknown[]): Value[] {
     this.#spend(input.length * 2);
-    const items = new Array<Value>(input.length);
+    // Spreading fills holes. V8 encodes an array that may have some far more slowly.
+    const items = [...input];
     for (let i = 0; i < items.length; i++) {
-      const item = input[i];
-      items[i] = item === undefined ? null : this.#child(i, item);
+      const item = items[i];
+      if (!isReady(item)) items[i] = item === undefined ? null : this.#child(i, item);
     }
-    return items;
+    return items as Value[];
   }
 
   #fields(input: object): Fields {
-    const fields: Fields = {};
-    const keys = Object.keys(input);
-    for (const key of keys) {
-      const field = (input as Record<string, unknown>)[key];
-      if (field !== undefined) setField(fields, key, this.#child(key, field));
+    // Spreading is the fastest copy, and makes `__proto__` an own field, but it takes symbol keys along.
+    const hasSymbols = Object.getOwnPropertySymbols(input).length > 0;
+    const fields: Record<string, unknown> = hasSymbols ? Object.fromEntries(Object.entries(input)) : { ...input };
+    let count = 0;
+    let hasUndefined = false;
+    for (const key in fields) {
+      const field = fields[key];
+      count++;
+      if (isReady(field) || !hasOwnProperty.call(fields, key)) continue;
+      if (field === undefined) hasUndefined = true;
+      else fields[key] = this.#child(key, field);
     }
-    this.#spend(keys.length * 5);
-    return fields;
+    this.#spend(count * 5);
+    return (
+      hasUndefined ? Object.fromEntries(Object.entries(fields).filter(([, field]) => field !== undefined)) : fields
+    ) as Fields;
   }
 
   #child(key: string | number, input: unknown): Value {
-    if (typeof input === 'string') return input;
     this.#keys.push(key);
     const value = this.value(input);
     this.#keys.pop();

@@ -48,10 +48,10 @@ function diffFields(before: Fields, after: Fields, keys: Keys, edits: Edit[]): v
     }
     for (const key of oldKeys) if (!Object.hasOwn(after, key)) edits.push([[...keys, key]]);
   }
-  for (const key of newKeys) {
-    const old = sameKeys ? before[key] : getField(before, key);
-    if (old !== after[key]) diffValues(old, after[key], [...keys, key], edits);
-  }
+  const oldValues = sameKeys ? Object.values(before) : newKeys.map((key) => getField(before, key));
+  Object.values(after).forEach((value, i) => {
+    if (oldValues[i] !== value) diffValues(oldValues[i], value, [...keys, newKeys[i]], edits);
+  });
 }
 
 /** Edits can only add keys at the end. JavaScript places integer keys itself, so those never matter. */

@@ -1,4 +1,4 @@
-import { asBuffer, isDate, isFields, type Fields, type Value } from './value';
+import { asBuffer, hasOwnProperty, isDate, isFields, type Fields, type Value } from './value';
 
 // What JSON lacks is written as an object with one of these keys and no other. A user's object of that very shape
 // is wrapped in `$literal`, so nothing is ever guessed.
@@ -12,7 +12,8 @@ export function stringify(value: Value): string {
 /** The inverse of {@link stringify}, for text that it wrote. */
 export function parse(text: string): Value {
   const json = JSON.parse(text) as Value;
-  return text.includes('{"$') ? decode(json) : json;
+  // Searching for one rare character is many times faster than for three common ones.
+  return text.includes('$') && text.includes('{"$') ? decode(json) : json;
 }
 
 /** A value that `JSON.stringify` keeps whole. Parts that need no tag are shared, not copied. */
@@ -30,6 +31,7 @@ export function encode(value: Value): Value {
 function encodeArray(items: Value[]): Value {
   let encoded = items;
   for (let i = 0; i < items.length; i++) {
+    if (typeof items[i] === 'string') continue;
     const item = encode(items[i]);
     if (item === items[i]) continue;
     if (encoded === items) encoded = items.slice();
@@ -40,15 +42,20 @@ function encodeArray(items: Value[]): Value {
 
 function encodeFields(fields: Fields): Value {
   let encoded = fields;
-  const keys = Object.keys(fields);
-  for (const key of keys) {
+  let count = 0;
+  let last = '';
+  for (const key in fields) {
+    if (!hasOwnProperty.call(fields, key)) continue;
+    count++;
+    last = key;
     const field = fields[key];
+    if (typeof field === 'string') continue;
     const tagged = encode(field);
     if (tagged === field) continue;
     if (encoded === fields) encoded = { ...fields };
     encoded[key] = tagged;
   }
-  return keys.length === 1 && TAGS.has(keys[0]) ? { $literal: encoded } : encoded;
+  return count === 1 && TAGS.has(last) ? { $literal: encoded } : encoded;
 }
 
 /** The inverse of {@link encode}. It works in place on freshly parsed JSON. */

@@ -1,7 +1,7 @@
 import { DaybookError, quote } from '../errors';
 import { stringify } from './encode';
 import { formatPath } from './path';
-import { isBytes, isFields, type Value } from './value';
+import { hasOwnProperty, isBytes, isFields, type Value } from './value';
 
 export const MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
 export const MAX_DEPTH = 100;
@@ -31,14 +31,26 @@ function tooLongKey(keys: Keys): DaybookError {
 /** Throws `LIMIT_EXCEEDED` unless a stored value is within the limits on size (as encoded), depth and key length. */
 export function checkLimits(value: Value): void {
   // Encoding costs far more than guessing high, so only a value that might be too large is measured.
-  if (weigh(value, [], mostBytes) <= MAX_DOCUMENT_BYTES) return;
-  weigh(value, [], exactBytes, { bytesLeft: MAX_DOCUMENT_BYTES });
+  if (mostBytes(value, 0) > MAX_DOCUMENT_BYTES) measure(value, [], { bytesLeft: MAX_DOCUMENT_BYTES });
 }
 
-function mostBytes(leaf: Value): number {
-  if (typeof leaf === 'string') return leaf.length * 6 + 2;
-  if (typeof leaf === 'bigint' || (typeof leaf === 'object' && isBytes(leaf))) return exactBytes(leaf);
-  return 40;
+/** An upper bound on the size, or `Infinity` when another limit is broken. */
+function mostBytes(value: Value, depth: number): number {
+  if (typeof value === 'string') return value.length * 6 + 3;
+  if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? exactBytes(value) + 1 : 40;
+  let bytes = 40;
+  if (Array.isArray(value)) {
+    if (depth >= MAX_DEPTH) return Infinity;
+    for (let i = 0; i < value.length && bytes <= MAX_DOCUMENT_BYTES; i++) bytes += mostBytes(value[i], depth + 1);
+    return bytes;
+  }
+  if (!isFields(value)) return exactBytes(value) + 1;
+  if (depth >= MAX_DEPTH) return Infinity;
+  for (const key in value) {
+    if (key.length > MAX_NAME_LENGTH || bytes > MAX_DOCUMENT_BYTES) return Infinity;
+    if (hasOwnProperty.call(value, key)) bytes += key.length * 6 + 3 + mostBytes(value[key], depth + 1);
+  }
+  return bytes;
 }
 
 function exactBytes(leaf: Value): number {
@@ -47,36 +59,22 @@ function exactBytes(leaf: Value): number {
   return Buffer.byteLength(stringify(leaf));
 }
 
-function weigh(
-  value: Value,
-  keys: (string | number)[],
-  leafBytes: (leaf: Value) => number,
-  budget?: { bytesLeft: number },
-): number {
-  let own: number;
-  let inner = 0;
-  if (Array.isArray(value)) {
+function measure(value: Value, keys: (string | number)[], budget: { bytesLeft: number }): void {
+  if (Array.isArray(value) || isFields(value)) {
     if (keys.length >= MAX_DEPTH) throw tooDeep(keys);
-    own = Math.max(2, value.length + 1);
-    for (let i = 0; i < value.length; i++) {
-      keys.push(i);
-      inner += weigh(value[i], keys, leafBytes, budget);
-      keys.pop();
-    }
-  } else if (isFields(value)) {
-    if (keys.length >= MAX_DEPTH) throw tooDeep(keys);
-    own = 1;
-    for (const key of Object.keys(value)) {
+    let count = 0;
+    for (const [key, inner] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
       keys.push(key);
-      if (key.length > MAX_NAME_LENGTH) throw tooLongKey(keys);
-      own += leafBytes(key) + 2;
-      inner += weigh(value[key], keys, leafBytes, budget);
+      if (typeof key === 'string' && key.length > MAX_NAME_LENGTH) throw tooLongKey(keys);
+      if (typeof key === 'string') budget.bytesLeft -= exactBytes(key) + 1;
+      measure(inner, keys, budget);
       keys.pop();
+      count++;
     }
-    own = Math.max(2, own);
+    // The brackets and commas.
+    budget.bytesLeft -= Math.max(2, count + 1);
   } else {
-    own = leafBytes(value);
+    budget.bytesLeft -= exactBytes(value);
   }
-  if (budget && (budget.bytesLeft -= own) < 0) throw tooLarge(keys);
-  return own + inner;
+  if (budget.bytesLeft < 0) throw tooLarge(keys);
 }

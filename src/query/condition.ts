@@ -36,5 +36,7 @@ export function allOf(conditions: Condition[]): Condition {
 
 /** The conditions that must all hold. */
 export function conjuncts(condition: Condition): Condition[] {
-  return condition.op === '$and' ? condition.conditions.flatMap(conjuncts) : [condition];
+  if (condition.op !== '$and') return [condition];
+  const { conditions } = condition;
+  return conditions.some(({ op }) => op === '$and') ? conditions.flatMap(conjuncts) : conditions;
 }

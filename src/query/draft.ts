@@ -13,9 +13,11 @@ export type Rewrite = (current: Value | undefined) => Value | undefined;
 /** The next version of a document. It copies only the objects and arrays on the way to what it changes. */
 export class Draft {
   root: Fields;
-  readonly #copies = new Set<Value>();
+  /** What it has copied, and so may change in place. A single step has no use for that. */
+  readonly #copies: Set<Value> | undefined;
 
-  constructor(document: Fields) {
+  constructor(document: Fields, isSingleStep = false) {
+    this.#copies = isSingleStep ? undefined : new Set();
     this.root = document;
   }
 
@@ -54,8 +56,8 @@ export class Draft {
 
   #withItem(items: Value[], position: number, item: Value, path: string): Value[] {
     if ((position - items.length) * 'null,'.length > MAX_DOCUMENT_BYTES) throw tooLarge([path]);
-    const own = this.#copies.has(items) ? items : items.slice();
-    this.#copies.add(own);
+    const own = this.#copies?.has(items) ? items : items.slice();
+    this.#copies?.add(own);
     while (own.length < position) own.push(null);
     own[position] = item;
     return own;
@@ -63,9 +65,9 @@ export class Draft {
 
   #withField(fields: Fields, key: string, value: Value | undefined): Fields {
     let own = fields;
-    if (!this.#copies.has(fields)) own = value === undefined ? withoutField(fields, key) : { ...fields };
+    if (!this.#copies?.has(fields)) own = value === undefined ? withoutField(fields, key) : { ...fields };
     else if (value === undefined) Reflect.deleteProperty(own, key);
-    this.#copies.add(own);
+    this.#copies?.add(own);
     if (value !== undefined) setField(own, key, value);
     return own;
   }

@@ -3,7 +3,7 @@ import type { Doc } from '../document/value';
 import type { CompiledFilter } from './filter';
 import { mergeSlots, someSlot, type Bucket } from './indexes/bucket';
 import { isExpired } from './indexes/expiry';
-import type { Key } from './indexes/key-range';
+import { unpack, type Key } from './indexes/key-range';
 import { plan, type Walk } from './indexes/planner';
 import type { Sorter } from './sort';
 import type { Table } from './table';
@@ -97,7 +97,8 @@ function walk(table: Table, route: Walk, accepts: Accepts, wanted: number, outco
     group = [];
     return outcome.documents.length >= wanted;
   };
-  source.scan(range, direction, (bucket, key) => {
+  source.scan(range, direction, (bucket, packed) => {
+    const key = unpack(packed) as Key;
     const startsGroup = groupKey?.some((value, i) => i < orderedParts && !equal(value, key[i]));
     if (startsGroup && isEnoughAfterGroup()) return true;
     groupKey = key;

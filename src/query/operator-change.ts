@@ -38,7 +38,7 @@ export function compileOperators(
     if (!used) throw invalidUpdate(`arrayFilters has a filter for ${quote(name)}, but no path has $[${name}].`);
   }
   return (document, inserting) => {
-    const draft = new Draft(document);
+    const draft = new Draft(document, actions.length === 1);
     for (const action of actions) action(draft, inserting);
     return draft.root;
   };

@@ -9,14 +9,24 @@ import { holdingLock, installAbsent, installNew, installOver, type Fill } from '
 import { withFile } from './platform/files';
 import type { Task } from './platform/task';
 
+/** Called once the target is locked: if the source is the same folder, its owner may have written until then. */
+type Capture = () => { image: Image; seq: number };
+
 /** Writes an image as a store of its own. The target must be absent or empty, and appears whole or not at all. */
 export function writeBackup(target: Folder, image: Image, seq: number): Task<void> {
-  return withIoErrors('write a store to', target.path, installNew(target, fillWith(image, seq)));
+  return withIoErrors(
+    'write a store to',
+    target.path,
+    installNew(
+      target,
+      fillWith(() => ({ image, seq })),
+    ),
+  );
 }
 
 /** Makes an image the content of a folder, in one step. Returns where the store that was there has been set aside. */
-export function writeOver(target: Folder, image: Image, seq: number, lockTimeoutMs: number): Task<string | undefined> {
-  return withIoErrors('restore to', target.path, replace(target, fillWith(image, seq), lockTimeoutMs));
+export function writeOver(target: Folder, capture: Capture, lockTimeoutMs: number): Task<string | undefined> {
+  return withIoErrors('restore to', target.path, replace(target, fillWith(capture), lockTimeoutMs));
 }
 
 function* replace(target: Folder, fill: Fill, lockTimeoutMs: number): Task<string | undefined> {
@@ -25,8 +35,9 @@ function* replace(target: Folder, fill: Fill, lockTimeoutMs: number): Task<strin
   return yield* holdingLock(target, lockTimeoutMs, (lock) => installOver(target, lock, fill, true));
 }
 
-function fillWith(image: Image, seq: number): Fill {
+function fillWith(capture: Capture): Fill {
   return function* (staging, generation) {
+    const { image, seq } = capture();
     const { keyring } = staging;
     yield* keyring.prepare();
     const store = randomBytes(16).toString('hex');

@@ -5,6 +5,7 @@ import { writeOver } from '../storage/backup';
 import { withIoErrors } from '../storage/faults';
 import { Folder } from '../storage/folder';
 import { Keyring } from '../storage/format/keyring';
+import type { Image } from '../storage/format/operation';
 import { askOwner } from '../storage/lock/requests';
 import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
@@ -96,12 +97,17 @@ export function* restoreOn(
   const source = new Folder(platform, resolve(from), new Keyring(checkKey(options, 'encryptionKey')));
   const mirror = new Mirror();
   const log = yield* ReadOnlyLog.open(source, mirror, options?.at);
-  log.closeNow();
-  const timeoutMs = options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS;
-  return {
-    seq: log.seq,
-    replaced: yield* writeOver(source.at(resolve(dir)), mirror.content.capture(), log.seq, timeoutMs),
+  const capture = (): { image: Image; seq: number } => {
+    log.sharing?.catchUp();
+    log.closeNow();
+    return { image: mirror.content.capture(), seq: log.seq };
   };
+  try {
+    const replaced = yield* writeOver(source.at(resolve(dir)), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
+    return { seq: log.seq, replaced };
+  } finally {
+    log.closeNow();
+  }
 }
 
 /** @internal */

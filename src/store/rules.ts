@@ -48,6 +48,11 @@ export class Rules {
     if (hydrate !== undefined) this.#hydrate = hydrate ?? undefined;
   }
 
+  /** Whether an update may be stored otherwise than it was asked for. */
+  get rewrites(): boolean {
+    return this.timestamps || this.#schema !== undefined;
+  }
+
   withDefaults(fields: Fields): Fields {
     if (!this.#defaults) return fields;
     const filled = { ...fields };

@@ -86,7 +86,10 @@ export class Writer {
   update(previous: Doc, fields: Fields, runHooks = true): Doc {
     const id = previous._id;
     let next = this.#withId(fields, id);
-    if (this.#changesNothing(previous, next)) return this.get(id) ?? previous;
+    // Saving finds that out for itself, so this is only to keep hooks, stamps and the schema from making a change.
+    const isWatched = this.hooks.beforeSave.length > 0 || this.rules.rewrites;
+    if ((isWatched || this.get(id) !== previous) && this.#changesNothing(previous, next))
+      return this.get(id) ?? previous;
     if (this.rules.timestamps) next = { ...withStampsOf(previous, next), updatedAt: new Date(this.#engine.now) };
     next = this.#prepare(next, previous, runHooks);
     if (this.get(id) !== previous) throw writtenMeanwhile(this.name, id);
@@ -120,6 +123,7 @@ export class Writer {
     if (this.get(id)) throw idTaken(this.name, id);
     let document = this.#withId(fields, id);
     if (this.rules.timestamps) {
+      document = { ...document };
       document.createdAt ??= new Date(this.#engine.now);
       document.updatedAt ??= new Date(this.#engine.now);
     }
@@ -151,8 +155,9 @@ export class Writer {
     return document;
   }
 
-  /** A new object with `_id` first. Refuses any `_id` other than this one. */
+  /** Puts `_id` first, and refuses any other than this one. */
   #withId(fields: Fields, id: Id): Doc {
+    if (fields._id === id && firstKey(fields) === '_id') return fields as Doc;
     if (fields._id === undefined || fields._id === id) return { _id: id, ...fields };
     const error = new DaybookError('INVALID_UPDATE', 'An _id cannot be changed. Use rename(id, newId).', {
       path: '_id',
@@ -167,4 +172,9 @@ function withStampsOf({ createdAt, updatedAt }: Doc, next: Doc): Doc {
   if (createdAt !== undefined) stamped.createdAt ??= createdAt;
   if (updatedAt !== undefined) stamped.updatedAt = updatedAt;
   return stamped;
+}
+
+function firstKey(fields: Fields): string | undefined {
+  for (const key in fields) return key;
+  return undefined;
 }

@@ -4,7 +4,7 @@ import { parsePath } from '../../document/path';
 import { getField, isFields, type Doc, type Value } from '../../document/value';
 import { valuesAt } from '../traverse';
 import { withoutSlot, withSlot, type Bucket } from './bucket';
-import { compareKeys, type Bound, type Key, type KeyRange } from './key-range';
+import { comparePacked, pack, standsBare, type Key, type KeyRange, type Packed } from './key-range';
 
 export type IndexSpec = { paths: string[]; unique: boolean; expireAfterMs?: number };
 
@@ -13,8 +13,8 @@ const MAX_COMBINATIONS = 4096;
 
 /** Where a document belongs in an index. */
 export interface Filing {
-  /** By their hashes. `undefined` when there would be too many. */
-  keys: Map<HashKey, Key> | undefined;
+  /** Each once, with its hash. `undefined` when there would be too many. */
+  keys: [HashKey, Key][] | undefined;
   meetsArray: boolean;
 }
 
@@ -31,7 +31,7 @@ export class DocumentIndex {
   readonly #rows: readonly (Doc | undefined)[];
   readonly #buckets = new Map<HashKey, Bucket>();
   /** Built by the first search that needs order, so an index used only for equality never pays for it. */
-  #order: BTree<Bound, HashKey> | undefined;
+  #order: BTree<Packed, Bucket> | undefined;
 
   constructor(spec: IndexSpec, rows: readonly (Doc | undefined)[]) {
     this.spec = spec;
@@ -58,18 +58,18 @@ export class DocumentIndex {
   }
 
   /** Visits the keys in a range, in order, until `stopsAt` says so. */
-  scan({ low, high }: KeyRange, direction: 1 | -1, stopsAt: (bucket: Bucket, key: Key) => boolean): void {
+  scan({ low, high }: KeyRange, direction: 1 | -1, stopsAt: (bucket: Bucket, key: Packed) => boolean): void {
     const order = (this.#order ??= this.#buildOrder());
     const entries = direction === 1 ? order.entries(low, []) : order.entriesReversed(high, []);
     const end = direction === 1 ? high : low;
-    for (const [key, hash] of entries) {
-      if (compareKeys(key, end) * direction > 0 || stopsAt(this.#buckets.get(hash) as Bucket, key as Key)) return;
+    for (const [key, bucket] of entries) {
+      if (comparePacked(key, end) * direction > 0 || stopsAt(bucket, key)) return;
     }
   }
 
   filingOf(document: Doc): Filing {
     const reached = this.paths.map((keys) => reach(document, keys) ?? null);
-    if (!reached.some(Array.isArray)) return { keys: new Map([[hashOf(reached), reached]]), meetsArray: false };
+    if (!reached.some(Array.isArray)) return { keys: [[hashOf(reached), reached]], meetsArray: false };
     const columns = this.paths.map((keys) => {
       const values = valuesAt(document, keys).map((value) => value ?? null);
       return values.length === 0 ? [null] : [...new Map(values.map((value) => [hashKey(value), value])).values()];
@@ -77,17 +77,16 @@ export class DocumentIndex {
     const lengths = columns.map((column) => column.length);
     const combinations = lengths.reduce((product, length) => product * length);
     if (combinations > Math.max(MAX_COMBINATIONS, ...lengths)) return { keys: undefined, meetsArray: true };
-    return { keys: new Map(combine(columns).map((key) => [hashOf(key), key])), meetsArray: true };
+    return { keys: combine(columns).map((key) => [hashOf(key), key]), meetsArray: true };
   }
 
   #add(slot: number, document: Doc): void {
     const { keys, meetsArray } = this.filingOf(document);
     if (meetsArray) this.documentsWithArrays++;
     if (!keys) this.unfiled = withSlot(this.unfiled, slot);
-    keys?.forEach((key, hash) => {
+    keys?.forEach(([hash, key]) => {
       const bucket = this.#buckets.get(hash);
-      if (bucket === undefined) this.#order?.set(key, hash);
-      this.#buckets.set(hash, withSlot(bucket, slot));
+      this.#store(key, hash, bucket, withSlot(bucket, slot));
     });
   }
 
@@ -95,27 +94,41 @@ export class DocumentIndex {
     const { keys, meetsArray } = this.filingOf(document);
     if (meetsArray) this.documentsWithArrays--;
     if (!keys) this.unfiled = withoutSlot(this.unfiled as Bucket, slot);
-    keys?.forEach((key, hash) => {
-      const rest = withoutSlot(this.#buckets.get(hash) as Bucket, slot);
-      if (rest !== undefined) return void this.#buckets.set(hash, rest);
-      this.#buckets.delete(hash);
-      this.#order?.delete(key);
+    keys?.forEach(([hash, key]) => {
+      const bucket = this.#buckets.get(hash) as Bucket;
+      this.#store(key, hash, bucket, withoutSlot(bucket, slot));
     });
   }
 
-  #buildOrder(): BTree<Bound, HashKey> {
-    const keys = new Map<HashKey, Key>();
-    for (const document of this.#rows) {
-      if (document) this.filingOf(document).keys?.forEach((key, hash) => keys.set(hash, key));
+  #store(key: Key, hash: HashKey, before: Bucket | undefined, after: Bucket | undefined): void {
+    if (after === undefined) {
+      this.#buckets.delete(hash);
+      this.#order?.delete(pack(key));
+    } else if (after !== before) {
+      this.#buckets.set(hash, after);
+      this.#order?.set(pack(key), after);
     }
-    const order = new BTree<Bound, HashKey>(undefined, compareKeys);
-    keys.forEach((key, hash) => order.set(key, hash));
+  }
+
+  #buildOrder(): BTree<Packed, Bucket> {
+    const order = new BTree<Packed, Bucket>(undefined, comparePacked);
+    // A number, or a string that is not encoded, is its own hash. Any other key must be read from a document.
+    const isKey = (hash: HashKey): hash is number | string => standsBare(hash) && !String(hash).startsWith('\0');
+    let othersLeft = 0;
+    this.#buckets.forEach((bucket, hash) => (isKey(hash) ? order.set(hash, bucket) : othersLeft++));
+    for (let slot = 0; othersLeft > 0 && slot < this.#rows.length; slot++) {
+      const document = this.#rows[slot];
+      for (const [hash, key] of (document && this.filingOf(document).keys) ?? []) {
+        if (!isKey(hash) && order.set(pack(key), this.#buckets.get(hash) as Bucket)) othersLeft--;
+      }
+    }
     return order;
   }
 }
 
 /** Every way to take one value from each column. */
 export function combine(columns: readonly Value[][]): Key[] {
+  if (columns.every((column) => column.length === 1)) return [columns.map((column) => column[0])];
   let keys: Key[] = [[]];
   for (const column of columns) keys = keys.flatMap((key) => column.map((value) => [...key, value]));
   return keys;

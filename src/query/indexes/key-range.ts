@@ -24,7 +24,35 @@ export interface KeyRange {
   high: Bound;
 }
 
-export function compareKeys(a: Bound, b: Bound): number {
+/** In the tree, a key that is one number or string stands bare, which spares an array and a cache miss for each. */
+export type Packed = number | string | Bound;
+
+export function pack(key: Key): Packed {
+  return key.length === 1 && standsBare(key[0]) ? key[0] : key;
+}
+
+/** Not `NaN`: the tree tells by `===` whether a key is still in its place. */
+export function standsBare(value: Value): value is number | string {
+  return typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
+}
+
+export function unpack(packed: Packed): Bound {
+  return typeof packed === 'object' ? packed : [packed];
+}
+
+export function comparePacked(a: Packed, b: Packed): number {
+  const x = typeof a === 'object' ? a[0] : a;
+  const y = typeof b === 'object' ? b[0] : b;
+  if (typeof x === 'number' && typeof y === 'number') {
+    if (x < y) return -1;
+    if (x > y) return 1;
+  } else if (typeof x === 'string' && typeof y === 'string' && x !== y) {
+    return x < y ? -1 : 1;
+  }
+  return compareKeys(unpack(a), unpack(b));
+}
+
+function compareKeys(a: Bound, b: Bound): number {
   const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) {
     const x = a[i];

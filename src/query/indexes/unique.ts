@@ -13,7 +13,7 @@ export function rivalsOf(
   const { keys } = index.filingOf(document);
   if (!keys) return undefined;
   const rivals: { slot: number; key: Key }[] = [];
-  for (const key of keys.values()) {
+  for (const [, key] of keys) {
     const bucket = key.every(isPresent) ? index.bucketAt(key) : undefined;
     if (bucket === undefined) continue;
     someSlot(bucket, (slot) => {
