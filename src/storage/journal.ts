@@ -210,13 +210,15 @@ export class Journal {
     }
   }
 
-  #failedSync(error: unknown, maybeCommitted: boolean, end = this.size): DaybookError {
+  #failedSync(error: unknown, maybeCommitted: boolean, end = 0): DaybookError {
     this.#syncFailed = true;
     this.failure ??= ioError(error, 'sync', this.path);
     // Linux marks pages clean when it fails to write them, so the next owner's sync would succeed without them.
     // Writing the same bytes again makes that sync count.
+    // In a shared store those pages may hold commits that this member has not read yet.
+    if (!this.#lock.isHeld) bestEffort(() => this.#follower.catchUp());
     const { records, syncedBytes } = this.chain.journal;
-    bestEffort(() => copyBytes(records.file, syncedBytes, records.file, syncedBytes, end));
+    bestEffort(() => copyBytes(records.file, syncedBytes, records.file, syncedBytes, Math.max(end, this.size)));
     return ioError(error, 'sync', this.path, maybeCommitted);
   }
 }

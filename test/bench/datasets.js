@@ -37,7 +37,15 @@ function cities() {
     documentAt(n) {
       const { name, lat, lng, country, admin1, admin2 } = rows[n % rows.length];
       const _id = `c${scatter(n).toString(36).padStart(7, '0')}`;
-      return { _id, name, code: `${country}-${n}`, lat: Number(lat), lng: Number(lng), visits: 0, place: { country, admin: [admin1, admin2] } };
+      return {
+        _id,
+        name,
+        code: `${country}-${n}`,
+        lat: Number(lat),
+        lng: Number(lng),
+        visits: 0,
+        place: { country, admin: [admin1, admin2] },
+      };
     },
     unique: 'code',
     counter: 'visits',

@@ -58,7 +58,10 @@ function inputs(count, make) {
 
 function assertSame(found, expected) {
   // LokiJS adds two fields of its own.
-  assert.deepEqual(Object.fromEntries(Object.entries(found).filter(([key]) => key !== '$loki' && key !== 'meta')), expected);
+  assert.deepEqual(
+    Object.fromEntries(Object.entries(found).filter(([key]) => key !== '$loki' && key !== 'meta')),
+    expected,
+  );
 }
 
 async function fill(adapter, dir, dataset) {
@@ -97,7 +100,10 @@ async function use(adapter, dir, dataset) {
     results.scan = scans.us / 1000;
   }
 
-  const inserts = await timeEach(inputs(MOST_WRITES, (n) => documentAt(size + n)), store.insert);
+  const inserts = await timeEach(
+    inputs(MOST_WRITES, (n) => documentAt(size + n)),
+    store.insert,
+  );
   assertSame(await store.get(inserts.input._id), documentAt(size + inserts.count - 1));
   results.insert = inserts.us;
 
@@ -111,12 +117,21 @@ async function use(adapter, dir, dataset) {
 
   if (store.createIndexes) {
     results.index = (await timeOnce(async () => (await store.createIndexes(), store.topTen(ranked.belowAt(0))))).ms;
-    const finds = await timeEach(inputs(MOST_READS, (n) => someone(n)[unique]), store.findUnique);
+    const finds = await timeEach(
+      inputs(MOST_READS, (n) => someone(n)[unique]),
+      store.findUnique,
+    );
     assert.equal(finds.last._id, someone(finds.count - 1)._id);
     const tops = await timeEach(inputs(MOST_READS, ranked.belowAt), store.topTen);
     const values = Array.from({ length: size + inserts.count }, (_, n) => documentAt(n)[ranked.field]);
-    const best = Float64Array.from(values.filter((value) => value < tops.input)).sort().slice(-10).reverse();
-    assert.deepEqual(tops.last.map((doc) => doc[ranked.field]), [...best]);
+    const best = Float64Array.from(values.filter((value) => value < tops.input))
+      .sort()
+      .slice(-10)
+      .reverse();
+    assert.deepEqual(
+      tops.last.map((doc) => doc[ranked.field]),
+      [...best],
+    );
     Object.assign(results, { unique: finds.us, top: tops.us });
   }
   await store.close();

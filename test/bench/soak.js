@@ -51,7 +51,12 @@ withTempDir(async (dir) => {
   const minutes = Number(process.argv[2] ?? 10);
   const { periods, updates, compactions } = await soak(dir, minutes * 60_000);
   console.log(`${updates} updates and ${compactions} compactions in ${minutes} minutes. The peaks of each fifth:`);
-  console.table(periods.map((peak) => Object.fromEntries(Object.entries(peak).map(([name, value]) => [name, Number(value.toFixed(1))]))));
+  console.table(
+    periods.map((peak) =>
+      Object.fromEntries(Object.entries(peak).map(([name, value]) => [name, Number(value.toFixed(1))])),
+    ),
+  );
   // In the first period, documents and the index are still trading their loaded form for their updated one.
-  for (const [name, growth] of Object.entries(ALLOWED_GROWTH)) assert(periods.at(-1)[name] <= periods[1][name] * growth, `${name} grows.`);
+  for (const [name, growth] of Object.entries(ALLOWED_GROWTH))
+    assert(periods.at(-1)[name] <= periods[1][name] * growth, `${name} grows.`);
 });

@@ -8,6 +8,8 @@ class Inode {
   changes = [];
   /** Whether a power cut has ever changed what this file reads as. */
   torn = false;
+  /** How many of its syncs have failed. */
+  failures = 0;
   /** Where the disk has it. Having one place is what makes a rename atomic. */
   home;
 
@@ -30,6 +32,7 @@ class Inode {
 
   /** As Linux does after a failed sync: the bytes can still be read, but no later sync writes them. */
   dropWrites(random) {
+    this.failures++;
     this.changes = this.changes.filter((change) => !change.bytes || random.chance(0.3));
   }
 }

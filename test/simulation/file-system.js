@@ -39,8 +39,9 @@ function simulatedFileSystem(disk, { random, before, later }) {
     const usable = (writes) => {
       if (closed || (writes && !writable)) throw systemError('EBADF', path);
     };
-    const sync = (covered) => {
-      const fault = before('sync');
+    const sync = (covered, failuresBefore = inode.failures) => {
+      // Syncs that overlap wait for the same pages, so they fail together.
+      const fault = before('sync') ?? (inode.failures > failuresBefore ? 'EIO' : undefined);
       if (!fault) return inode.sync(covered);
       inode.dropWrites(random);
       throw systemError(fault, path);
@@ -77,7 +78,8 @@ function simulatedFileSystem(disk, { random, before, later }) {
       async syncInBackground() {
         usable(true);
         const covered = [...inode.changes];
-        await later(() => sync(covered));
+        const { failures } = inode;
+        await later(() => sync(covered, failures));
       },
       close: () => void (closed = true),
     };

@@ -14,7 +14,8 @@ async function runShare(thread) {
     // The threads take turns, so that each gets plain and encrypted stores alike.
     if (Math.floor(seed / 2) % THREADS !== thread) continue;
     for (const scenario of Object.keys(scenarios)) {
-      await simulate(scenario, seed, { counts, steps: 16, cutsPerCall: 3 });
+      // A shared step makes several times as many calls, and a run's cost grows with their square.
+      await simulate(scenario, seed, { counts, steps: scenario === 'shared' ? 5 : 16, cutsPerCall: 3 });
       counts.runs++;
     }
   }

@@ -48,6 +48,10 @@ export class Lock {
     return this.#baton.name?.endsWith(FENCE) ?? false;
   }
 
+  get isHeld(): boolean {
+    return this.#baton.name !== undefined;
+  }
+
   /** The usual way in for a member of a shared store: one rename. */
   tryAcquire(): boolean {
     return this.#baton.take(FREE, this.member.token);

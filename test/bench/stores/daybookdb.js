@@ -17,7 +17,11 @@ function adapter(options, survives) {
         insert: (doc) => docs.insert(doc),
         update: (id, value) => docs.update(id, { $set: { [counter]: value } }),
         get: (id) => docs.get(id),
-        scan: () => docs.find({ [scan.field]: { $gte: scan.from, $lt: scan.below }, [`${scan.parent}.${scan.child}`]: scan.value }),
+        scan: () =>
+          docs.find({
+            [scan.field]: { $gte: scan.from, $lt: scan.below },
+            [`${scan.parent}.${scan.child}`]: scan.value,
+          }),
         createIndexes() {
           docs.createIndex(unique, { unique: true });
           docs.createIndex(ranked.field);

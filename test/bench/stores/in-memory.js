@@ -15,13 +15,21 @@ exports.NeDB = {
       insert: (doc) => db.insertAsync(doc),
       update: (_id, value) => db.updateAsync({ _id }, { $set: { [counter]: value } }),
       get: (_id) => db.findOneAsync({ _id }),
-      scan: () => db.findAsync({ [scan.field]: { $gte: scan.from, $lt: scan.below }, [`${scan.parent}.${scan.child}`]: scan.value }),
+      scan: () =>
+        db.findAsync({
+          [scan.field]: { $gte: scan.from, $lt: scan.below },
+          [`${scan.parent}.${scan.child}`]: scan.value,
+        }),
       async createIndexes() {
         await db.ensureIndexAsync({ fieldName: unique, unique: true });
         await db.ensureIndexAsync({ fieldName: ranked.field });
       },
       findUnique: (value) => db.findOneAsync({ [unique]: value }),
-      topTen: (below) => db.findAsync({ [ranked.field]: { $lt: below } }).sort({ [ranked.field]: -1 }).limit(10),
+      topTen: (below) =>
+        db
+          .findAsync({ [ranked.field]: { $lt: below } })
+          .sort({ [ranked.field]: -1 })
+          .limit(10),
       compact: () => db.compactDatafileAsync(),
       close: () => undefined,
     };
@@ -44,13 +52,25 @@ exports.LokiJS = {
       update: (id, value) => docs.update(Object.assign(docs.by('_id', id), { [counter]: value })),
       get: (id) => docs.by('_id', id),
       scan: () =>
-        docs.find({ $and: [{ [scan.field]: { $jgte: scan.from } }, { [scan.field]: { $jlt: scan.below } }, { [`${scan.parent}.${scan.child}`]: scan.value }] }),
+        docs.find({
+          $and: [
+            { [scan.field]: { $jgte: scan.from } },
+            { [scan.field]: { $jlt: scan.below } },
+            { [`${scan.parent}.${scan.child}`]: scan.value },
+          ],
+        }),
       createIndexes() {
         docs.ensureUniqueIndex(unique);
         docs.ensureIndex(ranked.field);
       },
       findUnique: (value) => docs.by(unique, value),
-      topTen: (below) => docs.chain().find({ [ranked.field]: { $lt: below } }).simplesort(ranked.field, { desc: true }).limit(10).data(),
+      topTen: (below) =>
+        docs
+          .chain()
+          .find({ [ranked.field]: { $lt: below } })
+          .simplesort(ranked.field, { desc: true })
+          .limit(10)
+          .data(),
       compact: save,
       close: () => undefined,
     };

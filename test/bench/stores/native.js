@@ -15,7 +15,9 @@ exports['better-sqlite3'] = {
     const put = db.prepare('INSERT INTO docs VALUES (?, ?)');
     const set = db.prepare(`UPDATE docs SET doc = json_set(doc, '$.${counter}', ?) WHERE id = ?`);
     const byId = select('id = ?');
-    const byScan = select(`${at(scan.field)} >= ? AND ${at(scan.field)} < ? AND ${at(`${scan.parent}.${scan.child}`)} = ?`);
+    const byScan = select(
+      `${at(scan.field)} >= ? AND ${at(scan.field)} < ? AND ${at(`${scan.parent}.${scan.child}`)} = ?`,
+    );
     const byUnique = select(`${at(unique)} = ?`);
     const byRank = select(`${at(ranked.field)} < ? ORDER BY ${at(ranked.field)} DESC LIMIT 10`);
     const insert = (doc) => put.run(doc._id, JSON.stringify(doc));
@@ -26,7 +28,8 @@ exports['better-sqlite3'] = {
       update: (id, value) => set.run(value, id),
       get: (id) => parse(byId.get(id)),
       scan: () => byScan.all(scan.from, scan.below, scan.value).map(parse),
-      createIndexes: () => db.exec(`CREATE UNIQUE INDEX a ON docs (${at(unique)}); CREATE INDEX b ON docs (${at(ranked.field)})`),
+      createIndexes: () =>
+        db.exec(`CREATE UNIQUE INDEX a ON docs (${at(unique)}); CREATE INDEX b ON docs (${at(ranked.field)})`),
       findUnique: (value) => parse(byUnique.get(value)),
       topTen: (below) => byRank.all(below).map(parse),
       close: () => db.close(),
@@ -45,7 +48,12 @@ exports.lmdb = {
       insert: (doc) => db.putSync(doc._id, doc),
       update: (id, value) => db.putSync(id, Object.assign(db.get(id), { [counter]: value })),
       get: (id) => db.get(id),
-      scan: () => [...db.getRange().map(({ value }) => value).filter(predicateOf(scan))],
+      scan: () => [
+        ...db
+          .getRange()
+          .map(({ value }) => value)
+          .filter(predicateOf(scan)),
+      ],
       close: () => db.close(),
     };
   },
@@ -59,14 +67,18 @@ exports['classic-level'] = {
     const db = new (require('classic-level').ClassicLevel)(dir, { valueEncoding: 'json' });
     await db.open();
     return {
-      insertMany: (all) => db.batch(all.map((doc) => ({ type: 'put', key: doc._id, value: doc })), { sync: true }),
+      insertMany: (all) =>
+        db.batch(
+          all.map((doc) => ({ type: 'put', key: doc._id, value: doc })),
+          { sync: true },
+        ),
       insert: (doc) => db.put(doc._id, doc),
       update: async (id, value) => db.put(id, Object.assign(await db.get(id), { [counter]: value })),
       get: (id) => db.get(id),
       async scan() {
         const values = db.values();
         const found = [];
-        for (let page; (page = await values.nextv(1000)).length > 0; ) found.push(...page.filter(predicateOf(scan)));
+        for (let page; (page = await values.nextv(1000)).length > 0;) found.push(...page.filter(predicateOf(scan)));
         await values.close();
         return found;
       },

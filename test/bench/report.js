@@ -1,0 +1,66 @@
+const os = require('node:os');
+const STORES = require('./stores');
+const { ROWS, targetsOf } = require('./targets');
+
+const TITLES = { '100k': '100,000 documents', '1m': '1,000,000 documents', cities: '171,075 cities' };
+
+function figure(value) {
+  return value === undefined ? '' : value.toLocaleString('en-US', { maximumSignificantDigits: value < 1 ? 2 : 3 });
+}
+
+function table(head, rows, textColumns = 1) {
+  return [head, head.map((_, i) => (i < textColumns ? '---' : '--:')), ...rows]
+    .map((cells) => `| ${cells.join(' | ')} |`)
+    .join('\n');
+}
+
+function datasetTable(stores) {
+  const names = Object.keys(stores);
+  const rows = Object.entries(ROWS).map(([row, [title, unit]]) => [
+    `${title}, ${unit}`,
+    ...names.map((name) => figure(stores[name][row])),
+  ]);
+  return table(['', ...names], rows);
+}
+
+/** The results as Markdown. */
+function report(results, runs) {
+  const { datasets, options, flushes, shared } = results;
+  const cpus = os.cpus();
+  const machine = `${cpus.length} cores (${cpus[0].model.trim()}), ${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()}, Node ${process.versions.node}`;
+  const versions = Object.keys(require('./package.json').dependencies).map(
+    (name) => `${name} ${require(`./node_modules/${name}/package.json`).version}`,
+  );
+  const targets = targetsOf(results).map(({ name, ratio, goal, met }) => [
+    name,
+    figure(ratio),
+    goal,
+    met ? 'yes' : '**no**',
+  ]);
+  const promises = Object.entries(STORES).map(([name, { survives, copies }]) => [
+    name,
+    survives,
+    copies ? 'yes' : 'no',
+  ]);
+  const sections = [
+    `Medians of ${runs} runs on ${machine}. Peers: ${versions.join(', ')}.`,
+    table(['Store', 'An acknowledged write survives', 'Reads are copies'], promises, 3),
+    ...Object.entries(datasets).flatMap(([name, stores]) => [`### ${TITLES[name]}`, datasetTable(stores)]),
+  ];
+  if (options) sections.push("### Encryption and `durability: 'full'`, at 100,000 documents", datasetTable(options));
+  if (flushes) {
+    const rows = Object.entries(flushes).map(([writers, rate]) => [writers, figure(rate)]);
+    sections.push('### Writers that await `flush()` after each insert', table(['Writers', 'Commits a second'], rows));
+  }
+  if (shared) {
+    const rows = Object.entries(shared).map(([name, { rate, longestMs }]) => [name, figure(rate), figure(longestMs)]);
+    sections.push(
+      '### Four processes writing to one store',
+      table(['Store', 'Commits a second', 'Longest commit, ms'], rows),
+    );
+  }
+  sections.push('### Targets', table(['Ratio', 'Measured', 'Target', 'Met'], targets));
+  return sections.join('\n\n');
+}
+
+module.exports = { figure, report };

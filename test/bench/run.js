@@ -1,0 +1,67 @@
+// Usage: npm run bench [-- 100k 1m cities options flushes shared]
+// It prints the results. A run of every part also writes them, and the chart, to docs/.
+const fs = require('node:fs');
+const path = require('node:path');
+const prettier = require('prettier');
+const { chart } = require('./chart');
+const { DATASETS } = require('./datasets');
+const { median, runChild, withTempDir } = require('./harness');
+const { report } = require('./report');
+const sharedWriters = require('./shared-writers');
+const STORES = require('./stores');
+
+const RUNS = 3;
+const PARTS = [...Object.keys(DATASETS), 'options', 'flushes', 'shared'];
+const DOCS = path.join(__dirname, '../../docs');
+const VARIANTS = Object.keys(STORES).filter((name) => name.startsWith('daybookdb,'));
+
+/** The stores take turns within each run, so that a slow spell of the machine falls on all of them. */
+async function compare(dataset, stores) {
+  const script = path.join(__dirname, 'operations.js');
+  const samples = Object.fromEntries(stores.map((store) => [store, []]));
+  for (let run = 1; run <= RUNS; run++) {
+    for (const store of stores) {
+      console.error(`${dataset}, run ${run} of ${RUNS}: ${store}`);
+      await withTempDir(async (dir) => {
+        const filled = await runChild(script, { step: 'fill', store, dir, dataset });
+        samples[store].push({ ...filled, ...(await runChild(script, { step: 'use', store, dir, dataset })) });
+      });
+    }
+  }
+  const medians = (runs) =>
+    Object.fromEntries(Object.keys(runs[0]).map((row) => [row, median(runs.map((run) => run[row]))]));
+  return Object.fromEntries(stores.map((store) => [store, medians(samples[store])]));
+}
+
+async function flushRate(writers) {
+  const rates = [];
+  while (rates.length < RUNS)
+    rates.push((await withTempDir((dir) => runChild(path.join(__dirname, 'flushes.js'), { dir, writers }))).rate);
+  return median(rates);
+}
+
+async function writeDocs(markdown, results) {
+  const filepath = path.join(DOCS, 'performance.md');
+  const page = fs
+    .readFileSync(filepath, 'utf8')
+    .replace(/(?<=<!-- results -->)[^]*(?=<!-- end of results -->)/, () => `\n\n${markdown}\n\n`);
+  fs.writeFileSync(filepath, await prettier.format(page, { filepath }));
+  fs.writeFileSync(path.join(DOCS, 'performance.svg'), chart(results.datasets['100k']));
+}
+
+async function main(asked) {
+  const unknown = asked.find((part) => !PARTS.includes(part));
+  if (unknown) throw new Error(`There is no part "${unknown}". There are: ${PARTS.join(', ')}.`);
+  const parts = asked.length > 0 ? asked : PARTS;
+  const results = { datasets: {} };
+  const stores = Object.keys(STORES).filter((name) => !VARIANTS.includes(name));
+  for (const name of parts.filter((part) => part in DATASETS)) results.datasets[name] = await compare(name, stores);
+  if (parts.includes('options')) results.options = await compare('100k', ['daybookdb', ...VARIANTS]);
+  if (parts.includes('flushes')) results.flushes = { 1: await flushRate(1), 64: await flushRate(64) };
+  if (parts.includes('shared')) results.shared = await sharedWriters.measure(RUNS);
+  const markdown = report(results, RUNS);
+  console.log(markdown);
+  if (asked.length === 0) await writeDocs(markdown, results);
+}
+
+main(process.argv.slice(2));
