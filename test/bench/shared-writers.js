@@ -70,16 +70,13 @@ function round(store) {
 
 /** For each store: commits a second in all, and the longest that one commit took. */
 async function measure(runs) {
-  const results = {};
-  for (const store of Object.keys(STORES)) {
-    const rounds = [];
-    while (rounds.length < runs) rounds.push(await round(store));
-    results[store] = {
-      rate: median(rounds.map(({ rate }) => rate)),
-      longestMs: median(rounds.map(({ longestMs }) => longestMs)),
-    };
-  }
-  return results;
+  const rounds = Object.fromEntries(Object.keys(STORES).map((store) => [store, []]));
+  // They take turns, so that a slow spell of the machine falls on both.
+  for (let run = 0; run < runs; run++) for (const store in rounds) rounds[store].push(await round(store));
+  const middle = (store, name) => median(rounds[store].map((each) => each[name]));
+  return Object.fromEntries(
+    Object.keys(STORES).map((store) => [store, { rate: middle(store, 'rate'), longestMs: middle(store, 'longestMs') }]),
+  );
 }
 
 module.exports = { measure };

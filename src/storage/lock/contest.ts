@@ -25,6 +25,7 @@ export interface Victory {
 const JUDGE_EVERY_MS = 20;
 /** A member that does not take the baton offered to it within this time loses its turn. */
 const OFFER_MS = 100;
+const BUSY_POLL_MS = 4;
 const MAX_POLL_MS = 10;
 /** Those further back in line than this doze, or a crowd's polling would take the processor from the holder. */
 const FRONT_OF_LINE = 8;
@@ -67,7 +68,8 @@ export class Contest {
         } else if (this.#pickUp(waitedMs >= JUDGE_EVERY_MS || isNew)) {
           return this.#victory;
         }
-        const pollMs = shared ? Math.min(1 + waitedMs / 100, MAX_POLL_MS) : JUDGE_EVERY_MS;
+        // A short wait ends soon. In a long one, looking often would only slow the holder and swap it more often.
+        const pollMs = shared ? Math.min(1 + waitedMs, BUSY_POLL_MS + waitedMs / 100, MAX_POLL_MS) : JUDGE_EVERY_MS;
         yield delay(this.#folder.platform.host, Math.max(dozeMs, pollMs * (0.5 + Math.random())));
         this.#options.meanwhile?.();
       }

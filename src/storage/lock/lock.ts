@@ -15,7 +15,7 @@ const TRUST_MS = 250;
 /** So once this much has passed since an eviction, the evicted holder acknowledges nothing more. */
 const FENCE_MS = 500;
 /** How long a member of a shared store may keep coming back for the baton before it looks for others in line. */
-const TURN_MS = 10;
+const TURN_MS = 40;
 /** How many others a member of a shared store judges in one sweep, while the rest wait for it. */
 const SWEEP_SAMPLE = 10;
 const COMPACTING = 'compacting';
