@@ -1,0 +1,41 @@
+import { expectArgument, type Expectation } from '../addon/options';
+import { DaybookError, type Collection, type Store } from '../index';
+
+const LATEST_DATE_MS = 8.64e15;
+const STORE: Expectation = [
+  'an open store (await what open() returns)',
+  (value) => typeof (value as Partial<Store> | undefined)?.transaction === 'function',
+];
+
+export const NAME: Expectation = ['a non-empty string', (value) => typeof value === 'string' && value !== ''];
+export const TTL: Expectation = [
+  'a positive number of milliseconds',
+  (value) => typeof value === 'number' && value > 0,
+];
+
+/** How every adapter keeps a value: under its key as `_id`, with a deadline if it has one. */
+export interface Entry {
+  value: unknown;
+  expiresAt?: Date;
+  namespace?: string;
+}
+
+/** Returns the collection with its expiring index. Throws `INVALID_ARGUMENT` if it holds other documents. */
+export function openEntries(db: Store, name: string): Collection<Entry> {
+  expectArgument('db', db, STORE);
+  const entries = db.collection<Entry>(name);
+  if (entries.indexes().some((index) => index.name === 'expiresAt' && index.expireAfterMs === 0)) return entries;
+  // The index, or a later clear(), would remove documents that are the application's own.
+  if (entries.findOne({ value: { $exists: false } })) {
+    const message = `The collection ${JSON.stringify(name)} holds other documents. Name another with "collection".`;
+    throw new DaybookError('INVALID_ARGUMENT', message, { collection: name });
+  }
+  entries.createIndex('expiresAt', { expireAfterMs: 0 });
+  return entries;
+}
+
+/** The time `ttlMs` from now, or none if there is no limit or no `Date` reaches that far. */
+export function deadlineIn(ttlMs: number | undefined): Date | undefined {
+  const time = Date.now() + (ttlMs ?? Infinity);
+  return time > LATEST_DATE_MS ? undefined : new Date(time);
+}
