@@ -1,0 +1,84 @@
+import { fromTagged } from '../../addon/tagged-json';
+import { exactNumber } from './text-number';
+
+export type Mark = '.' | ',';
+
+export interface ColumnType {
+  name: string;
+  convert(cell: string): unknown;
+}
+
+const SPELLING = {
+  '.': /^-?(?:\d+|[1-9]\d{0,2}(?:[,'’\u00a0\u202f]\d{3})+)(?:\.\d+(?:e[+-]?\d+)?|e[+-]\d+)?$/i,
+  ',': /^-?(?:\d+|[1-9]\d{0,2}(?:[.'’\u00a0\u202f]\d{3})+)(?:,\d+(?:e[+-]?\d+)?|e[+-]\d+)?$/i,
+};
+const GROUPING = { '.': /[,'’\u00a0\u202f]/g, ',': /[.'’\u00a0\u202f]/g };
+
+/** Takes off the apostrophe that keeps a spreadsheet from running a cell as a formula. */
+export function unguard(cell: string): string {
+  return /^'+[=+\-@\t\r]/.test(cell) ? cell.slice(1) : cell;
+}
+
+function toNumber(cell: string, mark: Mark): number | undefined {
+  const text = cell.trim();
+  return SPELLING[mark].test(text) ? exactNumber(text.replace(GROUPING[mark], '').replace(',', '.')) : undefined;
+}
+
+/** An array or object written as JSON, unless parsing it would cost a long number some digits. */
+function toStructure(cell: string): unknown {
+  if (!/^[[{]/.test(cell)) return undefined;
+  try {
+    const value = fromTagged(JSON.parse(cell));
+    const numbers = cell.replace(/\\./g, '').replace(/"[^"]*"/g, '').match(/-?\d[\d.e+-]*/gi) ?? [];
+    return numbers.every((number) => exactNumber(number) !== undefined) ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** What all the cells of one column could be. A type holds only if every cell that is not empty fits it. */
+export class Column {
+  /** The first cell with a point or a comma. */
+  marked?: { text: string; line: number };
+  #marks: Mark[] = ['.', ','];
+  #hasComma = false;
+  #boolean = true;
+  #json = true;
+  #empty = true;
+
+  see(cell: string, line: number): void {
+    const text = cell.trim();
+    if (text === '') return;
+    this.#empty = false;
+    this.#boolean &&= /^(?:true|false)$/i.test(text);
+    this.#json &&= toStructure(text) !== undefined;
+    if (this.#marks.length === 0) return;
+    this.#marks = this.#marks.filter((mark) => toNumber(text, mark) !== undefined);
+    this.#hasComma ||= text.includes(',');
+    if (/[.,]/.test(text)) this.marked ??= { text, line };
+  }
+
+  get empty(): boolean {
+    return this.#empty;
+  }
+
+  /** The decimal mark that this column proves. Points alone prove no comma: 192.168.100.200 is not a number. */
+  get provenMark(): Mark | undefined {
+    if (this.#marks.length !== 1) return undefined;
+    return this.#marks[0] === ',' && !this.#hasComma ? undefined : this.#marks[0];
+  }
+
+  /** Whether the numbers differ with the decimal mark, as 1,234 does. */
+  get ambiguous(): boolean {
+    return this.#marks.length === 2 && this.marked !== undefined;
+  }
+
+  type(mark: Mark): ColumnType {
+    if (this.#empty) return { name: 'empty', convert: unguard };
+    if (this.#boolean) return { name: 'boolean', convert: (cell) => /true/i.test(cell) };
+    if (this.#json) return { name: 'JSON', convert: (cell) => toStructure(cell.trim()) };
+    if (!this.#marks.includes(mark)) return { name: 'text', convert: unguard };
+    const name = mark === ',' && this.marked ? 'number with a decimal comma' : 'number';
+    return { name, convert: (cell) => toNumber(cell, mark) };
+  }
+}

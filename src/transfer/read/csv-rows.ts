@@ -1,0 +1,68 @@
+import { Readable, pipeline } from 'node:stream';
+import { type Options, parse } from 'csv-parse';
+import type { Input } from './reader';
+import { unreadable } from './text-error';
+
+export interface Row {
+  cells: string[];
+  /** Where the row starts. */
+  line: number;
+}
+
+export interface Dialect {
+  delimiter: string;
+  /** Whether a space follows each delimiter. */
+  spaced?: boolean;
+}
+
+const LINE_END = /\r\n|\r|\n/g;
+const UNCLOSED = 'a quote opens a cell and does not close it. Inside a quoted cell, write a quote twice ("").';
+
+export function parserOptions({ delimiter, spaced }: Dialect): Options {
+  const lenient = { relax_column_count: true, relax_quotes: true };
+  return { delimiter, ltrim: spaced, record_delimiter: ['\r\n', '\n', '\r'], ...lenient };
+}
+
+export function isBlank(cell: string): boolean {
+  return cell.trim() === '';
+}
+
+/** Counted here because the parser takes a CRLF inside quotes for two lines. */
+export function linesIn(cells: string[]): number {
+  return cells.reduce((lines, cell) => lines + (cell.match(LINE_END)?.length ?? 0), 1);
+}
+
+/** Streams the rows from `firstLine` on, leaving out the empty ones. */
+export async function eachRow(
+  input: Input,
+  dialect: Dialect,
+  firstLine: number,
+  take: (row: Row) => void,
+): Promise<void> {
+  const parser = parse({ ...parserOptions(dialect), raw: true });
+  let line = 1;
+  parser.on('data', ({ record: cells, raw }: { record: string[]; raw: string }) => {
+    if (parser.destroyed) return;
+    try {
+      const lines = linesIn(cells);
+      if (lines > 1 && cells.some((cell) => swallowsRows(cell, raw))) throw unreadable(input.file, line, UNCLOSED);
+      if (line >= firstLine && !cells.every(isBlank)) take({ cells, line });
+      line += lines;
+    } catch (error) {
+      parser.destroy(error as Error);
+    }
+  });
+  await new Promise<void>((resolve, reject) => {
+    parser.on('end', resolve);
+    pipeline(Readable.from(input.text()), parser, (error) => {
+      if (!error) return;
+      if (!error.code?.startsWith('CSV_')) return reject(error);
+      reject(unreadable(input.file, line, error.code === 'CSV_QUOTE_NOT_CLOSED' ? UNCLOSED : error.message));
+    });
+  });
+}
+
+/** Stray quotes are let through, as in `5" nail`, so one left open would run on to the next quote in the file. */
+function swallowsRows(cell: string, raw: string): boolean {
+  return cell.startsWith('"') && /[\r\n]/.test(cell) && !raw.includes(`"${cell.replaceAll('"', '""')}"`);
+}

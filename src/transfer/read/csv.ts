@@ -1,0 +1,96 @@
+import { Column, type ColumnType, type Mark, unguard } from './csv-column';
+import { type Layout, findLayout } from './csv-layout';
+import { type Row, eachRow, isBlank } from './csv-rows';
+import type { Input, Sink } from './reader';
+import { quote, unreadable } from './text-error';
+
+interface Field {
+  column: number;
+  name: string;
+  parents: string[];
+  key: string;
+  type: ColumnType;
+}
+
+type Fields = Record<string, unknown>;
+
+/** Reads CSV or TSV as a stream, twice: the last row may decide the type of a column. */
+export async function readCsv(input: Input, sink: Sink): Promise<void> {
+  const layout = await findLayout(input, sink);
+  sink.collection();
+  if (layout === undefined) return;
+  const columns = layout.names.map(() => new Column());
+  await eachRow(input, layout, layout.firstDataLine, (row) => {
+    checkWidth(input, layout, row);
+    columns.forEach((column, at) => column.see(row.cells[at] ?? '', row.line));
+  });
+  const fields = planFields(input, layout, columns);
+  sink.note(`Columns: ${fields.map(({ name, type }) => `${name} (${type.name})`).join(', ')}`);
+  await eachRow(input, layout, layout.firstDataLine, (row) => sink.record(toRecord(input, fields, row), row.line));
+}
+
+function checkWidth({ file }: Input, { names, delimiter, headerLine }: Layout, { cells, line }: Row): void {
+  const extra = cells.slice(names.length);
+  if (extra.every(isBlank) && names.slice(cells.length).every(isBlank)) return;
+  const found = `the row has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}`;
+  const advice = `Put quotes around a cell that holds ${quote(delimiter)}, or name another --delimiter.`;
+  throw unreadable(file, line, `${found}, but line ${headerLine} has ${names.length}. ${advice}`);
+}
+
+function planFields(input: Input, layout: Layout, columns: Column[]): Field[] {
+  const seen = new Set<string>();
+  return columns.flatMap((column, at) => {
+    if (layout.names[at] === '' && column.empty) return [];
+    const name = unguard(layout.names[at]) || `column${at + 1}`;
+    if (seen.has(name)) {
+      const advice = 'Rename one, or use --no-header if the row is data.';
+      throw unreadable(input.file, layout.headerLine, `two columns are named ${quote(name)}. ${advice}`);
+    }
+    seen.add(name);
+    const path = input.options.nest ? name.split('.') : [name];
+    const mark = input.options.decimal ?? column.provenMark ?? inferMark(input, layout, columns, column);
+    return [{ column: at, name, parents: path.slice(0, -1), key: path[path.length - 1], type: column.type(mark) }];
+  });
+}
+
+/** Settles a column of numbers such as 1,234 by the file's other columns, or refuses to guess. */
+function inferMark({ file }: Input, { delimiter }: Layout, columns: Column[], column: Column): Mark {
+  if (!column.ambiguous || column.marked === undefined) return '.';
+  const { text, line } = column.marked;
+  const proven = new Set(columns.flatMap(({ provenMark }) => provenMark ?? []));
+  // A quoted "1,2" between commas may be a list, which is too weak a reason to multiply another column by 1000.
+  const weak = delimiter === ',' && proven.has(',') && text.includes('.');
+  if (proven.size === 1 && !weak) return [...proven][0];
+  if (!proven.has(',') && delimiter !== ';' && text.includes('.')) return '.';
+  const advice = 'Name the decimal mark with --decimal . or --decimal ,';
+  throw unreadable(file, line, `${quote(text)} may have a decimal mark or a thousands separator. ${advice}`);
+}
+
+function toRecord({ file }: Input, fields: Field[], { cells, line }: Row): Fields {
+  const record: Fields = {};
+  for (const { column, name, parents, key, type } of fields) {
+    const cell = cells[column] ?? '';
+    if (cell === '' || (type.name !== 'text' && isBlank(cell))) continue;
+    const parent = descend(record, parents);
+    if (parent === undefined || Object.hasOwn(parent, key)) {
+      throw unreadable(file, line, `column ${quote(name)} overlaps another when nested. Import without --nest.`);
+    }
+    put(parent, key, type.convert(cell));
+  }
+  return record;
+}
+
+function descend(record: Fields, parents: string[]): Fields | undefined {
+  let at = record;
+  for (const key of parents) {
+    if (!Object.hasOwn(at, key)) put(at, key, {});
+    if (Object.prototype.toString.call(at[key]) !== '[object Object]') return undefined;
+    at = at[key] as Fields;
+  }
+  return at;
+}
+
+function put(fields: Fields, key: string, value: unknown): void {
+  if (key !== '__proto__') fields[key] = value;
+  else Object.defineProperty(fields, key, { value, enumerable: true, writable: true, configurable: true });
+}
