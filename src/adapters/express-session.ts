@@ -5,13 +5,14 @@ import type { Store } from '../index';
 import { deadlineIn, NAME, openEntries, TTL } from './entries';
 
 const DAY_MS = 86_400_000;
-const EXPRESS_SESSION: Peer<{ Store: new () => SessionStore }> = {
+const EXPRESS_SESSION: Peer<SessionModule> = {
   name: 'express-session',
   major: 1,
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  load: () => require('express-session'),
+  load: () => require('express-session') as SessionModule,
 };
 
+type SessionModule = { Store: new () => SessionStore };
 type OptionalCalls = Required<Pick<SessionStore, 'touch' | 'all' | 'length' | 'clear'>>;
 
 export interface SessionStoreOptions {

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/require-await -- Keyv wants promises, and async turns a throw into a rejection. */
 import { expectOptions } from '../addon/options';
 import type { Store } from '../index';
 import { deadlineIn, NAME, openEntries } from './entries';
