@@ -1,7 +1,10 @@
 const assert = require('node:assert');
 const { constants } = require('node:buffer');
+const fs = require('node:fs');
 const path = require('node:path');
+const readline = require('node:readline');
 const { open } = require('../../dist');
+const { exportData } = require('../../dist/transfer');
 
 const DOCUMENTS = 60_000;
 const BATCH = 1000;
@@ -29,15 +32,29 @@ async function fill(dir) {
   await db.close();
 }
 
-/** A store whose journal, and then whose snapshot, is too long for one string. */
+/** Exports the store as one JSON file, which has a document a line, and checks each. Returns the file's size. */
+async function exportChecked(db, file) {
+  await exportData(db, file);
+  let count = 0;
+  for await (const line of readline.createInterface({ input: fs.createReadStream(file) })) {
+    if (line.startsWith('{"_id"')) assert.deepStrictEqual(JSON.parse(line.replace(/,$/, '')), documentOf(count++));
+  }
+  assert.strictEqual(count, DOCUMENTS);
+  const { size } = fs.statSync(file);
+  assert(size > constants.MAX_STRING_LENGTH);
+  fs.rmSync(file);
+  return size;
+}
+
+/** A store whose journal, and then whose snapshot and export, is too long for one string. */
 async function run(scratch) {
   const [dir, backup] = [path.join(scratch, 'store'), path.join(scratch, 'backup')];
   await fill(dir);
   const { bytesBefore, bytesAfter } = await withChecked(dir, (db) => db.compact());
   assert(Math.min(bytesBefore, bytesAfter) > Math.max(600e6, constants.MAX_STRING_LENGTH));
   await withChecked(dir, (db) => db.backup(backup));
-  await withChecked(backup, () => undefined);
-  return { documents: DOCUMENTS, journalBytes: bytesBefore, snapshotBytes: bytesAfter };
+  const exportBytes = await withChecked(backup, (db) => exportChecked(db, path.join(scratch, 'export.json')));
+  return { documents: DOCUMENTS, journalBytes: bytesBefore, snapshotBytes: bytesAfter, exportBytes };
 }
 
 module.exports = { run };

@@ -1,0 +1,54 @@
+import { stringify } from 'csv-stringify/sync';
+import { isRecord } from './options';
+import { toTagged } from './tagged-json';
+
+// Text that already starts with the guard gets another, so that taking one off always gives the text back.
+const FORMULA = /^'*[=+\-@\t\r\uFF1D\uFF0B\uFF0D\uFF20]/;
+// A spreadsheet may split at these too, and what follows would then start a cell of its own.
+const OTHER_SEPARATORS = /[;\t\r\n]/;
+
+/** The text of one cell. Text that a spreadsheet would run as a formula gets a leading `'`. */
+export function csvCell(value: unknown): string {
+  if (value === undefined || value === null) return '';
+  if (typeof value === 'string') return FORMULA.test(value) ? `'${value}` : value;
+  if (typeof value !== 'object') return String(value);
+  if (value instanceof Date) return value.toISOString();
+  return Buffer.isBuffer(value) ? csvCell(value.toString('base64')) : JSON.stringify(toTagged(value));
+}
+
+/** The dotted paths that the documents have, in order of first appearance, after `_id`. */
+export function csvColumns(documents: Iterable<object>): string[] {
+  const columns = new Set(['_id']);
+  for (const document of documents) for (const column of flatten(document).keys()) columns.add(column);
+  return [...columns];
+}
+
+export function csvHeader(columns: readonly string[]): string {
+  return lines([columns.map(csvCell)]);
+}
+
+/** A line for each document. */
+export function csvRows(documents: readonly object[], columns: readonly string[]): string {
+  return lines(
+    documents.map((document) => {
+      const cells = flatten(document);
+      return columns.map((column) => csvCell(cells.get(column)));
+    }),
+  );
+}
+
+function lines(rows: string[][]): string {
+  return stringify(rows, { quoted_match: OTHER_SEPARATORS });
+}
+
+function flatten(fields: object, prefix = '', cells = new Map<string, unknown>()): Map<string, unknown> {
+  const entries = Object.entries(fields);
+  const dotted = Object.keys(fields).filter((key) => key.includes('.'));
+  for (const [key, value] of entries) {
+    // Beside a field that is called "a.b", the object "a" stays in one cell, or the two could claim the same column.
+    const spreads = isRecord(value) && Object.keys(value).length > 0 && !dotted.some((it) => it.startsWith(`${key}.`));
+    if (spreads) flatten(value, `${prefix}${key}.`, cells);
+    else cells.set(prefix + key, value);
+  }
+  return cells;
+}

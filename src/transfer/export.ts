@@ -1,0 +1,128 @@
+import { mkdir } from 'node:fs/promises';
+import { extname } from 'node:path';
+import { BOOLEAN, type Expectation, expectArgument, expectOptions } from '../addon/options';
+import { DaybookError, type Store } from '../index';
+import { publish, type TextStream, writeFile, writeStream } from './write/destination';
+import { fillFolder } from './write/folder';
+import { EXPORT_FORMATS, type ExportFormat, WRITERS } from './write/formats';
+import type { Content, Table } from './write/writer';
+
+export type { ExportFormat };
+
+export interface ExportOptions {
+  /** The one collection to export. By default all of them, and `kv`. */
+  collection?: string;
+  /** By default what the path's extension says, else `json`. */
+  format?: ExportFormat;
+  /** Indent JSON and XML. */
+  pretty?: boolean;
+  /** Write a folder of `<collection>/<id>.json`. */
+  perDocument?: boolean;
+}
+
+/** How much was exported, and the commit that it shows. */
+export interface ExportResult {
+  seq: number;
+  collections: number;
+  documents: number;
+  keys: number;
+}
+
+const OTHER_EXTENSIONS = new Map<string, ExportFormat>([
+  ['ndjson', 'jsonl'],
+  ['yml', 'yaml'],
+]);
+
+const STORE: Expectation = ['an open store', (db) => typeof (db as Partial<Store> | null)?.transaction === 'function'];
+const DESTINATION: Expectation = [
+  'a path or a writable stream',
+  (to) => (typeof to === 'string' ? to !== '' : typeof (to as Partial<TextStream> | null)?.write === 'function'),
+];
+const OPTIONS: Readonly<Record<keyof ExportOptions, Expectation>> = {
+  collection: ['a string', (value) => typeof value === 'string'],
+  format: [`one of ${EXPORT_FORMATS.join(', ')}`, (value) => EXPORT_FORMATS.includes(value as ExportFormat)],
+  pretty: BOOLEAN,
+  perDocument: BOOLEAN,
+};
+
+/**
+ * Writes a collection or the whole store, as it is at the call, to a path or to a stream, which stays open. A path
+ * gets the whole export or stays as it was. Resolves with the counts.
+ *
+ * Rejects with `NOT_FOUND` for a missing collection, `INVALID_ARGUMENT` for a destination that does not suit,
+ * `LIMIT_EXCEEDED` for what the format cannot hold, `MISSING_DEPENDENCY`, `DISK_FULL`, `IO_ERROR`, or the stream's error.
+ */
+export async function exportData(
+  db: Store,
+  destination: string | TextStream,
+  options: ExportOptions = {},
+): Promise<ExportResult> {
+  expectArgument('db', db, STORE);
+  expectArgument('destination', destination, DESTINATION);
+  expectOptions('exportData', options, OPTIONS);
+  const { collection, pretty = false, perDocument = false } = options;
+  const format = options.format ?? (perDocument ? 'json' : formatOf(destination));
+  if (perDocument && format !== 'json') {
+    throw new DaybookError('INVALID_ARGUMENT', `A file per document is written as json, not as ${format}.`);
+  }
+
+  const writer = WRITERS[format];
+  const { content, result, storePath } = db.transaction(() => capture(db, collection));
+  const oneFile = (): Iterable<string> | undefined =>
+    collection === undefined ? writer.store?.(content, pretty) : writer.collection(content.tables[0], pretty);
+  const pieces = perDocument ? undefined : oneFile();
+
+  if (typeof destination !== 'string') {
+    if (pieces === undefined) throw needsFolder(format, perDocument);
+    await writeStream(destination, pieces);
+  } else if (pieces !== undefined) {
+    await publish(destination, { kind: 'file', storePath }, (file, mode) => writeFile(file, pieces, { mode }));
+  } else {
+    await publish(destination, { kind: 'folder', storePath }, async (folder, mode) => {
+      await mkdir(folder, { mode });
+      await fillFolder(folder, content, { writer, extension: format, perDocument, pretty });
+    });
+  }
+  return result;
+}
+
+/** An iterator does not see later writes, so those taken in one transaction show one moment for as long as needed. */
+function capture(db: Store, only: string | undefined): { content: Content; result: ExportResult; storePath?: string } {
+  const { path, seq, collections } = db.stats();
+  const chosen = collections.filter(({ name }) => only === undefined || name === only);
+  if (only !== undefined && chosen.length === 0) {
+    throw new DaybookError('NOT_FOUND', `There is no collection ${JSON.stringify(only)}.`, { collection: only });
+  }
+  const tables = chosen.map(({ name }) => ({ name, documents: stored(db, name), preview: stored(db, name) }));
+  const kv = only === undefined ? db.kv.keys().map((key) => [key, db.kv.get(key)] as const) : [];
+  const documents = chosen.reduce((sum, each) => sum + each.documents, 0);
+  const result = { seq, collections: tables.length, documents, keys: kv.length };
+  return { content: { tables, kv }, result, storePath: path };
+}
+
+function stored(db: Store, name: string): Table['documents'] {
+  return refuseInstances(db.collection(name).iterate(), name);
+}
+
+/** What `hydrate` made of a document may hide fields, and an export must not lose them unnoticed. */
+function* refuseInstances<T>(documents: Iterable<T>, collection: string): Generator<T> {
+  for (const document of documents) {
+    if (Object.getPrototypeOf(Object.getPrototypeOf(document)) !== null) {
+      const message = `The collection ${JSON.stringify(collection)} has a "hydrate" option. Export from a handle without it, such as one opened with readOnly.`;
+      throw new DaybookError('INVALID_ARGUMENT', message, { collection });
+    }
+    yield document;
+  }
+}
+
+function formatOf(destination: string | TextStream): ExportFormat {
+  const extension = typeof destination === 'string' ? extname(destination).slice(1).toLowerCase() : '';
+  return EXPORT_FORMATS.find((format) => format === extension) ?? OTHER_EXTENSIONS.get(extension) ?? 'json';
+}
+
+function needsFolder(format: ExportFormat, perDocument: boolean): DaybookError {
+  const message = perDocument
+    ? 'A file per document needs the path of a folder (--out).'
+    : `A whole store as ${format} is a file per collection. Name a collection, or the path of a folder (--out).`;
+  return new DaybookError('INVALID_ARGUMENT', message);
+}

@@ -1,0 +1,10 @@
+import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
+import { batches, type Writer } from './writer';
+
+export const csvWriter: Writer = {
+  *collection({ documents, preview }) {
+    const columns = csvColumns(preview);
+    yield csvHeader(columns);
+    for (const batch of batches(documents)) yield csvRows(batch, columns);
+  },
+};

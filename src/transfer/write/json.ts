@@ -1,0 +1,82 @@
+import stableStringify from 'fast-json-stable-stringify';
+import { toTagged } from '../../addon/tagged-json';
+import { collectionKey, type Entries, type Table, type Writer } from './writer';
+
+export const jsonWriter: Writer = {
+  *collection(table, pretty) {
+    yield* array(table, pretty, '');
+    yield '\n';
+  },
+  *store({ tables, kv }, pretty) {
+    const indent = pretty ? '  ' : '';
+    const members = tables.map((table) => member(collectionKey(table.name), array(table, pretty, indent), pretty));
+    if (kv.length > 0) members.push(member('$kv', keyValues(kv, pretty, indent), pretty));
+    yield* enclose('{}', members, (pieces) => pieces, pretty, '');
+    yield '\n';
+  },
+};
+
+export const jsonLinesWriter: Writer = {
+  *collection({ documents }) {
+    for (const document of documents) yield `${jsonText(document, false)}\n`;
+  },
+};
+
+/** The text of `$kv.json`. */
+export function* kvFile(kv: Entries, pretty: boolean): Generator<string> {
+  yield* keyValues(kv, pretty, '');
+  yield '\n';
+}
+
+/** Tagged JSON whose text does not depend on the order in which keys were set. */
+export function jsonText(value: unknown, pretty: boolean, indent = ''): string {
+  const compact = stableStringify(toTagged(value));
+  return markInexact(pretty ? JSON.stringify(JSON.parse(compact), null, 2).replaceAll('\n', `\n${indent}`) : compact);
+}
+
+/** Gives an integer beyond the safe range an exponent. As plain digits it would be imported as exact. */
+function markInexact(json: string): string {
+  if (!/\d{16}/.test(json)) return json;
+  let inString = false;
+  return json.replace(/\\.|"|[\d.]{16,}/g, (token) => {
+    if (token === '"') inString = !inString;
+    const isInexact = !inString && /^\d+$/.test(token) && !Number.isSafeInteger(Number(token));
+    return isInexact ? Number(token).toExponential() : token;
+  });
+}
+
+function array({ documents }: Table, pretty: boolean, indent: string): Iterable<string> {
+  return enclose('[]', documents, (document) => [jsonText(document, pretty, `${indent}  `)], pretty, indent);
+}
+
+function keyValues(kv: Entries, pretty: boolean, indent: string): Iterable<string> {
+  return enclose(
+    '{}',
+    kv,
+    ([key, value]) => member(key, [jsonText(value, pretty, `${indent}  `)], pretty),
+    pretty,
+    indent,
+  );
+}
+
+function* member(key: string, value: Iterable<string>, pretty: boolean): Generator<string> {
+  yield `${JSON.stringify(key)}:${pretty ? ' ' : ''}`;
+  yield* value;
+}
+
+/** Each item starts a line even in compact text, so that a diff shows which of them changed. */
+function* enclose<T>(
+  [open, close]: string,
+  items: Iterable<T>,
+  write: (item: T) => Iterable<string>,
+  pretty: boolean,
+  indent: string,
+): Generator<string> {
+  let isEmpty = true;
+  for (const item of items) {
+    yield `${isEmpty ? open : ','}\n${pretty ? `${indent}  ` : ''}`;
+    yield* write(item);
+    isEmpty = false;
+  }
+  yield isEmpty ? open + close : `\n${indent}${close}`;
+}

@@ -1,0 +1,39 @@
+export interface Table {
+  name: string;
+  documents: Iterable<{ _id: string | number }>;
+  /** The same documents again, for a format that has to see them all before it writes the first. */
+  preview: Iterable<object>;
+}
+
+export type Entries = readonly (readonly [key: string, value: unknown])[];
+
+/** What one export holds, all of it as of one moment. */
+export interface Content {
+  tables: Table[];
+  kv: Entries;
+}
+
+/** Makes a file's text, a piece at a time. */
+export interface Writer {
+  collection(table: Table, pretty: boolean): Iterable<string>;
+  /** Absent where a file holds one collection only. */
+  store?(content: Content, pretty: boolean): Iterable<string>;
+}
+
+const BATCH_SIZE = 16;
+
+/** The key of a collection in a whole store's file or folder, where `$kv` is taken. */
+export function collectionKey(name: string): string {
+  return name.startsWith('$') ? `$${name}` : name;
+}
+
+/** A few items at a time, for a library that is slow to set up for each call. */
+export function* batches<T>(items: Iterable<T>): Generator<T[]> {
+  let batch: T[] = [];
+  for (const item of items) {
+    if (batch.push(item) < BATCH_SIZE) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
+}
