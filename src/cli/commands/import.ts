@@ -1,0 +1,81 @@
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { type Command, Option } from 'commander';
+import { open } from '../../index';
+import { planImport } from '../../transfer/import';
+import {
+  CONFLICT_RULES,
+  FORMATS,
+  type ImportCounts,
+  type ImportOptions,
+  type ImportResult,
+} from '../../transfer/import-options';
+import { rehearsePlan, writePlan } from '../../transfer/import-write';
+import { readStore, storeOptions } from '../open-store';
+import { printResult } from '../output';
+import { formatCount } from '../text';
+
+const LOCK_TIMEOUT_MS = 3000;
+
+function describe({ collections, kv, notes, dryRun }: ImportResult): string[] {
+  const line = (name: string, { inserted, replaced, skipped }: ImportCounts): string =>
+    `${name}: ${formatCount(inserted)} inserted, ${formatCount(replaced)} replaced, ${formatCount(skipped)} skipped`;
+  return [
+    ...notes.map((note) => `note: ${note}`),
+    ...collections.map((counts) => line(counts.name, counts)),
+    ...(kv.inserted + kv.replaced + kv.skipped > 0 ? [line('kv', kv)] : []),
+    ...(dryRun ? ['Dry run: nothing was written.'] : []),
+  ];
+}
+
+function showStatus(text: string): void {
+  if (process.stderr.isTTY) process.stderr.write(`\r\u001b[K${text}`);
+}
+
+async function run(command: Command, dir: string, path: string, options: ImportOptions): Promise<ImportResult> {
+  const plan = await planImport(path, {
+    ...options,
+    onProgress: (records) => showStatus(`Read ${formatCount(records)} records`),
+  });
+  showStatus(options.dryRun ? 'Checking' : 'Writing');
+  if (!existsSync(dir) || (statSync(dir).isDirectory() && readdirSync(dir).length === 0)) {
+    // Opening makes the store, and removing it after a failure could take another process's writes with it.
+    const result = await rehearsePlan(undefined, plan);
+    if (options.dryRun) return result;
+  }
+  if (options.dryRun) return readStore(command, dir, (db) => rehearsePlan(db, plan));
+  const db = await open(dir, { ...storeOptions(command), shared: true, lockTimeoutMs: LOCK_TIMEOUT_MS });
+  try {
+    return writePlan(db, plan);
+  } finally {
+    await db.close();
+  }
+}
+
+export function addImport(program: Command): void {
+  program
+    .command('import')
+    .description('import a file or folder, all or nothing')
+    .argument('<dir>', "the store's folder, made if absent")
+    .argument('<path>', 'the file or folder to read')
+    .addOption(new Option('--format <format>', 'the format, if it is not recognised').choices(FORMATS))
+    .option('--collection <name>', "where the records go (default: the file's name)")
+    .option('--id-field <path>', 'the field that gives _id to a record without one')
+    .addOption(new Option('--on-conflict <rule>', 'when an id is taken').choices(CONFLICT_RULES).default('overwrite'))
+    .option('--dry-run', 'report what would happen, and write nothing')
+    .option('--encoding <name>', 'such as utf-8, utf-16le or windows-1252')
+    .option('--delimiter <character>', 'CSV: the character between cells')
+    .addOption(new Option('--decimal <mark>', 'CSV: the decimal mark').choices(['.', ',']))
+    .option('--no-header', 'CSV: the first row is data')
+    .option('--nest', 'CSV: turn a header such as address.city into a nested field')
+    .option(
+      '--dates <paths>',
+      'fields whose ISO 8601 text becomes a date, with commas between',
+      (text, earlier: string[] = []) => [...earlier, ...text.split(',')],
+    )
+    .action(async (dir: string, path: string, flags: ImportOptions, command: Command) => {
+      // Commander sets `header` even when the flag is not given.
+      const options = { ...flags, header: flags.header === false ? false : undefined };
+      const result = await run(command, dir, path, options).finally(() => showStatus(''));
+      printResult(command, result, describe);
+    });
+}

@@ -1,0 +1,45 @@
+import { isRecord } from '../addon/options';
+import type { Id } from '../index';
+import { malformed } from './read/malformed';
+import type { Entry, Plan } from './read/plan';
+
+function toId(value: unknown): Id | undefined {
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (typeof value === 'string') return value === '' ? undefined : value;
+  return Number.isSafeInteger(value) ? (value as number) : undefined;
+}
+
+function fieldOf(document: Record<string, unknown>, path: string): unknown {
+  if (Object.hasOwn(document, path)) return document[path];
+  return path.split('.').reduce<unknown>((value, key) => (isRecord(value) ? value[key] : undefined), document);
+}
+
+function hasDistinctIds(entries: Entry[]): boolean {
+  const seen = new Set<Id>();
+  return entries.every(({ document }) => {
+    const id = toId(document.id);
+    return id !== undefined && !seen.has(id) && seen.add(id);
+  });
+}
+
+/** Gives each entry its id, where the data has one. */
+export function assignIds(plan: Plan): void {
+  for (const [name, { entries }] of plan.collections) {
+    const field = plan.options.idField ?? (hasDistinctIds(entries) ? 'id' : undefined);
+    let generated = 0;
+    for (const entry of entries) {
+      const { _id } = entry.document;
+      const source = _id === undefined || _id === null || _id === '' ? field : '_id';
+      if (source !== undefined) {
+        entry.id = toId(fieldOf(entry.document, source));
+        if (entry.id === undefined) {
+          throw malformed(entry, `${JSON.stringify(source)} must be a string or an integer to serve as the id.`);
+        }
+      }
+      if (entry.id === undefined) generated++;
+    }
+    if (generated > 0) {
+      plan.notes.add(`${name}: ids are generated, so a second import adds the records again. --id-field names one.`);
+    }
+  }
+}

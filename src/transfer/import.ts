@@ -1,0 +1,30 @@
+import { expectArgument } from '../addon/options';
+import type { Store } from '../index';
+import { applyDates } from './import-dates';
+import { assignIds } from './import-ids';
+import { checkImportOptions, type ImportOptions, type ImportResult } from './import-options';
+import { rehearsePlan, writePlan } from './import-write';
+import { readPath } from './read/folder';
+import { Plan } from './read/plan';
+
+/**
+ * Reads a file or folder whole, then writes it in one transaction. Resolves to the counts and notes. Rejects, with the
+ * store as it was, with a `DaybookError` that names the file and line: `INVALID_DOCUMENT` for malformed data,
+ * `DUPLICATE_KEY` for a conflict, `NOT_FOUND` for a missing path, `INVALID_ARGUMENT` for a bad option.
+ */
+export async function importData(db: Store, path: string, options: ImportOptions = {}): Promise<ImportResult> {
+  expectArgument('db', db, ['an open store', (value) => typeof (value as Store | null)?.transaction === 'function']);
+  const plan = await planImport(path, options);
+  return options.dryRun ? rehearsePlan(db, plan) : writePlan(db, plan);
+}
+
+/** Everything that needs no store. */
+export async function planImport(path: string, options: ImportOptions): Promise<Plan> {
+  expectArgument('path', path, ['the path of a file or folder', (value) => typeof value === 'string' && value !== '']);
+  checkImportOptions(options);
+  const plan = new Plan(options);
+  await readPath(path, plan);
+  assignIds(plan);
+  applyDates(plan);
+  return plan;
+}

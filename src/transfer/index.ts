@@ -1,0 +1,3 @@
+export { exportData, type ExportFormat, type ExportOptions, type ExportResult } from './export';
+export { importData } from './import';
+export type { ImportFormat, ImportOptions, ImportResult } from './import-options';

@@ -1,0 +1,110 @@
+import { extname } from 'node:path';
+import type { ImportFormat } from '../import-options';
+import { readCsv } from './csv';
+import { readJson, readJsonLines } from './json';
+import { locate, malformed, type Place } from './malformed';
+import type { Source } from './plan';
+import type { Input, Sink } from './reader';
+import { type Dialect, revive } from './revive';
+import { addJsonlDb, addLoki, addNedb, isJsonlDb, isLoki, isNedb } from './stores';
+import { decodeFile } from './text';
+import { addTree } from './tree';
+import { readXml } from './xml';
+import { readYaml } from './yaml';
+
+const ENDINGS: Record<string, ImportFormat | undefined> = {
+  '.json': 'json',
+  '.jsonc': 'json',
+  '.jsonl': 'jsonl',
+  '.ndjson': 'jsonl',
+  '.ejson': 'ejson',
+  '.nedb': 'nedb',
+  '.csv': 'csv',
+  '.tsv': 'tsv',
+  '.yaml': 'yaml',
+  '.yml': 'yaml',
+  '.xml': 'xml',
+};
+
+export function hasDataEnding(file: string): boolean {
+  return ENDINGS[extname(file).toLowerCase()] !== undefined || /\.(?:db|loki)$/i.test(file);
+}
+
+async function recognise(input: Input): Promise<ImportFormat> {
+  const byEnding = ENDINGS[extname(input.file).toLowerCase()];
+  if (byEnding !== undefined) return byEnding;
+  for await (const piece of input.text()) {
+    const start = piece.trimStart().slice(0, 4096);
+    if (start === '') continue;
+    if (start.includes('\0')) break;
+    if (/^(?:[[{]|\/[/*])/.test(start)) return 'json';
+    if (start.startsWith('<')) return 'xml';
+    if (/^(?:---|%YAML|- |[\w$-]+:\s)/.test(start)) return 'yaml';
+    if (/[,;\t|]/.test(start)) return 'csv';
+    break;
+  }
+  if (hasDataEnding(input.file)) return 'json';
+  throw malformed(input, 'The format is not recognised. Name it with --format.');
+}
+
+function reviveAt(value: unknown, dialect: Dialect, place: Place): unknown {
+  try {
+    return revive(value, dialect);
+  } catch (error) {
+    throw locate(error, place);
+  }
+}
+
+async function addJson(source: Source, input: Input, format: ImportFormat): Promise<void> {
+  const { plan, file, collection } = source;
+  const byLine = format === 'jsonl' || format === 'nedb' || format === 'jsonl-db';
+  const { rows, isArray, lines } = await (byLine ? readJsonLines : readJson)(input, () => plan.countRead());
+  const isLone = !isArray && rows.length === 1;
+  const mayGuess = plan.options.format === undefined;
+  if (mayGuess && !isArray && !source.isDocument && format !== 'ejson') {
+    const plain = format;
+    if (isLone && isLoki(rows[0].value)) format = 'lokijs';
+    else if (isNedb(rows, file)) format = 'nedb';
+    else if (isJsonlDb(rows)) format = 'jsonl-db';
+    if (format !== plain) plan.notes.add(`${file}: read as ${format}. --format ${plain} reads it as plain data.`);
+  }
+  if (format === 'lokijs') return addLoki(source, rows);
+  if (format === 'jsonl-db') return addJsonlDb(source, rows);
+  if (rows.length === 0 && !isArray && /\.jsonc?$/i.test(file)) plan.notes.add(`${file} is empty.`);
+
+  const dialect = format === 'nedb' ? 'nedb' : mayGuess || format === 'ejson' ? 'ejson' : 'tagged';
+  const isTree = isLone && !byLine && format !== 'nedb';
+  for (const row of rows) row.value = reviveAt(row.value, dialect, { file, line: isTree ? undefined : row.line });
+  if (format === 'nedb') return addNedb(source, rows);
+  if (isTree) return addTree(source, rows[0].value, lines);
+  plan.batch(collection);
+  for (const { value, line } of rows) plan.add(collection, value, { file, line });
+}
+
+function sinkFor(source: Source, isTagged: boolean): Sink {
+  const { plan, file } = source;
+  const typed = (value: unknown, line?: number): unknown =>
+    isTagged ? reviveAt(value, 'tagged', { file, line }) : value;
+  return {
+    record(record, line, collection = source.collection) {
+      plan.add(collection, typed(record, line), { file, line });
+      plan.countRead();
+    },
+    collection: (name = source.collection) => void plan.batch(name),
+    value: (key, value) => void plan.values.push({ key, value: typed(value), file }),
+    tree: (tree) => addTree(source, typed(tree)),
+    note: (message) => void plan.notes.add(message),
+  };
+}
+
+export async function addFile(source: Source): Promise<void> {
+  const { file } = source;
+  const { options } = source.plan;
+  const input: Input = { file, options, text: () => decodeFile(file, options.encoding) };
+  const format = options.format ?? (await recognise(input));
+  if (format === 'yaml') return readYaml(input, sinkFor(source, true));
+  if (format === 'xml') return readXml(input, sinkFor(source, false));
+  if (format !== 'csv' && format !== 'tsv') return addJson(source, input, format);
+  if (options.format === 'tsv') input.options = { ...options, delimiter: options.delimiter ?? '\t' };
+  return readCsv(input, sinkFor(source, false));
+}

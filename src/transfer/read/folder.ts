@@ -1,0 +1,54 @@
+import { readdir, stat } from 'node:fs/promises';
+import { basename, join, parse } from 'node:path';
+import { DaybookError } from '../../index';
+import { addFile, hasDataEnding } from './file';
+import { malformed } from './malformed';
+import type { Plan } from './plan';
+import { unescapeName } from './tree';
+
+const byName = new Intl.Collator('en', { numeric: true }).compare;
+
+function decodeName(name: string): string {
+  try {
+    return decodeURIComponent(name);
+  } catch {
+    // A name such as "100%" was never encoded.
+    return name;
+  }
+}
+
+function readFile(file: string, plan: Plan, folderCollection?: string): Promise<void> {
+  const name = decodeName(parse(file).name);
+  const collection = folderCollection ?? plan.options.collection ?? unescapeName(name);
+  return addFile({ plan, file, name, collection, isDocument: folderCollection !== undefined });
+}
+
+/** With a `collection`, the folder holds that collection's documents. */
+async function readFolder(folder: string, plan: Plan, collection: string | undefined): Promise<void> {
+  for (const name of (await readdir(folder)).sort(byName)) {
+    const path = join(folder, name);
+    const entry = name.startsWith('.') ? undefined : await stat(path);
+    if (entry?.isDirectory() && collection === undefined) {
+      const inner = unescapeName(decodeName(basename(path)));
+      plan.batch(inner);
+      await readFolder(path, plan, inner);
+    } else if (entry?.isFile() && (hasDataEnding(name) || plan.options.format !== undefined)) {
+      await readFile(path, plan, collection);
+    } else plan.notes.add(`${path} is left out: it is hidden, or not a data file.`);
+  }
+}
+
+export async function readPath(path: string, plan: Plan): Promise<void> {
+  try {
+    const entry = await stat(path);
+    if (entry.isFile()) return await readFile(path, plan);
+    if (!entry.isDirectory()) throw malformed({ file: path }, 'This is no file or folder. Save it to a file first.');
+    await readFolder(path, plan, plan.options.collection);
+    if (plan.collections.size + plan.values.length === 0) plan.notes.add(`${path} holds no data.`);
+  } catch (cause) {
+    const { code, syscall, path: file = path } = (cause ?? {}) as NodeJS.ErrnoException;
+    if (syscall === undefined) throw cause;
+    if (code === 'ENOENT') throw new DaybookError('NOT_FOUND', `${file} does not exist.`, { file }, { cause });
+    throw new DaybookError('IO_ERROR', `${file} cannot be read (${code}).`, { file }, { cause });
+  }
+}

@@ -1,0 +1,60 @@
+import { isRecord } from '../../addon/options';
+import type { Id } from '../../index';
+import type { ImportOptions } from '../import-options';
+import { malformed, type Place } from './malformed';
+
+const PROGRESS_STEP = 10_000;
+
+export interface Entry extends Place {
+  document: Record<string, unknown>;
+  /** At first the name of the file, where that is one document. */
+  id: Id | undefined;
+}
+
+export interface PlannedIndex extends Place {
+  paths: string[];
+  unique: boolean;
+  expireAfterMs?: number;
+}
+
+export interface Batch {
+  entries: Entry[];
+  indexes: PlannedIndex[];
+}
+
+/** All that an import has read, and has yet to write. */
+export class Plan {
+  readonly collections = new Map<string, Batch>();
+  readonly values: { key: string; value: unknown; file: string }[] = [];
+  readonly notes = new Set<string>();
+  #read = 0;
+
+  constructor(readonly options: ImportOptions) {}
+
+  batch(name: string): Batch {
+    let batch = this.collections.get(name);
+    if (batch === undefined) this.collections.set(name, (batch = { entries: [], indexes: [] }));
+    return batch;
+  }
+
+  add(name: string, document: unknown, { file, line }: Place, id?: Id): void {
+    if (!isRecord(document)) throw malformed({ file, line }, 'A record must be an object.');
+    this.batch(name).entries.push({ document, file, line, id });
+  }
+
+  countRead(): void {
+    if (++this.#read % PROGRESS_STEP === 0) this.options.onProgress?.(this.#read);
+  }
+}
+
+/** One file on its way into a plan. */
+export interface Source {
+  plan: Plan;
+  file: string;
+  /** The file's name without its ending. */
+  name: string;
+  /** Where its records go, unless it names collections itself. */
+  collection: string;
+  /** Set in a folder of documents, where a lone object is never a whole store. */
+  isDocument: boolean;
+}

@@ -1,0 +1,54 @@
+import { isRecord } from '../../addon/options';
+import { fromTagged } from '../../addon/tagged-json';
+import { DaybookError } from '../../index';
+
+/** `tagged` is what an export writes; `ejson` is that, and MongoDB's wrappers too. */
+export type Dialect = 'tagged' | 'ejson' | 'nedb';
+
+const TEXT_TAGS = ['$date', '$bigint', '$binary', '$number'];
+const INTEGER = /^-?\d+$/;
+const DOUBLE = /^(?:-?(?:Infinity|\d+(?:\.\d*)?(?:[eE][+-]?\d+)?)|NaN)$/;
+
+function toDate(time: unknown): Date {
+  const date = new Date(typeof time === 'string' || typeof time === 'number' ? time : NaN);
+  if (Number.isNaN(date.getTime())) throw new DaybookError('INVALID_DOCUMENT', 'A date is not valid.');
+  return date;
+}
+
+/** Gives `undefined` for a wrapper that has no counterpart here, which then stays the object it is. */
+function fromMongo(tag: string, inner: unknown): unknown {
+  if (tag === '$date') return toDate(isRecord(inner) ? fromMongo('$numberLong', inner.$numberLong) : inner);
+  if (tag === '$binary' && isRecord(inner) && typeof inner.base64 === 'string') {
+    return fromTagged({ $binary: inner.base64 });
+  }
+  if (typeof inner !== 'string') return undefined;
+  if (['$oid', '$uuid', '$symbol', '$numberDecimal'].includes(tag)) return inner;
+  if (tag === '$numberDouble' && DOUBLE.test(inner)) return Number(inner);
+  if ((tag === '$numberInt' || tag === '$numberLong') && INTEGER.test(inner)) {
+    return Number.isSafeInteger(Number(inner)) ? Number(inner) : BigInt(inner);
+  }
+  return undefined;
+}
+
+function unwrap(tag: string, inner: unknown, dialect: Dialect): unknown {
+  if (dialect === 'nedb') return tag === '$$date' ? toDate(inner) : undefined;
+  if (tag === '$literal' && isRecord(inner)) return reviveFields(inner, dialect);
+  const value = dialect === 'ejson' ? fromMongo(tag, inner) : undefined;
+  return value ?? (TEXT_TAGS.includes(tag) && typeof inner === 'string' ? fromTagged({ [tag]: inner }) : undefined);
+}
+
+function reviveFields(object: Record<string, unknown>, dialect: Dialect): Record<string, unknown> {
+  for (const key of Object.keys(object)) {
+    if (typeof object[key] === 'object') object[key] = revive(object[key], dialect);
+  }
+  return object;
+}
+
+/** Turns tags into the values they stand for. Objects are changed in place. */
+export function revive(value: unknown, dialect: Dialect): unknown {
+  if (Array.isArray(value)) return value.map((item) => revive(item, dialect));
+  if (!isRecord(value)) return value;
+  const keys = Object.keys(value);
+  const isWrapper = keys.length === 1 && keys[0].startsWith('$');
+  return (isWrapper ? unwrap(keys[0], value[keys[0]], dialect) : undefined) ?? reviveFields(value, dialect);
+}

@@ -1,0 +1,85 @@
+import { isRecord } from '../../addon/options';
+import type { Row } from './json';
+import { malformed } from './malformed';
+import type { PlannedIndex, Source } from './plan';
+
+const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+const holdsDate = (value: unknown): boolean =>
+  typeof value === 'object' && value !== null && ('$$date' in value || Object.values(value).some(holdsDate));
+
+export function isNedb(rows: Row[], file: string): boolean {
+  const records = rows.map(({ value }) => (isRecord(value) ? value : {}));
+  const isIndex = (row: object): boolean => '$$indexCreated' in row || '$$indexRemoved' in row;
+  if (!records.every((row) => '_id' in row || isIndex(row))) return false;
+  return /\.(?:ne)?db$/i.test(file) || records.some((row) => isIndex(row) || '$$deleted' in row || holdsDate(row));
+}
+
+/** Replays NeDB's log. */
+export function addNedb({ plan, file, collection }: Source, rows: Row[]): void {
+  const documents = new Map<unknown, Row>();
+  const indexes = new Map<string, PlannedIndex>();
+  for (const { value, line } of rows) {
+    const row = isRecord(value) ? value : {};
+    if (row.$$deleted === true) documents.delete(row._id);
+    else if (row._id !== undefined) documents.set(row._id, { value, line });
+    else if (row.$$indexRemoved !== undefined) indexes.delete(String(row.$$indexRemoved));
+    else if (isRecord(row.$$indexCreated)) {
+      const { fieldName, unique, expireAfterSeconds: seconds } = row.$$indexCreated;
+      const expireAfterMs = typeof seconds === 'number' ? Math.round(seconds * 1000) : undefined;
+      const name = String(fieldName);
+      indexes.set(name, { file, line, paths: name.split(','), unique: unique === true, expireAfterMs });
+    } else throw malformed({ file, line }, 'A line of NeDB must hold a document with an _id, or an index.');
+  }
+  plan.batch(collection).indexes.push(...indexes.values());
+  for (const { value, line } of documents.values()) plan.add(collection, value, { file, line });
+}
+
+export function isJsonlDb(rows: Row[]): boolean {
+  const isEntry = ({ value }: Row): boolean =>
+    isRecord(value) && typeof value.k === 'string' && Object.keys(value).every((key) => /^(?:k|v|ts)$/.test(key));
+  return rows.length > 0 && rows.every(isEntry);
+}
+
+/** Replays jsonl-db's log. Objects become documents; other values, and objects with another `_id`, go to `kv`. */
+export function addJsonlDb({ plan, file, collection }: Source, rows: Row[]): void {
+  const entries = new Map<string, Row>();
+  for (const { value, line } of rows) {
+    if (!isRecord(value) || typeof value.k !== 'string') throw malformed({ file, line }, 'The key "k" is missing.');
+    if (value.v === undefined) entries.delete(value.k);
+    else entries.set(value.k, { value: value.v, line });
+  }
+  for (const [key, { value, line }] of entries) {
+    const isDocument = isRecord(value) && key !== '' && (value._id === undefined || value._id === key);
+    if (isDocument) plan.add(collection, { _id: key, ...value }, { file, line });
+    else plan.values.push({ key, value, file });
+  }
+}
+
+export function isLoki(value: unknown): value is { collections: unknown[] } {
+  return isRecord(value) && 'databaseVersion' in value && Array.isArray(value.collections);
+}
+
+/** `$loki` serves as the id of last resort, and stays in the document, as other documents may refer to it. */
+export function addLoki({ plan, file }: Source, rows: Row[]): void {
+  const database = rows[0]?.value;
+  if (rows.length !== 1 || !isLoki(database)) throw malformed({ file }, 'This is not a LokiJS database.');
+  for (const collection of database.collections) {
+    if (!isRecord(collection) || typeof collection.name !== 'string' || !Array.isArray(collection.data)) {
+      throw malformed({ file }, 'A LokiJS collection lacks its name or data.');
+    }
+    const { name, data, uniqueNames, binaryIndices } = collection;
+    if (plan.options.collection !== undefined && plan.options.collection !== name) continue;
+    const unique = listOf(uniqueNames).map(String);
+    for (const path of new Set([...unique, ...Object.keys(binaryIndices ?? {})])) {
+      plan.batch(name).indexes.push({ file, paths: [path], unique: unique.includes(path) });
+    }
+    plan.batch(name);
+    for (const item of listOf(data)) {
+      plan.add(name, item, { file }, isRecord(item) && typeof item.$loki === 'number' ? item.$loki : undefined);
+    }
+  }
+  const wanted = plan.options.collection;
+  if (wanted !== undefined && !plan.collections.has(wanted)) {
+    throw malformed({ file }, `There is no collection ${JSON.stringify(wanted)} in it.`);
+  }
+}
