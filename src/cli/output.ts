@@ -37,7 +37,7 @@ export function watchOutput(onFailure: (error: Error) => void): void {
  * Prints lines as they are made, no faster than the reader takes them, and stops when it has left. A line may come in
  * several pieces, so that none has to fit one string; {@link END_LINE} ends it.
  */
-export async function streamLines(groups: AsyncIterable<Iterable<Piece>>): Promise<void> {
+export async function streamLines(groups: AsyncIterable<Iterable<Piece>> | Iterable<Piece>[]): Promise<void> {
   let pending = '';
   const drain = (): Promise<boolean> => {
     const text = pending;

@@ -1,14 +1,47 @@
 import { Command } from 'commander';
 import { addBackup } from './commands/backup';
+import { addCollections } from './commands/collections';
 import { addCompact } from './commands/compact';
+import { addCount } from './commands/count';
+import { addEdit } from './commands/edit';
+import { addExport } from './commands/export';
+import { addFind } from './commands/find';
+import { addGet } from './commands/get';
+import { addImport } from './commands/import';
+import { addIndex } from './commands/index';
+import { addKv } from './commands/kv';
 import { addLog } from './commands/log';
+import { addPut } from './commands/put';
 import { addRekey } from './commands/rekey';
+import { addRemove } from './commands/remove';
 import { addRepair } from './commands/repair';
 import { addRestore } from './commands/restore';
 import { addStats } from './commands/stats';
+import { addUpdate } from './commands/update';
 import { addVerify } from './commands/verify';
 
-const COMMANDS = [addCompact, addStats, addLog, addBackup, addRestore, addVerify, addRepair, addRekey];
+const COMMANDS = [
+  addCollections,
+  addGet,
+  addFind,
+  addCount,
+  addPut,
+  addUpdate,
+  addRemove,
+  addKv,
+  addIndex,
+  addEdit,
+  addImport,
+  addExport,
+  addCompact,
+  addStats,
+  addLog,
+  addBackup,
+  addRestore,
+  addVerify,
+  addRepair,
+  addRekey,
+];
 
 /** The whole command line. Parsing throws instead of exiting, so that every failure is reported in one place. */
 export function createProgram(): Command {
@@ -16,7 +49,7 @@ export function createProgram(): Command {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   const { version } = require('../../package.json') as { version: string };
   const program = new Command('daybookdb')
-    .description('Inspect and maintain a daybookdb store.')
+    .description('Read, edit and maintain a daybookdb store.')
     .version(version, '-V, --version', 'print the version')
     .option('--json', 'print results and errors as JSON')
     .option('--key-file <file>', "a file with the store's key, in place of DAYBOOKDB_KEY")

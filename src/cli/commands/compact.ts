@@ -1,5 +1,6 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { compact } from '../../index';
+import { parseSecondsAsMs } from '../input';
 import { storeOptions } from '../open-store';
 import { printResult } from '../output';
 import { formatBytes, formatTable } from '../text';
@@ -19,10 +20,4 @@ export function addCompact(program: Command): void {
         ]),
       );
     });
-}
-
-function parseSecondsAsMs(text: string): number {
-  const ms = Math.ceil(Number(text) * 1000);
-  if (/^\d*\.?\d+$/.test(text) && ms > 0 && Number.isSafeInteger(ms)) return ms;
-  throw new InvalidArgumentError('Expected a number of seconds above 0, such as 30 or 2.5.');
 }

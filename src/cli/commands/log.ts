@@ -1,9 +1,11 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import type { ChangeEvent, CommitEvent, Id, Store } from '../../index';
+import { parseIds } from '../input';
 import { toJson } from '../json';
 import { readStore } from '../open-store';
 import { END_LINE, type Piece, streamLines, wantsJson } from '../output';
 import { parsePoint } from '../point';
+import { shorten } from '../text';
 
 const MAX_DETAIL_LENGTH = 200;
 
@@ -32,19 +34,6 @@ export function addLog(program: Command): void {
     );
 }
 
-/** A shell has no types, and showing too much does less harm here than showing nothing. */
-function parseIds(text: string): Id[] {
-  if (!/^".*"$/s.test(text)) {
-    const number = Number(text);
-    return Number.isSafeInteger(number) && String(number) === text ? [number, text] : [text];
-  }
-  try {
-    return [JSON.parse(text) as string];
-  } catch {
-    throw new InvalidArgumentError('An id in double quotes must be a JSON string.');
-  }
-}
-
 async function* commits(
   db: Store,
   { collection, kv, id: ids, since }: LogOptions,
@@ -68,7 +57,7 @@ function* asText({ seq, time, changes }: CommitEvent): Generator<Piece> {
   if (changes.length === 0) yield* [`${start}  (no document changed)`, END_LINE] as const;
   for (const change of changes) {
     const { type, collection, id } = change;
-    yield `${start}  ${type}  ${collection ?? '(kv)'}  ${toJson(id)}  ${shorten(describe(change))}`;
+    yield `${start}  ${type}  ${collection ?? '(kv)'}  ${toJson(id)}  ${shorten(describe(change), MAX_DETAIL_LENGTH)}`;
     yield END_LINE;
   }
 }
@@ -85,9 +74,4 @@ function describe({ type, collection, before, after }: ChangeEvent): string {
 
 function fieldsOf(document: unknown): Map<string, string> {
   return new Map(Object.entries(document as object).map(([name, value]) => [name, toJson(value)]));
-}
-
-function shorten(text: string): string {
-  if (text.length <= MAX_DETAIL_LENGTH) return text;
-  return `${text.slice(0, MAX_DETAIL_LENGTH).replace(/[\ud800-\udbff]$/, '')}...`;
 }
