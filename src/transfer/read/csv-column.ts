@@ -16,7 +16,7 @@ const GROUPING = { '.': /[,'’\u00a0\u202f]/g, ',': /[.'’\u00a0\u202f]/g };
 
 /** Takes off the apostrophe that keeps a spreadsheet from running a cell as a formula. */
 export function unguard(cell: string): string {
-  return /^'+[=+\-@\t\r]/.test(cell) ? cell.slice(1) : cell;
+  return /^'+[=+\-@\t\r\uFF1D\uFF0B\uFF0D\uFF20]/.test(cell) ? cell.slice(1) : cell;
 }
 
 function toNumber(cell: string, mark: Mark): number | undefined {
@@ -29,7 +29,11 @@ function toStructure(cell: string): unknown {
   if (!/^[[{]/.test(cell)) return undefined;
   try {
     const value = fromTagged(JSON.parse(cell));
-    const numbers = cell.replace(/\\./g, '').replace(/"[^"]*"/g, '').match(/-?\d[\d.e+-]*/gi) ?? [];
+    const numbers =
+      cell
+        .replace(/\\./g, '')
+        .replace(/"[^"]*"/g, '')
+        .match(/-?\d[\d.e+-]*/gi) ?? [];
     return numbers.every((number) => exactNumber(number) !== undefined) ? value : undefined;
   } catch {
     return undefined;
@@ -41,6 +45,9 @@ export class Column {
   /** The first cell with a point or a comma. */
   marked?: { text: string; line: number };
   #marks: Mark[] = ['.', ','];
+  #firstWord?: { text: string; line: number };
+  #numeric = 0;
+  #words = 0;
   #hasComma = false;
   #boolean = true;
   #json = true;
@@ -50,12 +57,19 @@ export class Column {
     const text = cell.trim();
     if (text === '') return;
     this.#empty = false;
+    if (/^-?\d[\d.,]*$/.test(text)) this.#numeric++;
+    else if (this.#words++ === 0) this.#firstWord = { text, line };
     this.#boolean &&= /^(?:true|false)$/i.test(text);
     this.#json &&= toStructure(text) !== undefined;
     if (this.#marks.length === 0) return;
     this.#marks = this.#marks.filter((mark) => toNumber(text, mark) !== undefined);
     this.#hasComma ||= text.includes(',');
     if (/[.,]/.test(text)) this.marked ??= { text, line };
+  }
+
+  /** The first cell that makes text of a column of mostly numbers, such as a total's label or a unit. */
+  get outlier(): { text: string; line: number } | undefined {
+    return this.#marks.length === 0 && this.#numeric > this.#words ? this.#firstWord : undefined;
   }
 
   get empty(): boolean {

@@ -90,7 +90,8 @@ function split(text: string, delimiter: string): Split {
   if (rows.length === 0) {
     // Either all the first rows are empty, or the very first is broken: the file must not pass for an empty one.
     line = 1;
-    for (const row of text.split(/\r\n|\r|\n/)) take(row.split(delimiter).map((cell) => cell.replace(/^"(.*)"$/, '$1')));
+    for (const row of text.split(/\r\n|\r|\n/))
+      take(row.split(delimiter).map((cell) => cell.replace(/^"(.*)"$/, '$1')));
   }
   const counts = new Map<number, number>();
   for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
@@ -98,7 +99,8 @@ function split(text: string, delimiter: string): Split {
   if (counts.size > 1 && rows.findLastIndex(({ cells }) => cells.length === 1) === (counts.get(1) ?? 0) - 1) {
     if (rows.length - (counts.get(1) ?? 0) > 1) counts.delete(1);
   }
-  const firstSeen = (width: number): number => (width === 1 ? Infinity : rows.findIndex((row) => row.cells.length === width));
+  const firstSeen = (width: number): number =>
+    width === 1 ? Infinity : rows.findIndex((row) => row.cells.length === width);
   const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || firstSeen(a[0]) - firstSeen(b[0]))[0] ?? [1, 0];
   return { delimiter, rows, width, share: count / rows.length };
 }

@@ -26,7 +26,17 @@ export async function readCsv(input: Input, sink: Sink): Promise<void> {
   });
   const fields = planFields(input, layout, columns);
   sink.note(`Columns: ${fields.map(({ name, type }) => `${name} (${type.name})`).join(', ')}`);
+  noteDoubts(sink, layout, columns, fields);
   await eachRow(input, layout, layout.firstDataLine, (row) => sink.record(toRecord(input, fields, row), row.line));
+}
+
+/** Points at what may be a second header row, a row of units or a total, none of which is safe to drop unasked. */
+function noteDoubts(sink: Sink, layout: Layout, columns: Column[], fields: Field[]): void {
+  for (const { column, name } of fields) {
+    const { outlier } = columns[column];
+    if (layout.names[column] === '') sink.note(`Line ${layout.headerLine} has no name for ${name}.`);
+    if (outlier) sink.note(`Column ${quote(name)} is text because line ${outlier.line} holds ${quote(outlier.text)}.`);
+  }
 }
 
 function checkWidth({ file }: Input, { names, delimiter, headerLine }: Layout, { cells, line }: Row): void {

@@ -30,7 +30,8 @@ function typedValue(file: string, element: Element): unknown {
     return element.children.map((item) => typedValue(file, item));
   }
   const value = element.children.length > 0 ? undefined : attempt(() => scalar(type, element.text));
-  if (value === undefined) throw unreadable(file, element.line, `${quote(element.text)} is not of type ${quote(type)}.`);
+  if (value === undefined)
+    throw unreadable(file, element.line, `${quote(element.text)} is not of type ${quote(type)}.`);
   return value;
 }
 

@@ -30,11 +30,17 @@ export async function readYaml(input: Input, sink: Sink): Promise<void> {
     if (errors.length > 0) throw unreadable(input.file, lineAt(errors[0].pos[0]), errors[0].message);
     for (const { pos, message } of warnings) sink.note(`Line ${lineAt(pos[0])}: ${message}`);
     const value = converter.convert(contents);
-    return value === null ? [] : [{ value, line: lineAt(contents?.range[0]) }];
+    return value === null ? [] : [{ value, line: lineAt(contents?.range[0]), contents }];
   });
-  if (found.length === 1) return sink.tree(found[0].value);
+  let records: { value: unknown; line: number }[] = found;
+  if (found.length === 1) {
+    const { value, contents } = found[0];
+    // A list of records is handed over one by one, so that an error about any of them can name its line.
+    if (!yaml.isSeq(contents) || !contents.items.some(yaml.isMap)) return sink.tree(value);
+    records = contents.items.map((item, at) => ({ value: (value as unknown[])[at], line: lineAt(item.range[0]) }));
+  }
   sink.collection();
-  for (const { value, line } of found) sink.record(value, line);
+  for (const { value, line } of records) sink.record(value, line);
 }
 
 /** Turns nodes into values, counting what aliases add by size rather than by number. */
@@ -75,9 +81,12 @@ class Converter {
     this.#size += source.length;
     if (typeof value === 'symbol') return source;
     if (typeof value !== 'number' || /^[+-]?\.(?:inf|nan)$/i.test(source)) return value;
-    if (/^0[xo]/.test(source)) return Number.isSafeInteger(value) ? value : source;
-    const plain = source.replace(/^\+/, '').replace(/^(-?)\./, '$10.').replace(/\.(?!\d)/, '.0');
-    return exactNumber(plain) ?? source;
+    if (/^0[xo]/.test(source)) return Number.isSafeInteger(value) ? value : BigInt(source);
+    const plain = source
+      .replace(/^\+/, '')
+      .replace(/^(-?)\./, '$10.')
+      .replace(/\.(?!\d)/, '.0');
+    return exactNumber(plain) ?? (/^-?[1-9]\d*$/.test(plain) ? BigInt(plain) : source);
   }
 
   #key(node: unknown): string {
