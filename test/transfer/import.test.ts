@@ -47,6 +47,14 @@ describe('JSON', () => {
     }
   });
 
+  test('takes the NaN and Infinity that Python writes', async () => {
+    expect(await docs('a.json', '[{"_id":1,"n":[NaN,-Infinity]}]')).toEqual([{ _id: 1, n: [NaN, -Infinity] }]);
+  });
+
+  test.each(['{"_id":1}\r{"_id":2}\r', '[\n{"_id":1},\n{"_id":2}\n]'])('takes %j in a .jsonl file', async (content) => {
+    expect(await docs('a.jsonl', content)).toEqual([{ _id: 1 }, { _id: 2 }]);
+  });
+
   test('keeps __proto__ as data', async () => {
     const [doc] = await docs('a.json', '[{"_id":1,"__proto__":{"x":1}}]');
     expect(JSON.stringify(doc)).toBe('{"_id":1,"__proto__":{"x":1}}');

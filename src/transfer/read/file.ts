@@ -32,10 +32,11 @@ export function hasDataEnding(file: string): boolean {
 
 async function recognise(input: Input): Promise<ImportFormat> {
   const byEnding = ENDINGS[extname(input.file).toLowerCase()];
-  if (byEnding !== undefined) return byEnding;
+  if (byEnding !== undefined && byEnding !== 'jsonl') return byEnding;
   for await (const piece of input.text()) {
     const start = piece.trimStart().slice(0, 4096);
     if (start === '') continue;
+    if (byEnding === 'jsonl') return start.startsWith('[') ? 'json' : 'jsonl';
     if (start.includes('\0')) break;
     if (/^(?:[[{]|\/[/*])/.test(start)) return 'json';
     if (start.startsWith('<')) return 'xml';
@@ -43,7 +44,7 @@ async function recognise(input: Input): Promise<ImportFormat> {
     if (/[,;\t|]/.test(start)) return 'csv';
     break;
   }
-  if (hasDataEnding(input.file)) return 'json';
+  if (hasDataEnding(input.file)) return byEnding ?? 'json';
   throw malformed(input, 'The format is not recognised. Name it with --format.');
 }
 
@@ -70,7 +71,7 @@ async function addJson(source: Source, input: Input, format: ImportFormat): Prom
   }
   if (format === 'lokijs') return addLoki(source, rows);
   if (format === 'jsonl-db') return addJsonlDb(source, rows);
-  if (rows.length === 0 && !isArray && /\.jsonc?$/i.test(file)) plan.notes.add(`${file} is empty.`);
+  if (rows.length === 0 && !isArray) plan.notes.add(`${file} is empty.`);
 
   const dialect = format === 'nedb' ? 'nedb' : mayGuess || format === 'ejson' ? 'ejson' : 'tagged';
   const isTree = isLone && !byLine && format !== 'nedb';

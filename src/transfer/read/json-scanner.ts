@@ -5,10 +5,14 @@ const MAX_DEPTH = 256;
 const WORD = /[\w.+-]*/y;
 const NUMBER = /^-?(?:0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 const STRING_STOP = /["\\\p{Cc}]/gu;
-const CONSTANTS = new Map([
+/** Python writes the last three, though JSON lacks them. */
+const CONSTANTS = new Map<string, unknown>([
   ['true', true],
   ['false', false],
   ['null', null],
+  ['NaN', NaN],
+  ['Infinity', Infinity],
+  ['-Infinity', -Infinity],
 ]);
 
 /** Thrown when the text at hand ends, but the file does not. */

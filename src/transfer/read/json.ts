@@ -73,12 +73,14 @@ export async function readJsonLines(input: Input, onRow: () => void): Promise<Js
   const rows: Row[] = [];
   let line = 0;
   let rest = '';
-  const take = (text: string): void => {
+  const takeLine = (text: string): void => {
     const value = parseLine(input.file, text, ++line);
     if (value === undefined) return;
     rows.push({ value, line });
     onRow();
   };
+  // A carriage return on its own ends a line too.
+  const take = (text: string): void => text.trimEnd().split('\r').forEach(takeLine);
   for await (const piece of input.text()) {
     const texts = piece.split('\n');
     texts[0] = rest + texts[0];

@@ -22,7 +22,7 @@ export function addNedb({ plan, file, collection }: Source, rows: Row[]): void {
     const row = isRecord(value) ? value : {};
     if (row.$$deleted === true) documents.delete(row._id);
     else if (row._id !== undefined) documents.set(row._id, { value, line });
-    else if (row.$$indexRemoved !== undefined) indexes.delete(String(row.$$indexRemoved));
+    else if (typeof row.$$indexRemoved === 'string') indexes.delete(row.$$indexRemoved);
     else if (isRecord(row.$$indexCreated)) {
       const { fieldName, unique, expireAfterSeconds: seconds } = row.$$indexCreated;
       const expireAfterMs = typeof seconds === 'number' ? Math.round(seconds * 1000) : undefined;
