@@ -55,6 +55,12 @@ describe('JSON', () => {
     expect(await docs('a.jsonl', content)).toEqual([{ _id: 1 }, { _id: 2 }]);
   });
 
+  test('keeps a lone $oid as data unless told that the file is ejson', async () => {
+    const line = '{"_id":1,"o":{"$oid":"abc"}}';
+    expect(await docs('a.jsonl', line)).toEqual([{ _id: 1, o: { $oid: 'abc' } }]);
+    expect(await docs('a.jsonl', line, { format: 'ejson' })).toEqual([{ _id: 1, o: 'abc' }]);
+  });
+
   test('keeps __proto__ as data', async () => {
     const [doc] = await docs('a.json', '[{"_id":1,"__proto__":{"x":1}}]');
     expect(JSON.stringify(doc)).toBe('{"_id":1,"__proto__":{"x":1}}');

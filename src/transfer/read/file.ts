@@ -3,6 +3,7 @@ import type { ImportFormat } from '../import-options';
 import { readCsv } from './csv';
 import { readJson, readJsonLines } from './json';
 import { locate, malformed, type Place } from './malformed';
+import { mongoSign } from './mongo-signs';
 import type { Source } from './plan';
 import type { Input, Sink } from './reader';
 import { type Dialect, revive } from './revive';
@@ -73,7 +74,10 @@ async function addJson(source: Source, input: Input, format: ImportFormat): Prom
   if (format === 'jsonl-db') return addJsonlDb(source, rows);
   if (rows.length === 0 && !isArray) plan.notes.add(`${file} is empty.`);
 
-  const dialect = format === 'nedb' ? 'nedb' : mayGuess || format === 'ejson' ? 'ejson' : 'tagged';
+  let dialect: Dialect = format === 'nedb' || format === 'ejson' ? format : 'tagged';
+  const sign = mayGuess && dialect === 'tagged' ? mongoSign(rows.map(({ value }) => value)) : undefined;
+  if (sign === 'sure') dialect = 'ejson';
+  if (sign === 'maybe') plan.notes.add(`${file}: objects such as {"$oid": …} are kept. --format ejson converts them.`);
   const isTree = isLone && !byLine && format !== 'nedb';
   for (const row of rows) row.value = reviveAt(row.value, dialect, { file, line: isTree ? undefined : row.line });
   if (format === 'nedb') return addNedb(source, rows);
