@@ -1,14 +1,12 @@
 import { parse } from 'csv-parse/sync';
 import { DaybookError } from '../../index';
-import { type Dialect, type Row, isBlank, linesIn, parserOptions } from './csv-rows';
+import { type Dialect, type Lines, type Row, isBlank, linesIn, parserOptions } from './csv-rows';
 import type { Input, Sink } from './reader';
 import { quote, unreadable } from './text-error';
 
-export interface Layout extends Dialect {
+export interface Layout extends Dialect, Lines {
   /** A name for each column, empty where the header has none. */
   names: string[];
-  headerLine: number;
-  firstDataLine: number;
 }
 
 /** The start of a file, as one delimiter would split it. */

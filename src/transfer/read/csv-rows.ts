@@ -15,6 +15,11 @@ export interface Dialect {
   spaced?: boolean;
 }
 
+export interface Lines {
+  headerLine: number;
+  firstDataLine: number;
+}
+
 const LINE_END = /\r\n|\r|\n/g;
 const UNCLOSED = 'a quote opens a cell and does not close it. Inside a quoted cell, write a quote twice ("").';
 
@@ -32,21 +37,16 @@ export function linesIn(cells: string[]): number {
   return cells.reduce((lines, cell) => lines + (cell.match(LINE_END)?.length ?? 0), 1);
 }
 
-/** Streams the rows from `firstLine` on, leaving out the empty ones. */
-export async function eachRow(
-  input: Input,
-  dialect: Dialect,
-  firstLine: number,
-  take: (row: Row) => void,
-): Promise<void> {
-  const parser = parse({ ...parserOptions(dialect), raw: true });
-  let line = 1;
+/** Streams the rows of data, leaving out the empty ones. */
+export async function eachRow(input: Input, layout: Dialect & Lines, take: (row: Row) => void): Promise<void> {
+  const parser = parse({ ...parserOptions(layout), raw: true });
+  let line = layout.headerLine;
   parser.on('data', ({ record: cells, raw }: { record: string[]; raw: string }) => {
     if (parser.destroyed) return;
     try {
       const lines = linesIn(cells);
       if (lines > 1 && cells.some((cell) => swallowsRows(cell, raw))) throw unreadable(input.file, line, UNCLOSED);
-      if (line >= firstLine && !cells.every(isBlank)) take({ cells, line });
+      if (line >= layout.firstDataLine && !cells.every(isBlank)) take({ cells, line });
       line += lines;
     } catch (error) {
       parser.destroy(error as Error);
@@ -54,12 +54,30 @@ export async function eachRow(
   });
   await new Promise<void>((resolve, reject) => {
     parser.on('end', resolve);
-    pipeline(Readable.from(input.text()), parser, (error) => {
+    pipeline(Readable.from(fromLine(input.text(), layout.headerLine)), parser, (error) => {
       if (!error) return;
       if (!error.code?.startsWith('CSV_')) return reject(error);
       reject(unreadable(input.file, line, error.code === 'CSV_QUOTE_NOT_CLOSED' ? UNCLOSED : error.message));
     });
   });
+}
+
+/** The parser builds an error for each row that is not as wide as its first, so it must not be shown a title. */
+async function* fromLine(pieces: AsyncIterable<string>, firstLine: number): AsyncIterable<string> {
+  let line = 1;
+  let afterReturn = false;
+  for await (const piece of pieces) {
+    let at = 0;
+    for (; at < piece.length && (line < firstLine || afterReturn); at++) {
+      const endsPair: boolean = afterReturn && piece[at] === '\n';
+      afterReturn = false;
+      if (endsPair) continue;
+      if (line === firstLine) break;
+      afterReturn = piece[at] === '\r';
+      if (afterReturn || piece[at] === '\n') line++;
+    }
+    yield piece.slice(at);
+  }
 }
 
 /** Stray quotes are let through, as in `5" nail`, so one left open would run on to the next quote in the file. */

@@ -20,14 +20,14 @@ export async function readCsv(input: Input, sink: Sink): Promise<void> {
   sink.collection();
   if (layout === undefined) return;
   const columns = layout.names.map(() => new Column());
-  await eachRow(input, layout, layout.firstDataLine, (row) => {
+  await eachRow(input, layout, (row) => {
     checkWidth(input, layout, row);
     columns.forEach((column, at) => column.see(row.cells[at] ?? '', row.line));
   });
   const fields = planFields(input, layout, columns);
   sink.note(`Columns: ${fields.map(({ name, type }) => `${name} (${type.name})`).join(', ')}`);
   noteDoubts(sink, layout, columns, fields);
-  await eachRow(input, layout, layout.firstDataLine, (row) => sink.record(toRecord(input, fields, row), row.line));
+  await eachRow(input, layout, (row) => sink.record(toRecord(input, fields, row), row.line));
 }
 
 /** Points at what may be a second header row, a row of units or a total, none of which is safe to drop unasked. */
