@@ -11,7 +11,7 @@ const OTHER_SEPARATORS = /[;\t\r\n]/;
 export function csvCell(value: unknown): string {
   if (value === undefined || value === null) return '';
   if (typeof value === 'string') return FORMULA.test(value) ? `'${value}` : value;
-  if (typeof value !== 'object') return String(value);
+  if (typeof value === 'number' || typeof value === 'bigint') return String(value);
   if (value instanceof Date) return value.toISOString();
   return Buffer.isBuffer(value) ? csvCell(value.toString('base64')) : JSON.stringify(toTagged(value));
 }

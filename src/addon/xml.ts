@@ -29,10 +29,12 @@ function describe(value: unknown, indent: string | undefined): [type: string | u
     return FORBIDDEN.test(value) ? ['json', escapeText(asJson(value))] : [undefined, escapeText(value)];
   }
   if (value === null) return ['null', ''];
-  if (typeof value !== 'object') return [typeof value, String(value)];
+  if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean') {
+    return [typeof value, String(value)];
+  }
   if (value instanceof Date) return ['date', value.toISOString()];
   if (Buffer.isBuffer(value)) return ['binary', value.toString('base64')];
-  if (!Array.isArray(value)) return ['object', children(Object.entries(value), indent)];
+  if (!Array.isArray(value)) return ['object', children(Object.entries(value as object), indent)];
   const items = value.map((item): [string, unknown] => ['item', item]);
   return ['array', children(items, indent)];
 }
