@@ -196,3 +196,8 @@ test.each([
 ])('%j to a stream is refused with %s', async (options, code) => {
   await expect(textOf(storeOf({}), options)).rejects.toMatchObject({ code });
 });
+
+test('YAML escapes the characters that it may not hold bare', async () => {
+  const text = await textOf(storeOf({ _id: 1, t: '\x7f\x9b\u2028' }), { collection: 'c', format: 'yaml' });
+  expect(text).toBe('- _id: 1\n  t: "\\u007f\\u009b\\u2028"\n');
+});

@@ -37,8 +37,16 @@ function isBlock(line: string): boolean {
   return line.startsWith('- ') || line.includes(': ');
 }
 
+/** JSON's quoting leaves these bare, and a strict YAML parser refuses them or takes them for line breaks. */
+function escapeRest(text: string): string {
+  return text.replace(
+    /[\x7F-\x9F\u2028\u2029\uFEFF\uFFFE\uFFFF]/g,
+    (it) => `\\u${it.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
 function keyOf(key: string, indent: string): string {
-  const quoted = JSON.stringify(key);
+  const quoted = escapeRest(JSON.stringify(key));
   return quoted.length > MAX_IMPLICIT_KEY ? `${indent}? ${quoted}\n${indent}:` : `${indent}${quoted}:`;
 }
 
@@ -74,6 +82,6 @@ function loadStringify(): (tree: unknown) => string {
         if (typeof value === 'string' && !/^[\w$]+$/.test(value)) node.type = 'QUOTE_DOUBLE';
       },
     });
-    return document.toString(STYLE);
+    return escapeRest(document.toString(STYLE));
   };
 }
