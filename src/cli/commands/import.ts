@@ -1,6 +1,5 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import { open } from '../../index';
 import { planImport } from '../../transfer/import';
 import {
   CONFLICT_RULES,
@@ -10,11 +9,9 @@ import {
   type ImportResult,
 } from '../../transfer/import-options';
 import { rehearsePlan, writePlan } from '../../transfer/import-write';
-import { readStore, storeOptions } from '../open-store';
+import { readStore, storeOptions, writeStore } from '../open-store';
 import { printResult } from '../output';
 import { formatCount } from '../text';
-
-const LOCK_TIMEOUT_MS = 3000;
 
 function describe({ collections, kv, notes, dryRun }: ImportResult): string[] {
   const line = (name: string, { inserted, replaced, skipped }: ImportCounts): string =>
@@ -43,12 +40,7 @@ async function run(command: Command, dir: string, path: string, options: ImportO
     if (options.dryRun) return result;
   }
   if (options.dryRun) return readStore(command, dir, (db) => rehearsePlan(db, plan));
-  const db = await open(dir, { ...storeOptions(command), shared: true, lockTimeoutMs: LOCK_TIMEOUT_MS });
-  try {
-    return writePlan(db, plan);
-  } finally {
-    await db.close();
-  }
+  return writeStore(dir, { ...storeOptions(command), create: true }, (db) => writePlan(db, plan));
 }
 
 export function addImport(program: Command): void {
@@ -65,6 +57,7 @@ export function addImport(program: Command): void {
     .option('--encoding <name>', 'such as utf-8, utf-16le or windows-1252')
     .option('--delimiter <character>', 'CSV: the character between cells')
     .addOption(new Option('--decimal <mark>', 'CSV: the decimal mark').choices(['.', ',']))
+    .option('--header', 'CSV: the first row holds the names, even if it looks like data')
     .option('--no-header', 'CSV: the first row is data')
     .option('--nest', 'CSV: turn a header such as address.city into a nested field')
     .option(
@@ -73,9 +66,7 @@ export function addImport(program: Command): void {
       (text, earlier: string[] = []) => [...earlier, ...text.split(',')],
     )
     .action(async (dir: string, path: string, flags: ImportOptions, command: Command) => {
-      // Commander sets `header` even when the flag is not given.
-      const options = { ...flags, header: flags.header === false ? false : undefined };
-      const result = await run(command, dir, path, options).finally(() => showStatus(''));
+      const result = await run(command, dir, path, flags).finally(() => showStatus(''));
       printResult(command, result, describe);
     });
 }

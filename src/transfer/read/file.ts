@@ -105,7 +105,11 @@ function sinkFor(source: Source, isTagged: boolean): Sink {
 export async function addFile(source: Source): Promise<void> {
   const { file } = source;
   const { options } = source.plan;
-  const input: Input = { file, options, text: () => decodeFile(file, options.encoding) };
+  const input: Input = {
+    file,
+    options,
+    text: () => decodeFile(file, options.encoding, (note) => void source.plan.notes.add(note)),
+  };
   const format = options.format ?? (await recognise(input));
   if (format === 'yaml') return readYaml(input, sinkFor(source, true));
   if (format === 'xml') return readXml(input, sinkFor(source, false));

@@ -1,0 +1,13 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { runCli } from '../support/processes';
+import { openStore, tempDir } from '../support/stores';
+
+test('import takes --header for names that look like data, and says when it guessed the encoding', async () => {
+  const [dir, file] = [tempDir(), path.join(tempDir(), 'sales.csv')];
+  fs.writeFileSync(file, Buffer.from('name,2024\r\nCaf\xe9 \x80,7\r\nBar,8\r\n', 'latin1'));
+  const { code, stdout } = await runCli(['import', dir, file, '--header']);
+  expect(code).toBe(0);
+  expect(stdout).toMatch(/note: .*1252/);
+  expect((await openStore(dir)).collection('sales').findOne()).toMatchObject({ name: 'Café €', 2024: 7 });
+});
