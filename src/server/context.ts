@@ -1,0 +1,31 @@
+import type { Store } from '../index';
+
+/** What the routes need of the options, with the defaults filled in. */
+export interface Settings {
+  /** The name under which `_id` appears. Default `id`. */
+  idField: string;
+  /** Default `/api` and `/async`. */
+  apiPrefix: string;
+  asyncPrefix: string;
+  /** How long a job waits before it runs. Default 2000. */
+  asyncDelayMs: number;
+  upsertOnPut: boolean;
+  /** Wrap a list in an object with its links and counts. */
+  resultObject: boolean;
+  readOnly: boolean;
+  /** Maps the body of each successful `GET` under `apiPrefix`. */
+  transform: ((body: unknown, request: { method: string; path: string; collection: string | undefined }) => unknown) | undefined;
+  /** Worked out from `auth`. Empty when there is no authentication. */
+  authMethods: ('token' | 'basic' | 'apiKey')[];
+}
+
+export interface ServerContext {
+  readonly db: Store;
+  readonly settings: Settings;
+  /** Runs a transaction on behalf of a request, so that the WebSocket can name its method. Throws a 403 in read-only mode. */
+  write<T>(method: string, action: () => T): T;
+  /** Whether a request has valid credentials, or needs none. */
+  isAuthorised(request: Request): boolean;
+  /** Has the handler's `close` run this. */
+  onClose(callback: () => void): void;
+}
