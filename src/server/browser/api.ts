@@ -1,0 +1,84 @@
+import { Hono, type Context } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { toTagged } from '../../addon/tagged-json';
+import { compact, DaybookError, type CompactResult, type Store } from '../../index';
+import type { ServerContext } from '../context';
+import { Entry } from './entry';
+import { overview } from './overview';
+import { badRequest, parseTagged } from './parse';
+import { readPage } from './table';
+
+const HISTORY_LENGTH = 50;
+
+/**
+ * What the page asks for. Names and ids travel in the query, ids as JSON, so that `1` and `'1'` stay apart and `..` is
+ * a name like any other. No `collection` means `kv`.
+ */
+export function apiRoutes(context: ServerContext): Hono {
+  const { db, settings } = context;
+  const app = new Hono();
+  const entryOf = (c: Context): Entry => {
+    const id = parseTagged('The id', c.req.query('id') ?? '');
+    if (typeof id !== 'string' && typeof id !== 'number') throw badRequest('The id must be a string or a number.');
+    return new Entry(db, c.req.query('collection'), id);
+  };
+
+  app.get('/overview', (c) => c.json({ ...overview(db), readOnly: settings.readOnly }));
+  app.get('/table', (c) => c.json(readPage(db, c.req.query())));
+  app.get('/entry', (c) => c.json(entryOf(c).read()));
+  app.get('/history', async (c) => c.json(await historyOf(db, entryOf(c))));
+
+  app.post('/entry', async (c) => {
+    const value = parseTagged('The text', await c.req.text());
+    const created = context.write('POST', () => Entry.create(db, c.req.query('collection'), value).read());
+    return c.json(created, 201);
+  });
+  app.put('/entry', async (c) => {
+    const entry = entryOf(c);
+    const value = parseTagged('The text', await c.req.text());
+    const saved = context.write('PUT', () => {
+      entry.expect(c.req.query('version'));
+      entry.save(value);
+      return entry.read();
+    });
+    return c.json(saved);
+  });
+  app.delete('/entry', (c) => {
+    const entry = entryOf(c);
+    context.write('DELETE', () => {
+      entry.expect(c.req.query('version'));
+      entry.remove();
+    });
+    return c.body(null, 204);
+  });
+  app.post('/compact', async (c) => {
+    if (settings.readOnly) throw new HTTPException(403, { message: 'This server is read-only.' });
+    return c.json(await compactStore(db));
+  });
+  return app;
+}
+
+/** The latest changes that are still on disk, newest first. */
+async function historyOf(db: Store, { collection, id }: Entry): Promise<{ changes: object[]; total: number }> {
+  const changes: object[] = [];
+  let total = 0;
+  for await (const commit of db.history({ collection: collection ?? null, id })) {
+    for (const change of commit.changes) {
+      const { seq, time } = commit;
+      changes.unshift({ seq, time, type: change.type, before: toTagged(change.before), after: toTagged(change.after) });
+      if (++total > HISTORY_LENGTH) changes.pop();
+    }
+  }
+  return { changes, total };
+}
+
+/** A read-only handle cannot compact, but the store's owner can be asked to. */
+async function compactStore(db: Store): Promise<CompactResult> {
+  try {
+    return await db.compact();
+  } catch (error) {
+    const { path } = db.stats();
+    if (error instanceof DaybookError && error.code === 'READ_ONLY' && path !== undefined) return compact(path);
+    throw error;
+  }
+}

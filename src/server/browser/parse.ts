@@ -1,0 +1,20 @@
+import { HTTPException } from 'hono/http-exception';
+import { fromTagged } from '../../addon/tagged-json';
+
+export function badRequest(message: string): HTTPException {
+  return new HTTPException(400, { message });
+}
+
+/** Reads tagged JSON. `what` names it in the 400 that bad text gets. */
+export function parseTagged(what: string, text: string): unknown {
+  try {
+    return fromTagged(JSON.parse(text));
+  } catch (error) {
+    if (error instanceof RangeError) throw badRequest(`${what} is nested too deeply.`);
+    throw badRequest(`${what} is not valid: ${(error as Error).message}`);
+  }
+}
+
+export function isObject(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}

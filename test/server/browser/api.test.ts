@@ -1,0 +1,59 @@
+import { openStore } from '../../support/stores';
+import { serve } from '../serving';
+
+async function start(options?, db?) {
+  db ??= await openStore();
+  const { url } = await serve(db, options);
+  const call = (method, name, query = {}, body?) =>
+    fetch(`${url}/_browse/api/${name}?${new URLSearchParams(query)}`, { method, body });
+  return { db, url, call };
+}
+
+test('of two saves of one version, one wins, and a string id is left alone', async () => {
+  const { db, call } = await start();
+  db.collection('parts').insertMany([{ _id: 1 }, { _id: '1' }]);
+  const address = { collection: 'parts', id: '1' };
+  const { version } = await (await call('GET', 'entry', address)).json();
+  const saves = await Promise.all([0, 1].map((n) => call('PUT', 'entry', { ...address, version }, `{"n":${n}}`)));
+  const statuses = saves.map((answer) => answer.status);
+  expect(statuses.toSorted()).toEqual([200, 412]);
+  expect((await call('DELETE', 'entry', { ...address, version })).status).toBe(412);
+  expect(db.collection('parts').find()).toEqual([{ _id: 1, n: statuses.indexOf(200) }, { _id: '1' }]);
+});
+
+test.each([
+  [{ filter: '{"$or":[{"name":{"$not":{"$regex":"(a+)+$"}}}]}' }, 'search box'],
+  [{ filter: '{' }, 'The filter is not valid'],
+  [{ filter: '[]' }, 'JSON object'],
+  [{ page: '0' }, 'whole number'],
+])('the table refuses %j', async (query, cause) => {
+  const { call } = await start();
+  const answer = await call('GET', 'table', { collection: 'parts', ...query });
+  expect([answer.status, (await answer.json()).error]).toEqual([400, expect.stringContaining(cause)]);
+});
+
+test('read-only mode refuses writes and compaction', async () => {
+  const { db, call } = await start({ readOnly: true });
+  expect((await call('POST', 'entry', { collection: 'parts' }, '{}')).status).toBe(403);
+  expect((await call('POST', 'compact')).status).toBe(403);
+  expect(db.seq).toBe(0);
+});
+
+test('a read-only handle asks the owner to compact', async () => {
+  const owner = await openStore();
+  for (let n = 0; n < 50; n++) owner.kv.set('n', n);
+  const { path, bytes } = owner.stats();
+  const { call } = await start({}, await openStore(path, { readOnly: true }));
+  expect((await call('POST', 'compact')).status).toBe(200);
+  expect(owner.stats().bytes.journal).toBeLessThan(bytes.journal);
+});
+
+test('without credentials the page and its files come, under a strict policy, but no data', async () => {
+  const { url, call } = await start({ auth: { apiKeys: ['key-0123456789abcdef'] } });
+  const page = await fetch(`${url}/_browse`);
+  expect(page.status).toBe(401);
+  expect(page.headers.get('content-security-policy')).toContain("default-src 'none'; script-src 'self';");
+  expect((await fetch(`${url}/_browse/assets/main.js`)).status).toBe(200);
+  expect((await fetch(`${url}/_browse/assets/..%2Froutes.ts`)).ok).toBe(false);
+  for (const name of ['overview', 'table', 'entry', 'history']) expect((await call('GET', name)).status).toBe(401);
+});
