@@ -1,0 +1,35 @@
+import type { Context } from 'hono';
+import { accepts } from 'hono/accepts';
+import { HTTPException } from 'hono/http-exception';
+import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
+import { isRecord } from '../../addon/options';
+import { fromTagged } from '../../addon/tagged-json';
+import { XML_DECLARATION, xmlField } from '../../addon/xml';
+
+const JSON_TYPE = 'application/json';
+const TYPES = [JSON_TYPE, 'text/json', 'text/csv', 'application/csv', 'application/xml', 'text/xml'];
+const SUPPORTED = [...TYPES, '*/*'];
+
+/** The media type to answer in. Throws a 406. */
+export function negotiate(c: Context): string {
+  const header = c.req.header('Accept');
+  if (!header || header === '*/*' || header === JSON_TYPE) return JSON_TYPE;
+  const type = accepts(c, { header: 'Accept', supports: SUPPORTED, default: '' });
+  if (type === '') throw new HTTPException(406, { message: `Accept must allow one of: ${TYPES.join(', ')}.` });
+  return type === '*/*' ? JSON_TYPE : type;
+}
+
+/** JSON text in a media type. `root` names the outermost element of XML. */
+export function render(json: string, type: string, root: string): string {
+  if (type.endsWith('/json')) return json;
+  const value = fromTagged(JSON.parse(json));
+  return type.endsWith('/csv') ? toCsv(value) : `${XML_DECLARATION}${xmlField(root, value)}\n`;
+}
+
+function toCsv(value: unknown): string {
+  const items: unknown[] = Array.isArray(value) ? value : [value];
+  const rows = items.map((item) => (isRecord(item) ? item : { value: item }));
+  const hasStoredId = rows.some((row) => Object.hasOwn(row, '_id'));
+  const columns = csvColumns(rows).filter((column) => hasStoredId || column !== '_id');
+  return columns.length === 0 ? '' : csvHeader(columns) + csvRows(rows, columns);
+}

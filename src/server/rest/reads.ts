@@ -1,0 +1,99 @@
+import type { Context } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { isRecord } from '../../addon/options';
+import { toTagged } from '../../addon/tagged-json';
+import type { Settings, ServerContext } from '../context';
+import type { Store } from '../../index';
+import { Resources } from '../resources';
+import { addressOf, innerPath, noDocument } from './address';
+import { etagOf, isCached } from './etags';
+import { negotiate, render } from './formats';
+import { readList } from './list';
+import { parseListQuery } from './list-query';
+import { linkHeader, linksAround } from './paging';
+
+/** Answers `GET` and `HEAD`. */
+export class Reads {
+  readonly #db: Store;
+  readonly #settings: Settings;
+  readonly #resources: Resources;
+
+  constructor(context: ServerContext) {
+    this.#db = context.db;
+    this.#settings = context.settings;
+    this.#resources = new Resources(context);
+  }
+
+  names(c: Context): Response {
+    return this.#send(c, [...new Set([...this.#db.collections(), ...this.#db.kv.keys()])]);
+  }
+
+  /** A collection or a single object. */
+  named(c: Context): Response {
+    const { name } = addressOf(c);
+    if (this.#resources.isCollection(name)) return this.#list(c, name);
+    const value = this.#db.kv.get<unknown>(name);
+    if (value !== undefined) return this.#send(c, toTagged(value));
+    throw new HTTPException(404, { message: `There is no collection or single object ${JSON.stringify(name)}.` });
+  }
+
+  document(c: Context): Response {
+    return this.#send(c, this.#resources.present(this.#stored(c, 404)));
+  }
+
+  /** The value at a path in a document. */
+  inside(c: Context): Response {
+    const { idField, apiPrefix } = this.#settings;
+    const { _id, ...fields } = this.#stored(c, 400);
+    const path = innerPath(c, apiPrefix);
+    const value = path.reduce<unknown>((parent, key) => childOf(parent, key, idField), { ...fields, [idField]: _id });
+    if (value !== undefined) return this.#send(c, toTagged(value));
+    throw new HTTPException(404, { message: `The document has nothing at ${JSON.stringify(path.join('/'))}.` });
+  }
+
+  #stored(c: Context, statusIfMissing: 400 | 404): Record<string, unknown> {
+    const { name, id } = addressOf(c);
+    const document = this.#resources.get(name, id);
+    if (document) return document;
+    if (!this.#resources.isSingle(name)) throw noDocument(name, id, statusIfMissing);
+    throw new HTTPException(400, { message: `${JSON.stringify(name)} is a single object, so it has no ids.` });
+  }
+
+  #list(c: Context, name: string): Response {
+    const url = new URL(c.req.url);
+    const query = parseListQuery(url.searchParams, this.#settings.idField);
+    const list = readList(this.#db, this.#resources, name, query);
+    const { results, total } = list;
+    const { offset, limit } = query.slice;
+    const link = linksAround(url, query.slice, total);
+    const header = linkHeader(link);
+    // A table has no place for the wrapper.
+    const wraps = this.#settings.resultObject && !negotiate(c).endsWith('/csv');
+    const body = wraps ? { results, link, offset, limit, count: total } : results;
+    return this.#send(c, list, body, { 'X-Total-Count': String(total), ...(header !== '' && { Link: header }) });
+  }
+
+  /** `state` is what a write's `If-Match` is checked against. */
+  #send(c: Context, state: unknown, body = state, extraHeaders?: Record<string, string>): Response {
+    const type = negotiate(c);
+    const { transform } = this.#settings;
+    const collection = c.req.param('name');
+    const stateJson = JSON.stringify(state);
+    // HEAD has to give the headers of GET, so `transform` is not told them apart.
+    const shown = transform ? transform(body, { method: 'GET', path: c.req.path, collection }) : body;
+    const json = !transform && body === state ? stateJson : JSON.stringify(shown ?? null);
+    const text = render(json, type, collection ?? 'names');
+    const headers = { ETag: etagOf(stateJson, text), Vary: 'Accept', ...extraHeaders };
+    if (isCached(c, headers.ETag)) return c.body(null, 304, headers);
+    const length = String(Buffer.byteLength(text));
+    return c.body(text, 200, { ...headers, 'Content-Type': `${type}; charset=utf-8`, 'Content-Length': length });
+  }
+}
+
+function childOf(parent: unknown, key: string, idField: string): unknown {
+  if (!Array.isArray(parent)) return isRecord(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined;
+  return parent.find((item) => {
+    const id = isRecord(item) ? (item[idField] ?? item._id) : undefined;
+    return (typeof id === 'string' || typeof id === 'number' || typeof id === 'bigint') && String(id) === key;
+  });
+}

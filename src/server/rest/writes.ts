@@ -1,0 +1,104 @@
+import type { Context } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { toTagged } from '../../addon/tagged-json';
+import type { ServerContext } from '../context';
+import { idFromText, Resources, toValue, type Fields, type StoredDocument } from '../resources';
+import { addressOf, documentUrl, noDocument } from './address';
+import { parseBody, parsePatch } from './bodies';
+import { checkConditions } from './etags';
+import { readList } from './list';
+import { parseListQuery } from './list-query';
+
+/** Answers `POST`, `PUT`, `PATCH` and `DELETE`. What a write depends on is read inside its transaction. */
+export class Writes {
+  readonly #context: ServerContext;
+  readonly #resources: Resources;
+
+  constructor(context: ServerContext) {
+    this.#context = context;
+    this.#resources = new Resources(context);
+  }
+
+  async create(c: Context): Promise<Response> {
+    const { db, settings } = this.#context;
+    const { name } = addressOf(c);
+    const id = await this.#write(c, (text) => {
+      const body = parseBody(text);
+      checkConditions(c, () =>
+        this.#resources.isCollection(name)
+          ? readList(db, this.#resources, name, parseListQuery(new URL(c.req.url).searchParams, settings.idField))
+          : undefined,
+      );
+      return this.#resources.create(name, body);
+    });
+    return c.json({ id }, 201, { Location: documentUrl(c, settings.apiPrefix, name, id) });
+  }
+
+  async document(c: Context): Promise<Response> {
+    const { db, settings } = this.#context;
+    const { name, id } = addressOf(c);
+    await this.#write(c, (text) => {
+      if (c.req.method === 'PUT') return this.#put(c, parseBody(text));
+      const patch = c.req.method === 'PATCH' ? parsePatch(c, text, settings.idField) : undefined;
+      const stored = this.#resources.get(name, id);
+      if (!stored) throw noDocument(name, id);
+      this.#check(c, stored);
+      const collection = db.collection(name);
+      if (!patch) collection.remove(stored._id);
+      else if ('merge' in patch) collection.mergePatch(stored._id, this.#resources.toFields(patch.merge));
+      else collection.jsonPatch(stored._id, patch.operations);
+    });
+    return c.body(null, 204);
+  }
+
+  async single(c: Context): Promise<Response> {
+    const { db, settings } = this.#context;
+    const { name } = addressOf(c);
+    const { method } = c.req;
+    await this.#write(c, (text) => {
+      const value = method === 'PUT' ? toValue(parseBody(text)) : undefined;
+      const patch = method === 'PATCH' ? parsePatch(c, text) : undefined;
+      const mayCreate = method === 'PUT' && settings.upsertOnPut;
+      if (this.#resources.isCollection(name)) {
+        const message = `${JSON.stringify(name)} is a collection, not a single object. Add an id to the path.`;
+        throw new HTTPException(mayCreate ? 409 : 404, { message });
+      }
+      if (!mayCreate && !db.kv.has(name)) {
+        throw new HTTPException(404, { message: `There is no single object ${JSON.stringify(name)}.` });
+      }
+      checkConditions(c, () => toTagged(db.kv.get(name)));
+      // Unlike `set`, `update` keeps the key's expiry.
+      if (method === 'PUT') db.kv.update(name, () => value);
+      else if (!patch) db.kv.delete(name);
+      else if ('merge' in patch) db.kv.mergePatch(name, toValue(patch.merge));
+      else db.kv.jsonPatch(name, patch.operations);
+    });
+    return c.body(null, 204);
+  }
+
+  #put(c: Context, body: unknown): void {
+    const fields = this.#resources.toFields(body);
+    const { db, settings } = this.#context;
+    const { name, id } = addressOf(c);
+    const stored = this.#resources.get(name, id);
+    if (!stored && !settings.upsertOnPut) throw noDocument(name, id);
+    this.#check(c, stored);
+    if (!stored) {
+      this.#resources.create(name, { ...(body as Fields), [settings.idField]: idFromText(id) });
+      return;
+    }
+    // The id hides a stored field of the same name, and a client cannot send back what it never saw.
+    const { idField } = settings;
+    const hidden = Object.hasOwn(stored, idField) ? { [idField]: stored[idField] } : undefined;
+    db.collection(name).replace(stored._id, { ...hidden, ...fields });
+  }
+
+  #check(c: Context, stored: StoredDocument | undefined): void {
+    checkConditions(c, () => stored && this.#resources.present(stored));
+  }
+
+  async #write<T>(c: Context, action: (body: string) => T): Promise<T> {
+    const text = c.req.method === 'DELETE' ? '' : await c.req.text();
+    return this.#context.write(c.req.method, () => action(text));
+  }
+}
