@@ -1,0 +1,66 @@
+import { type ErrorHandler, Hono } from 'hono';
+import { cors } from 'hono/cors';
+import { browserRoutes } from './browser/routes';
+import type { ServerContext } from './context';
+import { graphqlRoutes } from './graphql/routes';
+import { jobRoutes } from './jobs/routes';
+import { openApiRoutes } from './openapi/routes';
+import { restRoutes } from './rest/routes';
+import type { Authenticator } from './security/authenticator';
+import { limitBody } from './security/body-limit';
+import { requireCredentials, tokenRoutes } from './security/sign-in';
+import { simulate } from './simulate';
+import { staticFiles } from './static-files';
+import type { ServerOptions } from './types';
+
+const MAX_BODY_BYTES = 16 * 1024 * 1024;
+const EXPOSED_HEADERS = ['Allow', 'ETag', 'Link', 'Location', 'Retry-After', 'X-Total-Count'];
+
+interface Parts {
+  auth: Authenticator | undefined;
+  authorised: WeakSet<Request>;
+  onError: ErrorHandler;
+}
+
+/** The routes, in the order in which a request meets them. What is not configured is not there, and costs nothing. */
+export function createApp(context: ServerContext, options: ServerOptions, { auth, authorised, onError }: Parts): Hono {
+  const { db, settings } = context;
+  const app = new Hono().onError(onError).notFound((c) => c.json({ error: 'There is nothing at this path.' }, 404));
+
+  if (options.cors?.length) app.use(allowOrigins(options.cors));
+  if (options.static) app.get('*', staticFiles(options.static, settings));
+  if (auth) {
+    if (settings.authMethods.includes('token')) app.route('/', tokenRoutes(auth));
+    app.use(requireCredentials(auth, settings, authorised));
+  }
+  app.on(['POST', 'PUT', 'PATCH', 'DELETE'], '*', limitBody(MAX_BODY_BYTES));
+  if (options.simulate) {
+    for (const prefix of [settings.apiPrefix, settings.asyncPrefix, '/graphql'])
+      app.use(`${prefix}/*`, simulate(options.simulate));
+  }
+
+  const rest = restRoutes(context);
+  app.route(settings.apiPrefix, rest);
+  // For the jobs, which call it directly. Set before mounting, it would have Hono wrap every route.
+  rest.onError(onError);
+  app.route(settings.asyncPrefix, jobRoutes(context, rest));
+  app.route('/graphql', graphqlRoutes(context));
+  app.route('/_browse', browserRoutes(context));
+  app.route('/', openApiRoutes(context));
+  app.post('/admin/reload', async (c) => {
+    // Any read catches up with the journal.
+    db.collections();
+    await options.reload?.();
+    return c.body(null, 204);
+  });
+  app.get('/ws', (c) => c.json({ error: 'This is a WebSocket.' }, 426, { Upgrade: 'websocket' }));
+  if (!options.static) app.get('/', (c) => c.redirect('/_browse'));
+  return app;
+}
+
+function allowOrigins(origins: string[]): ReturnType<typeof cors> {
+  const allow = cors({ origin: origins.includes('*') ? '*' : origins, exposeHeaders: EXPOSED_HEADERS });
+  // Hono takes every OPTIONS for a preflight, but a plain one asks the route for its `Allow`.
+  return (c, next) =>
+    c.req.method === 'OPTIONS' && !c.req.header('access-control-request-method') ? next() : allow(c, next);
+}

@@ -1,0 +1,48 @@
+import type { ErrorHandler } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import type { DaybookError, ErrorCode } from '../index';
+
+interface Failure {
+  status: ContentfulStatusCode;
+  body: { error: string; code?: ErrorCode };
+}
+
+/** The store's own message is shown only where the request is at fault: the others may name a file. */
+const ANSWERS: Partial<Record<ErrorCode, [status: ContentfulStatusCode, message?: string]>> = {
+  INVALID_ARGUMENT: [400],
+  INVALID_DOCUMENT: [400],
+  INVALID_QUERY: [400],
+  INVALID_UPDATE: [400],
+  NOT_FOUND: [404],
+  DUPLICATE_KEY: [409],
+  LIMIT_EXCEEDED: [413],
+  VALIDATION_FAILED: [422],
+  READ_ONLY: [403, 'The store is read-only.'],
+  LOCKED: [503, 'Another process is using the store. Try again.'],
+  CLOSED: [503, 'The store is closed.'],
+  DISK_FULL: [507, 'The disk is full.'],
+};
+
+const UNEXPECTED = 'The server failed. Its log has the cause.';
+
+/** What a client may be told about an error. */
+export function failureOf(error: unknown): Failure {
+  if (error instanceof HTTPException) return { status: error.status, body: { error: error.message } };
+  if ((error as Error | undefined)?.name !== 'DaybookError') return { status: 500, body: { error: UNEXPECTED } };
+  const { code, message, maybeCommitted } = error as DaybookError;
+  const [status, shown = message] = ANSWERS[code] ?? [500, UNEXPECTED];
+  return { status, body: { error: maybeCommitted ? `${shown} The write may have been saved.` : shown, code } };
+}
+
+/** Answers with `{ error, code? }`, and reports the failures that are the server's own. */
+export function answerErrors(report: (line: string) => void): ErrorHandler {
+  return (error, c) => {
+    if (error instanceof HTTPException && error.res) return error.getResponse();
+    const { status, body } = failureOf(error);
+    if (status >= 500 && !(error instanceof HTTPException))
+      report(`${c.req.method} ${c.req.path} failed: ${String(error)}`);
+    if (body.code === 'LOCKED') c.header('Retry-After', '1');
+    return c.json(body, status);
+  };
+}

@@ -1,0 +1,84 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Duplex } from 'node:stream';
+import { getRequestListener } from '@hono/node-server';
+import { HTTPException } from 'hono/http-exception';
+import type { Store } from '../index';
+import { createApp } from './app';
+import type { ServerContext } from './context';
+import { answerErrors } from './failures';
+import { LiveUpdates } from './live-updates';
+import { requestLine, safeLog } from './logging';
+import { settingsOf } from './options';
+import { Authenticator } from './security/authenticator';
+import { originCheck } from './security/origins';
+import type { Handler, ServerOptions } from './types';
+
+type Answer = (request: Request, bindings?: object) => Response | Promise<Response>;
+
+/** Puts the server together from options that have been checked. */
+export function buildHandler(db: Store, options: ServerOptions): Handler {
+  const settings = settingsOf(options);
+  const auth = options.auth && new Authenticator(options.auth);
+  const authorised = new WeakSet<Request>();
+  const closers = [(): void => auth?.tokens.revokeAll()];
+  let closed = false;
+  let writing: { seq: number; method: string } | undefined;
+
+  const context: ServerContext = {
+    db,
+    settings,
+    write<T>(method: string, action: () => T): T {
+      if (settings.readOnly) throw new HTTPException(403, { message: 'The server is read-only.' });
+      try {
+        return db.transaction((): unknown => {
+          // By number, because taking the lock may first bring in the commits of other processes.
+          writing = { seq: db.seq + 1, method };
+          return action();
+        }) as T;
+      } finally {
+        writing = undefined;
+      }
+    },
+    isAuthorised: (request) => !auth || authorised.has(request),
+    onClose: (callback) => void closers.push(callback),
+  };
+
+  const log = safeLog(options.log ?? ((line) => console.error(line)));
+  const checkOrigin = originCheck(options);
+  const app = createApp(context, options, { auth, authorised, onError: answerErrors(log) });
+  const methodOf = (seq: number): string | undefined => (writing?.seq === seq ? writing.method : undefined);
+  const live = new LiveUpdates(context, { checkOrigin, auth, methodOf });
+
+  // Not middleware: Hono answers without a promise when a single handler matches.
+  const guarded: Answer = (request, bindings) => {
+    if (closed) return refusal(503, 'The server is closed.');
+    const { headers } = request;
+    const foreign = checkOrigin(headers.get('host') ?? new URL(request.url).host, headers.get('origin'));
+    return foreign ? refusal(403, foreign) : app.fetch(request, bindings);
+  };
+  const answer = options.log ? logged(guarded, log) : guarded;
+  const listener = getRequestListener(answer, { overrideGlobalObjects: options.replaceGlobals ?? false });
+
+  return {
+    fetch: async (request) => answer(request),
+    listener: (request, response) => void listener(request as IncomingMessage, response as ServerResponse),
+    upgrade: (request, socket, head) => live.upgrade(request as IncomingMessage, socket as Duplex, head as Buffer),
+    close() {
+      closed = true;
+      for (const callback of closers.splice(0)) callback();
+    },
+  };
+}
+
+function refusal(status: number, error: string): Response {
+  return new Response(JSON.stringify({ error }), { status, headers: { 'Content-Type': 'application/json' } });
+}
+
+function logged(answer: Answer, log: (line: string) => void): Answer {
+  return async (request, bindings) => {
+    const start = performance.now();
+    const response = await answer(request, bindings);
+    log(requestLine(request, response.status, performance.now() - start));
+    return response;
+  };
+}

@@ -1,0 +1,74 @@
+import { type Context, Hono, type MiddlewareHandler } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { isRecord } from '../../addon/options';
+import type { Settings } from '../context';
+import { isUnder } from '../paths';
+import type { Authenticator } from './authenticator';
+import { limitBody } from './body-limit';
+import { type Credential, fromHeaders } from './credentials';
+
+/** Anybody may post to `/token`, so it takes little. */
+const MAX_FORM_BYTES = 64 * 1024;
+
+/** What the sign-in form is made of. None of it holds data. */
+const OPEN_PAGES = /^\/(_browse(\/|\/methods|\/assets\/[\w-][\w.-]*)?)?$/;
+
+/** Refuses every request without credentials, whatever its path, except for the sign-in form. Notes those that pass. */
+export function requireCredentials(
+  auth: Authenticator,
+  settings: Settings,
+  passed: WeakSet<Request>,
+): MiddlewareHandler {
+  return async (c, next) => {
+    const verdict = auth.check(credentialOf(c), addressOf(c));
+    const { method, path } = c.req;
+    if (verdict.ok) passed.add(c.req.raw);
+    if (verdict.ok || ((method === 'GET' || method === 'HEAD') && OPEN_PAGES.test(path))) return next();
+    // A Basic challenge would open the web browser's own dialog over the data browser's form.
+    const basic = settings.authMethods.includes('basic') && !isUnder(path, '/_browse');
+    if (verdict.status === 401) c.header('WWW-Authenticate', `${basic ? 'Basic' : 'Bearer'} realm="daybookdb"`);
+    return c.json({ error: verdict.error }, verdict.status, verdict.headers);
+  };
+}
+
+/** `POST /token` and `POST /logout`, which check credentials themselves. */
+export function tokenRoutes(auth: Authenticator): Hono {
+  return new Hono()
+    .post('/token', limitBody(MAX_FORM_BYTES), async (c) => {
+      const verdict = auth.check(await postedCredential(c), addressOf(c));
+      if (!verdict.ok) return c.json({ error: verdict.error }, verdict.status, verdict.headers);
+      const { tokens } = auth;
+      const body = { access_token: tokens.issue(), token_type: 'Bearer', expires_in: Math.floor(tokens.ttlMs / 1000) };
+      return c.json(body, 200, { 'Cache-Control': 'no-store' });
+    })
+    .post('/logout', (c) => {
+      const credential = credentialOf(c);
+      if (credential?.kind !== 'bearer' || !auth.tokens.find(credential.secret)) {
+        throw new HTTPException(401, { message: 'This needs the token that is to be revoked.' });
+      }
+      auth.tokens.revoke(credential.secret);
+      return c.body(null, 204);
+    });
+}
+
+async function postedCredential(c: Context): Promise<Credential> {
+  const isJson = /^application\/json\b/i.test(c.req.header('content-type') ?? '');
+  const form: unknown = await (isJson ? c.req.json() : c.req.parseBody()).catch(() => undefined);
+  if (isRecord(form)) {
+    const isClient = form.grant_type === 'client_credentials';
+    const [name, secret] = isClient ? [form.client_id, form.client_secret] : [form.username, form.password];
+    if (typeof name === 'string' && typeof secret === 'string')
+      return { kind: isClient ? 'client' : 'user', name, secret };
+  }
+  const message =
+    'Send username and password, or grant_type=client_credentials with client_id and client_secret, as a form or JSON.';
+  throw new HTTPException(400, { message });
+}
+
+function credentialOf(c: Context): Credential | undefined {
+  return fromHeaders(c.req.header('authorization'), c.req.header('x-api-key'));
+}
+
+function addressOf(c: Context): string | undefined {
+  return c.env?.incoming?.socket.remoteAddress;
+}
