@@ -1,0 +1,85 @@
+import { GraphQLError } from 'graphql';
+import type { Id } from '../../index';
+import type { ServerContext } from '../context';
+import type { Resources } from '../resources';
+import type { Field, Selection } from './plan';
+import { Projector } from './projector';
+import { type Fields, isFields, own } from './values';
+
+const METHODS = { add: 'POST', update: 'PATCH', replace: 'PUT', delete: 'DELETE' };
+
+type Step = { key: string; field: Field; collection: string } & (
+  { verb: 'add'; body: Fields } | { verb: 'update' | 'replace'; id: Id; body: Fields } | { verb: 'delete'; id: Id }
+);
+
+/** Runs all the mutations in one transaction, and returns their `data`. One with an alias answers under that. */
+export function runMutation(context: ServerContext, resources: Resources, selection: Selection): Fields {
+  const steps = Array.from(selection)
+    .filter(([, field]) => field.name !== '__typename')
+    .map(([key, field]) => readStep(context, key, field));
+  if (steps.length === 0) return {};
+  const projector = new Projector();
+  // The answer is made inside the transaction, so that a refusal always means that nothing was written.
+  return context.write(METHODS[steps[0].verb], () => {
+    const data = new Map<string, unknown>();
+    for (const step of steps) {
+      const result = apply(context, resources, step);
+      const payload = step.verb === 'delete' ? result : (projector.select(result, step.field.selection) as Fields);
+      const entries: [string, unknown][] =
+        step.key === step.field.name ? Object.entries(payload) : [[step.key, payload]];
+      for (const [key, value] of entries) {
+        if (data.has(key)) throw new GraphQLError(`Two mutations answer as "${key}". Give each an alias.`);
+        data.set(key, value);
+      }
+    }
+    return Object.fromEntries(data);
+  });
+}
+
+function readStep({ db, settings }: ServerContext, key: string, field: Field): Step {
+  const match = /^(add|update|replace|delete)(.+)$/.exec(field.name);
+  if (!match) throw new GraphQLError(`${field.name} is not add, update, replace or delete plus a collection's name.`);
+  const verb = match[1] as Step['verb'];
+  const written = match[2];
+  const lowered = written[0].toLowerCase() + written.slice(1);
+  const names = db.collections();
+  const collection = names.includes(written) && !names.includes(lowered) ? written : lowered;
+  if (!names.includes(collection) && db.kv.has(collection)) {
+    throw new GraphQLError(`${collection} is a single object, not a collection.`);
+  }
+  const { input } = field.args;
+  if (!isFields(input)) throw new GraphQLError(`${field.name} needs an object as its input argument.`);
+
+  const readBody = (name: string): Fields => {
+    const body = own(input, name);
+    if (!isFields(body)) throw new GraphQLError(`${field.name} needs an object as input.${name}.`);
+    return body;
+  };
+  if (verb === 'add') return { key, field, collection, verb, body: readBody(collection) };
+  const id = own(input, settings.idField) ?? own(input, 'id');
+  if (typeof id !== 'string' && typeof id !== 'number') {
+    throw new GraphQLError(`${field.name} needs a string or a number as input.${settings.idField}.`);
+  }
+  if (verb === 'delete') return { key, field, collection, verb, id };
+  return { key, field, collection, verb, id, body: readBody(verb === 'update' ? 'patch' : collection) };
+}
+
+function apply({ db }: ServerContext, resources: Resources, step: Step): Fields {
+  const name = step.collection;
+  const payloadOf = (id: Id): Fields => {
+    // A hook may have removed the document, or it may have expired at once.
+    const stored = resources.get(name, id);
+    return { [name]: stored ? resources.present(stored) : null };
+  };
+  if (step.verb === 'add') return payloadOf(resources.create(name, step.body));
+
+  const id = resources.findId(name, step.id);
+  if (step.verb === 'delete') return { Result: id !== undefined && db.collection(name).remove(id) };
+  if (id === undefined) {
+    throw new GraphQLError(`${step.field.name} found no document with that id.`, { extensions: { code: 'NOT_FOUND' } });
+  }
+  const fields = resources.toFields(step.body);
+  if (step.verb === 'update') db.collection(name).mergePatch(id, fields);
+  else db.collection(name).replace(id, fields);
+  return payloadOf(id);
+}

@@ -1,0 +1,46 @@
+import { GraphQLError } from 'graphql';
+import type { ServerContext } from '../context';
+import type { Resources } from '../resources';
+import type { Selection } from './plan';
+import { Projector } from './projector';
+import { type Fields, own } from './values';
+
+/** Returns the `data` of a query. A collection that does not exist yet is empty. */
+export function runQuery(context: ServerContext, resources: Resources, selection: Selection): Fields {
+  const { db, settings } = context;
+  const projector = new Projector();
+  const collections = new Set(db.collections());
+  const entries = Array.from(selection, ([key, field]): [string, unknown] => {
+    const { name } = field;
+    // The store keeps a handle for every name that it is asked for.
+    if (!collections.has(name)) return [key, answerWithoutCollection(context, name)];
+    const args = { ...field.args };
+    const id = own(args, settings.idField);
+    if (typeof id === 'string' || typeof id === 'number') args[settings.idField] = resources.findId(name, id) ?? id;
+    const results: unknown[] = [];
+    for (const stored of resources.find(name, narrowingFilter(args, settings.idField))) {
+      const document = resources.present(stored);
+      if (projector.matches(document, args)) results.push(projector.select(document, field.selection));
+    }
+    return [key, results];
+  });
+  return Object.fromEntries(entries);
+}
+
+function answerWithoutCollection({ db, settings }: ServerContext, name: string): unknown {
+  if (name === '__typename') return 'Query';
+  if (name === '__schema' || name === '__type') throw new GraphQLError('There is no schema to introspect.');
+  if (db.kv.has(name)) {
+    throw new GraphQLError(`${name} is a single object, not a collection. Read it at ${settings.apiPrefix}/${name}.`);
+  }
+  return [];
+}
+
+/** Lets the store use its indexes. The last word is the projector's, so that equality is the same at every level. */
+function narrowingFilter(args: Fields, idField: string): Fields {
+  return Object.fromEntries(
+    Object.entries(args)
+      .filter(([, value]) => typeof value !== 'object')
+      .map(([name, value]) => [name === idField ? '_id' : name, { $eq: value }]),
+  );
+}

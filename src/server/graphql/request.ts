@@ -1,0 +1,53 @@
+import { GraphQLError } from 'graphql';
+import type { HonoRequest } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import { type Fields, isFields } from './values';
+
+export interface GraphqlRequest {
+  query: string;
+  variables: Fields;
+  operationName: string | undefined;
+}
+
+/** Reads the URL's parameters and, over them, the body. Throws a 501 for another method or content type. */
+export async function readRequest(request: HonoRequest): Promise<GraphqlRequest> {
+  if (!['GET', 'HEAD', 'POST'].includes(request.method)) {
+    throw new HTTPException(501, { message: 'Send GraphQL by GET or POST.' });
+  }
+  const given: Fields = { ...request.query(), ...(request.method === 'POST' ? await readBody(request) : {}) };
+  const { query } = given;
+  if (typeof query !== 'string') throw new GraphQLError('The request needs a query, as a string.');
+  const operationName = given.operationName ?? '';
+  if (typeof operationName !== 'string') throw new GraphQLError('operationName must be a string.');
+  const variables = given.variables ?? '';
+  return {
+    query,
+    variables: asObject(
+      typeof variables === 'string' ? parseJson(variables || '{}', 'variables') : variables,
+      'variables',
+    ),
+    operationName: operationName || undefined,
+  };
+}
+
+async function readBody(request: HonoRequest): Promise<Fields> {
+  const text = await request.text();
+  if (text === '' && request.query('query') !== undefined) return {};
+  const type = request.header('content-type')?.split(';')[0].trim().toLowerCase();
+  if (type === 'application/graphql') return { query: text };
+  if (type === 'application/json') return asObject(parseJson(text, 'The body'), 'The body');
+  throw new HTTPException(501, { message: 'Send GraphQL as application/graphql or application/json.' });
+}
+
+function parseJson(text: string, what: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new GraphQLError(`${what} is not valid JSON: ${(error as Error).message}`);
+  }
+}
+
+function asObject(value: unknown, what: string): Fields {
+  if (!isFields(value)) throw new GraphQLError(`${what} must be a JSON object.`);
+  return value;
+}

@@ -1,0 +1,39 @@
+import { GraphQLError } from 'graphql';
+import { type Context, Hono } from 'hono';
+import { etag } from 'hono/etag';
+import type { ServerContext } from '../context';
+import { failureOf } from '../failures';
+import { Resources } from '../resources';
+import { runMutation } from './mutation';
+import { parseQuery } from './parse';
+import { planOperation } from './plan';
+import { runQuery } from './query';
+import { readRequest } from './request';
+
+/** Returns the GraphQL endpoint, which needs no schema. */
+export function graphqlRoutes(context: ServerContext): Hono {
+  const resources = new Resources(context);
+  const app = new Hono();
+  app.get('/', etag());
+  app.all('/', async (c) => {
+    try {
+      const { query, operationName, variables } = await readRequest(c.req);
+      const { isMutation, selection } = planOperation(parseQuery(query), operationName, variables);
+      if (!isMutation) return c.json({ data: runQuery(context, resources, selection) });
+      if (c.req.method !== 'POST') throw new GraphQLError('Send a mutation by POST.');
+      return c.json({ data: runMutation(context, resources, selection) });
+    } catch (error) {
+      return refuse(c, error);
+    }
+  });
+  return app;
+}
+
+function refuse(c: Context, error: unknown): Response {
+  if (error instanceof GraphQLError) return c.json({ data: null, errors: [error.toJSON()] }, 400);
+  const { status, body } = failureOf(error);
+  // The server's own failures are answered and logged as on every route.
+  if (status >= 500 && status !== 501) throw error;
+  const errors = [{ message: body.error, extensions: body.code && { code: body.code } }];
+  return c.json({ data: null, errors }, status === 403 || status === 501 ? status : 400);
+}
