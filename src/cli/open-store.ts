@@ -3,7 +3,7 @@ import { type Logger, open, type Store } from '../index';
 import { type Key, readKey } from './key';
 import { printWarning } from './output';
 
-const LOCK_TIMEOUT_MS = 3000;
+export const LOCK_TIMEOUT_MS = 3000;
 
 /** The key from `--key-file` or `DAYBOOKDB_KEY`, if there is one. Call it once: the file may be a pipe. */
 export function keyOptions(command: Command): { encryptionKey?: Key } {

@@ -16,6 +16,7 @@ import { addRekey } from './commands/rekey';
 import { addRemove } from './commands/remove';
 import { addRepair } from './commands/repair';
 import { addRestore } from './commands/restore';
+import { addServe } from './commands/serve';
 import { addStats } from './commands/stats';
 import { addUpdate } from './commands/update';
 import { addVerify } from './commands/verify';
@@ -33,6 +34,7 @@ const COMMANDS = [
   addEdit,
   addImport,
   addExport,
+  addServe,
   addCompact,
   addStats,
   addLog,
