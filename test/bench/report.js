@@ -25,7 +25,7 @@ function datasetTable(stores) {
 
 /** The results as Markdown. */
 function report(results, runs) {
-  const { datasets, options, flushes, shared } = results;
+  const { datasets, options, flushes, shared, server } = results;
   const cpus = os.cpus();
   const machine = `${cpus.length} cores (${cpus[0].model.trim()}), ${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()}, Node ${process.versions.node}`;
   const versions = Object.keys(require('./package.json').dependencies).map(
@@ -57,6 +57,16 @@ function report(results, runs) {
     sections.push(
       '### Four processes writing to one store',
       table(['Store', 'Commits a second', 'Longest commit, ms'], rows),
+    );
+  }
+  if (server) {
+    const rows = Object.entries(server).map(([name, { post, get, errors, lost }]) => [
+      name,
+      ...[post, get, errors, lost].map(figure),
+    ]);
+    sections.push(
+      '### Over HTTP, with 10,000 documents and 32 connections',
+      table(['Server', '`POST` a second', '`GET` by id a second', 'Errors', 'Lost to a SIGKILL'], rows),
     );
   }
   sections.push('### Targets', table(['Ratio', 'Measured', 'Target', 'Met'], targets));

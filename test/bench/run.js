@@ -1,4 +1,4 @@
-// Usage: npm run bench [-- 100k 1m cities options flushes shared]
+// Usage: npm run bench [-- 100k 1m cities options flushes shared server]
 // It prints the results. A run of every part also writes them, and the chart, to docs/.
 const fs = require('node:fs');
 const path = require('node:path');
@@ -7,11 +7,12 @@ const { chart } = require('./chart');
 const { DATASETS } = require('./datasets');
 const { median, runChild, withTempDir } = require('./harness');
 const { report } = require('./report');
+const server = require('./server');
 const sharedWriters = require('./shared-writers');
 const STORES = require('./stores');
 
 const RUNS = 3;
-const PARTS = [...Object.keys(DATASETS), 'options', 'flushes', 'shared'];
+const PARTS = [...Object.keys(DATASETS), 'options', 'flushes', 'shared', 'server'];
 const DOCS = path.join(__dirname, '../../docs');
 const VARIANTS = Object.keys(STORES).filter((name) => name.startsWith('daybookdb,'));
 
@@ -59,6 +60,7 @@ async function main(asked) {
   if (parts.includes('options')) results.options = await compare('100k', ['daybookdb', ...VARIANTS]);
   if (parts.includes('flushes')) results.flushes = { 1: await flushRate(1), 64: await flushRate(64) };
   if (parts.includes('shared')) results.shared = await sharedWriters.measure(RUNS);
+  if (parts.includes('server')) results.server = await server.measure(RUNS);
   const markdown = report(results, RUNS);
   console.log(markdown);
   if (asked.length === 0) await writeDocs(markdown, results);

@@ -27,7 +27,7 @@ const atLeast = (name, ratio, limit) => ({
   met: ratio >= limit,
 });
 
-function targetsOf({ datasets, flushes, shared }) {
+function targetsOf({ datasets, flushes, shared, server }) {
   const targets = [];
   const small = datasets['100k'];
   const large = datasets['1m'];
@@ -73,6 +73,15 @@ function targetsOf({ datasets, flushes, shared }) {
     targets.push(
       atLeast("Shared commits: share of better-sqlite3's", shared[OURS].rate / shared['better-sqlite3'].rate, 1 / 3),
     );
+  if (server) {
+    const { [OURS]: ours, 'json-server': peer } = server;
+    targets.push(
+      atLeast("`POST`: times json-server's rate", ours.post / peer.post, 20),
+      atLeast("`GET` by id: times json-server's rate", ours.get / peer.get, 5),
+      atMost('Failed requests', ours.errors, 0),
+      atMost('Acknowledged `POST`s lost to a SIGKILL', ours.lost, 0),
+    );
+  }
   return targets;
 }
 
