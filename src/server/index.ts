@@ -14,11 +14,11 @@ export function createHandler(db: Store, options: ServerOptions = {}): Handler {
   checkOptions(db, options);
   loadPeers<unknown[]>(
     'The server',
-    { name: 'hono', major: 4, load: () => require('hono') },
-    { name: '@hono/node-server', major: 1, load: () => require('@hono/node-server') },
-    { name: 'ws', major: 8, load: () => require('ws') },
-    { name: 'graphql', major: 16, load: () => require('graphql') },
-    { name: 'swagger-ui-dist', major: 5, load: () => require('swagger-ui-dist/package.json') },
+    { name: 'hono', major: 4, load: (): unknown => require('hono') },
+    { name: '@hono/node-server', major: 1, load: (): unknown => require('@hono/node-server') },
+    { name: 'ws', major: 8, load: (): unknown => require('ws') },
+    { name: 'graphql', major: 16, load: (): unknown => require('graphql') },
+    { name: 'swagger-ui-dist', major: 5, load: (): unknown => require('swagger-ui-dist/package.json') },
   );
   const { buildHandler } = require('./handler') as typeof import('./handler');
   return buildHandler(db, options);

@@ -11,7 +11,7 @@ const JSON_TYPE = { 'content-type': 'application/json' };
 const MIB = 1024 * 1024;
 
 async function users(options?) {
-  const db = track(await openMemory());
+  const db = track(openMemory());
   db.collection('users').insert({ _id: 1, name: 'a' });
   const served = await serve(db, options);
   const post = (body) =>
@@ -42,8 +42,8 @@ describe('options', () => {
     [{ hosts: ['app.test:80'] }, 'hosts'],
     [{ simulate: { delayMs: [5, 1] } }, 'delayMs'],
     [{ static: __filename }, 'static'],
-  ])('a bad one is refused by name (%#)', async (options, name) => {
-    const db = track(await openMemory());
+  ])('a bad one is refused by name (%#)', (options, name) => {
+    const db = track(openMemory());
     expect(thrownBy(() => createHandler(db, options))).toMatchObject({
       code: 'INVALID_ARGUMENT',
       details: { path: name },
@@ -56,7 +56,7 @@ describe('options', () => {
     for (const part of ['addon', 'server', 'errors.js'])
       fs.cpSync(path.join(root, 'dist', part), path.join(copy, part), { recursive: true });
     fs.writeFileSync(path.join(copy, 'index.js'), `module.exports = require(${JSON.stringify(root + '/dist')});`);
-    const script = `(async () => require('./server').createHandler(await require('./index').openMemory()))()`;
+    const script = `require('./server').createHandler(require('./index').openMemory())`;
     const { stderr } = spawnSync(process.execPath, ['-e', script], { cwd: copy, encoding: 'utf8', env: {} });
     expect(stderr).toContain('npm install hono@4 @hono/node-server@1 ws@8 graphql@16 swagger-ui-dist@5');
   });

@@ -12,7 +12,7 @@ async function connect(url, options = {}, protocols = []) {
 }
 
 async function served(options?) {
-  const db = track(await openMemory());
+  const db = track(openMemory());
   return { db, ...(await serve(db, options)) };
 }
 

@@ -1,5 +1,6 @@
 import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
+import { incomingOf } from './incoming';
 
 /**
  * Refuses a larger body with 413. Hono's own limit builds a full `Request` for every write, and can copy a chunked one
@@ -13,7 +14,7 @@ export function limitBody(maxBytes: number): MiddlewareHandler {
     const declared = c.req.header('content-length');
     check(Number(declared));
     // Node's parser holds a client to the length that it declared. Any other body has to be counted.
-    const body = declared !== undefined && c.env?.incoming ? null : c.req.raw.body;
+    const body: ReadableStream<Uint8Array> | null = declared !== undefined && incomingOf(c) ? null : c.req.raw.body;
     if (body) {
       const chunks: Uint8Array[] = [];
       let sizeBytes = 0;

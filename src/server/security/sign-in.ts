@@ -6,6 +6,7 @@ import { isUnder } from '../paths';
 import type { Authenticator } from './authenticator';
 import { limitBody } from './body-limit';
 import { type Credential, fromHeaders } from './credentials';
+import { incomingOf } from './incoming';
 
 /** Anybody may post to `/token`, so it takes little. */
 const MAX_FORM_BYTES = 64 * 1024;
@@ -70,5 +71,5 @@ function credentialOf(c: Context): Credential | undefined {
 }
 
 function addressOf(c: Context): string | undefined {
-  return c.env?.incoming?.socket.remoteAddress;
+  return incomingOf(c)?.socket.remoteAddress;
 }

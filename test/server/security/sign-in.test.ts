@@ -8,7 +8,7 @@ const AUTH = { users: { admin: 'pä:ss' }, clients: { bot: 'secret' }, apiKeys: 
 const basic = (pair) => ({ authorization: `Basic ${Buffer.from(pair).toString('base64')}` });
 
 async function guarded(auth = AUTH) {
-  const db = track(await openMemory());
+  const db = track(openMemory());
   db.collection('users').insert({ _id: 1, name: 'classified' });
   const { url } = await serve(db, { auth });
   const read = async (headers) => (await fetch(`${url}/api/users/1`, { headers })).status;
