@@ -57,3 +57,14 @@ test('without credentials the page and its files come, under a strict policy, bu
   expect((await fetch(`${url}/_browse/assets/..%2Froutes.ts`)).ok).toBe(false);
   for (const name of ['overview', 'table', 'entry', 'history']) expect((await call('GET', name)).status).toBe(401);
 });
+
+test('a hydrated collection is shown as it is stored', async () => {
+  class Part {
+    label = 'computed';
+  }
+  const { db, call } = await start();
+  db.collection('parts', { hydrate: () => new Part() }).insert({ _id: 1, size: 3 });
+  const { text } = await (await call('GET', 'entry', { collection: 'parts', id: '1' })).json();
+  expect(JSON.parse(text)).toEqual({ _id: 1, size: 3 });
+  expect((await (await call('GET', 'table', { collection: 'parts' })).json()).columns).toEqual(['_id', 'size']);
+});

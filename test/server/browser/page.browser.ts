@@ -57,7 +57,7 @@ test('markup in a name, id, field or value stays text', async () => {
   const markup = '<script>document.title="ran"</script><img src=x onerror="document.title=1">';
   db.collection(markup).insert({ _id: markup, [markup]: markup });
   await visit();
-  await press(markup);
+  await page.click('#rows button');
   await press('History');
   for (const place of ['nav', '#title', 'th', 'td.string', '#editor-title', '#history']) await shows(place, markup);
   expect(await page.locator('#app script, #app img').count()).toBe(0);
@@ -158,4 +158,17 @@ test.each([
   await shows('#rows', 'bolt 1');
   await press('Sign out');
   await shows('dialog[open]', 'Sign in');
+});
+
+test('a click lands although the row changes under the pointer', async () => {
+  await visit();
+  await page.getByRole('button', { name: '2', exact: true }).hover();
+  await page.mouse.down();
+  const answered = page.waitForResponse(async (answer) => (await answer.text()).includes('rivet'));
+  parts.update(2, { name: 'rivet' });
+  await answered;
+  await page.evaluate('new Promise(requestAnimationFrame)');
+  await page.mouse.up();
+  await shows('#editor-title', 'parts / 2');
+  await shows('#rows', 'rivet');
 });

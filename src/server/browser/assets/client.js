@@ -10,7 +10,7 @@ let credential = token === null ? undefined : { kind: 'bearer', secret: token };
 let socket;
 let retry;
 
-/** A token outlives a reload of the page. A password or key is only ever held in memory. */
+/** A token outlives a reload of the page. An API key is only ever held in memory. */
 export function setCredential(next) {
   credential = next;
   if (next?.kind === 'bearer') sessionStorage.setItem(TOKEN, next.secret);
@@ -25,7 +25,7 @@ function credentialHeaders() {
   if (!credential) return {};
   const { kind, secret } = credential;
   if (kind === 'key') return { 'X-API-KEY': secret };
-  return { Authorization: kind === 'basic' ? `Basic ${base64(secret)}` : `Bearer ${secret}` };
+  return { Authorization: `Bearer ${secret}` };
 }
 
 /** Resolves to the JSON answer. Rejects with the server's message, and its `status`. */

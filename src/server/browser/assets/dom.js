@@ -1,3 +1,17 @@
+/** The redraws that wait while a pointer is down: replacing what is being pressed would swallow the click. */
+let postponed;
+
+addEventListener('pointerdown', (event) => {
+  if (event.button === 0) postponed ??= new Map();
+});
+for (const type of ['pointerup', 'pointercancel']) addEventListener(type, () => setTimeout(catchUp));
+
+function catchUp() {
+  const waiting = postponed ?? [];
+  postponed = undefined;
+  for (const [parent, children] of waiting) redraw(parent, children);
+}
+
 export const byId = (id) => document.getElementById(id);
 
 /** Stored text reaches the page as `textContent`, never as markup. */
@@ -7,6 +21,7 @@ export function element(tag, className, text = '') {
 
 /** Replaces the children, keeping the focus on the control with the same `data-key`, so live updates do not steal it. */
 export function redraw(parent, children) {
+  if (postponed) return void postponed.set(parent, children);
   const key = parent.contains(document.activeElement) ? document.activeElement.dataset.key : undefined;
   parent.replaceChildren(...children);
   if (key !== undefined) findByKey(parent, key)?.focus({ preventScroll: true });

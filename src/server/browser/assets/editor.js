@@ -76,7 +76,9 @@ function adopt(stored, shown = stored.text) {
   entry = { ...entry, ...stored };
   const isNew = entry.id === undefined;
   if (text.value !== shown) text.value = shown;
-  byId('editor-title').textContent = isNew ? `New ${entry.collection === undefined ? 'key' : 'document'}` : entry.id;
+  byId('editor-title').textContent = isNew
+    ? `New ${entry.collection === undefined ? 'key' : 'document'}`
+    : `${entry.collection ?? 'kv'} / ${entry.id}`;
   byId('editor-error').textContent = byId('saved').textContent = '';
   byId('conflict').hidden = true;
   byId('delete').hidden = isNew || readOnly;

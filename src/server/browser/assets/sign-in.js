@@ -14,8 +14,9 @@ export const isSigningIn = () => dialog.open;
 /** The form opens over the page whenever credentials are refused, so an expired token costs no unsaved text. */
 export async function setUpSignIn(onSignedIn) {
   const offered = await request('GET', '_browse/methods');
+  // Every user can get a token, so the page has no need of Basic.
   const tokens = offered.includes('token');
-  const usable = { password: tokens || offered.includes('basic'), client: tokens, key: offered.includes('apiKey') };
+  const usable = { password: tokens, client: tokens, key: offered.includes('apiKey') };
   for (const [name, { title }] of Object.entries(METHODS)) if (usable[name]) method.add(new Option(title, name));
   byId('method-field').hidden = method.length < 2;
   method.onchange = showFields;
@@ -30,7 +31,7 @@ export async function setUpSignIn(onSignedIn) {
   byId('sign-in-form').onsubmit = async (event) => {
     event.preventDefault();
     try {
-      setCredential(await obtain(byId('user').value, byId('secret').value, tokens));
+      setCredential(await obtain(byId('user').value, byId('secret').value));
       await api('GET', 'overview');
       byId('secret').value = byId('sign-in-error').textContent = '';
       dialog.close();
@@ -57,9 +58,8 @@ function showFields() {
   byId('secret-label').textContent = secret;
 }
 
-async function obtain(user, secret, tokens) {
+async function obtain(user, secret) {
   if (method.value === 'key') return { kind: 'key', secret };
-  if (!tokens) return { kind: 'basic', secret: `${user}:${secret}` };
   const grant =
     method.value === 'client'
       ? { grant_type: 'client_credentials', client_id: user, client_secret: secret }
