@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
@@ -158,6 +159,18 @@ describe('the body limit', () => {
     expect(await statusOf(`${url}/api/users`, { method: 'POST', headers }, (request) => request.flushHeaders())).toBe(
       413,
     );
+  });
+
+  test('the connection serves the next request after a chunked body is refused', async () => {
+    const { url } = await users({ auth: { users: { admin: 'pass' } } });
+    const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+    const ask = async (path, options, body?) => {
+      const [response] = await once(http.request(url + path, { agent, ...options }).end(body), 'response');
+      return response.resume().statusCode;
+    };
+    const chunked = { method: 'POST', headers: { 'transfer-encoding': 'chunked' } };
+    expect(await ask('/token', chunked, Buffer.alloc(MIB))).toBe(413);
+    expect(await ask('/_browse/methods', {})).toBe(200);
   });
 
   test('a chunked body is refused before it ends, and a small one is taken', async () => {

@@ -19,9 +19,13 @@ export function limitBody(maxBytes: number): MiddlewareHandler {
       const chunks: Uint8Array[] = [];
       let sizeBytes = 0;
       for await (const chunk of body.values({ preventCancel: true })) {
-        check((sizeBytes += chunk.length));
+        sizeBytes += chunk.length;
+        if (sizeBytes > maxBytes) break;
         chunks.push(chunk);
       }
+      // Left unread, the rest would block the connection's next request. The listener cuts off one that goes on and on.
+      if (sizeBytes > maxBytes && incomingOf(c)) body.pipeTo(new WritableStream()).catch(() => undefined);
+      check(sizeBytes);
       const { url, method, headers } = c.req.raw;
       c.req.raw = new Request(url, { method, headers, body: Buffer.concat(chunks) });
     }
