@@ -7,8 +7,9 @@ import {
   type ValueNode,
   type VariableNode,
 } from 'graphql';
+import type { Fields } from '../resources';
 import { Budget, MAX_ARGUMENT_CHARS } from './limits';
-import { type Fields, own } from './values';
+import { own } from './values';
 
 /** Turns the arguments of one operation into plain values, with its variables filled in. */
 export class Arguments {

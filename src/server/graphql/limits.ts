@@ -8,6 +8,8 @@ export const MAX_TOKENS = 20_000;
 export const MAX_DEPTH = 32;
 /** Each one may scan a collection. */
 export const MAX_TOP_FIELDS = 100;
+/** Documents that aliases fetch from a collection that the query has read already. */
+export const MAX_REREAD_DOCUMENTS = 50_000;
 export const MAX_EXPANDED_NODES = 50_000;
 export const MAX_ARGUMENT_CHARS = 32 * MIB;
 export const MAX_ANSWER_CHARS = 64 * MIB;

@@ -1,10 +1,11 @@
 import { GraphQLError } from 'graphql';
+import { isRecord } from '../../addon/options';
 import type { Id } from '../../index';
 import type { ServerContext } from '../context';
-import type { Resources } from '../resources';
+import type { Fields, Resources } from '../resources';
 import type { Field, Selection } from './plan';
 import { Projector } from './projector';
-import { type Fields, isFields, own } from './values';
+import { own } from './values';
 
 const METHODS = { add: 'POST', update: 'PATCH', replace: 'PUT', delete: 'DELETE' };
 
@@ -48,11 +49,11 @@ function readStep({ db, settings }: ServerContext, key: string, field: Field): S
     throw new GraphQLError(`${collection} is a single object, not a collection.`);
   }
   const { input } = field.args;
-  if (!isFields(input)) throw new GraphQLError(`${field.name} needs an object as its input argument.`);
+  if (!isRecord(input)) throw new GraphQLError(`${field.name} needs an object as its input argument.`);
 
   const readBody = (name: string): Fields => {
     const body = own(input, name);
-    if (!isFields(body)) throw new GraphQLError(`${field.name} needs an object as input.${name}.`);
+    if (!isRecord(body)) throw new GraphQLError(`${field.name} needs an object as input.${name}.`);
     return body;
   };
   if (verb === 'add') return { key, field, collection, verb, body: readBody(collection) };

@@ -11,9 +11,9 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
+import type { Fields } from '../resources';
 import { Arguments } from './arguments';
 import { Budget, checkDepth, MAX_EXPANDED_NODES, MAX_TOP_FIELDS } from './limits';
-import type { Fields } from './values';
 
 export interface Field {
   name: string;

@@ -1,6 +1,8 @@
+import { isRecord } from '../../addon/options';
+import type { Fields } from '../resources';
 import { Budget, MAX_ANSWER_CHARS, MAX_VALUES_VISITED } from './limits';
 import type { Field, Selection } from './plan';
-import { type Fields, isFields, own } from './values';
+import { own } from './values';
 
 /** Filters plain JSON and cuts it down to the selected fields, within the limits of one answer. */
 export class Projector {
@@ -11,7 +13,7 @@ export class Projector {
   matches(value: unknown, args: Fields): boolean {
     this.#visits.spend();
     return Object.entries(args).every(([name, wanted]) => {
-      if (!isFields(value)) return false;
+      if (!isRecord(value)) return false;
       const found = own(value, name) ?? null;
       return this.#equals(found, wanted) || (Array.isArray(found) && found.some((item) => this.#equals(item, wanted)));
     });
@@ -19,7 +21,7 @@ export class Projector {
 
   /** Returns the selected fields of an object. Any other value, or one without a selection, is returned whole. */
   select(value: unknown, selection: Selection | undefined): unknown {
-    if (!selection || !isFields(value)) {
+    if (!selection || !isRecord(value)) {
       this.#chars.spend(JSON.stringify(value).length);
       return value;
     }
@@ -46,7 +48,7 @@ export class Projector {
     if (Array.isArray(found) && Array.isArray(wanted)) {
       return found.length === wanted.length && found.every((item, index) => this.#equals(item, wanted[index]));
     }
-    if (!isFields(found) || !isFields(wanted)) return found === wanted;
+    if (!isRecord(found) || !isRecord(wanted)) return found === wanted;
     const names = Object.keys(found);
     const wantedCount = Object.keys(wanted).length;
     this.#visits.spend(wantedCount);

@@ -1,15 +1,18 @@
 import { GraphQLError } from 'graphql';
 import type { ServerContext } from '../context';
-import type { Resources } from '../resources';
+import type { Fields, Resources } from '../resources';
+import { Budget, MAX_REREAD_DOCUMENTS } from './limits';
 import type { Selection } from './plan';
 import { Projector } from './projector';
-import { type Fields, own } from './values';
+import { own } from './values';
 
 /** Returns the `data` of a query. A collection that does not exist yet is empty. */
 export function runQuery(context: ServerContext, resources: Resources, selection: Selection): Fields {
   const { db, settings } = context;
   const projector = new Projector();
   const collections = new Set(db.collections());
+  const read = new Set<string>();
+  const rereads = new Budget(MAX_REREAD_DOCUMENTS, 'The query reads a collection too often. Use fewer aliases.');
   const entries = Array.from(selection, ([key, field]): [string, unknown] => {
     const { name } = field;
     // The store keeps a handle for every name that it is asked for.
@@ -17,8 +20,11 @@ export function runQuery(context: ServerContext, resources: Resources, selection
     const args = { ...field.args };
     const id = own(args, settings.idField);
     if (typeof id === 'string' || typeof id === 'number') args[settings.idField] = resources.findId(name, id) ?? id;
+    const candidates = resources.find(name, narrowingFilter(args, settings.idField));
+    if (read.has(name)) rereads.spend(candidates.length);
+    read.add(name);
     const results: unknown[] = [];
-    for (const stored of resources.find(name, narrowingFilter(args, settings.idField))) {
+    for (const stored of candidates) {
       const document = resources.present(stored);
       if (projector.matches(document, args)) results.push(projector.select(document, field.selection));
     }

@@ -1,7 +1,8 @@
 import { GraphQLError } from 'graphql';
 import type { HonoRequest } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { type Fields, isFields } from './values';
+import { isRecord } from '../../addon/options';
+import type { Fields } from '../resources';
 
 export interface GraphqlRequest {
   query: string;
@@ -48,6 +49,6 @@ function parseJson(text: string, what: string): unknown {
 }
 
 function asObject(value: unknown, what: string): Fields {
-  if (!isFields(value)) throw new GraphQLError(`${what} must be a JSON object.`);
+  if (!isRecord(value)) throw new GraphQLError(`${what} must be a JSON object.`);
   return value;
 }

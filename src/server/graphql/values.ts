@@ -1,8 +1,4 @@
-export type Fields = Record<string, unknown>;
-
-export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
+import type { Fields } from '../resources';
 
 /** Reads only what the object holds itself, so that `constructor` and `__proto__` are fields like any other. */
 export function own(fields: Fields, name: string): unknown {

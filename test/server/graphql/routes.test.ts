@@ -120,6 +120,7 @@ describe('a query', () => {
     const { db, ask, post } = await start();
     db.kv.set('config', {});
     db.collection('notes').insert({ text: 'x'.repeat(4_000_000) });
+    db.collection('rows').insertMany(Array.from({ length: 600 }, (_, _id) => ({ _id })));
     const doubling = repeat(25, (n) => `fragment F${n} on T { ...F${n + 1} ...F${n + 1} }`);
     const chain = repeat(2000, (n) => `fragment F${n} on T { ...F${n + 1} }`);
     for (const [query, cause] of [
@@ -140,6 +141,7 @@ describe('a query', () => {
       [`{ users { ${'a '.repeat(30_000)} } }`, /tokens/],
       [' '.repeat(2 ** 20 + 1), /longer than/],
       [`{ ${repeat(101, (n) => `a${n}: users`)} }`, /top fields/],
+      [`{ ${repeat(100, (n) => `a${n}: rows`)} }`, /too often/],
       [`{ notes { ${repeat(1000, (n) => `a${n}: text`)} } }`, /answer is too large/],
     ]) {
       expect(await ask(query)).toEqual(refusal(cause));
