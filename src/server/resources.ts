@@ -65,16 +65,13 @@ export class Resources {
 
   /** Documents as they are stored. What `hydrate` makes of one may lack fields, which a `PUT` would then erase. */
   find(collection: string, filter: Filter, options?: { sort?: Sort; skip?: number; limit?: number }): StoredDocument[] {
-    // A selected join is not hydrated, so each document is joined to itself.
-    const join = { stored: { from: collection, localField: '_id', foreignField: '_id', one: true } } as const;
-    const rows = this.#db.collection(collection).find(filter, { ...options, join, select: ['stored'] });
-    return rows.map((row) => (row as Fields).stored as StoredDocument);
+    return this.#db.collection(collection).plain.find(filter, options);
   }
 
   /** The stored document whose id reads like this one, or `undefined`. */
   get(collection: string, idOrText: Id): StoredDocument | undefined {
     const _id = this.findId(collection, idOrText);
-    return _id === undefined ? undefined : this.find(collection, { _id })[0];
+    return _id === undefined ? undefined : this.#db.collection(collection).plain.get(_id);
   }
 
   /** A body in the store's types, without its id. Throws a 400 unless it is an object. */

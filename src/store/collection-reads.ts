@@ -8,7 +8,7 @@ import { compileTextFilter } from '../query/text-filter';
 import type { Engine } from './engine';
 import type { ChangeEvent } from './events';
 import { listIndexes } from './indexing';
-import { compilePresenter, type Presenter } from './presenter';
+import { compilePresenter, type Hydrate, type Presenter } from './presenter';
 import { LIMIT, Reader } from './reader';
 import type { IndexInfo } from './stats';
 import type {
@@ -27,7 +27,6 @@ import type {
   WithId,
 } from './types';
 import { at } from './where';
-import type { Writer } from './writer';
 
 const GET = { select: is.anything };
 const SEARCH = {
@@ -44,16 +43,14 @@ export class CollectionReads<T extends object, R> {
   readonly name: string;
   readonly #engine: Engine;
   readonly #reader: Reader;
-  readonly #writer: Writer;
-  readonly #writerOf: (name: string) => Writer;
+  readonly #hydrate: Hydrate;
 
   /** @internal */
-  constructor(engine: Engine, name: string, writerOf: (name: string) => Writer) {
+  constructor(engine: Engine, name: string, hydrate: Hydrate) {
     this.name = name;
     this.#engine = engine;
     this.#reader = new Reader(engine, name);
-    this.#writer = writerOf(name);
-    this.#writerOf = writerOf;
+    this.#hydrate = hydrate;
   }
 
   /** Returns the document, or `undefined`. */
@@ -63,12 +60,13 @@ export class CollectionReads<T extends object, R> {
   ): Found<T, R, S> | undefined {
     checkOptions('get', options, GET);
     const present = options && this.#presenter(options)([]);
-    const document = this.#engine.read(() => this.#writer.get(checkId(id)));
-    return (document && (present ? present(document) : this.#writer.output(document))) as Found<T, R, S> | undefined;
+    const document = this.#engine.read(() => this.#engine.get(this.name, checkId(id)));
+    return (document && (present ? present(document) : this.#hydrate(this.name, copy(document)))) as
+      Found<T, R, S> | undefined;
   }
 
   has(id: IdOf<T>): boolean {
-    return this.#engine.read(() => this.#writer.get(checkId(id)) !== undefined);
+    return this.#engine.read(() => this.#engine.get(this.name, checkId(id)) !== undefined);
   }
 
   /** Returns every id, in insertion order. */
@@ -160,7 +158,7 @@ export class CollectionReads<T extends object, R> {
   }
 
   #presenter(options: Parameters<typeof compilePresenter>[3]): Presenter {
-    return compilePresenter(this.#engine, this.#writer, this.#writerOf, options);
+    return compilePresenter(this.#engine, this.name, this.#hydrate, options);
   }
 
   #stored(call: string, query: Query): Doc[] {

@@ -41,6 +41,8 @@ export class Collection<
   R = WithId<T>,
   F extends PropertyKey = never,
 > extends CollectionReads<T, R> {
+  /** The same reading calls without `hydrate`: they return documents as they are stored. */
+  readonly plain: CollectionReads<T, WithId<T>>;
   readonly #engine: Engine;
   readonly #reader: Reader;
   readonly #writer: Writer;
@@ -48,7 +50,8 @@ export class Collection<
 
   /** @internal */
   constructor(engine: Engine, name: string, writerOf: (name: string) => Writer) {
-    super(engine, name, writerOf);
+    super(engine, name, (collection, document) => writerOf(collection).rules.hydrate(document));
+    this.plain = new CollectionReads(engine, name, (_collection, document) => document);
     this.#engine = engine;
     this.#reader = new Reader(engine, name);
     this.#writer = writerOf(name);

@@ -6,7 +6,9 @@ import { compileSelect } from '../query/select';
 import type { Engine } from './engine';
 import { Reader } from './reader';
 import { at } from './where';
-import type { Writer } from './writer';
+
+/** Maps a copy of a whole document of the named collection to a result. */
+export type Hydrate = (collection: string, document: Doc) => unknown;
 
 /** Given the stored documents that may be returned, fetches their partners and returns how to hand out each. */
 export type Presenter = (documents: readonly Doc[]) => (document: Doc) => unknown;
@@ -14,14 +16,14 @@ export type Presenter = (documents: readonly Doc[]) => (document: Doc) => unknow
 /** Compiles what stands between a stored document and a result: join, then select, then copy and hydrate. */
 export function compilePresenter(
   engine: Engine,
-  writer: Writer,
-  writerOf: (name: string) => Writer,
+  name: string,
+  hydrate: Hydrate,
   options: { select?: unknown; join?: Record<string, unknown> } | undefined,
 ): Presenter {
   const { select, join } = options ?? {};
-  if (select === undefined && join === undefined) return () => (document) => writer.output(document);
-  const joins = at(writer.name, undefined, () => parseJoins(join ?? {}));
-  const pick = select === undefined ? undefined : at(writer.name, undefined, () => compileSelect(select));
+  if (select === undefined && join === undefined) return () => (document) => hydrate(name, copy(document));
+  const joins = at(name, undefined, () => parseJoins(join ?? {}));
+  const pick = select === undefined ? undefined : at(name, undefined, () => compileSelect(select));
   // Asking for a join is asking to see it, so `select` narrows one only by naming it.
   const named = new Set(pick && Object.values(select as string[]).map((path) => parsePath(path)[0]));
 
@@ -40,11 +42,11 @@ export function compilePresenter(
       for (const { alias, from } of joins) {
         const partners = getField(pick ? joined : result, alias) as Doc | Doc[] | undefined;
         if (partners === undefined || named.has(alias)) continue;
-        const output = (partner: Doc): unknown => writerOf(from).rules.hydrate(pick ? copy(partner) : partner);
+        const output = (partner: Doc): unknown => hydrate(from, pick ? copy(partner) : partner);
         setField<unknown>(result, alias, Array.isArray(partners) ? partners.map(output) : output(partners));
       }
       // A class would not know what to make of a part of a document.
-      return pick ? result : writer.rules.hydrate(result);
+      return pick ? result : hydrate(name, result);
     };
   };
 }

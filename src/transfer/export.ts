@@ -101,18 +101,7 @@ function capture(db: Store, only: string | undefined): { content: Content; resul
 }
 
 function stored(db: Store, name: string): Table['documents'] {
-  return refuseInstances(db.collection(name).iterate(), name);
-}
-
-/** What `hydrate` made of a document may hide fields, and an export must not lose them unnoticed. */
-function* refuseInstances<T>(documents: Iterable<T>, collection: string): Generator<T> {
-  for (const document of documents) {
-    if (Object.getPrototypeOf(Object.getPrototypeOf(document)) !== null) {
-      const message = `The collection ${JSON.stringify(collection)} has a "hydrate" option. Export from a handle without it, such as one opened with readOnly.`;
-      throw new DaybookError('INVALID_ARGUMENT', message, { collection });
-    }
-    yield document;
-  }
+  return db.collection(name).plain.iterate();
 }
 
 function formatOf(destination: string | TextStream): ExportFormat {

@@ -82,3 +82,13 @@ test.each([{ shema: null }, { schema: {} }, { ids: 'x' }, { defaults: { _id: 1 }
     expect(db.collection('a').update(1, {}, { upsert: true })).toEqual({ _id: 1 });
   },
 );
+
+test('plain reads documents as they are stored, joined ones too', () => {
+  const db = openMemory();
+  const notes = db.collection('notes', { hydrate: (note) => ({ shown: note._id }) });
+  notes.insert({ _id: 1, text: 'a' });
+  const stored = { _id: 1, text: 'a' };
+  expect([notes.get(1), notes.plain.get(1), ...notes.plain.search('a')]).toEqual([{ shown: 1 }, stored, stored]);
+  const join = { self: { from: 'notes', localField: '_id', foreignField: '_id' } };
+  expect(notes.plain.find({}, { join })).toEqual([{ ...stored, self: [stored] }]);
+});

@@ -182,10 +182,10 @@ test('file names differ even where case is ignored', async () => {
   expect([distinct(dir), distinct(path.join(dir, 'ids'))]).toEqual([NAMES.length + 4, IDS.length]);
 });
 
-test('a collection that hydrates into a class is refused, as its fields may be hidden', async () => {
+test('a collection that hydrates is exported as it is stored', async () => {
   const db = storeOf({});
-  db.collection('c', { hydrate: () => new (class Hidden {})() });
-  await expect(textOf(db)).rejects.toThrow('"hydrate"');
+  db.collection('c', { hydrate: () => new (class Hidden {})() }).insert({ _id: 1, secret: true });
+  expect(JSON.parse(await textOf(db, { collection: 'c' }))).toEqual([{ _id: 1, secret: true }]);
 });
 
 test.each([

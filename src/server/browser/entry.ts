@@ -3,7 +3,6 @@ import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import type { Id, Store } from '../../index';
 import { badRequest, isObject } from './parse';
-import { storedDocuments } from './stored';
 
 /** What the editor works on: a document, or a value of `kv` when there is no collection. */
 export class Entry {
@@ -32,9 +31,7 @@ export class Entry {
   read(): { id: Id; text: string; version: string } {
     const { id, collection } = this;
     const value: unknown =
-      collection === undefined
-        ? this.#db.kv.get(String(id))
-        : storedDocuments(this.#db.collection(collection), [id])[0];
+      collection === undefined ? this.#db.kv.get(String(id)) : this.#db.collection(collection).plain.get(id);
     if (value === undefined) throw new HTTPException(404, { message: 'It is no longer in the store.' });
     const text = JSON.stringify(toTagged(value), null, 2);
     return { id, text, version: createHash('sha256').update(text).digest('base64url') };

@@ -2,7 +2,6 @@ import { types } from 'node:util';
 import { toTagged } from '../../addon/tagged-json';
 import { openMemory, type Collection, type Id, type Store } from '../../index';
 import { badRequest, isObject, parseTagged } from './parse';
-import { storedDocuments } from './stored';
 
 const PAGE_ROWS = 25;
 const MAX_COLUMNS = 30;
@@ -32,16 +31,11 @@ export function readPage(db: Store, query: Record<string, string | undefined>): 
   const total = source.count(filter);
   const pages = Math.max(1, Math.ceil(total / PAGE_ROWS));
   const page = Math.min(Number(asked), pages);
-  const matches = source.find(filter, {
-    select: ['_id'],
+  const documents = source.plain.find(filter, {
     sort: sort ? { [sort.replaceAll('.', '\\.')]: order === 'descending' ? -1 : 1 } : undefined,
     skip: (page - 1) * PAGE_ROWS,
     limit: PAGE_ROWS,
   });
-  const documents = storedDocuments(
-    source,
-    matches.map(({ _id }) => _id),
-  );
   const fields = new Set(['_id', ...documents.flatMap((document) => Object.keys(document))]);
   // Documents without the field sort first, and its heading must stay to turn the order round.
   if (sort) fields.add(sort);

@@ -66,7 +66,7 @@ function readings(text: string): unknown[] {
   return [text, /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text)) ? BigInt(text) : Number(text)];
 }
 
-/** `Collection.search` gives only hydrated results, which need not carry their ids. */
+/** A predicate, because `Collection.search` takes no filter or sort. */
 function searchFor(text: string): (document: Fields) => boolean {
   const fold = (words: string): string =>
     words
