@@ -184,8 +184,8 @@ test('file names differ even where case is ignored', async () => {
 
 test('a collection that hydrates is exported as it is stored', async () => {
   const db = storeOf({});
-  db.collection('c', { hydrate: () => new (class Hidden {})() }).insert({ _id: 1, secret: true });
-  expect(JSON.parse(await textOf(db, { collection: 'c' }))).toEqual([{ _id: 1, secret: true }]);
+  db.collection('hidden', { hydrate: () => new (class Hidden {})() }).insert({ _id: 1, secret: true });
+  expect(JSON.parse(await textOf(db, { collection: 'hidden' }))).toEqual([{ _id: 1, secret: true }]);
 });
 
 test.each([

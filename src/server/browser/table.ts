@@ -63,7 +63,9 @@ function parseFilter(text: string | undefined): Fields {
 
 /** `search` leaves ids out unless they are named, but people look for them too. */
 function idsWith(source: Collection, text: string): Id[] {
-  return [...source.search(text), ...source.search(text, { fields: ['_id'] })].map((document) => document._id);
+  return [...source.plain.search(text), ...source.plain.search(text, { fields: ['_id'] })].map(
+    (document) => document._id,
+  );
 }
 
 /** A copy in memory, so that keys are filtered, searched and sorted just as documents are. */

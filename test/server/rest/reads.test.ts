@@ -43,7 +43,7 @@ test('lists are filtered, searched, sorted and narrowed', async () => {
 test('filters use indexes', async () => {
   const { users, ids } = await start();
   users.createIndex('age');
-  const find = jest.spyOn(users, 'find');
+  const find = jest.spyOn(users.plain, 'find');
   for (const query of ['age=25', 'age_lt=30']) {
     await ids(query);
     expect(users.explain(find.mock.lastCall[0])).toMatchObject({ index: 'age', examined: 1 });
