@@ -14,7 +14,8 @@ export interface Settings {
   resultObject: boolean;
   readOnly: boolean;
   /** Maps the body of each successful `GET` under `apiPrefix`. */
-  transform: ((body: unknown, request: { method: string; path: string; collection: string | undefined }) => unknown) | undefined;
+  transform:
+    ((body: unknown, request: { method: string; path: string; collection: string | undefined }) => unknown) | undefined;
   /** Worked out from `auth`. Empty when there is no authentication. */
   authMethods: ('token' | 'basic' | 'apiKey')[];
 }

@@ -8,6 +8,7 @@ import { parseBody, parsePatch } from './bodies';
 import { checkConditions } from './etags';
 import { readList } from './list';
 import { parseListQuery } from './list-query';
+import { readText } from './request-text';
 
 /** Answers `POST`, `PUT`, `PATCH` and `DELETE`. What a write depends on is read inside its transaction. */
 export class Writes {
@@ -98,7 +99,7 @@ export class Writes {
   }
 
   async #write<T>(c: Context, action: (body: string) => T): Promise<T> {
-    const text = c.req.method === 'DELETE' ? '' : await c.req.text();
+    const text = c.req.method === 'DELETE' ? '' : await readText(c);
     return this.#context.write(c.req.method, () => action(text));
   }
 }
