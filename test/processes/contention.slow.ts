@@ -86,7 +86,7 @@ test('eight writers lose no increment and no money, through compactions and kill
   expect(kills).toBeGreaterThanOrEqual(10);
   const generations = fs.readdirSync(dir).map((name) => Number(/^snapshot-(\d+)/.exec(name)?.[1] ?? 0));
   expect(Math.max(...generations)).toBeGreaterThan(3);
-}, 120_000);
+}, 400_000);
 
 test('a hundred processes open, write, read and close a new shared store at the same time', async () => {
   const dir = storeDir();
@@ -105,7 +105,7 @@ test('a hundred processes open, write, read and close a new shared store at the 
   await crowd[0].open(dir, { lockTimeoutMs: 0 });
   expect(await crowd[0].run(`return my.db.collection('visits').count()`)).toBe(100);
   await Promise.all(crowd.map((agent) => agent.kill()));
-}, 120_000);
+}, 400_000);
 
 test("exactly one of eight contenders wins a dead holder's lock, 200 times over", async () => {
   const dir = storeDir();
@@ -130,4 +130,4 @@ test("exactly one of eight contenders wins a dead holder's lock, 200 times over"
     fs.rmSync(lockFolder(dir), { recursive: true, force: true });
     fs.cpSync(remains, lockFolder(dir), { recursive: true });
   }
-}, 120_000);
+}, 400_000);

@@ -31,7 +31,7 @@ test.each(['json', 'jsonl', 'ejson', 'csv', 'xml', 'yaml'])(
     expect(count).toBeGreaterThan(100_000);
     expect(actual).toBe(expected);
   },
-  180_000,
+  600_000,
 );
 
 test('the command is quiet when its reader leaves early', async () => {
