@@ -8,7 +8,7 @@ const FORMULA = /^'*[=+\-@\t\r\uFF1D\uFF0B\uFF0D\uFF20]/;
 const OTHER_SEPARATORS = /[;\t\r\n]/;
 
 /** The text of one cell. Text that a spreadsheet would run as a formula gets a leading `'`. */
-export function csvCell(value: unknown): string {
+function csvCell(value: unknown): string {
   if (value === undefined || value === null) return '';
   if (typeof value === 'string') return FORMULA.test(value) ? `'${value}` : value;
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);

@@ -1,7 +1,7 @@
 import { isDate, isFields, type Fields, type Value } from './value';
 
 /** The kinds of value, in the order in which MongoDB sorts them. A missing value counts as null. */
-export const Rank = { null: 0, number: 1, string: 2, object: 3, array: 4, bytes: 5, boolean: 6, date: 7 } as const;
+const Rank = { null: 0, number: 1, string: 2, object: 3, array: 4, bytes: 5, boolean: 6, date: 7 } as const;
 
 export type CompareText = (a: string, b: string) => number;
 

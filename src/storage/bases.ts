@@ -14,7 +14,7 @@ export function currentBase({ snapshots, journals }: Listing): Base {
 }
 
 /** Every base from which an unbroken run of journals leads to the present, oldest first, with its first journal's header. */
-export function keptBases(folder: Folder, listing: Listing): (Base & { header: Header })[] {
+function keptBases(folder: Folder, listing: Listing): (Base & { header: Header })[] {
   const current = currentBase(listing);
   if (current.journals.length === 0) return [];
   const bases = [{ ...current, header: folder.headerOf(current.journals[0]) }];

@@ -4,7 +4,7 @@ import type { CommitLog, Sharing } from './commit-log';
 import type { Parts } from './compaction';
 import { Compactor, type CompactionPolicy } from './compactor';
 import { withIoErrors } from './faults';
-import type { Folder } from './folder';
+import { holdsNoStore, type Folder } from './folder';
 import { Follower } from './follower';
 import type { Commit } from './format/operation';
 import { finishInstall } from './install';
@@ -55,13 +55,12 @@ export class DiskLog implements CommitLog {
     const lock = new Lock(folder, options.shared);
     let follower: Follower | undefined;
     try {
-      const isEmpty = (): boolean => folder.list().journals.length + folder.list().snapshots.length === 0;
       // A shared store is loaded without the lock, so that the others can go on.
-      const locksFirst = !options.shared || isEmpty();
+      const locksFirst = !options.shared || holdsNoStore(folder.list());
       if (locksFirst) {
         yield* lock.acquire(options.lock);
         finishInstall(folder, lock);
-        if (isEmpty()) Journal.createFirst(folder, lock);
+        if (holdsNoStore(folder.list())) Journal.createFirst(folder, lock);
       }
       // A process that died in a restore may have left the folder's own name unsynced.
       syncParents(folder.fs, folder.path);

@@ -28,6 +28,10 @@ export interface Listing {
   incoming?: { path: string; first: number; keepOld: boolean; superseded: string[] };
 }
 
+export function holdsNoStore({ journals, snapshots }: Listing): boolean {
+  return journals.length + snapshots.length === 0;
+}
+
 export interface DiskUse {
   /** The newest snapshot. */
   snapshot: number;

@@ -2,7 +2,7 @@ import { codeOf, DaybookError } from '../errors';
 import { baseAt, currentBase, type Point } from './bases';
 import { Chain } from './chain';
 import { corrupt, quotePath } from './faults';
-import type { Folder, Listing } from './folder';
+import { holdsNoStore, type Folder, type Listing } from './folder';
 import type { Header } from './format/header';
 import type { Content } from './format/operation';
 import { bestEffort } from './platform/files';
@@ -35,8 +35,7 @@ export function* withSteadyListing<T>(folder: Folder, read: (listing: Listing) =
   let listing = folder.list();
   for (let attempt = 1; ; attempt++) {
     try {
-      if (listing.journals.length + listing.snapshots.length === 0)
-        throw corrupt(folder.dataFile('journal', 1).path, undefined, 'is missing');
+      if (holdsNoStore(listing)) throw corrupt(folder.dataFile('journal', 1).path, undefined, 'is missing');
       return yield* read(listing);
     } catch (error) {
       if (!['ENOENT', 'CORRUPT'].includes(codeOf(error) ?? '') || attempt === MAX_ATTEMPTS) throw error;

@@ -12,6 +12,6 @@ export function locate(error: unknown, { file, line }: Place): unknown {
   return new DaybookError(error.code, `${where}: ${error.message}`, { ...error.details, ...details });
 }
 
-export function malformed(place: Place, message: string): unknown {
-  return locate(new DaybookError('INVALID_DOCUMENT', message), place);
+export function malformed(place: Place, message: string): DaybookError {
+  return locate(new DaybookError('INVALID_DOCUMENT', message), place) as DaybookError;
 }

@@ -1,8 +1,9 @@
-import { DaybookError } from '../../index';
+import type { DaybookError } from '../../index';
+import { malformed } from './malformed';
 
 /** The error for a file that cannot be read as it stands. */
 export function unreadable(file: string, line: number, reason: string): DaybookError {
-  return new DaybookError('INVALID_DOCUMENT', `${file}, line ${line}: ${reason}`, { file, line });
+  return malformed({ file, line }, reason);
 }
 
 /** A short quotation of a file's text, safe to print. */

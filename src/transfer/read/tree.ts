@@ -2,7 +2,7 @@ import { isRecord } from '../../addon/options';
 import { malformed } from './malformed';
 import type { Source } from './plan';
 
-export const KV_NAME = '$kv';
+const KV_NAME = '$kv';
 
 /** An export gives a name that starts with `$` one more, to keep it apart from `$kv`. */
 export function unescapeName(name: string): string {
