@@ -17,6 +17,7 @@ export async function serveUntilSignal(
 ): Promise<void> {
   const underWay = new Set<ServerResponse>();
   const server = createServer((request, response) => {
+    if (!server.listening) response.shouldKeepAlive = false;
     underWay.add(response);
     response.on('close', () => underWay.delete(response));
     handler.listener(request, response);
@@ -44,9 +45,7 @@ export async function serveUntilSignal(
 /** Waits for the responses, but not for ever: a client may never send the rest of its request. */
 async function finish(responses: Set<ServerResponse>): Promise<void> {
   const signal = AbortSignal.timeout(GRACE_MS);
-  // A set's iterator also visits what a kept-alive connection adds meanwhile.
-  for (const response of responses) {
-    response.shouldKeepAlive = false;
-    await once(response, 'close', { signal }).catch(() => undefined);
-  }
+  for (const response of responses) response.shouldKeepAlive = false;
+  // A set's iterator also visits what an open connection adds meanwhile.
+  for (const response of responses) await once(response, 'close', { signal }).catch(() => undefined);
 }

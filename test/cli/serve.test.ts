@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import http from 'node:http';
+import net from 'node:net';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import WebSocket from 'ws';
@@ -26,21 +27,52 @@ function write(name, text) {
   return path.join(folder, name);
 }
 
+/** A `POST` whose head the server has read, and whose body is still to come. */
+async function beginPost(url) {
+  const request = http.request(url, { method: 'POST', headers: { ...JSON_TYPE, expect: '100-continue' } });
+  await once(request, 'continue');
+  return request;
+}
+
+async function answerTo(request) {
+  const [response] = await once(request, 'response');
+  return { status: response.resume().statusCode, connection: response.headers.connection };
+}
+
+async function connect(url) {
+  const socket = net.connect(new URL(url).port, '127.0.0.1');
+  await once(socket, 'connect');
+  return socket;
+}
+
+async function refusesConnections(url) {
+  for (let socket; (socket = await connect(url).catch(() => undefined)); await sleep(5)) socket.destroy();
+}
+
 test('on SIGTERM it stops accepting, answers the request under way, and lets go of the store', async () => {
   const { url, stop } = await startServe([dir]);
   const socket = new WebSocket(`${url.replace('http', 'ws')}/ws`);
   await once(socket, 'open');
-  const request = http.request(`${url}/api/teas`, {
-    method: 'POST',
-    headers: { ...JSON_TYPE, expect: '100-continue' },
-  });
-  await once(request, 'continue');
+  const request = await beginPost(`${url}/api/teas`);
   const ended = stop();
-  while (await fetch(`${url}/api`).catch(() => false)) await sleep(5);
-  const [response] = await once(request.end('{"name":"late"}'), 'response');
-  expect(response.resume().statusCode).toBe(201);
+  await refusesConnections(url);
+  expect(await answerTo(request.end('{"name":"late"}'))).toEqual({ status: 201, connection: 'close' });
   expect(await ended).toEqual({ code: 0, signal: null, stdout: `${url}\n`, stderr: '' });
   expect((await openStore(dir, { lockTimeoutMs: 0 })).collection('teas').get(0).name).toBe('late');
+});
+
+test('after SIGTERM no connection is kept alive, even while an older request is waited for', async () => {
+  const { url, stop } = await startServe([dir]);
+  const unused = await connect(url);
+  const older = await beginPost(`${url}/api/teas`);
+  const newer = await beginPost(`${url}/api/teas`);
+  const ended = stop();
+  await refusesConnections(url);
+  const late = http.get(`${url}/api`, { createConnection: () => unused, headers: { connection: 'keep-alive' } });
+  expect(await answerTo(late)).toEqual({ status: 200, connection: 'close' });
+  expect(await answerTo(newer.end('{}'))).toEqual({ status: 201, connection: 'close' });
+  expect(await answerTo(older.end('{}'))).toEqual({ status: 201, connection: 'close' });
+  expect((await ended).code).toBe(0);
 });
 
 test('other writers work beside it, and an acknowledged write survives a SIGKILL', async () => {
