@@ -39,6 +39,8 @@ export async function serveUntilSignal(
   } finally {
     handler.close();
     server.closeAllConnections();
+    // Node may have stopped tracking the connection of a request that offered an upgrade.
+    for (const response of underWay) response.destroy();
   }
 }
 

@@ -2,9 +2,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import { HTTPException } from 'hono/http-exception';
-import type { Store } from '../index';
+import type { ChangeEvent, Store } from '../index';
 import { createApp } from './app';
-import type { ServerContext } from './context';
+import type { Method, ServerContext } from './context';
 import { answerErrors } from './failures';
 import { LiveUpdates } from './live-updates';
 import { requestLine, safeLog } from './logging';
@@ -22,12 +22,12 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const authorised = new WeakSet<Request>();
   const closers = [(): void => auth?.tokens.revokeAll()];
   let closed = false;
-  let writing: { seq: number; method: string } | undefined;
+  let writing: { seq: number; method: Method } | undefined;
 
   const context: ServerContext = {
     db,
     settings,
-    write<T>(method: string, action: () => T): T {
+    write<T>(method: Method, action: () => T): T {
       if (settings.readOnly) throw new HTTPException(403, { message: 'The server is read-only.' });
       try {
         return db.transaction((): unknown => {
@@ -46,7 +46,10 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const log = safeLog(options.log ?? ((line) => console.error(line)));
   const checkOrigin = originCheck(options);
   const app = createApp(context, options, { auth, authorised, onError: answerErrors(log) });
-  const methodOf = (seq: number): string | undefined => (writing?.seq === seq ? writing.method : undefined);
+  const methodOf = (seq: number, change: ChangeEvent): string | undefined => {
+    if (writing?.seq !== seq) return undefined;
+    return typeof writing.method === 'string' ? writing.method : writing.method(change);
+  };
   const live = new LiveUpdates(context, { checkOrigin, auth, methodOf });
 
   // Not middleware: Hono answers without a promise when a single handler matches.

@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import { type WebSocket, WebSocketServer } from 'ws';
 import type { ChangeEvent, CommitEvent } from '../index';
 import type { ServerContext } from './context';
+import { passOn } from './other-upgrades';
 import type { Authenticator } from './security/authenticator';
 import { fromHeaders, fromSubprotocols } from './security/credentials';
 import type { OriginCheck } from './security/origins';
@@ -17,8 +18,8 @@ const PROTOCOL = 'daybookdb';
 interface Parts {
   checkOrigin: OriginCheck;
   auth: Authenticator | undefined;
-  /** The method of the request that made a commit, if one did. */
-  methodOf(seq: number): string | undefined;
+  /** The method of the request that made this change of a commit, if one did. */
+  methodOf(seq: number, change: ChangeEvent): string | undefined;
 }
 
 /** `/ws`: a message to every client for each change. The store is watched only while somebody listens. */
@@ -44,10 +45,11 @@ export class LiveUpdates {
   }
 
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void {
-    const { headers } = request;
+    const { headers, url } = request;
+    const isOurs = url?.split('?')[0] === '/ws' && headers.upgrade?.toLowerCase() === 'websocket';
+    if (!isOurs) return passOn(request, socket, head);
     const foreign = this.#parts.checkOrigin(headers.host ?? '', headers.origin);
     if (foreign) return refuse(socket, 403, foreign);
-    if (request.url?.split('?')[0] !== '/ws') return refuse(socket, 404, 'The WebSocket is at /ws.');
     const credential =
       fromSubprotocols(headers['sec-websocket-protocol']) ??
       fromHeaders(headers.authorization, headers['x-api-key']?.toString());
@@ -79,8 +81,7 @@ export class LiveUpdates {
   }
 
   #announce({ seq, changes }: CommitEvent): void {
-    const method = this.#parts.methodOf(seq);
-    const messages = changes.map((change) => this.#describe(change, method));
+    const messages = changes.map((change) => this.#describe(change, this.#parts.methodOf(seq, change)));
     for (const client of this.#server.clients) {
       // Once a commit, not once a message: no client can read while a large commit is being sent.
       dropIfBehind(client);

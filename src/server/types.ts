@@ -34,7 +34,7 @@ export interface ServerOptions extends Partial<Omit<Settings, 'authMethods'>> {
   simulate?: SimulateOptions;
   /** Gets a line for each request, and for each failure of the server's own, which otherwise goes to `console.error`. */
   log?: (line: string) => void;
-  /** Run by `POST /admin/reload`. */
+  /** Run by `POST /admin/reload`, which in read-only mode answers 403 instead. */
   reload?: () => Promise<void> | void;
   /**
    * Replace the global `Request` and `Response` with the lighter ones of `@hono/node-server`. That makes `listener`
@@ -47,10 +47,13 @@ export interface ServerOptions extends Partial<Omit<Settings, 'authMethods'>> {
 export interface Handler {
   /** Answers a Fetch API request. Its callers count as one client when failed sign-ins are limited. */
   fetch(this: void, request: Request): Promise<Response>;
-  /** For `http.createServer`, or Express's `app.use` ahead of any body parser. */
+  /** For `http.createServer`, or Express's `app.use` ahead of any body parser. It answers every request. */
   listener(this: void, request: object, response: object): void;
-  /** For the server's `upgrade` event. Serves `/ws`, and refuses any other path. */
+  /**
+   * For the server's `upgrade` event. Serves `/ws`. Anything else is left to the server's other `upgrade` listeners,
+   * or if there are none, goes to its `request` listeners.
+   */
   upgrade(this: void, request: object, socket: object, head: Uint8Array): void;
-  /** Ends WebSockets and waiting jobs; later requests get 503. The store stays open. */
+  /** Ends WebSockets and starts the waiting jobs; later requests get 503. The store stays open. */
   close(this: void): void;
 }

@@ -1,17 +1,22 @@
 import { GraphQLError } from 'graphql';
 import { isRecord } from '../../addon/options';
-import type { Id } from '../../index';
+import type { ChangeEvent, Id } from '../../index';
 import type { ServerContext } from '../context';
 import type { Fields, Resources } from '../resources';
 import type { Field, Selection } from './plan';
 import { Projector } from './projector';
 import { own } from './values';
 
-const METHODS = { add: 'POST', update: 'PATCH', replace: 'PUT', delete: 'DELETE' };
-
 type Step = { key: string; field: Field; collection: string } & (
   { verb: 'add'; body: Fields } | { verb: 'update' | 'replace'; id: Id; body: Fields } | { verb: 'delete'; id: Id }
 );
+
+/** A step that changed a document. The store's event tells an insert from a removal, but not a patch from a replacement. */
+interface Edit {
+  collection: string;
+  id: Id;
+  method: 'PATCH' | 'PUT';
+}
 
 /** Runs all the mutations in one transaction, and returns their `data`. One with an alias answers under that. */
 export function runMutation(context: ServerContext, resources: Resources, selection: Selection): Fields {
@@ -20,11 +25,13 @@ export function runMutation(context: ServerContext, resources: Resources, select
     .map(([key, field]) => readStep(context, key, field));
   if (steps.length === 0) return {};
   const projector = new Projector();
+  const edits: Edit[] = [];
+  const methodOf = (change: ChangeEvent): string | undefined => takeEdit(edits, change)?.method;
   // The answer is made inside the transaction, so that a refusal always means that nothing was written.
-  return context.write(METHODS[steps[0].verb], () => {
+  return context.write(methodOf, () => {
     const data = new Map<string, unknown>();
     for (const step of steps) {
-      const result = apply(context, resources, step);
+      const result = apply(context, resources, step, edits);
       const payload = step.verb === 'delete' ? result : (projector.select(result, step.field.selection) as Fields);
       const entries: [string, unknown][] =
         step.key === step.field.name ? Object.entries(payload) : [[step.key, payload]];
@@ -35,6 +42,11 @@ export function runMutation(context: ServerContext, resources: Resources, select
     }
     return Object.fromEntries(data);
   });
+}
+
+function takeEdit(edits: Edit[], { type, collection, id }: ChangeEvent): Edit | undefined {
+  const place = type === 'update' ? edits.findIndex((edit) => edit.collection === collection && edit.id === id) : -1;
+  return place === -1 ? undefined : edits.splice(place, 1)[0];
 }
 
 function readStep({ db, settings }: ServerContext, key: string, field: Field): Step {
@@ -65,7 +77,7 @@ function readStep({ db, settings }: ServerContext, key: string, field: Field): S
   return { key, field, collection, verb, id, body: readBody(verb === 'update' ? 'patch' : collection) };
 }
 
-function apply({ db }: ServerContext, resources: Resources, step: Step): Fields {
+function apply({ db }: ServerContext, resources: Resources, step: Step, edits: Edit[]): Fields {
   const name = step.collection;
   const payloadOf = (id: Id): Fields => {
     // A hook may have removed the document, or it may have expired at once.
@@ -80,7 +92,12 @@ function apply({ db }: ServerContext, resources: Resources, step: Step): Fields 
     throw new GraphQLError(`${step.field.name} found no document with that id.`, { extensions: { code: 'NOT_FOUND' } });
   }
   const fields = resources.toFields(step.body);
+  const before = JSON.stringify(payloadOf(id));
   if (step.verb === 'update') db.collection(name).mergePatch(id, fields);
   else db.collection(name).replace(id, fields);
-  return payloadOf(id);
+  const payload = payloadOf(id);
+  // A step that changes nothing has no event.
+  if (JSON.stringify(payload) !== before)
+    edits.push({ collection: name, id, method: step.verb === 'update' ? 'PATCH' : 'PUT' });
+  return payload;
 }
