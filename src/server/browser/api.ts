@@ -3,6 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import { compact, DaybookError, type CompactResult, type Store } from '../../index';
 import type { ServerContext } from '../context';
+import { readText } from '../rest/request-text';
 import { Entry } from './entry';
 import { overview } from './overview';
 import { badRequest, parseTagged } from './parse';
@@ -29,13 +30,13 @@ export function apiRoutes(context: ServerContext): Hono {
   app.get('/history', async (c) => c.json(await historyOf(db, entryOf(c))));
 
   app.post('/entry', async (c) => {
-    const value = parseTagged('The text', await c.req.text());
+    const value = parseTagged('The text', await readText(c));
     const created = context.write('POST', () => Entry.create(db, c.req.query('collection'), value).read());
     return c.json(created, 201);
   });
   app.put('/entry', async (c) => {
     const entry = entryOf(c);
-    const value = parseTagged('The text', await c.req.text());
+    const value = parseTagged('The text', await readText(c));
     const saved = context.write('PUT', () => {
       entry.expect(c.req.query('version'));
       entry.save(value);

@@ -1,8 +1,9 @@
 import { GraphQLError } from 'graphql';
-import type { HonoRequest } from 'hono';
+import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { isRecord } from '../../addon/options';
 import type { Fields } from '../resources';
+import { readText } from '../rest/request-text';
 
 export interface GraphqlRequest {
   query: string;
@@ -11,11 +12,12 @@ export interface GraphqlRequest {
 }
 
 /** Reads the URL's parameters and, over them, the body. Throws a 501 for another method or content type. */
-export async function readRequest(request: HonoRequest): Promise<GraphqlRequest> {
+export async function readRequest(c: Context): Promise<GraphqlRequest> {
+  const request = c.req;
   if (!['GET', 'HEAD', 'POST'].includes(request.method)) {
     throw new HTTPException(501, { message: 'Send GraphQL by GET or POST.' });
   }
-  const given: Fields = { ...request.query(), ...(request.method === 'POST' ? await readBody(request) : {}) };
+  const given: Fields = { ...request.query(), ...(request.method === 'POST' ? await readBody(c) : {}) };
   const { query } = given;
   if (typeof query !== 'string') throw new GraphQLError('The request needs a query, as a string.');
   const operationName = given.operationName ?? '';
@@ -31,10 +33,10 @@ export async function readRequest(request: HonoRequest): Promise<GraphqlRequest>
   };
 }
 
-async function readBody(request: HonoRequest): Promise<Fields> {
-  const text = await request.text();
-  if (text === '' && request.query('query') !== undefined) return {};
-  const type = request.header('content-type')?.split(';')[0].trim().toLowerCase();
+async function readBody(c: Context): Promise<Fields> {
+  const text = await readText(c);
+  if (text === '' && c.req.query('query') !== undefined) return {};
+  const type = c.req.header('content-type')?.split(';')[0].trim().toLowerCase();
   if (type === 'application/graphql') return { query: text };
   if (type === 'application/json') return asObject(parseJson(text, 'The body'), 'The body');
   throw new HTTPException(501, { message: 'Send GraphQL as application/graphql or application/json.' });

@@ -17,7 +17,7 @@ export function graphqlRoutes(context: ServerContext): Hono {
   app.get('/', etag());
   app.all('/', async (c) => {
     try {
-      const { query, operationName, variables } = await readRequest(c.req);
+      const { query, operationName, variables } = await readRequest(c);
       const { isMutation, selection } = planOperation(parseQuery(query), operationName, variables);
       if (!isMutation) return c.json({ data: runQuery(context, resources, selection) });
       if (c.req.method !== 'POST') throw new GraphQLError('Send a mutation by POST.');

@@ -1,5 +1,4 @@
 import { HTTPException } from 'hono/http-exception';
-import { isRecord } from '../../addon/options';
 import type { Fields } from '../resources';
 import { PAGING_PARAMETERS, parseSlice, type Slice } from './paging';
 
@@ -16,8 +15,8 @@ const WORDS = new Map([
 export interface ListQuery {
   /** Filters that must all hold. */
   conditions: Fields[];
-  /** The test of `q`. */
-  search: ((document: Fields) => boolean) | undefined;
+  /** The text of `q`. */
+  search: string | undefined;
   sort: Record<string, 1 | -1> | undefined;
   select: string[] | undefined;
   slice: Slice;
@@ -30,14 +29,21 @@ export function parseListQuery(parameters: URLSearchParams, idField: string): Li
     field === idField ? '_id' : field.replace(/\\.|\$/gs, (match) => (match === '$' ? '\\$' : match));
   const sortKey = (item: string): [string, 1 | -1] => [pathOf(item.replace(/^[-+ ]/, '')), /^[+ ]/.test(item) ? 1 : -1];
   const sort = namesIn(parameters, 'sort')?.map(sortKey);
-  const text = parameters.get('q');
   return {
     conditions: [...parameters].filter(([key]) => !RESERVED.has(key)).map((pair) => conditionOf(...pair, pathOf)),
-    search: text ? searchFor(text) : undefined,
-    sort: sort && Object.fromEntries(sort),
+    search: parameters.get('q') ?? undefined,
+    sort: sort && sortOf(sort),
     select: namesIn(parameters, 'fields')?.map((field) => pathOf(field.trim())),
     slice: parseSlice(parameters),
   };
+}
+
+/** An object puts a name such as `2024` first and keeps only one of a pair, which would give another order. */
+function sortOf(keys: [string, 1 | -1][]): Record<string, 1 | -1> {
+  const sort = Object.fromEntries(keys);
+  const paths = Object.keys(sort);
+  if (keys.every(([path], place) => path === paths[place])) return sort;
+  throw new HTTPException(400, { message: '"sort" takes each field once, and one named by digits only at the front.' });
 }
 
 function namesIn(parameters: URLSearchParams, name: string): string[] | undefined {
@@ -64,20 +70,4 @@ function readings(text: string): unknown[] {
   if (TIME.test(text) && !Number.isNaN(Date.parse(text))) return [text, new Date(text)];
   if (!NUMBER.test(text)) return [text];
   return [text, /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text)) ? BigInt(text) : Number(text)];
-}
-
-/** A predicate, because `Collection.search` takes no filter or sort. */
-function searchFor(text: string): (document: Fields) => boolean {
-  const fold = (words: string): string =>
-    words
-      .toLowerCase()
-      .normalize('NFD')
-      .replace(/[\u0300-\u036f]/g, '')
-      .normalize();
-  const needle = fold(text);
-  const holds = (value: unknown): boolean => {
-    if (Array.isArray(value) || isRecord(value)) return Object.values(value).some(holds);
-    return ['string', 'number', 'bigint'].includes(typeof value) && fold(String(value)).includes(needle);
-  };
-  return (document) => Object.keys(document).some((key) => key !== '_id' && holds(document[key]));
 }

@@ -13,7 +13,7 @@ export function readList(db: Store, resources: Resources, name: string, query: L
   const { search, sort, select, slice } = query;
   const collection = db.collection(name);
   const conditions = [...query.conditions];
-  if (search) conditions.push({ _id: { $in: collection.find(search, { select: ['_id'] }).map(({ _id }) => _id) } });
+  if (search) conditions.push({ _id: { $in: collection.plain.search(search).map(({ _id }) => _id) } });
   const filter = conditions.length > 0 ? { $and: conditions } : undefined;
   const options = { sort, skip: slice.offset, limit: slice.limit };
   const documents: Fields[] = select

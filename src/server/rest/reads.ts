@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { isRecord } from '../../addon/options';
@@ -81,6 +82,10 @@ export class Reads {
     const stateJson = JSON.stringify(state);
     // HEAD has to give the headers of GET, so `transform` is not told them apart.
     const shown = transform ? transform(body, { method: 'GET', path: c.req.path, collection }) : body;
+    if (types.isPromise(shown)) {
+      shown.catch(() => undefined);
+      throw new Error('"transform" returned a promise. It must return the body itself.');
+    }
     const json = !transform && body === state ? stateJson : JSON.stringify(shown ?? null);
     const text = render(json, type, collection ?? 'names');
     const headers = { ETag: etagOf(stateJson, text), Vary: 'Accept', ...extraHeaders };

@@ -111,3 +111,32 @@ test('HEAD gives the headers alone, and OPTIONS the methods', async () => {
   expect((await call('OPTIONS', '/users/1')).header('Allow')).toBe('GET, HEAD, PUT, PATCH, DELETE, OPTIONS');
   expect(await status('POST', '/users/1', {})).toBe(405);
 });
+
+test('q finds what search finds', async () => {
+  const { users, ids } = await start();
+  users.insertMany([
+    { _id: 4, street: 'Große Straße' },
+    { _id: 5, town: 'Tromsø' },
+  ]);
+  for (const [text, found] of Object.entries({ strasse: [4], TROMSO: [5], zürich: [1], 40: [1, 2] })) {
+    expect([await ids(`q=${text}`), users.search(text).map(({ _id }) => _id)]).toEqual([found, found]);
+  }
+});
+
+test('a sort that cannot be kept in its order is refused', async () => {
+  const { users, ids, status } = await start();
+  users.clear();
+  users.insertMany([
+    { _id: 1, name: 'b', 2024: 9 },
+    { _id: 2, name: 'a', 2024: 1 },
+    { _id: 3, name: 'a', 2024: 5 },
+  ]);
+  expect(await ids('sort=-2024,+name')).toEqual([1, 3, 2]);
+  for (const sort of ['+name,-2024', '+name,-name']) expect(await status('GET', `/users?sort=${sort}`)).toBe(400);
+});
+
+test('an async transform fails with its cause in the log', async () => {
+  const lines = [];
+  const { status } = await start({ transform: async (body) => body, log: (line) => lines.push(line) });
+  expect([await status('GET', '/users'), lines[0]]).toEqual([500, expect.stringContaining('returned a promise')]);
+});

@@ -117,3 +117,9 @@ test('read-only mode refuses every write', async () => {
   for (const method of ['PUT', 'PATCH', 'DELETE'])
     for (const path of ['/users/1', '/config']) expect(await status(method, path, {})).toBe(403);
 });
+
+test('ids count from the highest that is there, so a deleted last one is used again', async () => {
+  const { call } = await start();
+  await call('DELETE', '/users/3');
+  expect((await call('POST', '/users', {})).json).toEqual({ id: 3 });
+});
