@@ -1,7 +1,9 @@
 import { type ErrorHandler, Hono } from 'hono';
 import { cors } from 'hono/cors';
+import { HTTPException } from 'hono/http-exception';
 import { browserRoutes } from './browser/routes';
 import type { ServerContext } from './context';
+import { failureOf } from './failures';
 import { graphqlRoutes } from './graphql/routes';
 import { jobRoutes } from './jobs/routes';
 import { openApiRoutes } from './openapi/routes';
@@ -50,12 +52,24 @@ export function createApp(context: ServerContext, options: ServerOptions, { auth
   app.post('/admin/reload', async (c) => {
     // Any read catches up with the journal.
     db.collections();
-    await options.reload?.();
+    if (options.reload) await runReload(options.reload, settings.readOnly);
     return c.body(null, 204);
   });
+  for (const path of [settings.apiPrefix, '/graphql', '/_browse'])
+    app.all(`${path}/`, (c) => c.redirect(path + new URL(c.req.url).search, 308));
   app.get('/ws', (c) => c.json({ error: 'This is a WebSocket.' }, 426, { Upgrade: 'websocket' }));
   if (!options.static) app.get('/', (c) => c.redirect('/_browse'));
   return app;
+}
+
+async function runReload(reload: () => Promise<void> | void, readOnly: boolean): Promise<void> {
+  if (readOnly) throw new HTTPException(403, { message: 'The server is read-only.' });
+  try {
+    await reload();
+  } catch (error) {
+    // A missing or bad file is no fault of the request, and its name is not the client's business.
+    throw failureOf(error).status < 500 ? new Error(String(error), { cause: error }) : error;
+  }
 }
 
 function allowOrigins(origins: string[]): ReturnType<typeof cors> {

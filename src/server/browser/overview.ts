@@ -21,7 +21,7 @@ export function overview(db: Store): object {
     bytes,
     collections: collections.map(({ name, documents }) => ({
       name,
-      ...measure(db.collection(name).iterate(), documents),
+      ...measure(db.collection(name).plain.iterate(), documents),
     })),
     kv: measure(valuesOf(db), keys),
   };

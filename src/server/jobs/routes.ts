@@ -6,7 +6,7 @@ import { failureOf } from '../failures';
 import { JobQueue, type Outcome } from './queue';
 
 /** Credentials have been checked by now, and are not kept. */
-const REPLAYED_HEADERS = ['content-type', 'if-match'];
+const REPLAYED_HEADERS = ['content-type', 'if-match', 'if-none-match'];
 const MAX_ERROR_CHARS = 2000;
 
 /** Returns the routes that accept a write now and replay it against `rest` after the delay. */

@@ -51,7 +51,7 @@ const PATCHES = {
 /** Returns the paths of the REST routes and the jobs. Read-only mode has no writes, and so no jobs. */
 export function dataPaths(settings: Settings): Record<string, PathItem> {
   const { apiPrefix, asyncPrefix, readOnly } = settings;
-  const named = { post: create(settings), ...writes(settings, 'a single object', [NAME]) };
+  const named = { post: create(), ...writes(settings, 'a single object', [NAME]) };
   const identified = writes(settings, 'a document', [NAME, ID]);
   const list = read('List a collection, or read a single object', [NAME, ...LIST_PARAMETERS], {
     anyOf: [ref('List'), OBJECT],
@@ -91,7 +91,7 @@ function read(summary: string, parameters: Part[], schema: Part): Operation {
   };
 }
 
-function create({ idField }: Settings): Operation {
+function create(): Operation {
   return {
     tags: ['Data'],
     summary: 'Add a document',
@@ -101,7 +101,7 @@ function create({ idField }: Settings): Operation {
       201: {
         description: 'Added.',
         headers: headers('Location'),
-        content: json({ type: 'object', properties: { [idField]: ref('Id') } }),
+        content: json({ type: 'object', properties: { id: ref('Id') } }),
       },
       400: failure('A bad body.'),
       409: failure('The id or a unique value is taken, or the name is a single object.'),

@@ -11,10 +11,10 @@ import { incomingOf } from './incoming';
 /** Anybody may post to `/token`, so it takes little. */
 const MAX_FORM_BYTES = 64 * 1024;
 
-/** What the sign-in form is made of. None of it holds data. */
-const OPEN_PAGES = /^\/(_browse(\/|\/methods|\/assets\/[\w-][\w.-]*)?)?$/;
+/** The sign-in form and the API docs, which a web browser must load before it can send credentials. They hold no data. */
+const OPEN_PAGES = /^\/(_browse(\/|\/methods|\/assets\/[\w-][\w.-]*)?|swagger(\/[\w.-]*)?|openapi\.json)?$/;
 
-/** Refuses every request without credentials, whatever its path, except for the sign-in form. Notes those that pass. */
+/** Refuses every request without credentials, whatever its path, except for those pages. Notes those that pass. */
 export function requireCredentials(
   auth: Authenticator,
   settings: Settings,

@@ -20,7 +20,7 @@ test('every data route, and any unknown one, refuses a request without credentia
   const { db, url } = await guarded();
   const routes = [
     ...['GET', 'HEAD', 'OPTIONS', 'PUT', 'PATCH', 'DELETE'].map((method) => `${method} /api/users/1`),
-    ...['/api', '/api/users', '/%61pi/users', '/async/queue/1', '/graphql?query={users{name}}', '/openapi.json'].map(
+    ...['/api', '/api/users', '/%61pi/users', '/async/queue/1', '/graphql?query={users{name}}'].map(
       (path) => `GET ${path}`,
     ),
     ...['/ws', '/_browse', '/_browse/api/collections', '/_browse/assets/..%2fapi/collections', '/unknown'].map(
