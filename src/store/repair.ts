@@ -62,15 +62,15 @@ class Ledger implements Receiver {
   readonly lost: Loss[] = [];
   readonly skipped: RepairReport['skipped'] = [];
   /** By table, so that the marks follow a rename. */
-  readonly #suspect = new Map<Table, Set<Id>>();
-  /** The documents written whole since the last lost commit, which owe nothing to it. Unset until one is lost. */
-  #rewritten: Map<Table, Set<Id>> | undefined;
+  readonly #suspect = new WeakMap<Table, Set<Id>>();
+  /** The documents inserted since the last lost commit, which owe nothing to it. Unset until one is lost. */
+  #inserted: WeakMap<Table, Set<Id>> | undefined;
   #doubtfulSequences = new Set<string>();
 
   lose(loss: Loss): void {
     if (this.lost.at(-1) !== loss) this.lost.push(loss);
     if (loss.kind === 'blocks') return;
-    this.#rewritten = new Map();
+    this.#inserted = new WeakMap();
     this.#doubtfulSequences = new Set(this.state.sequences.keys());
   }
 
@@ -78,6 +78,7 @@ class Ledger implements Receiver {
     const { state } = this;
     // What was to be removed is absent already.
     if (operation[0] === 'remove' && state.table(operation[1]) && !state.table(operation[1])?.get(operation[2])) return;
+    const isInsert = operation[0] === 'put' && !state.table(operation[1])?.get(operation[2]._id);
     try {
       if (operation[0] === 'index' && !state.table(operation[1])) state.apply(['create', operation[1]]);
       state.apply(operation);
@@ -92,11 +93,13 @@ class Ledger implements Receiver {
     if (operation[0] === 'sequence') this.#doubtfulSequences.delete(operation[1]);
     if (operation[0] !== 'put' && operation[0] !== 'patch') return;
     const table = state.table(operation[1]) as Table;
-    if (operation[0] === 'put') {
-      this.#suspect.get(table)?.delete(operation[2]._id);
-      if (this.#rewritten) mark(this.#rewritten, table, operation[2]._id);
-    } else if (this.#rewritten && !this.#rewritten.get(table)?.has(operation[2])) {
-      this.#doubt(operation[1], operation[2]);
+    const id = operation[0] === 'put' ? operation[2]._id : operation[2];
+    // Writing over a document clears no doubt: a lost commit may have removed it, and its place would then be wrong.
+    if (isInsert) {
+      this.#suspect.get(table)?.delete(id);
+      if (this.#inserted) mark(this.#inserted, table, id);
+    } else if (this.#inserted && !this.#inserted.get(table)?.has(id)) {
+      mark(this.#suspect, table, id);
     }
   }
 
@@ -142,7 +145,7 @@ class Ledger implements Receiver {
   }
 }
 
-function mark(marks: Map<Table, Set<Id>>, table: Table, id: Id): void {
+function mark(marks: WeakMap<Table, Set<Id>>, table: Table, id: Id): void {
   marks.set(table, (marks.get(table) ?? new Set<Id>()).add(id));
 }
 

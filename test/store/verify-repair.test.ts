@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { open, repair, verify } from '../../src';
+import { startScript } from '../support/processes';
 import { filesIn, openStore, tempDir } from '../support/stores';
 
 const KEY = { encryptionKey: Buffer.alloc(32, 7) };
@@ -164,6 +165,81 @@ test('what a lost commit leaves unfit, duplicated or behind is reported', async 
     duplicates: [{ collection: 'c', index: 'n', ids: ['a', 'c'] }],
     sequences: ['s'],
   });
+});
+
+test('a document that outlived a gap is suspect however it was changed, and one inserted after it is not', async () => {
+  const { dir } = await build((c) => {
+    c.insertMany(['edited', 'rewritten', 'again', 'back', 'untouched'].map((_id) => ({ _id, a: 1, b: 2 })));
+    c.remove('back');
+    c.update('edited', { a: 2 });
+    c.replace('rewritten', Object.fromEntries(Array.from({ length: 40 }, (_, i) => [`f${i}`, i])));
+    c.insert({ _id: 'back' });
+    c.update('again', { a: 2 });
+    c.remove('again');
+    c.insertMany([{ _id: 'again' }, { _id: 'new' }]);
+    c.update('new', { a: 1 });
+  });
+  edit(dir, J1, spoil(2));
+  expect((await repaired(dir)).report.suspect.map(({ id }) => id)).toEqual(['edited', 'rewritten', 'back']);
+});
+
+test('a long journal is put back in order, with either line end', async () => {
+  const { dir, digest } = await build((c) => {
+    c.insert({ _id: 'log', items: [] });
+    for (let i = 0; i < 300; i++) {
+      c.update('log', { $push: { items: `${i}`.repeat(200) } });
+      if (i === 150) c.insertMany(BIG);
+    }
+  });
+  const sound = filesIn(dir)[J1];
+  const move = fc.tuple(fc.integer({ min: 1, max: 300 }), fc.nat(120), fc.integer({ min: 1, max: 300 }), fc.boolean());
+  const property = fc.asyncProperty(
+    fc.array(move, { maxLength: 4 }),
+    fc.constantFrom('\n', '\r\n'),
+    async (moves, end) => {
+      const lines = sound.trimEnd().split('\n');
+      for (const [from, count, to, repeats] of moves) {
+        lines.splice(to, 0, ...(repeats ? lines.slice(from, from + count) : lines.splice(from, count)));
+      }
+      const text = lines.map((line) => line + end).join('');
+      fs.writeFileSync(path.join(dir, J1), text);
+      const { report, db } = await repaired(dir);
+      expect([report.lost, report.skipped, db.digest()]).toEqual([[], [], digest]);
+      expect(report.findings.length === 0).toBe(text.replaceAll('\r', '') === sound);
+    },
+  );
+  await fc.assert(property, { seed: 4, numRuns: 15 });
+});
+
+test.each([
+  ['repeats commit 1', (lines) => lines.push(lines[1])],
+  ['repeats commit 3', (lines) => lines.push(lines[3])],
+  ['holds commit 1 out of order', (lines) => lines.splice(1, 3, lines[2], '\n', lines[3], lines[1])],
+])('a finding names the line that %s', async (message, change) => {
+  const { dir } = await build(three);
+  edit(dir, J1, change);
+  expect((await repaired(dir)).report.findings).toEqual([{ file: path.join(dir, J1), line: 5, message }]);
+});
+
+test('a journal larger than the heap is repaired', async () => {
+  const { dir } = await build((c) => {
+    for (let i = 0; i < 1200; i++) c.upsert({ _id: 1, text: `${i % 10}`.repeat(40_000) });
+  });
+  edit(dir, J1, spoil(600));
+  const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=32' };
+  const script = 'console.log(JSON.stringify(await daybook.repair(...args)))';
+  const { code, stdout } = await startScript(script, [dir, tempDir()], { env }).ended;
+  expect(code).toBe(0);
+  expect(JSON.parse(stdout)).toMatchObject({ seq: 1200, documents: 1, lost: [{ from: 600, to: 600 }] });
+});
+
+test('a file that is cut while it is being repaired gives an error, and no store', async () => {
+  const { dir } = await build((c) => c.insertMany(BIG));
+  const out = path.join(tempDir(), 'out');
+  const repairing = repair(dir, out);
+  fs.truncateSync(path.join(dir, J1), 1000);
+  await expect(repairing).rejects.toMatchObject({ code: 'IO_ERROR', details: { file: path.join(dir, J1) } });
+  expect(fs.existsSync(out)).toBe(false);
 });
 
 test('a writer that compacts meanwhile is no damage', async () => {

@@ -36,7 +36,7 @@ export interface RepairReport {
   seq: number;
   documents: number;
   lost: Loss[];
-  /** Saved documents that rest on a version which a lost commit may have changed. */
+  /** Saved documents that were there before a lost commit and were changed after it, or that come from damaged history. */
   suspect: { collection: string | null; id: string | number }[];
   /** Operations that no longer fit and were left out, each as its JSON text. */
   skipped: { seq: number; operation: string; reason: string }[];

@@ -1,12 +1,11 @@
 import type { Folder } from '../folder';
 import type { FileKind } from '../format/header';
 import type { Operation } from '../format/operation';
-import { PAUSE, type Task } from '../platform/task';
-import { gatherJournal, gatherSnapshot, type Pieces } from './gather';
+import type { File } from '../platform/file-system';
+import { PAUSE, Pacer, type Task } from '../platform/task';
+import { gatherJournal, gatherSnapshot, type Batch, type Pieces } from './gather';
 import type { Finding, Loss } from './reports';
 import type { Source } from './sources';
-
-const OPERATIONS_PER_SLICE = 4096;
 
 /** Takes what could be read, in order, and is told where something is missing. */
 export interface Receiver {
@@ -23,7 +22,7 @@ export class Salvage<R extends Receiver> {
   readonly #sources: Source[];
   readonly #findings: Finding[];
   readonly #blank: () => R;
-  #applied = 0;
+  readonly #pacer = new Pacer();
 
   constructor(folder: Folder, sources: Source[], findings: Finding[], blank: () => R) {
     this.#folder = folder;
@@ -38,44 +37,20 @@ export class Salvage<R extends Receiver> {
     const snapshot = files.findLast(({ kind }) => kind === 'snapshot');
     const journals = files.filter((file) => file.kind === 'journal' && file.generation >= (snapshot?.generation ?? 0));
     let seq = snapshot ? ((yield* this.#startOf(snapshot.generation)) ?? 0) : 0;
-    const receiver = snapshot ? yield* this.#load(snapshot, seq) : this.#blank();
-    const skipTo = (last: number, file: string): void => {
-      if (last > seq) receiver.lose({ file, kind: 'commits', from: seq + 1, to: last });
-      seq = Math.max(seq, last);
-    };
+    const receiver = snapshot
+      ? yield* this.#reading(snapshot, (file) => this.#load(file, snapshot, seq))
+      : this.#blank();
 
     let due = snapshot?.generation ?? 1;
     for (const journal of journals) {
       const { generation, header } = journal;
       if (!snapshot && journal === journals[0] && (generation > 1 || header?.seq)) {
-        skipTo((yield* this.#startOf(generation)) ?? 0, this.#missing('snapshot', generation));
+        seq = skip(receiver, seq, (yield* this.#startOf(generation)) ?? 0, this.#missing('snapshot', generation));
       } else if (generation > due) {
-        skipTo((yield* this.#startOf(generation)) ?? 0, this.#missing('journal', due));
+        seq = skip(receiver, seq, (yield* this.#startOf(generation)) ?? 0, this.#missing('journal', due));
       }
       due = generation + 1;
-      const last = yield* this.#startOf(due);
-      const gathered = yield* gatherJournal(this.#folder, journal, this.#findings);
-      for (const commit of gathered.commits) {
-        if (commit.seq <= seq) continue;
-        const found = (message: string): number =>
-          this.#findings.push({ file: journal.path, line: commit.line, message });
-        if (last !== undefined && commit.seq > last) {
-          found('and those after it were written after the next journal began, and never acknowledged');
-          break;
-        }
-        skipTo(commit.seq - 1, journal.path);
-        const isNewest = last === undefined && commit === gathered.commits.at(-1);
-        if (isNewest && !commit.count && gathered.ending !== 'damaged') {
-          found(`begins commit ${commit.seq}, which was never finished`);
-          break;
-        }
-        yield* this.#replay(commit, journal.path, receiver);
-        seq = commit.seq;
-      }
-      if (last !== undefined) skipTo(last, journal.path);
-      else if (gathered.ending === 'damaged' || gathered.ending === 'hole' || (!header && !gathered.commits.length)) {
-        receiver.lose({ file: journal.path, kind: 'commits', from: seq + 1, to: null });
-      }
+      seq = yield* this.#reading(journal, (file) => this.#replayJournal(file, journal, seq, receiver));
     }
     if (before === Infinity ? journals.length === 0 : due < before) {
       const to = (yield* this.#startOf(before)) ?? null;
@@ -85,34 +60,61 @@ export class Salvage<R extends Receiver> {
     return { receiver, seq };
   }
 
-  *#load(snapshot: Source, seq: number): Task<R> {
-    const { operations, lost } = yield* gatherSnapshot(this.#folder, snapshot, this.#findings);
+  *#load(file: File, snapshot: Source, seq: number): Task<R> {
+    const { blocks, lost } = yield* gatherSnapshot(file, snapshot, this.#findings);
     const hasHistory = this.#sources[0].generation < snapshot.generation;
     const older = lost.length > 0 && hasHistory ? yield* this.read(snapshot.generation) : undefined;
     if (older?.receiver.lost.length === 0 && older.seq === seq) return older.receiver;
     const receiver = this.#blank();
-    yield* this.#apply(operations, seq, receiver);
+    for (const block of blocks) yield* this.#apply(block, seq, receiver);
     for (const loss of lost) receiver.lose(loss);
     if (older) receiver.fillFrom(older.receiver);
     return receiver;
   }
 
+  /** Applies the commits that follow `after`, and returns the last one that is accounted for. */
+  *#replayJournal(file: File, journal: Source, after: number, receiver: R): Task<number> {
+    const { path, generation, header } = journal;
+    const last = yield* this.#startOf(generation + 1);
+    const gathered = yield* gatherJournal(file, journal, this.#findings);
+    let seq = after;
+    for (const commit of gathered.commits) {
+      if (commit.seq <= seq) continue;
+      const found = (message: string): number => this.#findings.push({ file: path, line: commit.line, message });
+      if (last !== undefined && commit.seq > last) {
+        found('and those after it were written after the next journal began, and never acknowledged');
+        break;
+      }
+      seq = skip(receiver, seq, commit.seq - 1, path);
+      const isNewest = last === undefined && commit.seq === gathered.last;
+      if (isNewest && !commit.count && gathered.ending !== 'damaged') {
+        found(`begins commit ${commit.seq}, which was never finished`);
+        break;
+      }
+      yield* this.#replay(commit, path, receiver);
+      seq = commit.seq;
+    }
+    if (last !== undefined) return skip(receiver, seq, last, path);
+    if (gathered.ending === 'damaged' || gathered.ending === 'hole' || (!header && gathered.last === undefined)) {
+      receiver.lose({ file: path, kind: 'commits', from: seq + 1, to: null });
+    }
+    return seq;
+  }
+
   *#replay({ seq, parts, count }: Pieces, file: string, receiver: R): Task<void> {
     const loss: Loss = { file, kind: 'commits', from: seq, to: seq, partly: true };
     let due = 0;
-    for (const [part, operations] of [...parts].sort(([a], [b]) => a - b)) {
+    for (const [part, batch] of parts) {
       if (part > due) receiver.lose(loss);
-      yield* this.#apply(operations, seq, receiver);
+      yield* this.#apply(batch, seq, receiver);
       due = part + 1;
     }
     if (due !== count) receiver.lose(loss);
   }
 
-  *#apply(operations: Operation[], seq: number, receiver: R): Task<void> {
-    for (const operation of operations) {
-      receiver.apply(operation, seq);
-      if (++this.#applied % OPERATIONS_PER_SLICE === 0) yield PAUSE;
-    }
+  *#apply({ operations, bytes }: Batch, seq: number, receiver: R): Task<void> {
+    for (const operation of operations) receiver.apply(operation, seq);
+    if (this.#pacer.due(bytes)) yield PAUSE;
   }
 
   /** The last commit before a generation: from either of its headers, or else from its journal's first commit. */
@@ -121,11 +123,21 @@ export class Salvage<R extends Receiver> {
     const header = files.find((file) => file.header)?.header;
     const journal = files.find(({ kind }) => kind === 'journal');
     if (header || !journal) return header?.seq;
-    const first = (yield* gatherJournal(this.#folder, journal, [])).commits.at(0);
-    if (!first) return undefined;
-    const message = `is taken to follow commit ${first.seq - 1}; commits lost together with its header cannot be listed`;
+    const { first } = yield* this.#reading(journal, (file) => gatherJournal(file, journal, []));
+    if (first === undefined) return undefined;
+    const message = `is taken to follow commit ${first - 1}; commits lost together with its header cannot be listed`;
     this.#findings.push({ file: journal.path, message });
-    return first.seq - 1;
+    return first - 1;
+  }
+
+  /** The file stays open over both readings, so that a compaction cannot take it away in between. */
+  *#reading<T>({ path }: Source, read: (file: File) => Task<T>): Task<T> {
+    const file = this.#folder.fs.open(path, 'read');
+    try {
+      return yield* read(file);
+    } finally {
+      file.close();
+    }
   }
 
   #missing(kind: FileKind, generation: number): string {
@@ -133,4 +145,10 @@ export class Salvage<R extends Receiver> {
     this.#findings.push({ file, message: 'is missing' });
     return file;
   }
+}
+
+/** Reports the commits after `seq` up to `last` as lost, if there are any, and returns the later of the two. */
+function skip(receiver: Receiver, seq: number, last: number, file: string): number {
+  if (last > seq) receiver.lose({ file, kind: 'commits', from: seq + 1, to: last });
+  return Math.max(seq, last);
 }

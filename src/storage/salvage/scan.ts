@@ -1,8 +1,8 @@
 import { crc32 } from 'node:zlib';
 import { parse } from '../../document/encode';
-import type { Folder } from '../folder';
 import { LineReader } from '../format/line-reader';
 import { plainCodec, RECORD_START, type Codec } from '../format/record';
+import type { File } from '../platform/file-system';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 import type { Finding } from './reports';
 import type { Source } from './sources';
@@ -15,50 +15,54 @@ const LINE_END_BYTES = 2;
 /** What follows a file's last record: nothing, half a line, NULs up to the end, or a damaged line. */
 export type Ending = 'clean' | 'torn' | 'hole' | 'damaged';
 
+/** The bytes of a file that hold a record, or records on adjacent lines, without the last line end. */
+export interface Extent {
+  start: number;
+  end: number;
+  line: number;
+  /** False for a record that was found inside a damaged line. */
+  isWholeLine: boolean;
+}
+
 /** Offers every sound record of a file to `take`, which says whether it is of the kind expected. */
 export function* scan<T>(
-  folder: Folder,
+  file: File,
   { path, codec }: Source,
   findings: Finding[],
-  take: (record: Partial<T>, line: number) => boolean,
+  take: (record: Partial<T>, extent: Extent) => boolean,
 ): Task<Ending> {
-  const file = folder.fs.open(path, 'read');
-  try {
-    const lines = new LineReader(file);
-    const pacer = new Pacer();
-    const offer = (bytes: Buffer): boolean => {
-      const record = recordIn<T>(bytes, codec);
-      return record ? take(record, lines.line) : false;
-    };
-    let ending: Ending = 'clean';
-    for (let line = lines.next(); line; line = lines.next()) {
-      if (pacer.due(line.length)) yield PAUSE;
-      if (line.length === 0) continue;
-      const found = (message: string): number => findings.push({ file: path, line: lines.line, message });
-      if (isHeader(line) || offer(line)) {
-        ending = 'clean';
-        if (!lines.terminated) found('lacks its newline');
-        continue;
-      }
-      let end = 0;
-      for (const [from, to] of soundSpans(line)) {
-        const piece = line.subarray(from, to);
-        if (isHeader(piece) || offer(piece)) [end, ending] = [to, 'clean'];
-      }
-      const rest = line.subarray(end);
-      const hasHole = rest.includes(0);
-      // A stray byte or two cannot have been a record.
-      if (rest.length > LINE_END_BYTES && ending !== 'damaged') {
-        ending = lines.terminated ? 'damaged' : hasHole ? 'hole' : 'torn';
-      }
-      // The header's own damage has been reported, and hides no record unless it is a hole.
-      if (lines.line === 1 && ending === 'damaged' && !hasHole) ending = 'clean';
-      found(ending === 'torn' && end === 0 ? 'is an unfinished write' : 'is damaged');
+  const lines = new LineReader(file);
+  const pacer = new Pacer();
+  const offer = (bytes: Buffer, start: number, isWholeLine: boolean): boolean => {
+    const record = recordIn<T>(bytes, codec);
+    return record ? take(record, { start, end: start + bytes.length, line: lines.line, isWholeLine }) : false;
+  };
+  let ending: Ending = 'clean';
+  for (let start = 0, line = lines.next(); line; start = lines.offset, line = lines.next()) {
+    if (pacer.due(line.length)) yield PAUSE;
+    if (line.length === 0) continue;
+    const found = (message: string): number => findings.push({ file: path, line: lines.line, message });
+    if (isHeader(line) || offer(line, start, true)) {
+      ending = 'clean';
+      if (!lines.terminated) found('lacks its newline');
+      continue;
     }
-    return ending;
-  } finally {
-    file.close();
+    let end = 0;
+    for (const [from, to] of soundSpans(line)) {
+      const piece = line.subarray(from, to);
+      if (isHeader(piece) || offer(piece, start + from, false)) [end, ending] = [to, 'clean'];
+    }
+    const rest = line.subarray(end);
+    const hasHole = rest.includes(0);
+    // A stray byte or two cannot have been a record.
+    if (rest.length > LINE_END_BYTES && ending !== 'damaged') {
+      ending = lines.terminated ? 'damaged' : hasHole ? 'hole' : 'torn';
+    }
+    // The header's own damage has been reported, and hides no record unless it is a hole.
+    if (lines.line === 1 && ending === 'damaged' && !hasHole) ending = 'clean';
+    found(ending === 'torn' && end === 0 ? 'is an unfinished write' : 'is damaged');
   }
+  return ending;
 }
 
 function isHeader(line: Buffer): boolean {
@@ -66,7 +70,7 @@ function isHeader(line: Buffer): boolean {
   return start.startsWith('"daybookdb":', MEMBERS_OFFSET) && !!plainCodec.open(line.subarray(line.indexOf('{')));
 }
 
-function recordIn<T>(bytes: Buffer, codec: Codec): Partial<T> | undefined {
+export function recordIn<T>(bytes: Buffer, codec: Codec): Partial<T> | undefined {
   try {
     const text = codec.open(bytes);
     return text === undefined ? undefined : (parse(text) as Partial<T>);
