@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { repair, type RepairReport } from '../../index';
 import { keyOptions } from '../open-store';
-import { printResult } from '../output';
+import { END_LINE, streamLines, wantsJson, type Piece } from '../output';
 import { formatCount } from '../text';
 import { describeFinding } from './verify';
 
@@ -12,25 +12,45 @@ export function addRepair(program: Command): void {
     .argument('<dir>', "the damaged store's folder, which is left as it is")
     .requiredOption('--out <dir>', 'an absent or empty folder for the new store')
     .action(async (dir: string, { out }: { out: string }, command: Command) => {
-      printResult(command, await repair(dir, out, keyOptions(command)), (report) => describe(report, out));
+      const report = await repair(dir, out, keyOptions(command));
+      // The skipped operations can be most of a journal, which is more than one string holds.
+      await streamLines([wantsJson(command) ? asJson(report) : asLines(describe(report, out))]);
     });
 }
 
-function describe(report: RepairReport, out: string): string[] {
+function* asJson(report: RepairReport): Generator<Piece> {
+  for (const [position, [name, value]] of Object.entries(report).entries()) {
+    yield `${position === 0 ? '{' : ','}"${name}":`;
+    if (!Array.isArray(value)) {
+      yield JSON.stringify(value);
+      continue;
+    }
+    yield '[';
+    for (const [index, item] of value.entries()) yield `${index === 0 ? '' : ','}${JSON.stringify(item)}`;
+    yield ']';
+  }
+  yield* ['}', END_LINE];
+}
+
+function* asLines(lines: Iterable<string>): Generator<Piece> {
+  for (const line of lines) yield* [line, END_LINE];
+}
+
+function* describe(report: RepairReport, out: string): Generator<string> {
   const { seq, documents, findings, lost, suspect, skipped, duplicates, sequences } = report;
   const show = (value: unknown): string => JSON.stringify(value);
-  return [
-    ...findings.map((finding) => `found: ${describeFinding(finding)}`),
-    ...lost.map(describeLoss),
-    ...suspect.map(({ collection, id }) => `suspect: ${show(id)} in ${collection === null ? 'kv' : show(collection)}`),
-    ...skipped.map((each) => `skipped: in commit ${each.seq}, as ${each.reason}: ${each.operation}`),
-    ...duplicates.map((each) => `duplicate: ${show(each.ids)} share ${show(each.index)} in ${show(each.collection)}`),
-    ...sequences.map((name) => `sequence: ${show(name)} may have gone back`),
-    `Saved ${formatCount(documents)} documents at commit ${seq} to ${out}.`,
-    lost.length + skipped.length === 0
-      ? 'No loss was found.'
-      : 'Whatever the lost parts held is missing or out of date.',
-  ];
+  for (const finding of findings) yield `found: ${describeFinding(finding)}`;
+  yield* lost.map(describeLoss);
+  for (const { collection, id } of suspect)
+    yield `suspect: ${show(id)} in ${collection === null ? 'kv' : show(collection)}`;
+  for (const each of skipped) yield `skipped: in commit ${each.seq}, as ${each.reason}: ${each.operation}`;
+  for (const each of duplicates)
+    yield `duplicate: ${show(each.ids)} share ${show(each.index)} in ${show(each.collection)}`;
+  for (const name of sequences) yield `sequence: ${show(name)} may have gone back`;
+  yield `Saved ${formatCount(documents)} documents at commit ${seq} to ${out}.`;
+  yield lost.length + skipped.length === 0
+    ? 'No loss was found.'
+    : 'Whatever the lost parts held is missing or out of date.';
 }
 
 function describeLoss({ file, kind, from, to, partly }: RepairReport['lost'][number]): string {
