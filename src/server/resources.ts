@@ -87,7 +87,7 @@ export class Resources {
     if (this.isSingle(collection)) {
       throw new HTTPException(409, { message: `${JSON.stringify(collection)} is a single object, not a collection.` });
     }
-    const _id = this.#postedId(collection, body as Fields) ?? this.#countedId(collection);
+    const _id = this.#postedId(collection, body as Fields) ?? this.countedId(collection);
     return this.#db.collection(collection).insert(_id === undefined ? fields : { _id, ...fields });
   }
 
@@ -104,8 +104,9 @@ export class Resources {
     return id as Id;
   }
 
-  /** Strings sort after numbers, so the last id in the index also tells whether all are integers. */
-  #countedId(collection: string): number | undefined {
+  /** The id for a new document, or `undefined` where the collection is to make its own. */
+  countedId(collection: string): number | undefined {
+    // Strings sort after numbers, so the last id in the index also tells whether all are integers.
     const last = this.#db.collection(collection).findOne({}, { sort: { _id: -1 }, select: ['_id'] })?._id ?? -1;
     return typeof last === 'number' && last < Number.MAX_SAFE_INTEGER ? last + 1 : undefined;
   }

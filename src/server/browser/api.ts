@@ -31,7 +31,7 @@ export function apiRoutes(context: ServerContext): Hono {
 
   app.post('/entry', async (c) => {
     const value = parseTagged('The text', await readText(c));
-    const created = context.write('POST', () => Entry.create(db, c.req.query('collection'), value).read());
+    const created = context.write('POST', () => Entry.create(context, c.req.query('collection'), value).read());
     return c.json(created, 201);
   });
   app.put('/entry', async (c) => {

@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import type { Id, Store } from '../../index';
+import type { ServerContext } from '../context';
+import { Resources } from '../resources';
 import { badRequest, isObject } from './parse';
 
 /** What the editor works on: a document, or a value of `kv` when there is no collection. */
@@ -17,8 +19,13 @@ export class Entry {
   }
 
   /** Adds a document, or a key given as `{ key, value }`. Never overwrites. */
-  static create(db: Store, collection: string | undefined, body: unknown): Entry {
-    if (collection !== undefined) return new Entry(db, collection, db.collection(collection).insert(asDocument(body)));
+  static create(context: ServerContext, collection: string | undefined, body: unknown): Entry {
+    const { db } = context;
+    if (collection !== undefined) {
+      const _id = new Resources(context).countedId(collection);
+      const document = { ...(_id !== undefined && { _id }), ...asDocument(body) };
+      return new Entry(db, collection, db.collection(collection).insert(document));
+    }
     if (!isObject(body) || typeof body.key !== 'string' || Object.keys(body).sort().join() !== 'key,value') {
       throw badRequest('Write a new key as { "key": "name", "value": … }.');
     }

@@ -123,3 +123,10 @@ test('ids count from the highest that is there, so a deleted last one is used ag
   await call('DELETE', '/users/3');
   expect((await call('POST', '/users', {})).json).toEqual({ id: 3 });
 });
+
+test('the data browser counts ids as POST does, so that POST goes on counting', async () => {
+  const { url, call } = await start();
+  const added = await fetch(`${url}/_browse/api/entry?collection=users`, { method: 'POST', body: '{}' });
+  expect((await added.json()).id).toBe(4);
+  expect((await call('POST', '/users', {})).json).toEqual({ id: 5 });
+});
