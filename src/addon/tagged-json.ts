@@ -1,8 +1,8 @@
 import { DaybookError } from '../index';
+import { parseTime } from './time';
 
 const TAGS = ['$date', '$bigint', '$binary', '$number', '$literal'];
 const BASE64 = /^[A-Za-z\d+/]*={0,2}$/;
-const TIME = /^((?:\d{4}|[+-]\d{6})-\d\d-\d\d)(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d))?$/;
 
 /** A stored value as plain JSON data (not text), with the tags of the store's own files for the types JSON lacks. */
 export function toTagged(value: unknown): unknown {
@@ -28,7 +28,8 @@ export function fromTagged(json: unknown): unknown {
 function untag(tag: string, content: unknown): unknown {
   if (tag === '$literal' && isFields(content)) return mapFields(Object.entries(content), fromTagged);
   if (typeof content === 'string') {
-    if (tag === '$date' && isTime(content)) return new Date(content);
+    const date = tag === '$date' ? parseTime(content, ['day', 'zoned']) : undefined;
+    if (date !== undefined) return date;
     if (tag === '$bigint' && /^-?\d+$/.test(content)) return BigInt(content);
     if (tag === '$binary' && content.length % 4 === 0 && BASE64.test(content)) return Buffer.from(content, 'base64');
     if (tag === '$number' && ['NaN', 'Infinity', '-Infinity'].includes(content)) return Number(content);
@@ -41,12 +42,6 @@ function untag(tag: string, content: unknown): unknown {
   }[tag];
   const message = `${tag} must hold ${expected ?? 'an object'}. To store the object itself, wrap it in {"$literal": ...}.`;
   throw new DaybookError('INVALID_DOCUMENT', message);
-}
-
-/** Date reads 30 February as a day in March. */
-function isTime(text: string): boolean {
-  const day = TIME.exec(text)?.[1];
-  return day !== undefined && !Number.isNaN(Date.parse(text)) && new Date(day).toISOString().startsWith(day);
 }
 
 function looksTagged(fields: [string, unknown][]): boolean {

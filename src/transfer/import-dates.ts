@@ -1,21 +1,12 @@
 import { isRecord } from '../addon/options';
+import { parseTime } from '../addon/time';
 import { malformed, type Place } from './read/malformed';
 import type { Plan } from './read/plan';
-
-const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/;
-
-/** A time without a zone is UTC, so that every machine gives the same result. */
-function parseDate(text: string): Date | undefined {
-  const [, day, time = '00:00', zone = 'Z'] = ISO.exec(text.trim()) ?? [];
-  const date = new Date(`${day}T${time}${zone}`);
-  // JavaScript would take 30 February for a day in March.
-  return !Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day) ? date : undefined;
-}
 
 function toDate(value: unknown, path: string, place: Place): unknown {
   if (Array.isArray(value)) return value.map((item) => toDate(item, path, place));
   if (value === null || value === '' || value instanceof Date) return value;
-  const date = typeof value === 'string' ? parseDate(value) : undefined;
+  const date = typeof value === 'string' ? parseTime(value.trim(), ['day', 'local', 'zoned']) : undefined;
   if (date !== undefined) return date;
   throw malformed(place, `${JSON.stringify(path)} is no ISO 8601 date such as 2024-01-31. Mend it or omit --dates.`);
 }

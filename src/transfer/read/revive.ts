@@ -10,7 +10,8 @@ const INTEGER = /^-?\d+$/;
 const DOUBLE = /^(?:-?(?:Infinity|\d+(?:\.\d*)?(?:[eE][+-]?\d+)?)|NaN)$/;
 
 function toDate(time: unknown): Date {
-  const date = new Date(typeof time === 'string' || typeof time === 'number' ? time : NaN);
+  if (typeof time === 'string') return fromTagged({ $date: time }) as Date;
+  const date = new Date(typeof time === 'number' ? time : NaN);
   if (Number.isNaN(date.getTime())) throw new DaybookError('INVALID_DOCUMENT', 'A date is not valid.');
   return date;
 }
