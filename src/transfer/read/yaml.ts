@@ -1,12 +1,19 @@
 import type * as Yaml from 'yaml';
+import { isRecord } from '../../addon/options';
 import { loadPeers } from '../../addon/peer';
 import type { Input, Sink } from './reader';
 import { quote, unreadable } from './text-error';
 import { exactNumber } from './text-number';
+import { parseParts } from './yaml-documents';
 
 /** Aliases may add this many times the file's own length, beyond an allowance that any small file has. */
 const MAX_GROWTH = 20;
 const ALLOWANCE = 2_000_000;
+
+interface Item {
+  value: unknown;
+  offset: number;
+}
 
 /** Reads one YAML document as JSON would be read, and several (between `---` lines) as records. */
 export async function readYaml(input: Input, sink: Sink): Promise<void> {
@@ -20,32 +27,41 @@ export async function readYaml(input: Input, sink: Sink): Promise<void> {
   for await (const piece of input.text()) text += piece;
   const lineCounter = new yaml.LineCounter();
   const lineAt = (offset = 0): number => Math.max(1, lineCounter.linePos(offset).line);
-  // The library's own check for repeated keys takes quadratic time.
-  const options = { lineCounter, schema: 'core', prettyErrors: false, uniqueKeys: false };
-  const documents = yaml.parseAllDocuments(text.replace(/\r(?!\n)/g, '\n'), options);
   const converter = new Converter(yaml, ALLOWANCE + text.length * MAX_GROWTH, (node, reason) =>
     unreadable(input.file, lineAt(node.range?.[0]), reason),
   );
-  const found = [...documents].flatMap(({ errors, warnings, contents }) => {
-    if (errors.length > 0) throw unreadable(input.file, lineAt(errors[0].pos[0]), errors[0].message);
+  const found: Item[] = [];
+  let firstItems: Item[] | undefined;
+  for (const { document, listAt } of parseParts(yaml, text.replace(/\r(?!\n)/g, '\n'), lineCounter)) {
+    const { errors, warnings, contents } = document;
+    if (errors.length > 0) {
+      const line = lineAt(errors[0].pos[0]);
+      const hint = text[lineCounter.lineStarts[line - 1]] === '\t' ? '. Indent with spaces, not tabs.' : '';
+      throw unreadable(input.file, line, errors[0].message + hint);
+    }
     for (const { pos, message } of warnings) sink.note(`Line ${lineAt(pos[0])}: ${message}`);
-    const value = converter.convert(contents);
-    return value === null ? [] : [{ value, line: lineAt(contents?.range[0]), contents }];
-  });
-  let records: { value: unknown; line: number }[] = found;
+    if (contents === null) continue;
+    const items = yaml.isSeq(contents) ? converter.extend(contents, listAt) : undefined;
+    if (listAt !== undefined) continue;
+    const value = items?.map((item) => item.value) ?? converter.convert(contents);
+    if (value !== null && found.push({ value, offset: contents.range[0] }) === 1) firstItems = items;
+  }
+  if (found.length === 0) sink.note('It is empty.');
+  let records = found;
   if (found.length === 1) {
-    const { value, contents } = found[0];
     // A list of records is handed over one by one, so that an error about any of them can name its line.
-    if (!yaml.isSeq(contents) || !contents.items.some(yaml.isMap)) return sink.tree(value);
-    records = contents.items.map((item, at) => ({ value: (value as unknown[])[at], line: lineAt(item.range[0]) }));
+    if (!firstItems?.some(({ value }) => isRecord(value))) return sink.tree(found[0].value);
+    records = firstItems;
   }
   sink.collection();
-  for (const { value, line } of records) sink.record(value, line);
+  for (const { value, offset } of records) sink.record(value, lineAt(offset));
 }
 
 /** Turns nodes into values, counting what aliases add by size rather than by number. */
 class Converter {
   readonly #anchors = new Map<string, { value: unknown; size: number }>();
+  /** The items so far of each list that comes in parts, by its offset. */
+  readonly #begun = new Map<number, Item[]>();
   #size = 0;
 
   constructor(
@@ -63,10 +79,22 @@ class Converter {
     if (node.anchor) this.#anchors.delete(node.anchor);
     let value: unknown;
     if (yaml.isMap(node)) value = this.#map(node);
-    else if (yaml.isSeq(node)) value = node.items.map((item) => this.convert(item));
+    else if (yaml.isSeq(node)) value = this.extend(node).map((item) => item.value);
     else if (yaml.isScalar(node)) value = this.#scalar(node);
     if (node.anchor) this.#anchors.set(node.anchor, { value, size: this.#size - before });
     return value;
+  }
+
+  /** Returns a list's items, after any that came ahead of it. With `listAt`, they are kept for the list that starts there. */
+  extend(list: Yaml.YAMLSeq, listAt?: number): Item[] {
+    const start = list.range?.[0] ?? 0;
+    const items = this.#begun.get(listAt ?? start) ?? [];
+    for (const item of list.items) {
+      items.push({ value: this.convert(item), offset: (item as Partial<Yaml.Node>).range?.[0] ?? start });
+    }
+    if (listAt === undefined) this.#begun.delete(start);
+    else this.#begun.set(listAt, items);
+    return items;
   }
 
   #alias(node: Yaml.Alias): unknown {
@@ -114,5 +142,5 @@ class Converter {
 }
 
 function isMergeable(value: unknown): value is object | object[] {
-  return [value].flat().every((source) => Object.prototype.toString.call(source) === '[object Object]');
+  return [value].flat().every(isRecord);
 }

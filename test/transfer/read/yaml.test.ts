@@ -23,6 +23,8 @@ test.each([
   ['aliases that blow up', `[&a0 x, ${levels.join(', ')}]`, 1, 'expand'],
   ['an alias inside its anchor', 'a: &a\n  b: *a', 2, 'anchor'],
   ['a repeated key', 'a: 1\nb: 2\na: 3', 3, 'twice'],
+  ['a tab as indent', '- a: 1\n\tb: 2', 2, 'not tabs'],
+  ['bad syntax early in a long list', `- a: 1\n- b: c: d\n${'- a: 1\n'.repeat(200)}`, 2, 'line 2'],
   ['bad syntax', 'a: 1\nb: c: d', 2, 'line 2'],
 ])('refuses %s with the line', async (_, text, line, words) => {
   await expect(read(text)).rejects.toMatchObject(refusal(line, words));
@@ -31,4 +33,25 @@ test.each([
 test('keeps the text under an unknown tag, and says so', async () => {
   const found = await read('a: !include other.yaml');
   expect(found).toMatchObject({ trees: [{ a: 'other.yaml' }], notes: [expect.stringContaining('!include')] });
+});
+
+describe('a long list', () => {
+  const numbers = Array.from({ length: 200 }, (_, n) => n);
+  const items = numbers.map((n) => `- n: ${n}\n  text: |\n    - ${n}\n  # note\n\n`).join('');
+  const records = numbers.map((n) => ({ n, text: `- ${n}\n` }));
+
+  test('keeps its order and lines', async () => {
+    expect(await read(items)).toMatchObject({ records, lines: numbers.map((n) => n * 5 + 1) });
+  });
+
+  test('stays in its place under a key, in another list and in one of several documents', async () => {
+    const nested = `-\n${items.replace(/^(?=.)/gm, '  ')}`;
+    const tree = { a: records, b: [records, 1] };
+    expect((await read(`a:\n${items}b:\n${nested}- 1\n---\nc:\n${items}`)).records).toEqual([tree, { c: records }]);
+  });
+
+  test('may use an anchor from before it', async () => {
+    const { trees } = await read(`a:\n${items}b: &b 1\nc:\n${'- *b\n'.repeat(200)}`);
+    expect(trees).toEqual([{ a: records, b: 1, c: numbers.map(() => 1) }]);
+  });
 });
