@@ -6,10 +6,12 @@ import { toTagged } from './tagged-json';
 const FORMULA = /^'*[=+\-@\t\r\uFF1D\uFF0B\uFF0D\uFF20]/;
 // A spreadsheet may split at these too, and what follows would then start a cell of its own.
 const OTHER_SEPARATORS = /[;\t\r\n]/;
+// Quotes tell an empty string from a missing field.
+const EMPTY = /^$/;
 
 /** The text of one cell. Text that a spreadsheet would run as a formula gets a leading `'`. */
-function csvCell(value: unknown): string {
-  if (value === undefined || value === null) return '';
+function csvCell(value: unknown): string | null {
+  if (value === undefined || value === null) return null;
   if (typeof value === 'string') return FORMULA.test(value) ? `'${value}` : value;
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);
   if (value instanceof Date) return value.toISOString();
@@ -37,8 +39,8 @@ export function csvRows(documents: readonly object[], columns: readonly string[]
   );
 }
 
-function lines(rows: string[][]): string {
-  return stringify(rows, { quoted_match: OTHER_SEPARATORS });
+function lines(rows: (string | null)[][]): string {
+  return stringify(rows, { quoted_match: [OTHER_SEPARATORS, EMPTY] });
 }
 
 function flatten(fields: object, prefix = '', cells = new Map<string, unknown>()): Map<string, unknown> {

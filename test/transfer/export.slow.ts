@@ -7,14 +7,11 @@ const ROUND_TRIP = `
   const [transfer, data, file] = args;
   const { exportData, importData } = require(transfer);
   const cities = require(data).map((city, _id) => ({ _id, ...city }));
-  const [db, back, expected] = [daybook.openMemory(), daybook.openMemory(), daybook.openMemory()];
+  const [db, back] = [daybook.openMemory(), daybook.openMemory()];
   db.collection('cities').insertMany(cities);
   await exportData(db, file, { collection: 'cities' });
   await importData(back, file);
-  // An empty cell is all that CSV has for an empty string, and it reads as a missing field.
-  const withoutEmpty = (city) => Object.fromEntries(Object.entries(city).filter(([, value]) => value !== ''));
-  expected.collection('cities').insertMany(file.endsWith('.csv') ? cities.map(withoutEmpty) : cities);
-  console.log(JSON.stringify({ count: back.stats().documents, actual: back.digest(), expected: expected.digest() }));
+  console.log(JSON.stringify({ count: back.stats().documents, actual: back.digest(), expected: db.digest() }));
 `;
 
 test.each(['json', 'jsonl', 'ejson', 'csv', 'xml', 'yaml'])(

@@ -1,5 +1,6 @@
 import { Readable, pipeline } from 'node:stream';
 import { type Options, parse } from 'csv-parse';
+import { quotesPlainText } from './csv-quotes';
 import type { Input } from './reader';
 import { unreadable } from './text-error';
 
@@ -37,8 +38,13 @@ export function linesIn(cells: string[]): number {
   return cells.reduce((lines, cell) => lines + (cell.match(LINE_END)?.length ?? 0), 1);
 }
 
-/** Streams the rows of data, leaving out the empty ones. */
-export async function eachRow(input: Input, layout: Dialect & Lines, take: (row: Row) => void): Promise<void> {
+/** Streams the rows of data with their text, leaving out the empty ones. Returns whether the file quotes plain text. */
+export async function eachRow(
+  input: Input,
+  layout: Dialect & Lines,
+  take: (row: Row, raw: string) => void,
+): Promise<boolean> {
+  let quotesAll = false;
   const parser = parse({ ...parserOptions(layout), raw: true });
   let line = layout.headerLine;
   parser.on('data', ({ record: cells, raw }: { record: string[]; raw: string }) => {
@@ -46,7 +52,8 @@ export async function eachRow(input: Input, layout: Dialect & Lines, take: (row:
     try {
       const lines = linesIn(cells);
       if (lines > 1 && cells.some((cell) => swallowsRows(cell, raw))) throw unreadable(input.file, line, UNCLOSED);
-      if (line >= layout.firstDataLine && !cells.every(isBlank)) take({ cells, line });
+      quotesAll ||= quotesPlainText(cells, raw, layout);
+      if (line >= layout.firstDataLine && !cells.every(isBlank)) take({ cells, line }, raw);
       line += lines;
     } catch (error) {
       parser.destroy(error as Error);
@@ -60,6 +67,7 @@ export async function eachRow(input: Input, layout: Dialect & Lines, take: (row:
       reject(unreadable(input.file, line, error.code === 'CSV_QUOTE_NOT_CLOSED' ? UNCLOSED : error.message));
     });
   });
+  return quotesAll;
 }
 
 /** The parser builds an error for each row that is not as wide as its first, so it must not be shown a title. */

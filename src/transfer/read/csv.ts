@@ -1,5 +1,7 @@
 import { Column, type ColumnType, type Mark, unguard } from './csv-column';
 import { type Layout, findLayout } from './csv-layout';
+import { OddRows } from './csv-odd-rows';
+import { quotedCells } from './csv-quotes';
 import { type Row, eachRow, isBlank } from './csv-rows';
 import type { Input, Sink } from './reader';
 import { quote, unreadable } from './text-error';
@@ -18,19 +20,25 @@ type Fields = Record<string, unknown>;
 export async function readCsv(input: Input, sink: Sink): Promise<void> {
   const layout = await findLayout(input, sink);
   sink.collection();
-  if (layout === undefined) return;
+  if (layout === undefined) return sink.note('It is empty.');
   const columns = layout.names.map(() => new Column());
-  await eachRow(input, layout, (row) => {
+  const oddRows = new OddRows();
+  const quotesAll = await eachRow(input, layout, (row) => {
     checkWidth(input, layout, row);
+    oddRows.see(row);
     columns.forEach((column, at) => column.see(row.cells[at] ?? '', row.line));
   });
   const fields = planFields(input, layout, columns);
   sink.note(`Columns: ${fields.map(({ name, type }) => `${name} (${type.name})`).join(', ')}`);
   noteDoubts(sink, layout, columns, fields);
-  await eachRow(input, layout, (row) => sink.record(toRecord(input, fields, row), row.line));
+  for (const note of oddRows.notes(columns)) sink.note(note);
+  await eachRow(input, layout, (row, raw) => {
+    const quoted = quotesAll ? [] : quotedCells(row.cells, raw, layout);
+    sink.record(toRecord(input, fields, row, quoted), row.line);
+  });
 }
 
-/** Points at what may be a second header row, a row of units or a total, none of which is safe to drop unasked. */
+/** Points at columns that may not have come out as the user meant. */
 function noteDoubts(sink: Sink, layout: Layout, columns: Column[], fields: Field[]): void {
   for (const { column, name } of fields) {
     const { outlier } = columns[column];
@@ -76,16 +84,16 @@ function inferMark({ file }: Input, { delimiter }: Layout, columns: Column[], co
   throw unreadable(file, line, `${quote(text)} may have a decimal mark or a thousands separator. ${advice}`);
 }
 
-function toRecord({ file }: Input, fields: Field[], { cells, line }: Row): Fields {
+function toRecord({ file }: Input, fields: Field[], { cells, line }: Row, quoted: boolean[]): Fields {
   const record: Fields = {};
   for (const { column, name, parents, key, type } of fields) {
     const cell = cells[column] ?? '';
-    if (cell === '' || (type.name !== 'text' && isBlank(cell))) continue;
+    if (cell === '' ? !quoted[column] : type.name !== 'text' && isBlank(cell)) continue;
     const parent = descend(record, parents);
     if (parent === undefined || Object.hasOwn(parent, key)) {
       throw unreadable(file, line, `column ${quote(name)} overlaps another when nested. Import without --nest.`);
     }
-    put(parent, key, type.convert(cell));
+    put(parent, key, cell === '' ? '' : type.convert(cell));
   }
   return record;
 }

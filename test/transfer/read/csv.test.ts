@@ -85,3 +85,27 @@ test('says which cell made text of a column of numbers', async () => {
   const { notes } = await read('id,n\n1,2\n2,3\nTotal,5');
   expect(notes).toContain('Column "id" is text because line 4 holds "Total".');
 });
+
+test.each([
+  ['only where needed', 'a,b,c\r\n"x,""y""","",\r\n', { a: 'x,"y"', b: '' }],
+  ['only where needed, after spaces', 'a, b, c\n"x,y", "",\n', { a: 'x,y', b: '' }],
+  ['everything', '"a","b","c"\n"x,y","",""\n', { a: 'x,y' }],
+  ['all text but the header', 'a,b,c\n1,"",""\n2,"x",""\n', { a: 1 }],
+])('reads "" in a file that quotes %s', async (_, text, first) => {
+  expect((await read(text)).records[0]).toEqual(first);
+});
+
+test.each([
+  ['item,n\nx,1\ny,2\nTotal,3', ['Line 4 looks like a total']],
+  ['item;n\nx;1,5\ny;2\nSumme:;3,5\nz;1', ['Line 4 looks like a total']],
+  ['item,n\nx,1\ny,2\n,3', ['Line 4 looks like a total']],
+  ['item,n\n,kg\nx,1\ny,2', ['Line 2 looks like units']],
+  ['item,n\n,1\nTotal Recall,2\n,3', []],
+  ['id,n\n1,n/a\n2,1\n3,2', []],
+])('keeps every row of %j, and points at totals and units', async (text, expected) => {
+  const { notes, records } = await read(text);
+  expect(records).toHaveLength(text.split('\n').length - 1);
+  expect(notes.filter((note) => note.includes('looks like'))).toEqual(
+    expected.map((it) => expect.stringContaining(it)),
+  );
+});
