@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { BOOLEAN, type Expectation, expectArgument, expectOptions } from '../addon/options';
-import { DaybookError, type Store } from '../index';
+import { DaybookError, type Stats, type Store } from '../index';
 import { publish, type TextStream, writeFile, writeStream } from './write/destination';
 import { fillFolder } from './write/folder';
 import { EXPORT_FORMATS, type ExportFormat, WRITERS } from './write/formats';
@@ -26,6 +26,8 @@ export interface ExportResult {
   collections: number;
   documents: number;
   keys: number;
+  /** What the export leaves behind, or may be read differently. */
+  notes: string[];
 }
 
 const OTHER_EXTENSIONS = new Map<string, ExportFormat>([
@@ -47,7 +49,7 @@ const OPTIONS: Readonly<Record<keyof ExportOptions, Expectation>> = {
 
 /**
  * Writes a collection or the whole store, as it is at the call, to a path or to a stream, which stays open. A path
- * gets the whole export or stays as it was. Resolves with the counts.
+ * gets the whole export or stays as it was. Resolves with the counts and notes.
  *
  * Rejects with `NOT_FOUND` for a missing collection, `INVALID_ARGUMENT` for a destination that does not suit,
  * `LIMIT_EXCEEDED` for what the format cannot hold, `MISSING_DEPENDENCY`, `DISK_FULL`, `IO_ERROR`, or the stream's error.
@@ -61,13 +63,18 @@ export async function exportData(
   expectArgument('destination', destination, DESTINATION);
   expectOptions('exportData', options, OPTIONS);
   const { collection, pretty = false, perDocument = false } = options;
-  const format = options.format ?? (perDocument ? 'json' : formatOf(destination));
+  const extension = typeof destination === 'string' ? extname(destination).slice(1).toLowerCase() : '';
+  const named = options.format ?? (perDocument ? 'json' : formatOf(extension));
+  const format = named ?? 'json';
   if (perDocument && format !== 'json') {
     throw new DaybookError('INVALID_ARGUMENT', `A file per document is written as json, not as ${format}.`);
   }
 
   const writer = WRITERS[format];
   const { content, result, storePath } = db.transaction(() => capture(db, collection));
+  if (named === undefined && extension !== '') {
+    result.notes.push(`No format has the ending .${extension}, so the file holds JSON. --format names another.`);
+  }
   const oneFile = (): Iterable<string> | undefined =>
     collection === undefined ? writer.store?.(content, pretty) : writer.collection(content.tables[0], pretty);
   const pieces = perDocument ? undefined : oneFile();
@@ -93,20 +100,33 @@ function capture(db: Store, only: string | undefined): { content: Content; resul
   if (only !== undefined && chosen.length === 0) {
     throw new DaybookError('NOT_FOUND', `There is no collection ${JSON.stringify(only)}.`, { collection: only });
   }
-  const tables = chosen.map(({ name }) => ({ name, documents: stored(db, name), preview: stored(db, name) }));
+  const notes = leftBehind(chosen, only === undefined);
+  const note = (message: string): void => void (notes.includes(message) || notes.push(message));
+  const tables = chosen.map(({ name }) => ({ name, documents: stored(db, name), preview: stored(db, name), note }));
   const kv = only === undefined ? db.kv.keys().map((key) => [key, db.kv.get(key)] as const) : [];
   const documents = chosen.reduce((sum, each) => sum + each.documents, 0);
-  const result = { seq, collections: tables.length, documents, keys: kv.length };
+  const result = { seq, collections: tables.length, documents, keys: kv.length, notes };
   return { content: { tables, kv }, result, storePath: path };
+}
+
+function leftBehind(collections: Stats['collections'], isWholeStore: boolean): string[] {
+  const notes = collections.flatMap(({ name, indexes }) => {
+    const names = indexes.map(
+      (it) => `${it.name}${it.unique ? ' (unique)' : ''}${it.expireAfterMs === undefined ? '' : ' (expiring)'}`,
+    );
+    return names.length === 0 ? [] : [`${name}: its indexes are left out: ${names.join(', ')}. A backup keeps them.`];
+  });
+  if (isWholeStore)
+    notes.push('Any sequences, applied migrations and expiry of keys are left out. A backup keeps them.');
+  return notes;
 }
 
 function stored(db: Store, name: string): Table['documents'] {
   return db.collection(name).plain.iterate();
 }
 
-function formatOf(destination: string | TextStream): ExportFormat {
-  const extension = typeof destination === 'string' ? extname(destination).slice(1).toLowerCase() : '';
-  return EXPORT_FORMATS.find((format) => format === extension) ?? OTHER_EXTENSIONS.get(extension) ?? 'json';
+function formatOf(extension: string): ExportFormat | undefined {
+  return EXPORT_FORMATS.find((format) => format === extension) ?? OTHER_EXTENSIONS.get(extension);
 }
 
 function needsFolder(format: ExportFormat, perDocument: boolean): DaybookError {

@@ -107,6 +107,49 @@ test('bson reads the types of ejson', async () => {
   expect(read.n.map(Number)).toEqual([NaN, 1e20, 7]);
 });
 
+test.each([
+  { $date: 'x' },
+  { $date: '2024-01-31' },
+  { $oid: 'a'.repeat(24), n: 1 },
+  { $numberLong: '1' },
+  { $bigint: '1' },
+])('ejson refuses the object %j, which would come back as something else', async (value) => {
+  await expect(textOf(storeOf({ _id: 7, list: [value] }), { collection: 'c', format: 'ejson' })).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+    details: { collection: 'c', id: 7 },
+    message: expect.stringContaining(Object.keys(value)[0]),
+  });
+});
+
+test("ejson hands back a type of MongoDB's that import kept as an object, and says so once", async () => {
+  const db = storeOf(...[1, 2].map((_id) => ({ _id, at: { $timestamp: { t: 1, i: 2 } }, schema: { $ref: '#' } })));
+  const [back, out] = [openMemory(), path.join(tempDir(), 'c.ejson')];
+  expect((await exportData(db, out, { collection: 'c' })).notes).toEqual([expect.stringContaining('"$timestamp"')]);
+  await importData(back, out);
+  expect(back.digest()).toBe(db.digest());
+});
+
+test('an export says what it leaves behind', async () => {
+  const db = storeOf({ _id: 1 });
+  const notes = async (name, options?) => (await exportData(db, path.join(tempDir(), name), options)).notes;
+  expect(await notes('c.json', { collection: 'c' })).toEqual([]);
+  expect(await notes('c.xlsx', { collection: 'c' })).toEqual([expect.stringContaining('holds JSON')]);
+  db.collection('c').createIndex('email', { unique: true });
+  db.collection('c').createIndex('until', { expireAfterMs: 0 });
+  expect(await notes('all.json')).toEqual([
+    'c: its indexes are left out: email (unique), until (expiring). A backup keeps them.',
+    'Any sequences, applied migrations and expiry of keys are left out. A backup keeps them.',
+  ]);
+});
+
+test('an empty string and a missing field come back apart from CSV', async () => {
+  const db = storeOf({ _id: 1, a: 'x"y', b: '', n: 1 }, { _id: 2, a: '', n: '' }, { _id: 3, a: 'x;\r\n', b: 'z' });
+  const [back, out] = [openMemory(), path.join(tempDir(), 'c.csv')];
+  await exportData(db, out, { collection: 'c' });
+  await importData(back, out);
+  expect(back.collection('c').find()).toEqual(db.collection('c').find());
+});
+
 test('CSV has every column, and formulas stay text', async () => {
   const db = storeOf({ _id: 1, a: { b: '=1+1' }, n: -2, '@h': [1] }, { _id: 2, a: { b: 1 }, 'a.b': 'x;=1\r' });
   expect(parse(await textOf(db, { collection: 'c', format: 'csv' }))).toEqual([
@@ -141,7 +184,7 @@ test('an export shows one moment of a live store, and waits for a slow reader', 
       setTimeout(() => done(void (mostWaiting = Math.max(mostWaiting, slow.writableLength))), 1);
     },
   });
-  expect(await exportData(reader, slow)).toEqual({ seq: 3, collections: 2, documents: 51, keys: 1 });
+  expect(await exportData(reader, slow)).toMatchObject({ seq: 3, collections: 2, documents: 51, keys: 1 });
   expect(chunks.join('')).toBe(before);
   expect(mostWaiting).toBeLessThan(100_000);
   expect(slow.writableEnded).toBe(false);

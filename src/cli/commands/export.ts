@@ -3,10 +3,12 @@ import { type Command, Option } from 'commander';
 import { exportData, type ExportOptions } from '../../transfer/export';
 import { EXPORT_FORMATS } from '../../transfer/write/formats';
 import { readStore } from '../open-store';
-import { printResult } from '../output';
+import { printResult, writeLines } from '../output';
 import { formatCount, formatTable, printable } from '../text';
 
 type Flags = Omit<ExportOptions, 'collection'> & { out?: string };
+
+const asNote = (note: string): string => `note: ${note}`;
 
 export function addExport(program: Command): void {
   program
@@ -22,14 +24,15 @@ export function addExport(program: Command): void {
       const options = { ...flags, collection };
       if (out === undefined) return printExport(command, dir, options);
       const result = await readStore(command, dir, (db) => exportData(db, out, options));
-      printResult(command, { path: resolve(out), ...result }, ({ path, collections, documents, keys }) =>
-        formatTable([
+      printResult(command, { path: resolve(out), ...result }, ({ path, collections, documents, keys, notes }) => [
+        ...notes.map(asNote),
+        ...formatTable([
           ['Exported to', path],
           ['Collections', formatCount(collections)],
           ['Documents', formatCount(documents)],
           ['Keys', formatCount(keys)],
         ]),
-      );
+      ]);
     });
 }
 
@@ -42,7 +45,8 @@ async function printExport(command: Command, dir: string, options: ExportOptions
       done(error);
     });
   try {
-    await readStore(command, dir, (db) => exportData(db, { write }, options));
+    const { notes } = await readStore(command, dir, (db) => exportData(db, { write }, options));
+    writeLines(process.stderr, notes.map(asNote));
   } catch (error) {
     // The watcher of standard output reports its failures, and passes over a closed pipe.
     if (!hasOutputFailed) throw error;

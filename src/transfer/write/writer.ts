@@ -3,6 +3,8 @@ export interface Table {
   documents: Iterable<{ _id: string | number }>;
   /** The same documents again, for a format that has to see them all before it writes the first. */
   preview: Iterable<object>;
+  /** Takes what the user should hear of. */
+  note(message: string): void;
 }
 
 export type Entries = readonly (readonly [key: string, value: unknown])[];
