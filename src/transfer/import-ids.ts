@@ -31,7 +31,9 @@ export function assignIds(plan: Plan): void {
       const { _id } = entry.document;
       const source = _id === undefined || _id === null || _id === '' ? field : '_id';
       if (source !== undefined) {
-        entry.id = toId(fieldOf(entry.document, source));
+        const value = fieldOf(entry.document, source);
+        if (value === undefined) throw malformed(entry, `The record has no ${JSON.stringify(source)} for --id-field.`);
+        entry.id = toId(value);
         if (entry.id === undefined) {
           throw malformed(entry, `${JSON.stringify(source)} must be a string or an integer to serve as the id.`);
         }

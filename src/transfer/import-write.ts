@@ -62,7 +62,7 @@ export async function rehearsePlan(db: Store | undefined, plan: Plan): Promise<I
     for (const name of db?.collections() ?? []) {
       if (db === undefined || !plan.collections.has(name)) continue;
       const [from, to] = [db.collection(name), copy.createCollection(name)];
-      for (const document of from.iterate()) to.insert(document);
+      for (const document of from.plain.iterate()) to.insert(document);
       for (const { paths, unique, expireAfterMs } of from.indexes()) to.createIndex(paths, { unique, expireAfterMs });
     }
     for (const { key } of plan.values) if (db?.kv.has(key)) copy.kv.set(key, null);

@@ -203,3 +203,40 @@ test('the command makes a store only when the import succeeds', () => {
   expect(run('--dry-run')).toEqual([0, false]);
   expect(run()).toEqual([0, true]);
 });
+
+test("a store's own folder is refused, and not read as records", async () => {
+  const source = await openStore();
+  source.collection('a').insert({ _id: 1 });
+  await expect(load(source.stats().path)).rejects.toThrow("a store's own file");
+});
+
+test.each([
+  ['a.xlsx', 'PK\x03\x04\x14\0\x06\0', {}, 'Save the sheet as CSV'],
+  ['a.json.gz', Buffer.from('1f8b080000', 'hex'), {}, 'unpack'],
+  ['a.csv', 'a,b\nx,y', { idField: 'c' }, 'line 2: The record has no "c"'],
+  ['a.ejson', '{"_id":1,"at":{"$date":"2024-02-30T00:00:00Z"}}', {}, '$date must hold'],
+  ['a.ejson', '{"_id":1,"at":{"$date":"room 1"}}', {}, '$date must hold'],
+])('%s with %j is refused with the cause', async (name, text, options, words) => {
+  await expect(load(write(name, text), options)).rejects.toThrow(words);
+});
+
+test.each(['2024-01-31T13:00+01:00', '2024-01-31 13:00:00.000+0100', '2024-01-31 13:00:00+01', '2024-01-31t12:00z'])(
+  'a tag and a date field read %s alike',
+  async (text) => {
+    const [{ a, b }] = await docs('a.json', JSON.stringify([{ a: { $date: text }, b: text }]), { dates: ['b'] });
+    expect([a.toISOString(), b.toISOString()]).toEqual(Array(2).fill('2024-01-31T12:00:00.000Z'));
+  },
+);
+
+test('notes name the file of a folder that they are about', async () => {
+  const folder = tempDir();
+  const files = [write('a.csv', '', folder), write('b.yaml', '', folder)];
+  expect((await importData(openMemory(), folder)).notes).toEqual(files.map((file) => `${file}: It is empty.`));
+});
+
+test('a dry run counts the documents of a collection that hydrates', async () => {
+  const db = openMemory();
+  db.collection('a', { hydrate: () => new (class Hidden {})() }).insert({ _id: 1 });
+  const { collections } = await importData(db, write('a.json', '[{"_id":1}]'), { dryRun: true });
+  expect(collections).toEqual([{ name: 'a', inserted: 0, replaced: 1, skipped: 0 }]);
+});

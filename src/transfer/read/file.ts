@@ -7,7 +7,7 @@ import { mongoSign } from './mongo-signs';
 import type { Source } from './plan';
 import type { Input, Sink } from './reader';
 import { type Dialect, revive } from './revive';
-import { addJsonlDb, addLoki, addNedb, isJsonlDb, isLoki, isNedb } from './stores';
+import { addJsonlDb, addLoki, addNedb, isJsonlDb, isLoki, isNedb, isOwnHeader } from './stores';
 import { decodeFile } from './text';
 import { addTree } from './tree';
 import { readXml } from './xml';
@@ -63,6 +63,9 @@ async function addJson(source: Source, input: Input, format: ImportFormat): Prom
   const { rows, isArray, lines } = await (byLine ? readJsonLines : readJson)(input, () => plan.countRead());
   const isLone = !isArray && rows.length === 1;
   const mayGuess = plan.options.format === undefined;
+  if (mayGuess && isOwnHeader(rows[0]?.value)) {
+    throw malformed({ file }, "This is a store's own file. Import an export of that store, or copy it with backup.");
+  }
   if (mayGuess && !isArray && !source.isDocument && format !== 'ejson') {
     const plain = format;
     if (isLone && isLoki(rows[0].value)) format = 'lokijs';
@@ -98,7 +101,7 @@ function sinkFor(source: Source, isTagged: boolean): Sink {
     collection: (name = source.collection) => void plan.batch(name),
     value: (key, value) => void plan.values.push({ key, value: typed(value), file }),
     tree: (tree) => addTree(source, typed(tree)),
-    note: (message) => void plan.notes.add(message),
+    note: (message) => void plan.notes.add(`${file}: ${message}`),
   };
 }
 
@@ -108,7 +111,7 @@ export async function addFile(source: Source): Promise<void> {
   const input: Input = {
     file,
     options,
-    text: () => decodeFile(file, options.encoding, (note) => void source.plan.notes.add(note)),
+    text: () => decodeFile(file, options.encoding, (note) => void source.plan.notes.add(`${file}: ${note}`)),
   };
   const format = options.format ?? (await recognise(input));
   if (format === 'yaml') return readYaml(input, sinkFor(source, true));

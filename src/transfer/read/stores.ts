@@ -7,6 +7,11 @@ const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []
 const holdsDate = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && ('$$date' in value || Object.values(value).some(holdsDate));
 
+/** The first line of a journal or snapshot, whose lines would otherwise pass for records. */
+export function isOwnHeader(value: unknown): boolean {
+  return isRecord(value) && 'crc' in value && (value.daybookdb === 'journal' || value.daybookdb === 'snapshot');
+}
+
 export function isNedb(rows: Row[], file: string): boolean {
   const records = rows.map(({ value }) => (isRecord(value) ? value : {}));
   const isIndex = (row: object): boolean => '$$indexCreated' in row || '$$indexRemoved' in row;

@@ -11,6 +11,8 @@ const WESTERN_EXTRAS = '€ ‚ƒ„…†‡ˆ‰Š‹Œ Ž  ‘’“”•–
 const UTF8_SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/;
 /** Western languages do not put four accented letters in a row, whereas Cyrillic, Greek and Asian code pages do. */
 const OTHER_SCRIPT = /[\xa1-\xff]{4}/;
+/** The first bytes of zip (also .xlsx and .ods), of .xls and of gzip. */
+const PACKED = /^(?:504b0304|d0cf11e0|1f8b08)/;
 const ADVICE = 'Name the encoding with --encoding, or save the file as UTF-8.';
 
 /**
@@ -88,6 +90,9 @@ async function detect(file: string, note?: (message: string) => void): Promise<s
 function markedEncoding(file: string, head: Buffer): string | undefined {
   const start = head.toString('hex', 0, 4);
   if (start === 'fffe0000' || start === '0000feff') throw unreadable(file, 1, 'UTF-32 is not read. Save as UTF-8.');
+  if (PACKED.test(start)) {
+    throw unreadable(file, 1, 'this is a workbook or an archive, not text. Save the sheet as CSV, or unpack the file.');
+  }
   if (start.startsWith('efbbbf')) return 'utf-8';
   if (start.startsWith('fffe')) return 'utf-16le';
   if (start.startsWith('feff')) return 'utf-16be';
