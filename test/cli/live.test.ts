@@ -9,7 +9,7 @@ async function startOwner(options = '', then = '') {
   const owner = startScript(
     `const db = await daybook.open(args[0], { ${options} });
     for (let n = 0; n < 50; n++) db.kv.increment('n');
-    process.stdin.resume().on('end', () => { console.log('n is', db.kv.increment('n')); db.close(); });
+    process.stdin.resume().on('end', () => { console.log('n is ' + db.kv.increment('n')); db.close(); });
     require('node:fs').writeSync(1, 'ready');
     ${then}`,
     [dir],
@@ -20,7 +20,8 @@ async function startOwner(options = '', then = '') {
 
 test('stats, log, verify and backup work beside a busy writer, and backup names the commit that it holds', async () => {
   const busy = "for (;;) { db.kv.increment('n'); Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 0.1); }";
-  const { dir, child, ended } = await startOwner('', busy);
+  // A compaction would drop the commit that `log` is to show.
+  const { dir, child, ended } = await startOwner('compaction: false', busy);
   const to = tempDir();
   const commands = [
     ['stats', dir],

@@ -45,7 +45,7 @@ describe('backup', () => {
       for (let round = 1; ; round++) {
         for (let i = 0; i < 5; i++) db.transaction(() => [db.kv.increment('a'), db.kv.increment('b')]);
         await db.compact();
-        console.log('round', round);
+        console.log('round ' + round);
       }`,
       [dir],
     );

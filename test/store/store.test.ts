@@ -244,7 +244,7 @@ describe('closing', () => {
         const closing = db[dispose]();
         if (dispose === Symbol.asyncDispose) await closing;
       }
-      console.log(daybook.openSync(args[0], { lockTimeoutMs: 0 }).kv.get('closed'));`,
+      console.log(String(daybook.openSync(args[0], { lockTimeoutMs: 0 }).kv.get('closed')));`,
       [dir],
     );
     expect(await ended).toMatchObject({ code: 0, stdout: '2\n', stderr: '' });
