@@ -78,7 +78,11 @@ function report(invoices) {
 }
 
 async function main() {
-  const db = await open(process.argv[2] ?? './data/invoices', { migrations: [{ name: 'sample-data', up: fill }] });
+  const db = await open(process.argv[2] ?? './data/invoices', {
+    migrations: [{ name: 'sample-data', up: fill }],
+    // A report reads every invoice on purpose, so it needs no advice to add an index.
+    slowQueryMs: Infinity,
+  });
   report(db.collection('invoices'));
   await db.close();
 }

@@ -7,7 +7,7 @@ import { openOn } from '../../src/store/open';
 import { openStore, recordingLogger, tempDir, track } from '../support/stores';
 
 /**
- * The real file system, with a list of the calls made on files and a monotonic clock that a test can push on.
+ * The real file system, with a list of the calls made on files and a monotonic clock that only a test moves.
  * `before[call]` runs ahead of a call, and may throw or, for a background sync, delay it.
  */
 export function probe() {
@@ -32,7 +32,7 @@ export function probe() {
   const rename = (from, to) => (note('rename', from, to), nodePlatform.fs.rename(from, to));
   const platform = {
     fs: { ...nodePlatform.fs, open, rename },
-    host: { ...nodePlatform.host, monotonicMs: () => nodePlatform.host.monotonicMs() + state.skippedMs },
+    host: { ...nodePlatform.host, monotonicMs: () => state.skippedMs },
   };
   return Object.assign(state, {
     count: (call) => state.calls.filter((made) => made === call).length,

@@ -57,7 +57,8 @@ test('no file shows an id, name or value: history, side files, temp files, backu
   const root = tempDir();
   const { dir } = await usedStore(KEY, path.join(root, 'store'));
   const db = await openStore(dir, under(KEY));
-  db.collection('secret-name').insertMany(Array.from({ length: 200 }, () => ({ text: 'secret '.repeat(100) })));
+  // Large enough that writing it pauses, so the temp file is seen however quick the disk is.
+  db.collection('secret-name').insertMany(Array.from({ length: 600 }, () => ({ text: 'secret '.repeat(100) })));
   let done = false;
   const finished = Promise.all([db.compact(), db.backup(path.join(root, 'backup'))]).finally(() => (done = true));
   const seen = new Map();

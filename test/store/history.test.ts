@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { open, openMemory, restore } from '../../src';
 import { filesIn, openStore, reopen, tempDir, thrownBy } from '../support/stores';
 
@@ -11,6 +10,14 @@ async function historyOf(db, options) {
 }
 
 const seqsOf = async (db, options) => (await historyOf(db, options)).map(({ seq }) => seq);
+
+/** Stops the clock, `ms` ahead of what it showed. */
+function pass(ms) {
+  const later = Date.now() + ms;
+  jest.spyOn(Date, 'now').mockReturnValue(later);
+}
+
+afterEach(() => jest.restoreAllMocks());
 
 test('history repeats what watch reported, and every commit can be opened, across compactions', async () => {
   const dir = tempDir();
@@ -61,7 +68,7 @@ test('a time includes the commits made in that millisecond, and the past is read
   const dir = tempDir();
   const db = await openStore(dir, KEEP);
   for (let n = 1; n <= 3; n++) {
-    await sleep(3);
+    pass(3);
     db.kv.set('n', n);
     await db.compact();
   }
@@ -96,7 +103,7 @@ test('keepHistoryMs is stored, and history goes at the first compaction after it
   await db.compact();
   expect(Object.values(filesIn(dir)).join()).toContain('first-secret');
   db = await reopen(db, { keepHistoryMs: 20 });
-  await sleep(30);
+  pass(30);
   db.kv.set('key', 'recent');
   await db.compact();
   expect(Object.values(filesIn(dir)).join()).not.toContain('first-secret');

@@ -169,7 +169,7 @@ function run(side, step, notes) {
 }
 
 async function compareWithModel(steps, compaction) {
-  const options = { compaction, logger: recordingLogger() };
+  const options = { compaction, logger: recordingLogger(), slowQueryMs: Infinity };
   let db = await openStore(tempDir(), options);
   const model = new Model();
   const actual = {

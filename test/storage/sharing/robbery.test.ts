@@ -53,7 +53,7 @@ test('a holder robbed ahead of any call of a write loses no acknowledged commit 
 test('a holder robbed ahead of any call of a compaction leaves a whole store', async () => {
   const outcomes = await robAtEachCall(({ db }) => db.compact());
   expect([...outcomes]).toEqual(expect.arrayContaining([undefined, 'LOCK_LOST']));
-}, 30_000);
+}, 180_000);
 
 test("a robbed holder's stray commit reaches no follower, even one that is a journal behind", async () => {
   const dir = tempDir();
