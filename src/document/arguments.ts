@@ -73,9 +73,10 @@ export function checkId(id: unknown, code: ErrorCode = 'INVALID_ARGUMENT'): Id {
   throw new DaybookError(code, `An _id must be a string or a safe integer, not ${describe(id)}.`, { path: '_id' });
 }
 
-/** Refuses an `async` function before it runs. `what` begins a sentence. */
+/** Refuses an `async` function or a generator before it runs. `what` begins a sentence. */
 export function refuseAsync(callback: unknown, what: string, code: ErrorCode): void {
   if (types.isAsyncFunction(callback)) throw notSynchronous(what, code);
+  if (types.isGeneratorFunction(callback)) throw new DaybookError(code, `${what} must not be a generator function.`);
 }
 
 /** Returns a callback's result, unless that is a promise. `what` begins a sentence. */

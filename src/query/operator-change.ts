@@ -29,6 +29,8 @@ export function compileOperators(
         if (op === '$set' || op === '$setOnInsert') continue;
         throw invalidUpdate(`the value for ${op} is undefined.`, path);
       }
+      if (path === '_id' && (op === '$unset' || op === '$rename'))
+        throw invalidUpdate(`${op} cannot take it away.`, path);
       paths.push(path);
       actions.push(op === '$rename' ? compileRename(path, operand, paths) : compileAction(op, path, operand, filters));
     }

@@ -50,5 +50,5 @@ export function toEvent({ name, before, after }: StoredChange): ChangeEvent {
     id: ((before ?? after) as Doc)._id,
     before: copy(name === null ? before?.value : before),
     after: copy(name === null ? after?.value : after),
-  };
+  } as ChangeEvent;
 }

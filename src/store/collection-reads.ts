@@ -11,6 +11,7 @@ import { listIndexes } from './indexing';
 import { compilePresenter, type Hydrate, type Presenter } from './presenter';
 import { LIMIT, Reader } from './reader';
 import type { IndexInfo } from './stats';
+import { refuseSurplusArguments } from './surplus';
 import type {
   Aggregation,
   Compute,
@@ -173,6 +174,8 @@ export class CollectionReads<T extends object, R> {
     });
   }
 }
+
+refuseSurplusArguments(CollectionReads);
 
 function* mapLazily(documents: Iterable<Doc>, present: (document: Doc) => unknown): Generator<unknown> {
   for (const document of documents) yield present(document);

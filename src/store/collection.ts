@@ -1,5 +1,6 @@
 import { checkArgument, checkId, checkName, checkOptions, is } from '../document/arguments';
 import { describe, isFields, type Doc, type Id, type Value } from '../document/value';
+import { DaybookError } from '../errors';
 import { merge } from '../query/change';
 import type { Query } from '../query/execute';
 import { EVERYTHING } from '../query/filter';
@@ -10,6 +11,7 @@ import { CollectionReads } from './collection-reads';
 import type { Engine } from './engine';
 import { createIndex, dropIndex } from './indexing';
 import { Reader } from './reader';
+import { refuseSurplusArguments } from './surplus';
 import type {
   AnyDocument,
   Change,
@@ -190,6 +192,10 @@ export class Collection<
 
   /** Moves a document to the end of another collection, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
   move(id: IdOf<T>, collection: string | { readonly name: string }, options?: { overwrite?: boolean }): R {
+    if (collection instanceof Collection && collection.#engine !== this.#engine) {
+      const message = 'That collection belongs to another store. Insert the document there, then remove it here.';
+      throw new DaybookError('INVALID_ARGUMENT', message, { path: 'collection' });
+    }
     const name = checkName('A collection name', collection instanceof Collection ? collection.name : collection);
     return this.#transfer('move', id, this.#writerOf(name), id, options);
   }
@@ -199,7 +205,10 @@ export class Collection<
     return this.#transfer('copy', id, this.#writer, newId, options);
   }
 
-  /** Gives a document a new id, which puts it last, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
+  /**
+   * Gives a document a new id, which puts it last, and returns it. Hooks see a save and no removal.
+   * Throws `NOT_FOUND` or `DUPLICATE_KEY`.
+   */
   rename(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): R {
     return this.#transfer('rename', id, this.#writer, newId, options);
   }
@@ -265,7 +274,10 @@ export class Collection<
       if (target === this.#writer && id === newId) return document;
       if (occupant) target.remove(occupant);
       const current = this.#writer.get(id) ?? document;
+      if (call === 'rename') return target.rename(current, newId);
       return target.insert({ ...(call === 'copy' ? current : this.#writer.remove(current)), _id: newId });
     }) as R;
   }
 }
+
+refuseSurplusArguments(Collection);

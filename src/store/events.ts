@@ -2,14 +2,15 @@ import type { Id } from '../document/value';
 import type { AnyDocument } from './types';
 
 /** What a commit did to one document, or to one key of `kv`. */
-export interface ChangeEvent<T = AnyDocument[string]> {
-  type: 'insert' | 'update' | 'remove';
+export type ChangeEvent<T = AnyDocument[string]> = {
   /** `null` for `kv`, where `id` is the key, and `before` and `after` are its values. */
   collection: string | null;
   id: Id;
-  before: T | undefined;
-  after: T | undefined;
-}
+} & (
+  | { type: 'insert'; before: undefined; after: T }
+  | { type: 'update'; before: T; after: T }
+  | { type: 'remove'; before: T; after: undefined }
+);
 
 export interface CommitEvent {
   seq: number;

@@ -11,6 +11,7 @@ import { compileJsonPatch } from '../query/json-patch';
 import { compileMergePatch } from '../query/merge-patch';
 import type { Engine } from './engine';
 import { saveChange } from './save';
+import { refuseSurplusArguments } from './surplus';
 import type { AnyValue, PatchOperation } from './types';
 import { at, writtenMeanwhile } from './where';
 
@@ -53,12 +54,12 @@ export class KeyValues {
   }
 
   /** Returns the keys that start with `prefix`, in insertion order. */
-  keys(prefix = ''): string[] {
-    checkArgument('prefix', prefix, is.string);
+  keys(prefix?: string): string[] {
+    if (prefix !== undefined) checkArgument('prefix', prefix, is.string);
     const { documents: entries } = this.#engine.read(() =>
       execute(this.#engine.state.kv, { filter: EVERYTHING }, () => this.#engine.now),
     );
-    return entries.map((entry) => entry._id as string).filter((key) => key.startsWith(prefix));
+    return entries.map((entry) => entry._id as string).filter((key) => key.startsWith(prefix ?? ''));
   }
 
   /** Stores what `change` returns for a copy of the value (`undefined` when there is none), and returns it too. */
@@ -74,8 +75,10 @@ export class KeyValues {
   /** Adds to a number, from 0 for a missing key, and returns the sum. Throws `INVALID_UPDATE` for another type. */
   increment(key: string, by?: number): number;
   increment(key: string, by: bigint): bigint;
-  increment(key: string, by: number | bigint = 1): number | bigint {
-    return this.#rewrite(key, (value) => at(null, key, () => arithmetic('$inc', by, key)(value))) as number | bigint;
+  increment(key: string, by?: number | bigint): number | bigint {
+    const amount = by === undefined ? 1 : by;
+    return this.#rewrite(key, (value) => at(null, key, () => arithmetic('$inc', amount, key)(value))) as
+      number | bigint;
   }
 
   /** Applies an RFC 7396 patch, also to a missing key, and returns the new value. */
@@ -123,3 +126,5 @@ export class KeyValues {
     else this.#engine.add(null, next);
   }
 }
+
+refuseSurplusArguments(KeyValues);

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { admitFields } from '../document/admit';
 import { refusePromise } from '../document/arguments';
 import { copy } from '../document/copy';
@@ -115,6 +116,8 @@ function fromStandard({ message, path, errors, issues }: StandardIssue): Issue {
 
 function askFunction(validate: (document: Fields) => unknown, document: Fields): Verdict {
   const result = refusePromise(validate(copy(document)), 'A schema', 'INVALID_ARGUMENT');
+  const issues = issuesIn(result, document);
+  if (issues) return { issues };
   if (result || result === undefined) return { value: document };
   const { errors } = validate as { errors?: AjvError[] | null };
   return {
@@ -122,6 +125,16 @@ function askFunction(validate: (document: Fields) => unknown, document: Fields):
       ? errors.map(fromAjv)
       : [{ path: '', message: `it returned ${result === false ? 'false' : describe(result)}` }],
   };
+}
+
+/** An error, or what `safeParse` gives for a failure, is truthy and yet a refusal. */
+function issuesIn(result: unknown, document: Fields): Issue[] | undefined {
+  if (types.isNativeError(result)) return [{ path: '', message: result.message }];
+  const outcome = result as (StandardResult & { success?: unknown; error?: StandardResult | null }) | null | undefined;
+  const issues = outcome?.success === false ? (outcome.issues ?? outcome.error?.issues) : undefined;
+  // `parse` returns the document, which may itself be the record of a failure.
+  const isEcho = document.success === false && (document.issues ?? document.error) !== undefined;
+  return Array.isArray(issues) && issues.length > 0 && !isEcho ? issues.map(fromStandard) : undefined;
 }
 
 function fromAjv({ instancePath = '', message = 'is not valid', params }: AjvError): Issue {

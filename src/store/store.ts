@@ -27,6 +27,7 @@ import { checkHistoryOptions, readHistory } from './history';
 import { listIndexes } from './indexing';
 import { KeyValues } from './kv';
 import type { Stats } from './stats';
+import { refuseSurplusArguments } from './surplus';
 import type {
   AnyDocument,
   CollectionOptions,
@@ -266,3 +267,6 @@ export class Store {
     });
   }
 }
+
+// `close` is often handed to an emitter or a promise, and must then work whatever it is called with.
+refuseSurplusArguments(Store, ['close']);

@@ -100,6 +100,12 @@ export class Writer {
     return next;
   }
 
+  /** The document stays in the collection, so a `beforeRemove` hook must not take away what depends on it. */
+  rename(previous: Doc, id: Id): Doc {
+    this.#engine.apply(['remove', this.name, previous._id]);
+    return this.#insert({ ...previous, _id: id }, id, previous);
+  }
+
   /** Returns the version that went, which a hook may have written to. */
   remove(document: Doc): Doc {
     this.hooks.runBeforeRemove(document);
@@ -116,7 +122,7 @@ export class Writer {
     }
   }
 
-  #insert(fields: Fields, givenId: Id | undefined): Doc {
+  #insert(fields: Fields, givenId: Id | undefined, renamed?: Doc): Doc {
     const { state } = this.#engine;
     const id =
       givenId ?? (fields._id as Id | undefined) ?? this.rules.idFor(fields, state.table(this.name)?.highestId ?? 0);
@@ -127,7 +133,7 @@ export class Writer {
       document.createdAt ??= new Date(this.#engine.now);
       document.updatedAt ??= new Date(this.#engine.now);
     }
-    document = this.#prepare(document, undefined, true);
+    document = this.#prepare(document, renamed, true);
     // A hook may have taken the id meanwhile.
     if (this.get(id)) throw idTaken(this.name, id);
     if (state.table(this.name)?.size === MAX_DOCUMENTS) {

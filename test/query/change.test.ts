@@ -54,6 +54,8 @@ test.each(
     { $set: { 'tags.$': 1 } },
     { $set: { 'tags.$[i]': 1 } },
     { $set: { _id: 'other' } },
+    { $unset: { _id: 1 } },
+    { $rename: { _id: 'name' } },
     { $push: { age: 1 } },
     { $push: { tags: { $slice: 1 } } },
     { $pop: { tags: 2 } },

@@ -274,3 +274,19 @@ describe('a refused call changes nothing', () => {
     });
   });
 });
+
+test('to hooks, a rename is a save that changes the id, and a move is a removal and an insert', () => {
+  const heard = [];
+  for (const collection of [users, db.collection('old')]) {
+    collection.hook('beforeRemove', ({ _id }) => void heard.push(['remove', _id]));
+    collection.hook('beforeSave', (_doc, { previous, changed }) => void heard.push([previous?._id, changed]));
+  }
+  users.rename('cy', 'bob', { overwrite: true });
+  users.move('bob', 'old');
+  expect(heard).toEqual([
+    ['remove', 'bob'],
+    ['cy', { _id: 'bob' }],
+    ['remove', 'bob'],
+    [undefined, { _id: 'bob', age: null }],
+  ]);
+});

@@ -101,3 +101,19 @@ test("a user's value in a library's message is short and cannot steer a terminal
   expect(message).not.toContain('\u001b');
   expect(message.length).toBeLessThan(500);
 });
+
+test.each([
+  ["zod's safeParse", z.object({ age: z.number() }).safeParse, 'age'],
+  ["valibot's safeParse", v.safeParser(v.object({ age: v.number() })), 'age'],
+  ['an error', ({ age }) => typeof age === 'number' || new TypeError('no age'), undefined],
+])('a function that returns a failure refuses: %s', (_name, schema, path) => {
+  const users = using({ schema });
+  users.insert({ age: 1 });
+  const error = thrownBy(() => users.insert({ age: 'one', success: false }));
+  expect([error.code, error.details.path, users.count()]).toEqual(['VALIDATION_FAILED', path, 1]);
+});
+
+test('a function that returns the document accepts one that looks like a failure', () => {
+  const runs = using({ schema: z.looseObject({ success: z.boolean() }).parse });
+  expect(runs.insert({ _id: 1, success: false, issues: [{ message: 'slow' }] })).toBe(1);
+});
