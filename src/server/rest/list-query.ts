@@ -1,11 +1,11 @@
 import { HTTPException } from 'hono/http-exception';
+import { parseTime } from '../../addon/time';
 import type { Fields } from '../resources';
 import { PAGING_PARAMETERS, parseSlice, type Slice } from './paging';
 
 const RESERVED = new Set([...PAGING_PARAMETERS, 'sort', 'q', 'fields']);
 const COMPARISON = /^(.+)_(ne|lt|gt|lte|gte)$/s;
 const NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
-const TIME = /^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/;
 const WORDS = new Map([
   ['true', true],
   ['false', false],
@@ -67,7 +67,8 @@ function conditionOf(key: string, text: string, pathOf: (field: string) => strin
 /** A URL has only text, so a value stands for everything that is spelled that way. */
 function readings(text: string): unknown[] {
   if (WORDS.has(text)) return [text, WORDS.get(text)];
-  if (TIME.test(text) && !Number.isNaN(Date.parse(text))) return [text, new Date(text)];
+  const time = parseTime(text, ['day', 'zoned']);
+  if (time) return [text, time];
   if (!NUMBER.test(text)) return [text];
   return [text, /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text)) ? BigInt(text) : Number(text)];
 }

@@ -140,3 +140,10 @@ test('an async transform fails with its cause in the log', async () => {
   const { status } = await start({ transform: async (body) => body, log: (line) => lines.push(line) });
   expect([await status('GET', '/users'), lines[0]]).toEqual([500, expect.stringContaining('returned a promise')]);
 });
+
+test('a filter reads a day as a date, unless there is no such day', async () => {
+  const { db, get } = await start();
+  db.collection('events').insert({ _id: 1, at: new Date('2026-03-02') });
+  expect((await get('/events?at=2026-03-02')).json).toHaveLength(1);
+  expect((await get('/events?at=2026-02-30')).json).toEqual([]);
+});
