@@ -6,7 +6,7 @@ import path from 'node:path';
 import { DaybookError, openMemory } from '../../src';
 import { createHandler } from '../../src/server';
 import { openStore, tempDir, thrownBy, track } from '../support/stores';
-import { serve } from './serving';
+import { holdTimeouts, serve } from './serving';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 const MIB = 1024 * 1024;
@@ -162,6 +162,8 @@ describe('the body limit', () => {
   });
 
   test('the connection serves the next request after a chunked body is refused', async () => {
+    // The listener cuts off a refused body that takes over half a second to arrive.
+    holdTimeouts();
     const { url } = await users({ auth: { users: { admin: 'pass' } } });
     const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
     const ask = async (path, options, body?) => {
@@ -222,7 +224,9 @@ test('a simulated error hits only the chosen methods, and changes nothing', asyn
 test('a simulated delay lets a later request overtake', async () => {
   const { handler } = await users({ simulate: { methods: ['DELETE'], delayMs: [50, 60] } });
   const ask = async (method) => (await handler.fetch(new Request('http://localhost/api/users/1', { method }))).status;
+  // Set before the delay is, so that it is due first however late both fire.
+  const moment = new Promise((resolve) => setTimeout(resolve, 5));
   const removal = ask('DELETE');
-  await new Promise((resolve) => setTimeout(resolve, 5));
+  await moment;
   expect([await ask('GET'), await removal, await ask('GET')]).toEqual([200, 204, 404]);
 });

@@ -2,7 +2,7 @@ import { on, once } from 'node:events';
 import { WebSocket } from 'ws';
 import { openMemory } from '../../src';
 import { openStore, tempDir, track } from '../support/stores';
-import { serve } from './serving';
+import { holdTimeouts, serve } from './serving';
 
 async function connect(url, options = {}, protocols = []) {
   const socket = new WebSocket(`${url.replace('http', 'ws')}/ws`, protocols, options);
@@ -81,9 +81,13 @@ test("logout closes that token's socket, and no other", async () => {
 });
 
 test('an expired token loses its socket and its access', async () => {
+  holdTimeouts();
   const { url } = await served({ auth: { users: { admin: 'pass' }, tokenTtlMs: 700 } });
   const headers = await signIn(url);
-  expect((await once((await connect(url, { headers })).socket, 'close'))[0]).toBe(1008);
+  jest.advanceTimersByTime(699);
+  const { socket } = await connect(url, { headers });
+  jest.advanceTimersByTime(1);
+  expect((await once(socket, 'close'))[0]).toBe(1008);
   expect((await fetch(`${url}/api`, { headers })).status).toBe(401);
 });
 

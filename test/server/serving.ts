@@ -4,12 +4,18 @@ import { createHandler } from '../../src/server';
 const running = [];
 
 afterEach(async () => {
+  jest.useRealTimers();
   for (const { server, handler } of running.splice(0)) {
     handler.close();
     server.closeAllConnections();
     await new Promise((resolve) => server.close(resolve));
   }
 });
+
+/** Until the test ends, the server's timeouts pass only by `jest.advanceTimersByTime`. Node's own are left alone. */
+export function holdTimeouts() {
+  jest.useFakeTimers({ doNotFake: ['nextTick', 'queueMicrotask', 'setImmediate', 'clearImmediate', 'performance'] });
+}
 
 /** Serves the store on a free port of 127.0.0.1 until the test ends. */
 export async function serve(db, options = {}) {

@@ -39,8 +39,10 @@ async function edit(id, text) {
 test('the table pages, sorts, filters and searches', async () => {
   await visit();
   await shows('nav', '30 documents');
+  await shows('#position', 'page 1 of 2');
   await press('Next');
   await shows('#position', 'page 2 of 2');
+  await shows('#rows tr:first-child', 'bolt 25');
   expect(await ids()).toEqual(['25', '26', '27', '28', '29']);
   await press('size');
   await shows('th[aria-sort=ascending]', 'size');
@@ -50,6 +52,7 @@ test('the table pages, sorts, filters and searches', async () => {
   await page.fill('#search', 'BOLT 2');
   await press('Apply');
   await shows('#position', /^3 documents/);
+  await shows('#rows tr:first-child', 'bolt 21');
   expect(await ids()).toEqual(['21', '20', '2']);
 });
 
@@ -162,6 +165,7 @@ test.each([
 
 test('a click lands although the row changes under the pointer', async () => {
   await visit();
+  await shows('#live', 'Live');
   await page.getByRole('button', { name: '2', exact: true }).hover();
   await page.mouse.down();
   const answered = page.waitForResponse(async (answer) => (await answer.text()).includes('rivet'));
