@@ -11,6 +11,11 @@ const TYPED = BLOCKS.filter(({ language }) => language === 'ts');
 const TSC =
   '--noEmit --strict --skipLibCheck --module node16 --target es2023 --lib es2023,esnext.disposable --types node';
 
+const BLOCK_TIMEOUT_MS = 200_000;
+
+// The compiler shares the processor with the blocks. A child that hangs is killed before its test is given up.
+jest.setTimeout(BLOCK_TIMEOUT_MS + 10_000);
+
 let scratch;
 let project;
 
@@ -28,8 +33,11 @@ afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
 /** Resolves with '' if Node succeeds, else with what went wrong. */
 function failureOf(args, cwd) {
   return new Promise((resolve) => {
-    execFile(process.execPath, args, { cwd, timeout: 50_000, killSignal: 'SIGKILL' }, (error, stdout, stderr) =>
-      resolve(error ? `Ended with ${error.signal ?? error.code}.\n${stdout}${stderr}` : ''),
+    execFile(
+      process.execPath,
+      args,
+      { cwd, timeout: BLOCK_TIMEOUT_MS, killSignal: 'SIGKILL' },
+      (error, stdout, stderr) => resolve(error ? `Ended with ${error.signal ?? error.code}.\n${stdout}${stderr}` : ''),
     ).stdin.end();
   });
 }

@@ -2,6 +2,7 @@
 const fs = require('node:fs');
 const readline = require('node:readline');
 const daybook = require('../../dist');
+const { nodeHost } = require('../../dist/storage/platform/node-host');
 
 const AsyncFunction = (async () => {}).constructor;
 const neverSet = new Int32Array(new SharedArrayBuffer(4));
@@ -16,6 +17,11 @@ const scope = {
   tell: (note) => send({ note }),
   block: (ms) => Atomics.wait(neverSet, 0, 0, ms),
   pause: require('node:timers/promises').setTimeout,
+  /** Tells `listener` the length of each sleep that the store has made in waiting for a lock. */
+  afterEachSleep(listener) {
+    const { sleep } = nodeHost;
+    nodeHost.sleep = (ms) => (sleep(ms), listener(ms));
+  },
 };
 
 readline.createInterface({ input: process.stdin }).on('line', async (line) => {

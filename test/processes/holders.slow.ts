@@ -54,7 +54,9 @@ test.concurrent('an unhandled SIGTERM frees the lock only if it ends the process
   const dir = storeDir();
   const [holder, rival] = [startAgent(CONTAINER), startAgent()];
   await holder.open(dir);
-  const signalled = holder.run(`${set('before')} process.kill(process.pid, 'SIGTERM'); await pause(500);`);
+  const signalled = holder.run(`${set('before')} process.kill(process.pid, 'SIGTERM'); await pause(ms);`, {
+    ms: CONTAINER ? 500 : 30_000,
+  });
 
   if (CONTAINER) {
     await signalled;
@@ -206,16 +208,24 @@ test.concurrent('a process killed while it holds a shared lock delays the others
   const dir = storeDir();
   const [holder, ...others] = await Promise.all([0, 1, 2].map(() => agentOn(dir, { shared: true })));
   await holder.begin(`my.db.transaction(() => { ${set('never')} tell('holding'); block(Infinity); })`);
-  const write = `tell('waiting'); return my.db.transaction(() => (my.db.kv.increment('count'), Date.now()))`;
+  const write = `
+    const sleeps = [];
+    afterEachSleep((ms) => sleeps.push({ ms, endMs: Date.now() }));
+    tell('waiting');
+    return my.db.transaction(() => (my.db.kv.increment('count'), { sleeps, wonMs: Date.now() }));`;
   const waits = await Promise.all(others.map((agent) => agent.begin(write)));
   // Long enough for them to have found the holder alive, and to be looking less often.
   await pause(1000);
-  void holder.kill();
-  const killedMs = Date.now();
+  const aliveMs = Date.now();
+  await holder.kill();
+  const deadMs = Date.now();
 
   for (const { outcome } of waits) {
-    expect(await outcome).toBeGreaterThan(killedMs - 500);
-    expect(await outcome).toBeLessThan(killedMs + 1000);
+    const { sleeps, wonMs } = await outcome;
+    expect(sleeps.length).toBeGreaterThan(0);
+    expect(wonMs).toBeGreaterThanOrEqual(aliveMs);
+    // The delay is the sleep that the store asked for, which a slow machine does not stretch.
+    expect(sleeps.reduce((sum, { ms, endMs }) => sum + (endMs >= deadMs ? ms : 0), 0)).toBeLessThan(1000);
   }
   expect(await others[0].run(`return [my.db.kv.keys(), my.db.kv.get('count')]`)).toEqual([['count'], 2]);
 });
@@ -223,22 +233,28 @@ test.concurrent('a process killed while it holds a shared lock delays the others
 test.concurrent('nobody starves beside a writer of back-to-back long transactions', async () => {
   const dir = storeDir();
   const [hog, ...others] = await Promise.all([0, 1, 2, 3].map(() => agentOn(dir, { shared: true })));
-  const { outcome } = await hog.begin(`
-    while (my.db.transaction(() => (tell('holding'), block(50), my.db.kv.increment('long'), !my.db.kv.has('stop'))));
-    return 'stopped';`);
-  // A wait is counted in the long writer's turns, which a slow machine does not stretch.
+  const tally = path.join(storeDir(), 'turns');
+  const longTurns = `
+    const begin = () => (require('node:fs').appendFileSync(tally, '.'), tell('holding'));
+    while (my.db.transaction(() => (begin(), block(50), my.db.kv.increment('long'), !my.db.kv.has('stop'))));
+    return 'stopped';`;
+  const { outcome } = await hog.begin(longTurns, { tally });
+  // A wait is counted in the long writer's turns that the waiter was awake for, which a stall does not add to.
   const waitInTurns = `
-    const waits = [];
+    const [waits, seen] = [[], new Set()];
+    afterEachSleep(() => seen.add(require('node:fs').statSync(tally).size));
     for (let turn = 0; turn < 10; turn++) {
-      const before = my.db.kv.get('long', 0);
-      waits.push(my.db.transaction(() => (my.db.kv.increment('short'), my.db.kv.get('long', 0))) - before);
+      seen.clear();
+      my.db.transaction(() => my.db.kv.increment('short'));
+      waits.push(seen.size);
       await pause(30);
     }
     return waits;`;
-  const waits = await Promise.all(others.map((agent) => agent.run(waitInTurns)));
+  const waits = await Promise.all(others.map((agent) => agent.run(waitInTurns, { tally })));
   await others[0].run(set('stop'));
 
   expect(await outcome).toBe('stopped');
+  expect(Math.max(...waits.flat())).toBeGreaterThan(0);
   expect(Math.max(...waits.flat())).toBeLessThanOrEqual(10);
   expect(await hog.run(`return my.db.kv.get('short')`)).toBe(30);
 });
