@@ -12,8 +12,10 @@ export function addBackup(program: Command): void {
     .action(async (dir: string, to: string, _options: unknown, command: Command) => {
       const result = await readStore(command, dir, async (db) => {
         // A backup catches up with a live writer as it starts, so it holds the last commit heard of by then.
-        let { seq } = db;
+        let seq: number;
         const stop = db.watch((commit) => (seq = commit.seq));
+        // Only now: `watch` catches up first, and does not report what it finds.
+        seq = db.seq;
         const written = db.backup(to);
         stop();
         await written;
