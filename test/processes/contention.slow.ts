@@ -92,9 +92,8 @@ test('a hundred processes open, write, read and close a new shared store at the 
   const dir = storeDir();
   const crowd = times(100, () => startAgent());
   await Promise.all(crowd.map((agent) => agent.run('')));
-  // The last in line waits for all the others, and how long they take depends on the machine.
   const visit = `
-    const db = await daybook.open(dir, { shared: true, lockTimeoutMs: 120_000 });
+    const db = await daybook.open(dir, { shared: true });
     db.collection('visits').insert({ _id: me, number: db.nextSequence('visit') });
     const { number } = db.collection('visits').get(me);
     await db.close();

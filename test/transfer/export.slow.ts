@@ -7,7 +7,7 @@ const ROUND_TRIP = `
   const [transfer, data, file] = args;
   const { exportData, importData } = require(transfer);
   const cities = require(data).map((city, _id) => ({ _id, ...city }));
-  const [db, back] = [daybook.openMemory(), daybook.openMemory()];
+  const [db, back] = [daybook.openMemory({ slowQueryMs: Infinity }), daybook.openMemory({ slowQueryMs: Infinity })];
   db.collection('cities').insertMany(cities);
   await exportData(db, file, { collection: 'cities' });
   await importData(back, file);
