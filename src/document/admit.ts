@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { DaybookError, quote, type ErrorCode } from '../errors';
 import { MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from './limits';
 import { formatPath } from './path';
-import { describe, hasOwnProperty, isBytes, isDate, isFields, isPlainObject, type Fields, type Value } from './value';
+import { describe, isBytes, isDate, isFields, isPlainObject, type Fields, type Value } from './value';
 
 /**
  * Checks a user's value and returns a deep copy in stored form.
@@ -80,7 +80,7 @@ class Admission {
     for (const key in fields) {
       const field = fields[key];
       count++;
-      if (isReady(field) || !hasOwnProperty.call(fields, key)) continue;
+      if (isReady(field) || !Object.prototype.hasOwnProperty.call(fields, key)) continue;
       if (field === undefined) hasUndefined = true;
       else fields[key] = this.#child(key, field);
     }

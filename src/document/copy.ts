@@ -1,4 +1,4 @@
-import { hasOwnProperty, isDate, isFields, type Fields, type Value } from './value';
+import { isDate, isFields, type Fields, type Value } from './value';
 
 /** A deep copy of a stored value, for handing to a user. */
 export function copy<T extends Value | undefined>(value: T): T {
@@ -19,7 +19,7 @@ function copyObject(value: Value[] | Fields | Date | Uint8Array): Value {
   const fields = { ...value };
   for (const key in fields) {
     const field = fields[key];
-    if (typeof field === 'object' && field !== null && hasOwnProperty.call(fields, key))
+    if (typeof field === 'object' && field !== null && Object.prototype.hasOwnProperty.call(fields, key))
       fields[key] = copyObject(field);
   }
   return fields;

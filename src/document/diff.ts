@@ -39,19 +39,27 @@ function diffValues(before: Value | undefined, after: Value, keys: Keys, edits: 
 
 function diffFields(before: Fields, after: Fields, keys: Keys, edits: Edit[]): void {
   const oldKeys = Object.keys(before);
-  const newKeys = Object.keys(after);
-  const sameKeys = oldKeys.length === newKeys.length && oldKeys.every((key, i) => key === newKeys[i]);
+  const sameKeys = hasKeys(after, oldKeys);
   if (!sameKeys) {
-    if (!keepsOrder(oldKeys, newKeys, after)) {
+    if (!keepsOrder(oldKeys, Object.keys(after), after)) {
       edits.push([keys, after]);
       return;
     }
     for (const key of oldKeys) if (!Object.hasOwn(after, key)) edits.push([[...keys, key]]);
   }
-  const oldValues = sameKeys ? Object.values(before) : newKeys.map((key) => getField(before, key));
-  Object.values(after).forEach((value, i) => {
-    if (oldValues[i] !== value) diffValues(oldValues[i], value, [...keys, newKeys[i]], edits);
-  });
+  for (const key in after) {
+    if (!Object.prototype.hasOwnProperty.call(after, key)) continue;
+    const old = sameKeys ? before[key] : getField(before, key);
+    if (old !== after[key]) diffValues(old, after[key], [...keys, key], edits);
+  }
+}
+
+/** Whether an object has just these keys, in this order. */
+function hasKeys(fields: Fields, keys: string[]): boolean {
+  let count = 0;
+  for (const key in fields)
+    if (Object.prototype.hasOwnProperty.call(fields, key) && key !== keys[count++]) return false;
+  return count === keys.length;
 }
 
 /** Edits can only add keys at the end. JavaScript places integer keys itself, so those never matter. */

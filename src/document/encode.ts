@@ -1,4 +1,4 @@
-import { asBuffer, hasOwnProperty, isDate, isFields, type Fields, type Value } from './value';
+import { asBuffer, isDate, isFields, type Fields, type Value } from './value';
 
 // What JSON lacks is written as an object with one of these keys and no other. A user's object of that very shape
 // is wrapped in `$literal`, so nothing is ever guessed.
@@ -45,7 +45,7 @@ function encodeFields(fields: Fields): Value {
   let count = 0;
   let last = '';
   for (const key in fields) {
-    if (!hasOwnProperty.call(fields, key)) continue;
+    if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
     count++;
     last = key;
     const field = fields[key];

@@ -1,7 +1,7 @@
 import { DaybookError, quote } from '../errors';
 import { stringify } from './encode';
 import { formatPath } from './path';
-import { hasOwnProperty, isBytes, isFields, type Value } from './value';
+import { isBytes, isFields, type Value } from './value';
 
 export const MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
 export const MAX_DEPTH = 100;
@@ -48,7 +48,8 @@ function mostBytes(value: Value, depth: number): number {
   if (depth >= MAX_DEPTH) return Infinity;
   for (const key in value) {
     if (key.length > MAX_NAME_LENGTH || bytes > MAX_DOCUMENT_BYTES) return Infinity;
-    if (hasOwnProperty.call(value, key)) bytes += key.length * 6 + 3 + mostBytes(value[key], depth + 1);
+    if (Object.prototype.hasOwnProperty.call(value, key))
+      bytes += key.length * 6 + 3 + mostBytes(value[key], depth + 1);
   }
   return bytes;
 }

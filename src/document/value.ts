@@ -32,12 +32,8 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/**
- * The walks that every call makes use `for…in` with `hasOwnProperty.call`, which V8 turns into plain loads.
- * `Object.keys` and `Object.hasOwn` cost several times as much.
- */
-// eslint-disable-next-line @typescript-eslint/unbound-method -- always used with `call`
-export const { hasOwnProperty } = Object.prototype;
+// The walks that every call makes use `for…in` with `Object.prototype.hasOwnProperty.call`, which V8 turns into plain
+// loads. `Object.keys`, `Object.hasOwn` and even an imported alias cost twice as much or more.
 
 /** Reads an own field, so that `constructor` and `__proto__` are keys like any other. */
 export function getField(fields: Fields, key: string): Value | undefined {
