@@ -5,6 +5,7 @@ import { mergeSlots, someSlot, type Bucket } from './indexes/bucket';
 import { isExpired } from './indexes/expiry';
 import { unpack, type Key } from './indexes/key-range';
 import { plan, type Walk } from './indexes/planner';
+import { screenOf, type Screen } from './screen';
 import type { Sorter } from './sort';
 import type { Table } from './table';
 
@@ -33,7 +34,7 @@ export function execute(table: Table, query: Query, now: () => number): Outcome 
   if (wanted === 0) return outcome;
   const accepts = acceptor(table, filter, now);
   const enough = sorter ? Infinity : wanted;
-  if (!chosen) scan(table, accepts, enough, outcome);
+  if (!chosen) scan(table, filter.condition && screenOf(filter.condition), accepts, enough, outcome);
   else if (chosen.kind === 'lookup') examine(table, chosen.buckets, accepts, enough, outcome);
   else walk(table, chosen, accepts, wanted, outcome);
   if (sorter && !(chosen?.kind === 'walk' && chosen.exact)) outcome.documents = sorter.sort(outcome.documents, wanted);
@@ -61,26 +62,36 @@ function acceptor({ expiring }: Table, { matches }: CompiledFilter, now: () => n
   return (document) => !isExpired(expiring, document, instant) && matches(document);
 }
 
-function scan({ rows }: Table, accepts: Accepts, enough: number, outcome: Outcome): void {
+function scan({ rows }: Table, screen: Screen | undefined, accepts: Accepts, enough: number, outcome: Outcome): void {
   const { documents } = outcome;
+  const { key, low = 0, high = 0 } = screen ?? {};
   let examined = 0;
   // The end is fixed first, because a predicate may insert.
   for (let slot = 0, end = rows.length; slot < end; slot++) {
     const document = rows[slot];
     if (document === undefined) continue;
     examined++;
+    if (key !== undefined) {
+      const value = document[key];
+      if (typeof value === 'number' && (value < low || value > high)) continue;
+    }
     if (accepts(document) && documents.push(document) >= enough) break;
   }
   outcome.examined = examined;
 }
 
-/** Examines the buckets' documents in insertion order. Returns whether it has enough. */
-function examine({ rows }: Table, buckets: Bucket[], accepts: Accepts, enough: number, outcome: Outcome): boolean {
-  const isLast = (slot: number): boolean => {
+/** Returns a function that examines the document in a slot, and tells whether there are enough now. */
+function examiner({ rows }: Table, accepts: Accepts, enough: number, outcome: Outcome): (slot: number) => boolean {
+  return (slot) => {
     const document = rows[slot] as Doc;
     outcome.examined++;
     return accepts(document) && outcome.documents.push(document) >= enough;
   };
+}
+
+/** Examines the buckets' documents in insertion order. Returns whether it has enough. */
+function examine(table: Table, buckets: Bucket[], accepts: Accepts, enough: number, outcome: Outcome): boolean {
+  const isLast = examiner(table, accepts, enough, outcome);
   if (buckets.length === 1) return someSlot(buckets[0], isLast);
   for (const slot of mergeSlots(buckets)) if (isLast(slot)) return true;
   return false;
@@ -88,7 +99,10 @@ function examine({ rows }: Table, buckets: Bucket[], accepts: Accepts, enough: n
 
 function walk(table: Table, route: Walk, accepts: Accepts, wanted: number, outcome: Outcome): void {
   const { source, range, direction, orderedParts } = route;
-  if (route.exact) return source.scan(range, direction, (bucket) => examine(table, [bucket], accepts, wanted, outcome));
+  if (route.exact) {
+    const isLast = examiner(table, accepts, wanted, outcome);
+    return source.scan(range, direction, (bucket) => someSlot(bucket, isLast));
+  }
   // The index orders groups of keys but not the documents within one, so each group is taken whole, to be sorted.
   let group: Bucket[] = [];
   let groupKey: Key | undefined;

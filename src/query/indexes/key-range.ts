@@ -48,6 +48,8 @@ export function comparePacked(a: Packed, b: Packed): number {
     if (x > y) return 1;
   } else if (typeof x === 'string' && typeof y === 'string' && x !== y) {
     return x < y ? -1 : 1;
+  } else if (y instanceof Edge && !(x instanceof Edge)) {
+    return rankOf(x) - y.rank;
   }
   return compareKeys(unpack(a), unpack(b));
 }

@@ -6,7 +6,7 @@ import type { Table } from '../table';
 import { sizeOf, type Bucket } from './bucket';
 import { constraintAt, constraintsOf, samePath, type Constraint } from './constraints';
 import { combine, type DocumentIndex } from './document-index';
-import { keyRange, type KeyRange } from './key-range';
+import { keyRange, standsBare, type KeyRange } from './key-range';
 
 /** Where to look for a query's documents. Every plan covers all that match; they differ only in how much else. */
 export type Plan = Lookup | Walk;
@@ -46,12 +46,26 @@ export function plan(
   wanted: number,
 ): Plan | undefined {
   if (!condition) return undefined;
+  const single = lookupSingle(table, condition);
+  if (single) return single;
   const { fields, choices } = constraintsOf(condition);
   const walk = by && wanted < Infinity ? bestWalk(table, fields, by) : undefined;
   if (!walk) return bestLookup(table, fields, choices, Infinity);
   // A lookup of n documents beats a walk when a match comes up less often than once in n / wanted steps.
   const breakEven = Math.sqrt(wanted * table.size);
   return bestLookup(table, fields, choices, breakEven, walk.bounded ? walk.source : undefined) ?? walk;
+}
+
+/** The commonest query needs no weighing: one field equal to a string or number, which at most one document has. */
+function lookupSingle(table: Table, condition: Condition): Lookup | undefined {
+  if (condition.op !== 'field' || condition.test.op !== '$eq' || !standsBare(condition.test.value)) return undefined;
+  if (samePath(condition.keys, ID)) return lookupIds(table, [condition.test.value]);
+  for (const index of table.indexes) {
+    if (index.paths.length > 1 || !samePath(index.paths[0], condition.keys)) continue;
+    const bucket = index.bucketAt([condition.test.value]);
+    if (typeof bucket === 'number') return { kind: 'lookup', index: index.name, buckets: [bucket], size: 1 };
+  }
+  return undefined;
 }
 
 /** The smallest lookup of fewer than `most` slots. */
