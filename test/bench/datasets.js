@@ -9,6 +9,12 @@ function scatter(n) {
   return (again ^ (again >>> 16)) >>> 0;
 }
 
+/**
+ * `| 0` makes it an integer to V8 too. A float in a generated document would change the hidden class that it shares with
+ * the stored ones, and every store in memory would pay for converting those.
+ */
+const pick = (limit, n) => (scatter(n) % limit) | 0;
+
 function users(size) {
   return {
     size,
@@ -16,8 +22,8 @@ function users(size) {
       _id: `u${scatter(n).toString(36).padStart(7, '0')}`,
       name: `User number ${n}`,
       email: `user${n}@example.com`,
-      age: 18 + (scatter(n + 1e7) % 60),
-      score: scatter(n + 2e7) % 1e6,
+      age: 18 + pick(60, n + 1e7),
+      score: pick(1e6, n + 2e7),
       active: n % 3 !== 0,
       address: { street: `${n % 997} Long Street`, country: COUNTRIES[scatter(n + 3e7) % 10] },
       tags: [TAGS[n % 7], TAGS[n % 5]],

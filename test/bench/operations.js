@@ -9,8 +9,9 @@ const MOST_WRITES = 50_000;
 const MOST_MS = 600;
 
 /** The mean time of a call in µs, over as many of the inputs as fit the time. Returns the last results too. */
-async function timeEach(inputs, call) {
+async function timeEach(inputs, call, warmUp) {
   globalThis.gc();
+  await warmUp?.();
   const start = performance.now();
   let count = 0;
   let last;
@@ -92,7 +93,8 @@ async function use(adapter, dir, dataset) {
   results.get = gets.us;
 
   if (store.scan) {
-    const scans = await timeEach(ids.slice(0, 100), store.scan);
+    // The first scan after a forced collection can take up all the time by itself.
+    const scans = await timeEach(ids.slice(0, 100), store.scan, store.scan);
     const matches = predicateOf(dataset.scan);
     let expected = 0;
     for (let n = 0; n < size; n++) if (matches(documentAt(n))) expected++;

@@ -11,27 +11,27 @@ const server = require('./server');
 const sharedWriters = require('./shared-writers');
 const STORES = require('./stores');
 
-const RUNS = 3;
+const RUNS = 5;
 const PARTS = [...Object.keys(DATASETS), 'options', 'flushes', 'shared', 'server'];
 const DOCS = path.join(__dirname, '../../docs');
 const VARIANTS = Object.keys(STORES).filter((name) => name.startsWith('daybookdb,'));
 
-/** The stores take turns within each run, so that a slow spell of the machine falls on all of them. */
-async function compare(dataset, stores) {
+/** Datasets and stores take turns within each run, so that a slow spell of the machine falls on all of them. */
+async function compare(datasets, stores) {
   const script = path.join(__dirname, 'operations.js');
-  const samples = Object.fromEntries(stores.map((store) => [store, []]));
+  const byKey = (keys, valueOf) => Object.fromEntries(keys.map((key) => [key, valueOf(key)]));
+  const samples = byKey(datasets, () => byKey(stores, () => []));
   for (let run = 1; run <= RUNS; run++) {
-    for (const store of stores) {
+    for (const [dataset, store] of datasets.flatMap((each) => stores.map((store) => [each, store]))) {
       console.error(`${dataset}, run ${run} of ${RUNS}: ${store}`);
       await withTempDir(async (dir) => {
         const filled = await runChild(script, { step: 'fill', store, dir, dataset });
-        samples[store].push({ ...filled, ...(await runChild(script, { step: 'use', store, dir, dataset })) });
+        samples[dataset][store].push({ ...filled, ...(await runChild(script, { step: 'use', store, dir, dataset })) });
       });
     }
   }
-  const medians = (runs) =>
-    Object.fromEntries(Object.keys(runs[0]).map((row) => [row, median(runs.map((run) => run[row]))]));
-  return Object.fromEntries(stores.map((store) => [store, medians(samples[store])]));
+  const medians = (runs) => byKey(Object.keys(runs[0]), (row) => median(runs.map((run) => run[row])));
+  return byKey(datasets, (dataset) => byKey(stores, (store) => medians(samples[dataset][store])));
 }
 
 async function flushRate(writers) {
@@ -54,10 +54,10 @@ async function main(asked) {
   const unknown = asked.find((part) => !PARTS.includes(part));
   if (unknown) throw new Error(`There is no part "${unknown}". There are: ${PARTS.join(', ')}.`);
   const parts = asked.length > 0 ? asked : PARTS;
-  const results = { datasets: {} };
   const stores = Object.keys(STORES).filter((name) => !VARIANTS.includes(name));
-  for (const name of parts.filter((part) => part in DATASETS)) results.datasets[name] = await compare(name, stores);
-  if (parts.includes('options')) results.options = await compare('100k', ['daybookdb', ...VARIANTS]);
+  const datasets = parts.filter((part) => part in DATASETS);
+  const results = { datasets: await compare(datasets, stores) };
+  if (parts.includes('options')) results.options = (await compare(['100k'], ['daybookdb', ...VARIANTS]))['100k'];
   if (parts.includes('flushes')) results.flushes = { 1: await flushRate(1), 64: await flushRate(64) };
   if (parts.includes('shared')) results.shared = await sharedWriters.measure(RUNS);
   if (parts.includes('server')) results.server = await server.measure(RUNS);
