@@ -262,3 +262,24 @@ test('a wrong key, a folder without a store and an occupied target are refused',
   edit(dir, J1, (lines) => lines.shift());
   await expect(repair(dir, tempDir(), KEY)).rejects.toMatchObject({ code: 'CORRUPT' });
 });
+
+test('repair never applies other lines than it found, when a file is rewritten between its readings', async () => {
+  const { dir } = await build((c, db) => {
+    for (let i = 0; i < 8; i++) c.insert({ text: 'x'.repeat(70_000) });
+    for (const value of ['a', 'b', 'c']) db.kv.set('last', value);
+  });
+  const original = fs.readFileSync(path.join(dir, J1));
+  const outcomes = new Set();
+  // Repair gives way between slices, and one of these turns falls after its first reading.
+  for (let turns = 0; turns < 6; turns++) {
+    fs.writeFileSync(path.join(dir, J1), original);
+    const outcome = repaired(dir).then(
+      ({ db }) => db.kv.get('last'),
+      (error) => error.code,
+    );
+    for (let turn = 0; turn < turns; turn++) await new Promise(setImmediate);
+    edit(dir, J1, (lines) => lines.push(...lines.splice(-2).reverse()));
+    outcomes.add(await outcome);
+  }
+  expect([...outcomes].sort()).toEqual(['IO_ERROR', 'c']);
+});

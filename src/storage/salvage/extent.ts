@@ -1,27 +1,38 @@
+import { crc32 } from 'node:zlib';
 import { DaybookError } from '../../errors';
 import { quotePath } from '../faults';
 import type { File } from '../platform/file-system';
-import { recordIn, type Extent } from './scan';
+import { joinChecksums, recordIn, type Extent } from './scan';
 import type { Source } from './sources';
 
 const NEWLINE = 10;
 const CARRIAGE_RETURN = 13;
 
 /** Reads again the records that a scan found. Throws `IO_ERROR` if they are no longer there. */
-export function readExtent<T>(file: File, { path, codec }: Source, { start, end, line }: Extent): Partial<T>[] {
+export function readExtent<T>(
+  file: File,
+  { path, codec }: Source,
+  { start, end, line, checksum }: Extent,
+): Partial<T>[] {
   const bytes = Buffer.alloc(end - start);
   file.read(bytes, start);
   const records: Partial<T>[] = [];
+  let found = 0;
   for (let from = 0; from < bytes.length;) {
     const newline = bytes.indexOf(NEWLINE, from);
     const to = newline < 0 ? bytes.length : newline;
-    const record = recordIn<T>(bytes.subarray(from, bytes[to - 1] === CARRIAGE_RETURN ? to - 1 : to), codec);
-    if (!record) {
-      const message = `${quotePath(path)} changed while it was being read. Stop whatever writes to it, and try again.`;
-      throw new DaybookError('IO_ERROR', message, { file: path, line: line + records.length });
-    }
+    const text = bytes.subarray(from, bytes[to - 1] === CARRIAGE_RETURN ? to - 1 : to);
+    const record = recordIn<T>(text, codec);
+    if (!record) throw changed(path, line + records.length);
     records.push(record);
+    found = joinChecksums(found, crc32(text));
     from = to + 1;
   }
+  if (found !== checksum) throw changed(path, line);
   return records;
+}
+
+function changed(file: string, line: number): DaybookError {
+  const message = `${quotePath(file)} changed while it was being read. Stop whatever writes to it, and try again.`;
+  return new DaybookError('IO_ERROR', message, { file, line });
 }

@@ -7,7 +7,7 @@ import type { File } from '../platform/file-system';
 import type { Task } from '../platform/task';
 import { readExtent } from './extent';
 import type { Finding, Loss } from './reports';
-import { scan, type Ending, type Extent } from './scan';
+import { joinChecksums, scan, type Ending, type Extent } from './scan';
 import type { Source } from './sources';
 
 const RUN_BYTES = 64 * 1024;
@@ -64,6 +64,7 @@ export function* gatherJournal(file: File, source: Source, findings: Finding[]):
     if (growing && seq === growing.run.last + 1 && continues(growing.run, growing.extent, extent)) {
       growing.run.last = seq;
       growing.extent.end = extent.end;
+      growing.extent.checksum = joinChecksums(growing.extent.checksum, extent.checksum);
       return;
     }
     if (seq < highest) found(extent.line, `holds commit ${seq} out of order`);

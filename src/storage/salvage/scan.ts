@@ -22,6 +22,13 @@ export interface Extent {
   line: number;
   /** False for a record that was found inside a damaged line. */
   isWholeLine: boolean;
+  /** Tells these records from other sound ones that may come to stand in their place. */
+  checksum: number;
+}
+
+/** The checksum of some records and the one after them. Their order counts. */
+export function joinChecksums(earlier: number, next: number): number {
+  return (Math.imul(earlier, 0x01000193) ^ next) >>> 0;
 }
 
 /** Offers every sound record of a file to `take`, which says whether it is of the kind expected. */
@@ -35,7 +42,8 @@ export function* scan<T>(
   const pacer = new Pacer();
   const offer = (bytes: Buffer, start: number, isWholeLine: boolean): boolean => {
     const record = recordIn<T>(bytes, codec);
-    return record ? take(record, { start, end: start + bytes.length, line: lines.line, isWholeLine }) : false;
+    if (!record) return false;
+    return take(record, { start, end: start + bytes.length, line: lines.line, isWholeLine, checksum: crc32(bytes) });
   };
   let ending: Ending = 'clean';
   for (let start = 0, line = lines.next(); line; start = lines.offset, line = lines.next()) {
