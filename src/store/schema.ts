@@ -130,11 +130,18 @@ function askFunction(validate: (document: Fields) => unknown, document: Fields):
 /** An error, or what `safeParse` gives for a failure, is truthy and yet a refusal. */
 function issuesIn(result: unknown, document: Fields): Issue[] | undefined {
   if (types.isNativeError(result)) return [{ path: '', message: result.message }];
-  const outcome = result as (StandardResult & { success?: unknown; error?: StandardResult | null }) | null | undefined;
+  const issues = failureIn(result);
+  if (!issues) return undefined;
+  // `parse` returns the document, which may itself be the record of a failure, and then has the same complaints.
+  const own = failureIn(document);
+  const isEcho = own?.length === issues.length && own.every((issue, i) => issue?.message === issues[i]?.message);
+  return isEcho ? undefined : issues.map(fromStandard);
+}
+
+function failureIn(value: unknown): StandardIssue[] | undefined {
+  const outcome = value as (StandardResult & { success?: unknown; error?: StandardResult | null }) | null | undefined;
   const issues = outcome?.success === false ? (outcome.issues ?? outcome.error?.issues) : undefined;
-  // `parse` returns the document, which may itself be the record of a failure.
-  const isEcho = document.success === false && (document.issues ?? document.error) !== undefined;
-  return Array.isArray(issues) && issues.length > 0 && !isEcho ? issues.map(fromStandard) : undefined;
+  return Array.isArray(issues) && issues.length > 0 ? issues : undefined;
 }
 
 function fromAjv({ instancePath = '', message = 'is not valid', params }: AjvError): Issue {

@@ -113,6 +113,17 @@ test.each([
   expect([error.code, error.details.path, users.count()]).toEqual(['VALIDATION_FAILED', path, 1]);
 });
 
+test.each([
+  ['zod', z.object({ age: z.number() }).safeParse, { error: 'timeout' }],
+  ['zod', z.object({ age: z.number() }).safeParse, { error: { issues: [{ message: 'slow' }] } }],
+  ['valibot', v.safeParser(v.object({ age: v.number() })), { issues: [{ message: 'slow' }] }],
+])("%s's safeParse refuses a bad document that records a failure of its own", (_name, schema, failure) => {
+  const runs = using({ schema });
+  runs.insert({ age: 1, success: false, ...failure });
+  const error = thrownBy(() => runs.insert({ age: 'one', success: false, ...failure }));
+  expect([error.code, error.details.path, runs.count()]).toEqual(['VALIDATION_FAILED', 'age', 1]);
+});
+
 test('a function that returns the document accepts one that looks like a failure', () => {
   const runs = using({ schema: z.looseObject({ success: z.boolean() }).parse });
   expect(runs.insert({ _id: 1, success: false, issues: [{ message: 'slow' }] })).toBe(1);
