@@ -102,7 +102,8 @@ export class Writer {
 
   /** The document stays in the collection, so a `beforeRemove` hook must not take away what depends on it. */
   rename(previous: Doc, id: Id): Doc {
-    this.#engine.apply(['remove', this.name, previous._id]);
+    // The hook of a document that it overwrites may have removed it already.
+    if (this.get(previous._id)) this.#engine.apply(['remove', this.name, previous._id]);
     return this.#insert({ ...previous, _id: id }, id, previous);
   }
 

@@ -19,6 +19,14 @@ test('kv.update refuses to overwrite what its own function wrote', () => {
   expect(kv.get('n')).toBe(1);
 });
 
+test('rename replaces a document whose beforeRemove hook removes the renamed one', () => {
+  const nodes = openMemory().collection('nodes');
+  nodes.insertMany([{ _id: 'root' }, { _id: 'heir', parent: 'root' }, { _id: 'other', parent: 'root' }]);
+  nodes.hook('beforeRemove', ({ _id }) => void nodes.removeMany({ parent: _id }));
+  expect(nodes.rename('heir', 'root', { overwrite: true })).toEqual({ _id: 'root', parent: 'root' });
+  expect(nodes.find()).toEqual([{ _id: 'root', parent: 'root' }]);
+});
+
 test('move carries along what a beforeRemove hook wrote to the document', () => {
   const db = openMemory();
   const inbox = db.collection('inbox');
