@@ -21,7 +21,8 @@ export function reportFailure(program: Command, error: unknown): void {
 
   const failure = isUsage ? describeUsage(error) : describeError(error);
   if (wantsJson(program)) return writeLines(process.stderr, [JSON.stringify({ error: failure })]);
-  writeLines(process.stderr, [`error: ${failure.message} (${failure.code})`]);
+  // The code comes first, because a message may end in a command to copy.
+  writeLines(process.stderr, [`error: ${failure.code}: ${failure.message}`]);
   if (isUsage) process.stderr.write(usageHint(program, error));
 }
 

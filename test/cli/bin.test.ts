@@ -94,7 +94,7 @@ describe.each(['compact', 'stats'])('%s on a wrong path', (command) => {
     const before = [fs.readdirSync(cwd), filesIn(cwd)];
     const { code, stdout, stderr } = await runCli([command, target], { cwd });
     expect({ code, stdout }).toEqual({ code: 1, stdout: '' });
-    expect(stderr).toMatch(/^error: .+ \(NOT_A_STORE\)\n$/);
+    expect(stderr).toMatch(/^error: NOT_A_STORE: .+\n$/);
     expect([fs.readdirSync(cwd), filesIn(cwd)]).toEqual(before);
   });
 });
@@ -150,6 +150,6 @@ describe('output', () => {
     const readOnly = fs.openSync(journalIn(dir), 'r');
     const { ended } = start(process.execPath, [BIN, 'stats', dir], { stdio: ['ignore', readOnly, 'pipe'] });
     fs.closeSync(readOnly);
-    expect(await ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/^error: .+ \(IO_ERROR\)\n$/) });
+    expect(await ended).toMatchObject({ code: 1, stderr: expect.stringMatching(/^error: IO_ERROR: .+\n$/) });
   });
 });

@@ -59,7 +59,7 @@ test.each([
   const { dir, child } = await startOwner('', then);
   const { code, stderr } = await runCli(['compact', dir, '--timeout', '0.2']);
   expect(code).toBe(1);
-  expect(stderr).toMatch(new RegExp(`process ${child.pid} .*did not answer within 200 ms.*\\(LOCKED\\)`));
+  expect(stderr).toMatch(new RegExp(`^error: LOCKED: .*process ${child.pid} .*did not answer within 200 ms`));
 });
 
 test('a --timeout that is no positive number is wrong usage', async () => {
@@ -72,7 +72,7 @@ test('restore and rekey say who holds a live store, shared or not, and change no
   const refuse = async (options) => {
     const { dir, child, ended } = await startOwner(options);
     const runs = await Promise.all([runCli(['restore', dir, dir, '--at', '1']), runCli(['rekey', dir], { env })]);
-    const stderr = expect.stringMatching(new RegExp(`process ${child.pid} .*\\(LOCKED\\)`));
+    const stderr = expect.stringMatching(new RegExp(`^error: LOCKED: .*process ${child.pid} `));
     for (const run of runs) expect(run).toMatchObject({ code: 1, stderr });
     child.stdin.end();
     expect((await ended).stdout).toContain('n is 51');

@@ -156,7 +156,7 @@ test('missing peers give one install command and make nothing, and other command
   const run = (...args) => start(process.execPath, [path.join(folder, 'dist/cli/bin.js'), ...args], { env: {} }).ended;
 
   const { stderr } = await run('serve', dir, '--port', '0');
-  const peers = /npm install (.*) \(MISSING_DEPENDENCY\)/.exec(stderr)[1].split(' ');
+  const peers = /^error: MISSING_DEPENDENCY: .* npm install (.*)\n$/.exec(stderr)[1].split(' ');
   expect(peers.sort()).toEqual(['@hono/node-server@1', 'graphql@16', 'hono@4', 'swagger-ui-dist@5', 'ws@8']);
   expect(fs.existsSync(dir)).toBe(false);
 
