@@ -1,13 +1,9 @@
-import { expectArgument, type Expectation } from '../addon/options';
+import { expectArgument, type Expectation, expectOptions, isText, STORE } from '../addon/options';
 import { DaybookError, type Collection, type Store } from '../index';
 
 const LATEST_DATE_MS = 8.64e15;
-const STORE: Expectation = [
-  'an open store (await what open() returns)',
-  (value) => typeof (value as Partial<Store> | undefined)?.transaction === 'function',
-];
 
-export const NAME: Expectation = ['a non-empty string', (value) => typeof value === 'string' && value !== ''];
+export const NAME: Expectation = ['a non-empty string', isText];
 export const TTL: Expectation = [
   'a positive number of milliseconds',
   (value) => typeof value === 'number' && value > 0,
@@ -32,6 +28,29 @@ export function openEntries(db: Store, name: string): Collection<Entry> {
   }
   entries.createIndex('expiresAt', { expireAfterMs: 0 });
   return entries;
+}
+
+/** The calls that the bot frameworks share, over a collection of sessions. `call` names the adapter in errors. */
+export function openSessions<T>(
+  call: string,
+  db: Store,
+  options: { collection?: string; ttlMs?: number },
+  defaultCollection: string,
+): {
+  entries: Collection<Entry>;
+  read: (key: string) => T | undefined;
+  write: (key: string, value: T) => void;
+  remove: (key: string) => void;
+} {
+  expectOptions(call, options, { collection: NAME, ttlMs: TTL });
+  const { collection = defaultCollection, ttlMs } = options;
+  const entries = openEntries(db, collection);
+  return {
+    entries,
+    read: (key) => entries.get(key)?.value as T | undefined,
+    write: (key, value) => void entries.replace(key, { value, expiresAt: deadlineIn(ttlMs) }, { upsert: true }),
+    remove: (key) => void entries.remove(key),
+  };
 }
 
 /** The time `ttlMs` from now, or none if there is no limit or no `Date` reaches that far. */

@@ -1,6 +1,5 @@
-import { expectOptions } from '../addon/options';
 import type { Store } from '../index';
-import { deadlineIn, NAME, openEntries, TTL } from './entries';
+import { openSessions } from './entries';
 
 export interface GrammyStorageOptions {
   /** Where the sessions are kept. Default: `'grammy-sessions'`. */
@@ -23,14 +22,6 @@ export interface GrammyStorage<T> {
  * Throws `INVALID_ARGUMENT` for a bad option, or a collection that holds other documents.
  */
 export function createGrammyStorage<T>(db: Store, options: GrammyStorageOptions = {}): GrammyStorage<T> {
-  expectOptions('createGrammyStorage', options, { collection: NAME, ttlMs: TTL });
-  const { collection = 'grammy-sessions', ttlMs } = options;
-  const entries = openEntries(db, collection);
-  return {
-    read: (key) => entries.get(key)?.value as T | undefined,
-    write: (key, value) => void entries.replace(key, { value, expiresAt: deadlineIn(ttlMs) }, { upsert: true }),
-    delete: (key) => void entries.remove(key),
-    has: (key) => entries.has(key),
-    readAllKeys: () => entries.ids().map(String),
-  };
+  const { entries, read, write, remove } = openSessions<T>('createGrammyStorage', db, options, 'grammy-sessions');
+  return { read, write, delete: remove, has: (key) => entries.has(key), readAllKeys: () => entries.ids().map(String) };
 }

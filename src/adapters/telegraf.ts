@@ -1,6 +1,5 @@
-import { expectOptions } from '../addon/options';
 import type { Store } from '../index';
-import { deadlineIn, NAME, openEntries, TTL } from './entries';
+import { openSessions } from './entries';
 
 export interface TelegrafStoreOptions {
   /** Where the sessions are kept. Default: `'telegraf-sessions'`. */
@@ -21,12 +20,6 @@ export interface TelegrafStore<T> {
  * Throws `INVALID_ARGUMENT` for a bad option, or a collection that holds other documents.
  */
 export function createTelegrafStore<T>(db: Store, options: TelegrafStoreOptions = {}): TelegrafStore<T> {
-  expectOptions('createTelegrafStore', options, { collection: NAME, ttlMs: TTL });
-  const { collection = 'telegraf-sessions', ttlMs } = options;
-  const entries = openEntries(db, collection);
-  return {
-    get: (key) => entries.get(key)?.value as T | undefined,
-    set: (key, value) => void entries.replace(key, { value, expiresAt: deadlineIn(ttlMs) }, { upsert: true }),
-    delete: (key) => void entries.remove(key),
-  };
+  const { read, write, remove } = openSessions<T>('createTelegrafStore', db, options, 'telegraf-sessions');
+  return { get: read, set: write, delete: remove };
 }

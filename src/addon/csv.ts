@@ -18,6 +18,11 @@ function csvCell(value: unknown): string | null {
   return Buffer.isBuffer(value) ? csvCell(value.toString('base64')) : JSON.stringify(toTagged(value));
 }
 
+/** Takes off the apostrophe that keeps a spreadsheet from running a cell as a formula. */
+export function unguard(cell: string): string {
+  return cell.startsWith("'") && FORMULA.test(cell) ? cell.slice(1) : cell;
+}
+
 /** The dotted paths that the documents have, in order of first appearance, after `_id`. */
 export function csvColumns(documents: Iterable<object>): string[] {
   const columns = new Set(['_id']);

@@ -1,9 +1,18 @@
-import { DaybookError } from '../index';
+import { DaybookError, type Store } from '../index';
 
 /** What completes the sentence "… must be", and the test for it. */
 export type Expectation = readonly [expected: string, accepts: (value: unknown) => boolean];
 
 export const BOOLEAN: Expectation = ['true or false', (value) => typeof value === 'boolean'];
+export const FUNCTION: Expectation = ['a function', (value) => typeof value === 'function'];
+export const STORE: Expectation = [
+  'an open store (await what open() returns)',
+  (value) => typeof (value as Partial<Store> | null | undefined)?.transaction === 'function',
+];
+
+export function isText(value: unknown): value is string {
+  return typeof value === 'string' && value !== '';
+}
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';

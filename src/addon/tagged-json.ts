@@ -1,4 +1,5 @@
 import { DaybookError } from '../index';
+import { isRecord } from './options';
 import { parseTime } from './time';
 
 const TAGS = ['$date', '$bigint', '$binary', '$number', '$literal'];
@@ -20,13 +21,13 @@ export function toTagged(value: unknown): unknown {
 /** The reverse of {@link toTagged}, for parsed JSON. Throws `INVALID_DOCUMENT` for a tag with the wrong content. */
 export function fromTagged(json: unknown): unknown {
   if (Array.isArray(json)) return json.map(fromTagged);
-  if (!isFields(json)) return json;
+  if (!isRecord(json)) return json;
   const fields = Object.entries(json);
   return looksTagged(fields) ? untag(...fields[0]) : mapFields(fields, fromTagged);
 }
 
 function untag(tag: string, content: unknown): unknown {
-  if (tag === '$literal' && isFields(content)) return mapFields(Object.entries(content), fromTagged);
+  if (tag === '$literal' && isRecord(content)) return mapFields(Object.entries(content), fromTagged);
   if (typeof content === 'string') {
     const date = tag === '$date' ? parseTime(content, ['day', 'zoned']) : undefined;
     if (date !== undefined) return date;
@@ -51,10 +52,6 @@ function looksTagged(fields: [string, unknown][]): boolean {
 /** `fromEntries` keeps `__proto__` as a field, where an assignment would not. */
 function mapFields(fields: [string, unknown][], convert: (value: unknown) => unknown): object {
   return Object.fromEntries(fields.map(([key, field]) => [key, convert(field)]));
-}
-
-function isFields(value: unknown): value is object {
-  return Object.prototype.toString.call(value) === '[object Object]';
 }
 
 function isDate(value: object): value is Date {

@@ -1,13 +1,11 @@
+import { markInexact, replaceLargeIntegers } from '../addon/large-integers';
 import { fromTagged, toTagged } from '../addon/tagged-json';
 import { DaybookError } from '../index';
 import { printable } from './text';
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
-
 /** JSON that keeps every stored type, with the tags of the store's own files. */
 export function toJson(value: unknown, indent?: number): string {
-  // With an exponent, a large number is not read back as a BigInt.
-  return replaceLargeIntegers(JSON.stringify(toTagged(value), null, indent), (text) => Number(text).toExponential());
+  return markInexact(JSON.stringify(toTagged(value), null, indent));
 }
 
 /** Indented JSON with nothing in it that a terminal would act on. */
@@ -27,11 +25,4 @@ export function parseJson(text: string, source: string): unknown {
     const line = position === undefined ? '' : `, line ${text.slice(0, Number(position)).split('\n').length}`;
     throw new DaybookError('INVALID_ARGUMENT', `Cannot read ${source}${line} as JSON: ${message}`, {}, { cause });
   }
-}
-
-function replaceLargeIntegers(json: string, replace: (digits: string) => string): string {
-  if (!/\d{16}/.test(json)) return json;
-  return json.replace(STRING_OR_NUMBER, (token) =>
-    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? replace(token) : token,
-  );
 }

@@ -55,3 +55,8 @@ export async function streamLines(groups: AsyncIterable<Iterable<Piece>> | Itera
     if (pending !== '') await drain();
   }
 }
+
+/** Whole lines, as {@link streamLines} takes them. */
+export function* asLines(lines: Iterable<string>): Generator<Piece> {
+  for (const line of lines) yield* [line, END_LINE] as const;
+}

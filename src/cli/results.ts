@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { toJson, toJsonLines } from './json';
-import { END_LINE, type Piece, streamLines, wantsJson, writeLines } from './output';
+import { asLines, streamLines, wantsJson, writeLines } from './output';
 import { formatTable, shorten } from './text';
 
 const MAX_CELL_LENGTH = 60;
@@ -16,11 +16,7 @@ export function printValue<T>(command: Command, value: T, describe: (value: T) =
 
 /** Prints a table on a terminal, and streams JSON Lines elsewhere. */
 export async function printRows(command: Command, rows: Iterable<object>): Promise<void> {
-  await streamLines([pieces(isForPerson(command) ? tableOf([...rows]) : jsonLinesOf(rows))]);
-}
-
-function* pieces(lines: Iterable<string>): Generator<Piece> {
-  for (const line of lines) yield* [line, END_LINE] as const;
+  await streamLines([asLines(isForPerson(command) ? tableOf([...rows]) : jsonLinesOf(rows))]);
 }
 
 function* jsonLinesOf(rows: Iterable<object>): Generator<string> {

@@ -1,9 +1,8 @@
 import { type ErrorHandler, Hono } from 'hono';
 import { cors } from 'hono/cors';
-import { HTTPException } from 'hono/http-exception';
 import { browserRoutes } from './browser/routes';
-import type { ServerContext } from './context';
-import { failureOf } from './failures';
+import type { ServerContext, Settings } from './context';
+import { checkWritable, failureOf } from './failures';
 import { graphqlRoutes } from './graphql/routes';
 import { jobRoutes } from './jobs/routes';
 import { openApiRoutes } from './openapi/routes';
@@ -52,7 +51,7 @@ export function createApp(context: ServerContext, options: ServerOptions, { auth
   app.post('/admin/reload', async (c) => {
     // Any read catches up with the journal.
     db.collections();
-    if (options.reload) await runReload(options.reload, settings.readOnly);
+    if (options.reload) await runReload(options.reload, settings);
     return c.body(null, 204);
   });
   for (const path of [settings.apiPrefix, '/graphql', '/_browse'])
@@ -62,8 +61,8 @@ export function createApp(context: ServerContext, options: ServerOptions, { auth
   return app;
 }
 
-async function runReload(reload: () => Promise<void> | void, readOnly: boolean): Promise<void> {
-  if (readOnly) throw new HTTPException(403, { message: 'The server is read-only.' });
+async function runReload(reload: () => Promise<void> | void, settings: Settings): Promise<void> {
+  checkWritable(settings);
   try {
     await reload();
   } catch (error) {

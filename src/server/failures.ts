@@ -26,6 +26,11 @@ const ANSWERS: Partial<Record<ErrorCode, [status: ContentfulStatusCode, message?
 
 const UNEXPECTED = 'The server failed. Its log has the cause.';
 
+/** Throws a 403 in read-only mode. */
+export function checkWritable({ readOnly }: { readOnly: boolean }): void {
+  if (readOnly) throw new HTTPException(403, { message: 'The server is read-only.' });
+}
+
 /** What a client may be told about an error. */
 export function failureOf(error: unknown): Failure {
   if (error instanceof HTTPException) return { status: error.status, body: { error: error.message } };

@@ -1,11 +1,10 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
-import { HTTPException } from 'hono/http-exception';
 import type { ChangeEvent, Store } from '../index';
 import { createApp } from './app';
 import type { Method, ServerContext } from './context';
-import { answerErrors } from './failures';
+import { answerErrors, checkWritable } from './failures';
 import { LiveUpdates } from './live-updates';
 import { requestLine, safeLog } from './logging';
 import { settingsOf } from './options';
@@ -28,7 +27,7 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
     db,
     settings,
     write<T>(method: Method, action: () => T): T {
-      if (settings.readOnly) throw new HTTPException(403, { message: 'The server is read-only.' });
+      checkWritable(settings);
       try {
         return db.transaction((): unknown => {
           // By number, because taking the lock may first bring in the commits of other processes.

@@ -4,6 +4,7 @@ import { type WebSocket, WebSocketServer } from 'ws';
 import type { ChangeEvent, CommitEvent } from '../index';
 import type { ServerContext } from './context';
 import { passOn } from './other-upgrades';
+import { resourcePath } from './paths';
 import type { Authenticator } from './security/authenticator';
 import { fromHeaders, fromSubprotocols } from './security/credentials';
 import type { OriginCheck } from './security/origins';
@@ -93,10 +94,7 @@ export class LiveUpdates {
     // A request's hooks may make changes of another kind, which its method would misname.
     const fitting = { insert: ['POST', 'PUT'], update: ['PUT', 'PATCH'], remove: ['DELETE'] }[type];
     const method = fitting.find((name) => name === requested) ?? fitting[0];
-    const segments = collection === null ? [id] : [collection, id];
-    // The round trip through UTF-8 mends a lone surrogate, which cannot be put in a URL.
-    const encoded = segments.map((segment) => encodeURIComponent(Buffer.from(String(segment)).toString()));
-    const path = [this.#context.settings.apiPrefix, ...encoded].join('/');
+    const path = resourcePath(this.#context.settings.apiPrefix, collection === null ? [id] : [collection, id]);
     return JSON.stringify({ method, path, collection: collection ?? id, itemId: collection === null ? null : id });
   }
 }

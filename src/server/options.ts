@@ -1,6 +1,15 @@
 import { realpathSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
-import { BOOLEAN, type Expectation, expectArgument, expectOptions, isRecord } from '../addon/options';
+import {
+  BOOLEAN,
+  type Expectation,
+  expectArgument,
+  expectOptions,
+  FUNCTION,
+  isRecord,
+  isText,
+  STORE,
+} from '../addon/options';
 import type { Store } from '../index';
 import type { Settings } from './context';
 import { FIXED_ROUTES, isUnder } from './paths';
@@ -9,7 +18,6 @@ import type { AuthOptions, ServerOptions } from './types';
 /** A longer timer would fire at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
 const matches =
   (pattern: RegExp) =>
   (value: unknown): boolean =>
@@ -24,7 +32,6 @@ const between =
     typeof value === 'number' && value >= min && value <= max;
 const isDelay = between(0, MAX_TIMER_MS);
 
-const FUNCTION: Expectation = ['a function', (value) => typeof value === 'function'];
 const OBJECT: Expectation = ['an object', isRecord];
 const PREFIX: Expectation = ['a path such as "/api", with no slash at its end', matches(/^(\/[\w-][\w.-]*)+$/)];
 const SECRETS: Expectation = [
@@ -76,7 +83,7 @@ const SIMULATE: Record<string, Expectation> = {
 
 /** Throws `INVALID_ARGUMENT` for the first thing that is wrong. */
 export function checkOptions(db: Store, options: ServerOptions): void {
-  expectArgument('db', db, ['an open store', () => typeof db?.transaction === 'function']);
+  expectArgument('db', db, STORE);
   expectOptions('createHandler', options, SERVER);
   const { auth, simulate, static: folder } = options;
   if (simulate) expectOptions('simulate', simulate, SIMULATE);

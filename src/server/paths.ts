@@ -13,3 +13,9 @@ export const FIXED_ROUTES = [
 export function isUnder(path: string, prefix: string): boolean {
   return path === prefix || path.startsWith(`${prefix}/`);
 }
+
+/** The path of a document or a single object. */
+export function resourcePath(apiPrefix: string, segments: readonly (string | number)[]): string {
+  // The round trip through UTF-8 mends a lone surrogate, which cannot be put in a URL.
+  return [apiPrefix, ...segments.map((part) => encodeURIComponent(Buffer.from(String(part)).toString()))].join('/');
+}

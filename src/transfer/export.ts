@@ -1,6 +1,6 @@
 import { mkdir } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { BOOLEAN, type Expectation, expectArgument, expectOptions } from '../addon/options';
+import { BOOLEAN, type Expectation, expectArgument, expectOptions, STORE } from '../addon/options';
 import { DaybookError, type Stats, type Store } from '../index';
 import { publish, type TextStream, writeFile, writeStream } from './write/destination';
 import { fillFolder } from './write/folder';
@@ -35,7 +35,6 @@ const OTHER_EXTENSIONS = new Map<string, ExportFormat>([
   ['yml', 'yaml'],
 ]);
 
-const STORE: Expectation = ['an open store', (db) => typeof (db as Partial<Store> | null)?.transaction === 'function'];
 const DESTINATION: Expectation = [
   'a path or a writable stream',
   (to) => (typeof to === 'string' ? to !== '' : typeof (to as Partial<TextStream> | null)?.write === 'function'),

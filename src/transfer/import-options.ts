@@ -1,4 +1,4 @@
-import { BOOLEAN, type Expectation, expectOptions } from '../addon/options';
+import { BOOLEAN, type Expectation, expectOptions, FUNCTION, isText } from '../addon/options';
 import type { ReadOptions } from './read/reader';
 
 export const FORMATS = ['json', 'jsonl', 'ejson', 'csv', 'tsv', 'yaml', 'xml', 'nedb', 'lokijs', 'jsonl-db'] as const;
@@ -35,7 +35,6 @@ export interface ImportResult {
   dryRun: boolean;
 }
 
-const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
 const TEXT: Expectation = ['a string that is not empty', isText];
 
 function oneOf(choices: readonly unknown[]): Expectation {
@@ -49,7 +48,7 @@ export function checkImportOptions(options: unknown): void {
     idField: TEXT,
     onConflict: oneOf(CONFLICT_RULES),
     dryRun: BOOLEAN,
-    onProgress: ['a function', (value) => typeof value === 'function'],
+    onProgress: FUNCTION,
     encoding: TEXT,
     delimiter: TEXT,
     decimal: oneOf(['.', ',']),

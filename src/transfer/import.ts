@@ -1,4 +1,4 @@
-import { expectArgument } from '../addon/options';
+import { expectArgument, isText, STORE } from '../addon/options';
 import type { Store } from '../index';
 import { applyDates } from './import-dates';
 import { assignIds } from './import-ids';
@@ -13,14 +13,14 @@ import { Plan } from './read/plan';
  * `DUPLICATE_KEY` for a conflict, `NOT_FOUND` for a missing path, `INVALID_ARGUMENT` for a bad option.
  */
 export async function importData(db: Store, path: string, options: ImportOptions = {}): Promise<ImportResult> {
-  expectArgument('db', db, ['an open store', (value) => typeof (value as Store | null)?.transaction === 'function']);
+  expectArgument('db', db, STORE);
   const plan = await planImport(path, options);
   return options.dryRun ? rehearsePlan(db, plan) : writePlan(db, plan);
 }
 
 /** Everything that needs no store. */
 export async function planImport(path: string, options: ImportOptions): Promise<Plan> {
-  expectArgument('path', path, ['the path of a file or folder', (value) => typeof value === 'string' && value !== '']);
+  expectArgument('path', path, ['the path of a file or folder', isText]);
   checkImportOptions(options);
   const plan = new Plan(options);
   await readPath(path, plan);

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { repair, type RepairReport } from '../../index';
 import { keyOptions } from '../open-store';
-import { END_LINE, streamLines, wantsJson, type Piece } from '../output';
+import { asLines, END_LINE, streamLines, wantsJson, type Piece } from '../output';
 import { formatCount } from '../text';
 import { describeFinding } from './verify';
 
@@ -30,10 +30,6 @@ function* asJson(report: RepairReport): Generator<Piece> {
     yield ']';
   }
   yield* ['}', END_LINE];
-}
-
-function* asLines(lines: Iterable<string>): Generator<Piece> {
-  for (const line of lines) yield* [line, END_LINE];
 }
 
 function* describe(report: RepairReport, out: string): Generator<string> {

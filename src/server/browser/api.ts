@@ -1,8 +1,8 @@
 import { Hono, type Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import { compact, DaybookError, type CompactResult, type Store } from '../../index';
 import type { ServerContext } from '../context';
+import { checkWritable } from '../failures';
 import { readText } from '../rest/request-text';
 import { Entry } from './entry';
 import { overview } from './overview';
@@ -53,7 +53,7 @@ export function apiRoutes(context: ServerContext): Hono {
     return c.body(null, 204);
   });
   app.post('/compact', async (c) => {
-    if (settings.readOnly) throw new HTTPException(403, { message: 'This server is read-only.' });
+    checkWritable(settings);
     return c.json(await compactStore(db));
   });
   return app;

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
+import { isRecord } from '../../addon/options';
 import { toTagged } from '../../addon/tagged-json';
 import type { Id, Store } from '../../index';
 import type { ServerContext } from '../context';
 import { Resources } from '../resources';
-import { badRequest, isObject } from './parse';
+import { badRequest } from './parse';
 
 /** What the editor works on: a document, or a value of `kv` when there is no collection. */
 export class Entry {
@@ -26,7 +27,7 @@ export class Entry {
       const document = { ...(_id !== undefined && { _id }), ...asDocument(body) };
       return new Entry(db, collection, db.collection(collection).insert(document));
     }
-    if (!isObject(body) || typeof body.key !== 'string' || Object.keys(body).sort().join() !== 'key,value') {
+    if (!isRecord(body) || typeof body.key !== 'string' || Object.keys(body).sort().join() !== 'key,value') {
       throw badRequest('Write a new key as { "key": "name", "value": … }.');
     }
     if (db.kv.has(body.key)) throw new HTTPException(409, { message: 'That key exists already.' });
@@ -63,6 +64,6 @@ export class Entry {
 }
 
 function asDocument(value: unknown): Record<string, unknown> {
-  if (!isObject(value)) throw badRequest('A document must be a JSON object.');
+  if (!isRecord(value)) throw badRequest('A document must be a JSON object.');
   return value;
 }

@@ -14,7 +14,3 @@ export function parseTagged(what: string, text: string): unknown {
     throw badRequest(`${what} is not valid: ${(error as Error).message}`);
   }
 }
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return Object.prototype.toString.call(value) === '[object Object]';
-}

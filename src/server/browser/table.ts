@@ -1,7 +1,8 @@
 import { types } from 'node:util';
+import { isRecord } from '../../addon/options';
 import { toTagged } from '../../addon/tagged-json';
 import { openMemory, type Collection, type Id, type Store } from '../../index';
-import { badRequest, isObject, parseTagged } from './parse';
+import { badRequest, parseTagged } from './parse';
 
 const PAGE_ROWS = 25;
 const MAX_COLUMNS = 30;
@@ -50,11 +51,11 @@ export function readPage(db: Store, query: Record<string, string | undefined>): 
 function parseFilter(text: string | undefined): Fields {
   if (!text?.trim()) return {};
   const filter = parseTagged('The filter', text);
-  if (!isObject(filter)) throw badRequest('The filter must be a JSON object, such as {"size": {"$gt": 3}}.');
+  if (!isRecord(filter)) throw badRequest('The filter must be a JSON object, such as {"size": {"$gt": 3}}.');
   // A pattern can backtrack for hours, on the thread that also serves the store's owner.
   for (const pending: unknown[] = [filter]; pending.length > 0;) {
     const value = pending.pop();
-    if (!isObject(value) && !Array.isArray(value)) continue;
+    if (!isRecord(value) && !Array.isArray(value)) continue;
     if (Object.hasOwn(value, '$regex')) throw badRequest('$regex could stall the server. Use the search box instead.');
     for (const item of Object.values(value)) pending.push(item);
   }

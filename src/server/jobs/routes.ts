@@ -2,7 +2,7 @@ import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { ServerContext } from '../context';
-import { failureOf } from '../failures';
+import { checkWritable, failureOf } from '../failures';
 import { JobQueue, type Outcome } from './queue';
 
 /** Credentials have been checked by now, and are not kept. */
@@ -33,7 +33,7 @@ export function jobRoutes(context: ServerContext, rest: Hono): Hono {
     return c.body(null, 204);
   });
   app.on(['POST', 'PUT', 'PATCH', 'DELETE'], ['/:name', '/:name/', '/:name/:id', '/:name/:id/'], async (c) => {
-    if (settings.readOnly) throw new HTTPException(403, { message: 'The server is read-only.' });
+    checkWritable(settings);
     const url = new URL(c.req.url);
     const segments = url.pathname.split('/').slice(settings.asyncPrefix.split('/').length);
     const target = `${url.origin}${settings.apiPrefix}/${segments.join('/')}`;

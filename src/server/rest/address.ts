@@ -1,6 +1,7 @@
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Id } from '../../index';
+import { resourcePath } from '../paths';
 
 /** The name and id in a request's path. One that the route lacks is empty. */
 export function addressOf(c: Context): { name: string; id: string } {
@@ -19,9 +20,7 @@ export function innerPath(c: Context, apiPrefix: string): string[] {
 }
 
 export function documentUrl(c: Context, apiPrefix: string, name: string, id: Id): string {
-  // Through a Buffer, since encodeURIComponent throws at half a surrogate pair.
-  const path = [name, id].map((part) => encodeURIComponent(Buffer.from(String(part)).toString())).join('/');
-  return `${new URL(c.req.url).origin}${apiPrefix.replace(/\/$/, '')}/${path}`;
+  return new URL(c.req.url).origin + resourcePath(apiPrefix, [name, id]);
 }
 
 export function noDocument(name: string, id: string, status: 400 | 404 = 404): HTTPException {

@@ -2,7 +2,7 @@ import { codeOf, DaybookError } from '../../errors';
 import { currentBase } from '../bases';
 import { Chain } from '../chain';
 import { quotePath } from '../faults';
-import type { Folder, Listing } from '../folder';
+import { holdsNoStore, type Folder, type Listing } from '../folder';
 import { JournalReader, type Leftover } from '../format/journal-reader';
 import type { Content } from '../format/operation';
 import type { DataFile } from '../format/record-reader';
@@ -26,7 +26,7 @@ export function* inspect(folder: Folder, listing: Listing, content: Content): Ta
   const { problems, warnings } = result;
   const sources = yield* findSources(folder, listing, problems);
   const base = currentBase(listing);
-  const isEmpty = !base.snapshot && base.journals.length === 0;
+  const isEmpty = holdsNoStore(listing);
   if (isEmpty) problems.push({ file: folder.dataFile('journal', 1).path, message: 'is missing' });
   const loaded = !isEmpty && (yield* noting(problems, load(folder, listing, content, result)));
 

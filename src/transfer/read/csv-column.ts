@@ -1,3 +1,4 @@
+import { unguard } from '../../addon/csv';
 import { fromTagged } from '../../addon/tagged-json';
 import { exactNumber } from './text-number';
 
@@ -13,11 +14,6 @@ const SPELLING = {
   ',': /^-?(?:\d+|[1-9]\d{0,2}(?:[.'’\u00a0\u202f]\d{3})+)(?:,\d+(?:e[+-]?\d+)?|e[+-]\d+)?$/i,
 };
 const GROUPING = { '.': /[,'’\u00a0\u202f]/g, ',': /[.'’\u00a0\u202f]/g };
-
-/** Takes off the apostrophe that keeps a spreadsheet from running a cell as a formula. */
-export function unguard(cell: string): string {
-  return /^'+[=+\-@\t\r\uFF1D\uFF0B\uFF0D\uFF20]/.test(cell) ? cell.slice(1) : cell;
-}
 
 function toNumber(cell: string, mark: Mark): number | undefined {
   const text = cell.trim();

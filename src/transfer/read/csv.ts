@@ -1,9 +1,12 @@
-import { Column, type ColumnType, type Mark, unguard } from './csv-column';
+import { unguard } from '../../addon/csv';
+import { isRecord } from '../../addon/options';
+import { Column, type ColumnType, type Mark } from './csv-column';
 import { type Layout, findLayout } from './csv-layout';
 import { OddRows } from './csv-odd-rows';
 import { quotedCells } from './csv-quotes';
 import { type Row, eachRow, isBlank } from './csv-rows';
 import type { Input, Sink } from './reader';
+import { setField } from './set-field';
 import { quote, unreadable } from './text-error';
 
 interface Field {
@@ -93,7 +96,7 @@ function toRecord({ file }: Input, fields: Field[], { cells, line }: Row, quoted
     if (parent === undefined || Object.hasOwn(parent, key)) {
       throw unreadable(file, line, `column ${quote(name)} overlaps another when nested. Import without --nest.`);
     }
-    put(parent, key, cell === '' ? '' : type.convert(cell));
+    setField(parent, key, cell === '' ? '' : type.convert(cell));
   }
   return record;
 }
@@ -101,14 +104,10 @@ function toRecord({ file }: Input, fields: Field[], { cells, line }: Row, quoted
 function descend(record: Fields, parents: string[]): Fields | undefined {
   let at = record;
   for (const key of parents) {
-    if (!Object.hasOwn(at, key)) put(at, key, {});
-    if (Object.prototype.toString.call(at[key]) !== '[object Object]') return undefined;
-    at = at[key] as Fields;
+    if (!Object.hasOwn(at, key)) setField(at, key, {});
+    const inner = at[key];
+    if (!isRecord(inner)) return undefined;
+    at = inner;
   }
   return at;
-}
-
-function put(fields: Fields, key: string, value: unknown): void {
-  if (key !== '__proto__') fields[key] = value;
-  else Object.defineProperty(fields, key, { value, enumerable: true, writable: true, configurable: true });
 }

@@ -1,4 +1,5 @@
 import { malformed } from './malformed';
+import { setField } from './set-field';
 
 /** Room for the store's 100 levels, each wrapped in a tag. */
 const MAX_DEPTH = 256;
@@ -99,9 +100,7 @@ export class JsonScanner {
       if (this.peek() !== '"') this.fail('a key in double quotes');
       const key = this.#string();
       if (!this.take(':')) this.fail('":"');
-      const value = this.value(depth + 1);
-      if (key !== '__proto__') object[key] = value;
-      else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+      setField(object, key, this.value(depth + 1));
       this.endItem('}');
     }
     return object;

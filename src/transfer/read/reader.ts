@@ -34,6 +34,3 @@ export interface Input {
   options: ReadOptions;
   text(): AsyncIterable<string>;
 }
-
-/** Throws a `DaybookError` whose message and details name the file and line. */
-export type Reader = (input: Input, sink: Sink) => Promise<void>;

@@ -1,4 +1,5 @@
 import stableStringify from 'fast-json-stable-stringify';
+import { markInexact } from '../../addon/large-integers';
 import { toTagged } from '../../addon/tagged-json';
 import { collectionKey, type Entries, type Table, type Writer } from './writer';
 
@@ -32,17 +33,6 @@ export function* kvFile(kv: Entries, pretty: boolean): Generator<string> {
 export function jsonText(value: unknown, pretty: boolean, indent = ''): string {
   const compact = stableStringify(toTagged(value));
   return markInexact(pretty ? JSON.stringify(JSON.parse(compact), null, 2).replaceAll('\n', `\n${indent}`) : compact);
-}
-
-/** Gives an integer beyond the safe range an exponent. As plain digits it would be imported as exact. */
-function markInexact(json: string): string {
-  if (!/\d{16}/.test(json)) return json;
-  let inString = false;
-  return json.replace(/\\.|"|[\d.]{16,}/g, (token) => {
-    if (token === '"') inString = !inString;
-    const isInexact = !inString && /^\d+$/.test(token) && !Number.isSafeInteger(Number(token));
-    return isInexact ? Number(token).toExponential() : token;
-  });
 }
 
 function array({ documents }: Table, pretty: boolean, indent: string): Iterable<string> {
