@@ -1,22 +1,22 @@
 export { DaybookError, type ErrorCode, type ErrorDetails } from './errors';
-export { newId } from './store/ids';
-export { compact, rekey, restore } from './store/maintenance';
+export { newId } from './store/collection/ids';
+export { compact, rekey, restore } from './store/maintenance/maintenance';
 export { open, openMemory, openSync } from './store/open';
-export { repair } from './store/repair';
-export { verify } from './store/verify';
+export { repair } from './store/maintenance/repair';
+export { verify } from './store/maintenance/verify';
 
 export type { Id } from './document/value';
-export type { Collection } from './store/collection';
-export type { ChangeEvent, CommitEvent, HistoryOptions } from './store/events';
-export type { CompactOptions, RekeyOptions, RestoreOptions, RestoreResult } from './store/maintenance';
+export type { Collection } from './store/collection/collection';
+export type { ChangeEvent, CommitEvent, HistoryOptions } from './store/types/events';
+export type { CompactOptions, RekeyOptions, RestoreOptions, RestoreResult } from './store/maintenance/maintenance';
 export type { Migration } from './store/migrations';
-export type { KeyValues } from './store/kv';
+export type { KeyValues } from './store/key-values';
 export type { Logger, MemoryOptions, OpenOptions } from './store/options';
 export type { CompactResult, Recovery } from './storage/results';
 export type { RepairReport, VerifyReport } from './storage/salvage/reports';
-export type { RepairOptions } from './store/repair';
-export type { VerifyOptions } from './store/verify';
-export type { IndexInfo, Stats } from './store/stats';
+export type { RepairOptions } from './store/maintenance/repair';
+export type { VerifyOptions } from './store/maintenance/verify';
+export type { IndexInfo, Stats } from './store/types/stats';
 export type { Store } from './store/store';
 export type {
   Change,

@@ -1,11 +1,11 @@
 import { equal } from '../document/compare';
 import type { Doc } from '../document/value';
-import type { CompiledFilter } from './filter';
+import type { CompiledFilter } from './filter/filter';
 import { mergeSlots, someSlot, type Bucket } from './indexes/bucket';
 import { isExpired } from './indexes/expiry';
 import { unpack, type Key } from './indexes/key-range';
 import { plan, type Walk } from './indexes/planner';
-import { screenOf, type Screen } from './screen';
+import { screenOf, type Screen } from './filter/numeric-prefilter';
 import type { Sorter } from './sort';
 import type { Table } from './table';
 

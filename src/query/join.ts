@@ -2,9 +2,9 @@ import { checkArgument, checkName, checkOptions, is } from '../document/argument
 import { hashKey, type HashKey } from '../document/canonical';
 import { parsePath } from '../document/path';
 import type { Doc, Value } from '../document/value';
-import { allOf, type Condition } from './condition';
-import { compileOptionalFilter, type CompiledFilter } from './filter';
-import { compileMatcher } from './match';
+import { allOf, type Condition } from './filter/parsed-condition';
+import { compileOptionalFilter, type CompiledFilter } from './filter/filter';
+import { compileMatcher } from './filter/match';
 import { invalidQuery } from './operand';
 import { presentValues } from './present';
 

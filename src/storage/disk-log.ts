@@ -1,25 +1,25 @@
 import onExit from 'signal-exit';
 import { DaybookError, messageOf } from '../errors';
 import type { CommitLog, Sharing } from './commit-log';
-import type { Parts } from './compaction';
-import { Compactor, type CompactionPolicy } from './compactor';
-import { withIoErrors } from './faults';
+import type { Parts } from './write/compaction';
+import { Compactor, type CompactionPolicy } from './write/compactor';
+import { withIoErrors } from './errors';
 import { holdsNoStore, type Folder } from './folder';
-import { Follower } from './follower';
+import { Follower } from './read/follower';
 import type { Commit } from './format/operation';
-import { finishInstall } from './install';
-import { Journal } from './journal';
+import { finishInstall } from './install/install';
+import { Journal } from './write/journal';
 import type { LockOptions } from './lock/contest';
 import { Lock } from './lock/lock';
 import { serveRequests } from './lock/requests';
 import { bestEffort, syncParents } from './platform/files';
 import type { Task } from './platform/task';
-import { replay } from './replay';
+import { replay } from './read/replay';
 import type { Replica } from './replica';
 import type { CompactResult, Recovery } from './results';
-import { Syncer } from './syncer';
-import { takeOver } from './takeover';
-import { Turns } from './turns';
+import { Syncer } from './write/syncer';
+import { takeOver } from './write/takeover';
+import { Turns } from './write/turns';
 
 export interface DiskOptions {
   create: boolean;

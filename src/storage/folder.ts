@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { basename, join } from 'node:path';
 import { codeOf, DaybookError, quote } from '../errors';
-import { corrupt, quotePath } from './faults';
+import { corrupt, quotePath } from './errors';
 import { looksLikeOurs, parseHeader, type FileKind, type Header } from './format/header';
 import { Keyring } from './format/keyring';
 import { LineReader } from './format/line-reader';

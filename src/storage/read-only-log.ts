@@ -1,11 +1,11 @@
 import { DaybookError } from '../errors';
-import type { Point } from './bases';
+import type { Point } from './read/starting-points';
 import type { CommitLog, Sharing } from './commit-log';
-import { quotePath, withIoErrors } from './faults';
+import { quotePath, withIoErrors } from './errors';
 import type { Folder } from './folder';
-import { Follower } from './follower';
+import { Follower } from './read/follower';
 import { delay, type Task } from './platform/task';
-import { replay } from './replay';
+import { replay } from './read/replay';
 import type { Replica } from './replica';
 import type { CompactResult, Recovery } from './results';
 

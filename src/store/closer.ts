@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { checkArgument, is, refusePromise } from '../document/arguments';
-import type { Engine } from './engine';
+import type { Engine } from './engine/engine';
 
 /** Closes a store once, after its `onClose` callbacks. One that throws keeps neither the others nor the close from running. */
 export class Closer {

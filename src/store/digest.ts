@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { canonicalText } from '../document/canonical';
 import { compare } from '../document/compare';
 import type { Value } from '../document/value';
-import type { State } from './state';
+import type { State } from './engine/state';
 
 /** A SHA-256 of the content. The order of keys and of documents, and how the content came about, do not count. */
 export function digest(state: State): string {

@@ -1,6 +1,6 @@
 import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../document/arguments';
 import { DaybookError, quote } from '../errors';
-import type { Engine } from './engine';
+import type { Engine } from './engine/engine';
 import type { Store } from './store';
 import type { NotPromise } from './types';
 

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { checkArgument, is } from '../document/arguments';
 import { MemoryLog } from '../storage/commit-log';
 import { DiskLog, type DiskOptions } from '../storage/disk-log';
-import { quotePath } from '../storage/faults';
+import { quotePath } from '../storage/errors';
 import { Folder } from '../storage/folder';
 import { Keyring } from '../storage/format/keyring';
 import { bestEffort } from '../storage/platform/files';
@@ -10,9 +10,9 @@ import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync, runSync, type Task } from '../storage/platform/task';
 import { ReadOnlyLog } from '../storage/read-only-log';
-import { Engine } from './engine';
+import { Engine } from './engine/engine';
 import { migrate } from './migrations';
-import { Mirror } from './mirror';
+import { Mirror } from './engine/memory-replica';
 import {
   checkMemoryOptions,
   checkOpenOptions,
@@ -21,8 +21,8 @@ import {
   type MemoryOptions,
   type OpenOptions,
 } from './options';
-import { poll } from './poll';
-import { Reporter } from './reporter';
+import { poll } from './engine/poll';
+import { Reporter } from './logger';
 import { Store } from './store';
 
 const DEFAULT_COMPACTION = { minBytes: 1024 * 1024, ratio: 1, intervalMs: 24 * 60 * 60 * 1000 };

@@ -12,22 +12,22 @@ import {
 } from '../document/arguments';
 import type { Id } from '../document/value';
 import { DaybookError, quote } from '../errors';
-import { writeBackup } from '../storage/backup';
-import { orIoError } from '../storage/faults';
+import { writeBackup } from '../storage/install/backup';
+import { orIoError } from '../storage/errors';
 import { Folder } from '../storage/folder';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync } from '../storage/platform/task';
 import type { CompactResult, Recovery } from '../storage/results';
 import { Closer } from './closer';
-import { Collection } from './collection';
+import { Collection } from './collection/collection';
 import { digest } from './digest';
-import type { Engine } from './engine';
-import type { CommitEvent, HistoryOptions } from './events';
-import { checkHistoryOptions, readHistory } from './history';
-import { listIndexes } from './indexing';
-import { KeyValues } from './kv';
-import type { Stats } from './stats';
-import { refuseSurplusArguments } from './surplus';
+import type { Engine } from './engine/engine';
+import type { CommitEvent, HistoryOptions } from './types/events';
+import { checkHistoryOptions, readHistory } from './maintenance/history';
+import { listIndexes } from './collection/indexing';
+import { KeyValues } from './key-values';
+import type { Stats } from './types/stats';
+import { refuseSurplusArguments } from './extra-arguments';
 import type {
   AnyDocument,
   CollectionOptions,
@@ -37,7 +37,7 @@ import type {
   Synchronous,
   WithId,
 } from './types';
-import { Writer } from './writer';
+import { Writer } from './collection/collection-writer';
 
 const SEQUENCE = {
   start: is.integer,

@@ -5,7 +5,7 @@ import { DaybookError, type Stats, type Store } from '../index';
 import { publish, type TextStream, writeFile, writeStream } from './write/destination';
 import { fillFolder } from './write/folder';
 import { EXPORT_FORMATS, type ExportFormat, WRITERS } from './write/formats';
-import type { Content, Table } from './write/writer';
+import type { Content, Table } from './write/format-writer';
 
 export type { ExportFormat };
 

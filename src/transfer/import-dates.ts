@@ -1,7 +1,7 @@
 import { isRecord } from '../addon/options';
 import { parseTime } from '../addon/time';
 import { malformed, type Place } from './read/malformed';
-import type { Plan } from './read/plan';
+import type { Plan } from './read/import-plan';
 
 function toDate(value: unknown, path: string, place: Place): unknown {
   if (Array.isArray(value)) return value.map((item) => toDate(item, path, place));

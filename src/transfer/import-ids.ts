@@ -1,7 +1,7 @@
 import { isRecord } from '../addon/options';
 import type { Id } from '../index';
 import { malformed } from './read/malformed';
-import type { Entry, Plan } from './read/plan';
+import type { Entry, Plan } from './read/import-plan';
 
 function toId(value: unknown): Id | undefined {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);

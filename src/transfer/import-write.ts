@@ -1,7 +1,7 @@
 import { DaybookError, type Id, openMemory, type Store } from '../index';
 import type { ImportCounts, ImportResult } from './import-options';
 import { locate } from './read/malformed';
-import type { Batch, Plan } from './read/plan';
+import type { Batch, Plan } from './read/import-plan';
 
 /** Counts one record, and returns whether to write it. */
 function admit(plan: Plan, counts: ImportCounts, taken: boolean, id: Id | undefined, collection?: string): boolean {

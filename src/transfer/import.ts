@@ -5,7 +5,7 @@ import { assignIds } from './import-ids';
 import { checkImportOptions, type ImportOptions, type ImportResult } from './import-options';
 import { rehearsePlan, writePlan } from './import-write';
 import { readPath } from './read/folder';
-import { Plan } from './read/plan';
+import { Plan } from './read/import-plan';
 
 /**
  * Reads a file or folder whole, then writes it in one transaction. Resolves to the counts and notes. Rejects, with the

@@ -74,6 +74,12 @@ const STAND_INS = {
   'proper-lockfile': {},
 };
 
+/** All of storage/, at any depth, except the platform, which defines the helpers and is replaced by the simulated one. */
+function isInstrumented(file) {
+  const [layer, folder] = path.relative(DIST, file).split(path.sep);
+  return layer === 'storage' && folder !== 'platform';
+}
+
 const modules = new Map();
 
 function load(name) {
@@ -83,7 +89,7 @@ function load(name) {
   modules.set(file, exports);
   let code = fs.readFileSync(file, 'utf8');
   const folder = path.dirname(file);
-  if (folder === path.join(DIST, 'storage')) code = withSwitches(code, path.basename(file, '.js'));
+  if (isInstrumented(file)) code = withSwitches(code, path.basename(file, '.js'));
   const find = (id) => (id.startsWith('.') ? load(path.join(folder, id)) : (STAND_INS[id] ?? require(id)));
   // Passing the commonest globals in also spares each use of them the slow look-up of Jest's sandbox.
   const scope = {
@@ -103,7 +109,7 @@ function load(name) {
 }
 
 build.openOn = load(path.join(DIST, 'store/open')).openOn;
-build.maintenance = load(path.join(DIST, 'store/maintenance'));
+build.maintenance = load(path.join(DIST, 'store/maintenance/maintenance'));
 build.task = load(path.join(DIST, 'storage/platform/task'));
 
 module.exports = { build };

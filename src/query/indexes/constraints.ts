@@ -1,6 +1,6 @@
 import { arrayIndex } from '../../document/path';
 import type { Value } from '../../document/value';
-import { conjuncts, type Condition, type RangeOperator } from '../condition';
+import { conjuncts, type Condition, type RangeOperator } from '../filter/parsed-condition';
 
 /** What a filter demands of the values at one path, in the terms that an index can use. */
 export interface Constraint {

@@ -1,6 +1,6 @@
 import { compare, rankOf } from '../../document/compare';
 import type { Value } from '../../document/value';
-import type { RangeOperator } from '../condition';
+import type { RangeOperator } from '../filter/parsed-condition';
 
 /** A document's values at an index's paths. */
 export type Key = Value[];

@@ -1,6 +1,6 @@
 import { hashKey } from '../../document/canonical';
 import type { Value } from '../../document/value';
-import type { Condition } from '../condition';
+import type { Condition } from '../filter/parsed-condition';
 import type { SortKey } from '../sort';
 import type { Table } from '../table';
 import { sizeOf, type Bucket } from './bucket';

@@ -4,7 +4,7 @@ import { compact, DaybookError, type CompactResult, type Store } from '../../ind
 import type { ServerContext } from '../context';
 import { checkWritable } from '../failures';
 import { readText } from '../rest/request-text';
-import { Entry } from './entry';
+import { Entry } from './edited-entry';
 import { overview } from './overview';
 import { badRequest, parseTagged } from './parse';
 import { readPage } from './table';

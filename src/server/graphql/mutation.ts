@@ -3,7 +3,7 @@ import { isRecord } from '../../addon/options';
 import type { ChangeEvent, Id } from '../../index';
 import type { ServerContext } from '../context';
 import type { Fields, Resources } from '../resources';
-import type { Field, Selection } from './plan';
+import type { Field, Selection } from './graphql-plan';
 import { Projector } from './projector';
 import { own } from './values';
 

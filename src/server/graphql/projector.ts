@@ -1,7 +1,7 @@
 import { isRecord } from '../../addon/options';
 import type { Fields } from '../resources';
 import { Budget, MAX_ANSWER_CHARS, MAX_VALUES_VISITED } from './limits';
-import type { Field, Selection } from './plan';
+import type { Field, Selection } from './graphql-plan';
 import { own } from './values';
 
 /** Filters plain JSON and cuts it down to the selected fields, within the limits of one answer. */

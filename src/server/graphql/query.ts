@@ -2,7 +2,7 @@ import { GraphQLError } from 'graphql';
 import type { ServerContext } from '../context';
 import type { Fields, Resources } from '../resources';
 import { Budget, MAX_REREAD_DOCUMENTS } from './limits';
-import type { Selection } from './plan';
+import type { Selection } from './graphql-plan';
 import { Projector } from './projector';
 import { own } from './values';
 

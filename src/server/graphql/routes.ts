@@ -6,7 +6,7 @@ import { failureOf } from '../failures';
 import { Resources } from '../resources';
 import { runMutation } from './mutation';
 import { parseQuery } from './parse';
-import { planOperation } from './plan';
+import { planOperation } from './graphql-plan';
 import { runQuery } from './query';
 import { readRequest } from './request';
 

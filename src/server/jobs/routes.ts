@@ -3,7 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { ServerContext } from '../context';
 import { checkWritable, failureOf } from '../failures';
-import { JobQueue, type Outcome } from './queue';
+import { JobQueue, type Outcome } from './job-queue';
 
 /** Credentials have been checked by now, and are not kept. */
 const REPLAYED_HEADERS = ['content-type', 'if-match', 'if-none-match'];

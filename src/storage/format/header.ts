@@ -1,5 +1,5 @@
 import { DaybookError } from '../../errors';
-import { corrupt, quotePath } from '../faults';
+import { corrupt, quotePath } from '../errors';
 import { plainCodec, RECORD_START } from './record';
 
 export const FORMAT = 1;

@@ -1,6 +1,6 @@
 import { createHmac, randomBytes, scrypt, scryptSync, type ScryptOptions } from 'node:crypto';
 import { DaybookError } from '../../errors';
-import { corrupt, quotePath } from '../faults';
+import { corrupt, quotePath } from '../errors';
 import type { Task } from '../platform/task';
 import { createCipher, type Cipher } from './cipher';
 import { headerMembers, type CipherParameters, type Header } from './header';

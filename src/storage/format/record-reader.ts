@@ -1,6 +1,6 @@
 import { parse } from '../../document/encode';
 import type { DaybookError } from '../../errors';
-import { corrupt } from '../faults';
+import { corrupt } from '../errors';
 import type { File } from '../platform/file-system';
 import { parseHeader, type FileKind, type Header } from './header';
 import type { Keyring } from './keyring';

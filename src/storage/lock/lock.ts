@@ -1,6 +1,6 @@
 import { basename, join } from 'node:path';
 import { DaybookError } from '../../errors';
-import { quotePath } from '../faults';
+import { quotePath } from '../errors';
 import type { Folder } from '../folder';
 import { bestEffort, rename } from '../platform/files';
 import { delay, type Task } from '../platform/task';

@@ -1,5 +1,5 @@
 import { DaybookError, quote } from '../../errors';
-import { quotePath } from '../faults';
+import { quotePath } from '../errors';
 import type { MemberRecord } from './member';
 
 function isSameProcess(a: MemberRecord, b: MemberRecord): boolean {

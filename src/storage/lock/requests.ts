@@ -1,6 +1,6 @@
 import { clearTimeout } from 'node:timers';
 import { DaybookError, messageOf, type ErrorCode, type ErrorDetails } from '../../errors';
-import { quotePath } from '../faults';
+import { quotePath } from '../errors';
 import type { Folder } from '../folder';
 import { bestEffort } from '../platform/files';
 import { delay, type Task } from '../platform/task';

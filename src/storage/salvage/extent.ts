@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { DaybookError } from '../../errors';
-import { quotePath } from '../faults';
+import { quotePath } from '../errors';
 import type { File } from '../platform/file-system';
 import { joinChecksums, recordIn, type Extent } from './scan';
 import type { Source } from './sources';

@@ -1,7 +1,7 @@
 import { codeOf, DaybookError } from '../../errors';
-import { currentBase } from '../bases';
-import { Chain } from '../chain';
-import { quotePath } from '../faults';
+import { currentBase } from '../read/starting-points';
+import { Chain } from '../read/journal-chain';
+import { quotePath } from '../errors';
 import { holdsNoStore, type Folder, type Listing } from '../folder';
 import { JournalReader, type Leftover } from '../format/journal-reader';
 import type { Content } from '../format/operation';

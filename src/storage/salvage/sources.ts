@@ -1,5 +1,5 @@
 import { codeOf, DaybookError } from '../../errors';
-import { quotePath } from '../faults';
+import { quotePath } from '../errors';
 import type { Folder, Listing } from '../folder';
 import { parseHeader, type Header } from '../format/header';
 import { LineReader } from '../format/line-reader';

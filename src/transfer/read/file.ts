@@ -4,7 +4,7 @@ import { readCsv } from './csv';
 import { readJson, readJsonLines } from './json';
 import { locate, malformed, type Place } from './malformed';
 import { mongoSign } from './mongo-signs';
-import type { Source } from './plan';
+import type { Source } from './import-plan';
 import type { Input, Sink } from './reader';
 import { type Dialect, revive } from './revive';
 import { addJsonlDb, addLoki, addNedb, isJsonlDb, isLoki, isNedb, isOwnHeader } from './stores';

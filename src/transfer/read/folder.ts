@@ -3,7 +3,7 @@ import { basename, join, parse } from 'node:path';
 import { DaybookError } from '../../index';
 import { addFile, hasDataEnding } from './file';
 import { malformed } from './malformed';
-import type { Plan } from './plan';
+import type { Plan } from './import-plan';
 import { unescapeName } from './tree';
 
 const byName = new Intl.Collator('en', { numeric: true }).compare;

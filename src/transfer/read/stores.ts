@@ -1,7 +1,7 @@
 import { isRecord } from '../../addon/options';
 import type { Row } from './json';
 import { malformed } from './malformed';
-import type { PlannedIndex, Source } from './plan';
+import type { PlannedIndex, Source } from './import-plan';
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 const holdsDate = (value: unknown): boolean =>

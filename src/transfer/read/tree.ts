@@ -1,6 +1,6 @@
 import { isRecord } from '../../addon/options';
 import { malformed } from './malformed';
-import type { Source } from './plan';
+import type { Source } from './import-plan';
 
 const KV_NAME = '$kv';
 

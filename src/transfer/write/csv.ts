@@ -1,5 +1,5 @@
 import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
-import { batches, type Writer } from './writer';
+import { batches, type Writer } from './format-writer';
 
 export const csvWriter: Writer = {
   *collection({ documents, preview }) {

@@ -1,6 +1,6 @@
 import stableStringify from 'fast-json-stable-stringify';
 import { DaybookError, type Id } from '../../index';
-import type { Table, Writer } from './writer';
+import type { Table, Writer } from './format-writer';
 
 const DECIMAL_DIGITS = 34;
 const YEAR_10000_MS = Date.UTC(10_000, 0);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { writeFile } from './destination';
 import { FileNames } from './file-names';
 import { jsonText, kvFile } from './json';
-import { collectionKey, type Content, type Table, type Writer } from './writer';
+import { collectionKey, type Content, type Table, type Writer } from './format-writer';
 
 interface Layout {
   writer: Writer;

@@ -1,7 +1,7 @@
 import { csvWriter } from './csv';
 import { ejsonWriter } from './ejson';
 import { jsonLinesWriter, jsonWriter } from './json';
-import type { Writer } from './writer';
+import type { Writer } from './format-writer';
 import { xmlWriter } from './xml';
 import { yamlWriter } from './yaml';
 

@@ -1,7 +1,7 @@
 import stableStringify from 'fast-json-stable-stringify';
 import { markInexact } from '../../addon/large-integers';
 import { toTagged } from '../../addon/tagged-json';
-import { collectionKey, type Entries, type Table, type Writer } from './writer';
+import { collectionKey, type Entries, type Table, type Writer } from './format-writer';
 
 export const jsonWriter: Writer = {
   *collection(table, pretty) {

@@ -1,5 +1,5 @@
 import { XML_DECLARATION, xmlDocument, xmlField, xmlNameAttribute } from '../../addon/xml';
-import type { Table, Writer } from './writer';
+import type { Table, Writer } from './format-writer';
 
 export const xmlWriter: Writer = {
   *collection(table, pretty) {

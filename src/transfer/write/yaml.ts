@@ -1,7 +1,7 @@
 import type * as Yaml from 'yaml';
 import { loadPeers } from '../../addon/peer';
 import { toTagged } from '../../addon/tagged-json';
-import { batches, collectionKey, type Table, type Writer } from './writer';
+import { batches, collectionKey, type Table, type Writer } from './format-writer';
 
 // A key beyond this length needs the "?" form.
 const MAX_IMPLICIT_KEY = 1000;

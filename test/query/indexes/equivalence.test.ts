@@ -1,5 +1,5 @@
 import { openMemory } from '../../../src';
-import { parseFilter } from '../../../src/query/parse-filter';
+import { parseFilter } from '../../../src/query/filter/parse-filter';
 import { plan } from '../../../src/query/indexes/planner';
 import { compileSort } from '../../../src/query/sort';
 import { Table } from '../../../src/query/table';

@@ -1,0 +1,31 @@
+import { admitFields } from '../../document/admit';
+import { parsePath } from '../../document/path';
+import { getField, isFields, type Fields } from '../../document/value';
+import { quote } from '../../errors';
+import { hasOperators, invalidUpdate } from '../operand';
+import { compileOperators } from './operator-change';
+
+/** Returns the next version of a document, and leaves the given one alone. */
+export type Changer = (document: Fields, inserting: boolean) => Fields;
+
+/** Compiles a change that is data: operators, or fields to merge. Throws `INVALID_UPDATE`. */
+export function compileChange(input: unknown, arrayFilters?: readonly unknown[]): Changer {
+  if (hasOperators(input)) return compileOperators(input, arrayFilters);
+  const fields = admitFields(input, 'INVALID_UPDATE', 'A change');
+  if (arrayFilters?.length) throw invalidUpdate('only a change made of operators can use it.', 'arrayFilters');
+  return (document) => merge(document, fields);
+}
+
+/** Merges at the top level. Keys are literal. */
+export function merge(document: Fields, fields: Fields): Fields {
+  for (const key of Object.keys(fields)) {
+    if (!key.includes('.') || Object.hasOwn(document, key)) continue;
+    const target = getField(document, parsePath(key)[0]);
+    if (!isFields(target) && !Array.isArray(target)) continue;
+    throw invalidUpdate(
+      `this would add a field with a dot in its name. For the nested field, use { $set: { ${quote(key)}: … } }.`,
+      key,
+    );
+  }
+  return { ...document, ...fields };
+}

@@ -1,0 +1,15 @@
+import type { Fields } from '../../document/value';
+import { formatPath } from '../../document/path';
+import { conjuncts, type Condition } from '../filter/parsed-condition';
+import { Draft } from './draft';
+
+/** The document that an upsert starts from: `base` with the filter's equalities set on it. */
+export function upsertSeed(base: Fields, condition: Condition | undefined): Fields {
+  const draft = new Draft(base);
+  for (const part of condition ? conjuncts(condition) : []) {
+    if (part.op !== 'field' || part.test.op !== '$eq') continue;
+    const { value } = part.test;
+    draft.update(formatPath(part.keys), part.keys, () => (value === 0 ? 0 : value));
+  }
+  return draft.root;
+}

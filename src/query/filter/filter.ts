@@ -1,0 +1,32 @@
+import { refuseAsync, refusePromise } from '../../document/arguments';
+import { copy } from '../../document/copy';
+import type { Condition } from './parsed-condition';
+import { compileMatcher, type Matcher } from './match';
+import { parseFilter } from './parse-filter';
+
+/** A filter, ready to run. A predicate function has no condition, so no index can serve it. */
+export interface CompiledFilter {
+  condition: Condition | undefined;
+  matches: Matcher;
+}
+
+export const EVERYTHING: CompiledFilter = { condition: { op: '$and', conditions: [] }, matches: () => true };
+
+/** Throws `INVALID_QUERY`, also for a missing filter. */
+export function compileFilter(input: unknown): CompiledFilter {
+  if (typeof input !== 'function') {
+    const condition = parseFilter(input);
+    return { condition, matches: compileMatcher(condition) };
+  }
+  refuseAsync(input, 'A predicate', 'INVALID_QUERY');
+  const predicate = input as (document: unknown) => unknown;
+  return {
+    condition: undefined,
+    matches: (document) => Boolean(refusePromise(predicate(copy(document)), 'A predicate', 'INVALID_QUERY')),
+  };
+}
+
+/** For reads, where leaving the filter out asks for everything. */
+export function compileOptionalFilter(input: unknown): CompiledFilter {
+  return input === undefined ? EVERYTHING : compileFilter(input);
+}

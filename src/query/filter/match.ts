@@ -1,0 +1,165 @@
+import { hashKey } from '../../document/canonical';
+import { compare, rankOf } from '../../document/compare';
+import { isFields, type Fields, type Value } from '../../document/value';
+import {
+  conjuncts,
+  type Condition,
+  type FieldCondition,
+  type ItemCondition,
+  type RangeOperator,
+  type Test,
+} from './parsed-condition';
+import { someAt, type Visit } from '../traverse';
+
+export type Matcher = (value: Value) => boolean;
+
+/** Turns a condition into a function, built of closures. Nothing is ever evaluated as code. */
+export function compileMatcher(condition: Condition): Matcher {
+  if (condition.op === 'field') return atPath(condition.keys, compileVisit(condition));
+  const parts =
+    condition.op === '$and' ? compileConjuncts(conjuncts(condition)) : condition.conditions.map(compileMatcher);
+  const [first, second] = parts;
+  if (condition.op === '$and' && parts.length === 1) return first;
+  if (condition.op === '$and' && parts.length === 2) return (value) => first(value) && second(value);
+  // `$and` ends at the first part that fails; the other two end at the first that holds.
+  const decisive = condition.op !== '$and';
+  const outcome = condition.op === '$or';
+  return (value) => {
+    for (let i = 0; i < parts.length; i++) if (parts[i](value) === decisive) return outcome;
+    return !outcome;
+  };
+}
+
+export function compileItemMatcher({ on, condition }: ItemCondition): Matcher {
+  const matches = compileMatcher(condition);
+  return on === 'value' ? matches : (item) => isFields(item) && matches(item);
+}
+
+/** Two tests in a row on one path, as the ends of a range are, share the way there. */
+function compileConjuncts(conditions: Condition[]): Matcher[] {
+  const parts: Matcher[] = [];
+  for (let i = 0; i < conditions.length; i++) {
+    const [one, next] = [conditions[i], conditions.at(i + 1)];
+    if (one.op !== 'field' || next?.op !== 'field' || one.keys !== next.keys) {
+      parts.push(compileMatcher(one));
+      continue;
+    }
+    const { keys } = one;
+    const [a, b] = [compileVisit(one), compileVisit(next)];
+    parts.push(
+      alongObjects(
+        keys,
+        (value) => a(value) && b(value),
+        (root) => someAt(root, keys, a) && someAt(root, keys, b),
+      ),
+    );
+    i++;
+  }
+  return parts;
+}
+
+/** The test on the value at the end of the path, which for most operators extends to an array's items. */
+function compileVisit({ keys, test }: FieldCondition): Visit {
+  const accepts = compileTest(test);
+  if (keys.length === 0 || test.op === '$size' || test.op === '$elemMatch') return accepts;
+  const inItems: Visit = (value) => accepts(value) || (Array.isArray(value) && value.some(accepts));
+  if (!('value' in test)) return inItems;
+  // Where a number meets a number, or a string a string, JavaScript's own operators give the answer.
+  const { op, value: operand } = test;
+  if (typeof operand === 'string' && op === '$eq')
+    return (value) => (typeof value === 'string' ? value === operand : inItems(value));
+  if (typeof operand !== 'number' || Number.isNaN(operand)) return inItems;
+  switch (op) {
+    case '$eq':
+      return (value) => (typeof value === 'number' ? value === operand : inItems(value));
+    case '$gt':
+      return (value) => (typeof value === 'number' ? value > operand : inItems(value));
+    case '$gte':
+      return (value) => (typeof value === 'number' ? value >= operand : inItems(value));
+    case '$lt':
+      return (value) => (typeof value === 'number' ? value < operand : inItems(value));
+    case '$lte':
+      return (value) => (typeof value === 'number' ? value <= operand : inItems(value));
+  }
+}
+
+function atPath(keys: string[], visit: Visit): Matcher {
+  return alongObjects(keys, visit, (root) => someAt(root, keys, visit));
+}
+
+/**
+ * Reads a path that leads through objects alone with bare loads, which is what makes a scan fast; anything else goes
+ * the `general` way. A root with keys below it is always an object.
+ */
+function alongObjects(keys: string[], visit: Visit, general: Matcher): Matcher {
+  if (keys.length === 0) return visit;
+  if (keys.some((key) => key in Object.prototype)) return general;
+  const [first] = keys;
+  if (keys.length === 1) return (root) => visit((root as Fields)[first]);
+  return (root) => {
+    let value = (root as Fields)[first];
+    for (let depth = 1; depth < keys.length; depth++) {
+      if (!isFields(value)) return general(root);
+      value = value[keys[depth]];
+    }
+    return visit(value);
+  };
+}
+
+function compileTest(test: Test): Visit {
+  switch (test.op) {
+    case '$eq':
+      return compileEquality(test.value);
+    case '$in':
+      return compileMembership(test.values);
+    case '$regex':
+      return (value) => typeof value === 'string' && test.pattern.test(value);
+    case '$exists':
+      return (value) => value !== undefined;
+    case '$type':
+      return (value) => value !== undefined && test.accepts.some((accepts) => accepts(value));
+    case '$mod':
+      return (value) =>
+        typeof value === 'bigint'
+          ? value % BigInt(test.divisor) === BigInt(test.remainder)
+          : typeof value === 'number' && Math.trunc(value) % test.divisor === test.remainder;
+    case '$size':
+      return (value) => Array.isArray(value) && value.length === test.length;
+    case '$elemMatch': {
+      const matches = compileItemMatcher(test.item);
+      return (value) => Array.isArray(value) && value.some(matches);
+    }
+    default:
+      return compileRange(test.op, test.value);
+  }
+}
+
+function compileEquality(operand: Value): Visit {
+  if (typeof operand === 'string' || typeof operand === 'boolean') return (value) => value === operand;
+  if (typeof operand === 'number' && !Number.isNaN(operand)) {
+    return (value) => value === operand || (typeof value === 'bigint' && compare(value, operand) === 0);
+  }
+  return (value) => compare(value, operand) === 0;
+}
+
+function compileMembership(operands: Value[]): Visit {
+  const keys = new Set(operands.map(hashKey));
+  // Hashing an object means encoding it, which is wasted unless the list holds one of its kind.
+  const ranks = new Set(operands.map(rankOf));
+  return (value) => (typeof value !== 'object' || ranks.has(rankOf(value))) && keys.has(hashKey(value));
+}
+
+const ORDERS: Record<RangeOperator, (order: number) => boolean> = {
+  $gt: (order) => order > 0,
+  $gte: (order) => order >= 0,
+  $lt: (order) => order < 0,
+  $lte: (order) => order <= 0,
+};
+
+/** A range holds values of its operand's type only. `NaN` is neither above nor below a number. */
+function compileRange(op: RangeOperator, operand: Value): Visit {
+  const holds = ORDERS[op];
+  const rank = rankOf(operand);
+  const isNaN = Number.isNaN(operand);
+  return (value) => rankOf(value) === rank && Number.isNaN(value) === isNaN && holds(compare(value, operand));
+}

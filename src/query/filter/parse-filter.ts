@@ -1,0 +1,191 @@
+import { types } from 'node:util';
+import { MAX_DEPTH } from '../../document/limits';
+import { parsePath } from '../../document/path';
+import { describe, isPlainObject } from '../../document/value';
+import { DaybookError, messageOf, quote } from '../../errors';
+import { allOf, type Condition, type ItemCondition, type Test } from './parsed-condition';
+import { filterValue, hasOperators, invalidQuery, isOperator } from '../operand';
+import { TYPE_NAMES, typeTest } from './type-names';
+
+const LOGICAL = new Set(['$and', '$or', '$nor']);
+
+interface Field {
+  path: string;
+  keys: string[];
+  depth: number;
+}
+
+/** Checks a filter in MongoDB's query language and turns it into a tree. Throws `INVALID_QUERY`. */
+export function parseFilter(input: unknown, depth = 0): Condition {
+  if (!isPlainObject(input))
+    throw invalidQuery(`A filter must be a plain object or a function, not ${describe(input)}.`);
+  checkDepth(depth);
+  const conditions: Condition[] = [];
+  for (const key of Object.keys(input)) {
+    if (isOperator(key)) conditions.push(parseLogical(key, input[key], depth));
+    else parseField({ path: key, keys: parsePath(key), depth }, input[key], conditions);
+  }
+  return allOf(conditions);
+}
+
+/** The operand of `$elemMatch` or `$pull`: a filter on the items' fields, or operators on the items themselves. */
+export function parseItemCondition(input: Record<string, unknown>, path: string, depth = 0): ItemCondition {
+  if (!Object.keys(input).some((key) => isOperator(key) && !LOGICAL.has(key))) {
+    return { on: 'fields', condition: parseFilter(input, depth + 1) };
+  }
+  return { on: 'value', condition: allOf(parseOperators({ path, keys: [], depth: depth + 1 }, input)) };
+}
+
+function checkDepth(depth: number): void {
+  if (depth <= MAX_DEPTH) return;
+  throw new DaybookError('LIMIT_EXCEEDED', `The filter is nested more than ${MAX_DEPTH} levels deep. Flatten it.`);
+}
+
+function parseLogical(op: string, operand: unknown, depth: number): Condition {
+  if (!LOGICAL.has(op)) {
+    const advice = `Only $and, $or and $nor stand outside a field; a field of this name is written ${quote(`\\${op}`)}.`;
+    throw invalidQuery(`unknown operator. ${advice}`, op);
+  }
+  if (!Array.isArray(operand) || operand.length === 0)
+    throw invalidQuery('expected an array of one filter or more.', op);
+  return {
+    op: op as '$and' | '$or' | '$nor',
+    conditions: Array.from(operand, (inner) => parseFilter(inner, depth + 1)),
+  };
+}
+
+function parseField(field: Field, input: unknown, into: Condition[]): void {
+  if (hasOperators(input)) into.push(...parseOperators(field, input));
+  else into.push(parseValue(field, input));
+}
+
+function parseValue(field: Field, input: unknown): Condition {
+  if (typeof input === 'object' && types.isRegExp(input)) return parsePattern(field, input, undefined);
+  return on(field, { op: '$eq', value: filterValue(input, field.path) });
+}
+
+function on({ keys }: Field, test: Test): Condition {
+  return { op: 'field', keys, test };
+}
+
+function not(condition: Condition): Condition {
+  return { op: '$nor', conditions: [condition] };
+}
+
+function parseOperators(field: Field, operators: Record<string, unknown>): Condition[] {
+  checkDepth(field.depth);
+  const conditions: Condition[] = [];
+  for (const op of Object.keys(operators)) {
+    if (operators[op] === undefined) throw invalidQuery(`the value of ${quote(op)} is undefined.`, field.path);
+    if (op === '$regex') conditions.push(parsePattern(field, operators.$regex, operators.$options));
+    else if (op !== '$options') conditions.push(parseOperator(field, op, operators[op]));
+    else if (!Object.hasOwn(operators, '$regex')) throw invalidQuery('$options needs a $regex beside it.', field.path);
+  }
+  return conditions;
+}
+
+function parseOperator(field: Field, op: string, operand: unknown): Condition {
+  const { path } = field;
+  switch (op) {
+    case '$eq':
+    case '$gt':
+    case '$gte':
+    case '$lt':
+    case '$lte':
+      return on(field, { op, value: filterValue(operand, path) });
+    case '$ne':
+      return not(on(field, { op: '$eq', value: filterValue(operand, path) }));
+    case '$in':
+      return parseIn(field, op, operand);
+    case '$nin':
+      return not(parseIn(field, op, operand));
+    case '$all':
+      return parseAll(field, operand);
+    case '$exists':
+      if (![true, false, 1, 0].includes(operand as boolean)) throw expected(field, op, 'true or false', operand);
+      return operand ? on(field, { op }) : not(on(field, { op }));
+    case '$type':
+      return parseType(field, operand);
+    case '$mod':
+      return parseMod(field, operand);
+    case '$size':
+      if (!Number.isInteger(operand) || (operand as number) < 0) throw expected(field, op, 'a whole number', operand);
+      return on(field, { op, length: operand as number });
+    case '$elemMatch':
+      if (!isPlainObject(operand)) throw expected(field, op, 'a filter', operand);
+      return on(field, { op, item: parseItemCondition(operand, path, field.depth) });
+    case '$not':
+      if (types.isRegExp(operand)) return not(parsePattern(field, operand, undefined));
+      if (!hasOperators(operand)) throw expected(field, op, 'operators or a RegExp (for a value, use $ne)', operand);
+      return not(allOf(parseOperators({ ...field, depth: field.depth + 1 }, operand)));
+    default:
+      throw invalidQuery(`${quote(op)} is not an operator. To compare with an object as it is, wrap it in $eq.`, path);
+  }
+}
+
+function expected({ path }: Field, op: string, what: string, operand: unknown): DaybookError {
+  return invalidQuery(
+    `${op} takes ${what}, not ${typeof operand === 'string' ? quote(operand) : describe(operand)}.`,
+    path,
+  );
+}
+
+function parseIn(field: Field, op: string, operand: unknown): Condition {
+  if (!Array.isArray(operand)) throw expected(field, op, 'an array', operand);
+  const values = [];
+  const patterns: Condition[] = [];
+  for (const item of operand as unknown[]) {
+    if (typeof item === 'object' && types.isRegExp(item)) patterns.push(parsePattern(field, item, undefined));
+    else values.push(filterValue(item, field.path));
+  }
+  const condition = on(field, { op: '$in', values });
+  return patterns.length === 0 ? condition : { op: '$or', conditions: [condition, ...patterns] };
+}
+
+function parseAll(field: Field, operand: unknown): Condition {
+  if (!Array.isArray(operand)) throw expected(field, '$all', 'an array', operand);
+  if (operand.length === 0) return on(field, { op: '$in', values: [] });
+  const parseItem = (item: unknown): Condition =>
+    hasOperators(item) && Object.hasOwn(item, '$elemMatch')
+      ? allOf(parseOperators(field, item))
+      : parseValue(field, item);
+  return allOf(Array.from(operand, parseItem));
+}
+
+function parseType(field: Field, operand: unknown): Condition {
+  const accepts = Array.from(Array.isArray(operand) ? operand : [operand], (name) => {
+    const test = typeTest(name);
+    if (!test) throw expected(field, '$type', `one of ${TYPE_NAMES.join(', ')}`, name);
+    return test;
+  });
+  return on(field, { op: '$type', accepts });
+}
+
+function parseMod(field: Field, operand: unknown): Condition {
+  const numbers = Array.isArray(operand) && operand.length === 2 && Array.from(operand).every(Number.isFinite);
+  const [divisor, remainder] = numbers ? (operand as number[]).map(Math.trunc) : [0, 0];
+  if (divisor === 0) throw expected(field, '$mod', '[divisor, remainder] with a divisor other than 0', operand);
+  return on(field, { op: '$mod', divisor, remainder });
+}
+
+function parsePattern(field: Field, source: unknown, options: unknown): Condition {
+  if (typeof source !== 'string' && !types.isRegExp(source))
+    throw expected(field, '$regex', 'a string or a RegExp', source);
+  if (options !== undefined && (typeof options !== 'string' || /[^imsux]/.test(options))) {
+    throw expected(field, '$options', 'letters out of "imsux"', options);
+  }
+  // `g` and `y` would make the pattern remember where its last match ended.
+  const flags = new Set((typeof source === 'string' ? '' : source.flags.replace(/[gy]/g, '')) + (options ?? ''));
+  let text = typeof source === 'string' ? source : source.source;
+  if (flags.delete('x')) text = withoutLayout(text);
+  try {
+    return on(field, { op: '$regex', pattern: new RegExp(text, [...flags].join('')) });
+  } catch (error) {
+    throw invalidQuery(`the pattern is not valid: ${quote(messageOf(error))}.`, field.path);
+  }
+}
+
+/** MongoDB's `x` option: white space and `#` comments count only when escaped or inside a class. */
+function withoutLayout(pattern: string): string {
+  return pattern.replace(/(\\[^]|\[(?:\\[^]|[^\]\\])*\])|\s|#.*/g, (_all, kept?: string) => kept ?? '');
+}

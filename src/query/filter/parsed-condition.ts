@@ -1,0 +1,42 @@
+import type { Value } from '../../document/value';
+
+/** A parsed filter. The matcher runs it, and the planner reads it. */
+export type Condition = { op: '$and' | '$or' | '$nor'; conditions: Condition[] } | FieldCondition;
+
+export interface FieldCondition {
+  op: 'field';
+  /** Empty when the test is on an array's item itself. */
+  keys: string[];
+  test: Test;
+}
+
+export type RangeOperator = '$gt' | '$gte' | '$lt' | '$lte';
+
+/** What some value at the path must be. Negations are `$nor` conditions, because they speak of all values. */
+export type Test =
+  | { op: '$eq'; value: Value }
+  | { op: RangeOperator; value: Value }
+  | { op: '$in'; values: Value[] }
+  | { op: '$regex'; pattern: RegExp }
+  | { op: '$exists' }
+  | { op: '$type'; accepts: ((value: Value) => boolean)[] }
+  | { op: '$mod'; divisor: number; remainder: number }
+  | { op: '$size'; length: number }
+  | { op: '$elemMatch'; item: ItemCondition };
+
+/** A condition on an array's items: on their fields, or on the items themselves. */
+export interface ItemCondition {
+  on: 'fields' | 'value';
+  condition: Condition;
+}
+
+export function allOf(conditions: Condition[]): Condition {
+  return conditions.length === 1 ? conditions[0] : { op: '$and', conditions };
+}
+
+/** The conditions that must all hold. */
+export function conjuncts(condition: Condition): Condition[] {
+  if (condition.op !== '$and') return [condition];
+  const { conditions } = condition;
+  return conditions.some(({ op }) => op === '$and') ? conditions.flatMap(conjuncts) : conditions;
+}

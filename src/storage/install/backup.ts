@@ -1,0 +1,51 @@
+import { randomBytes } from 'node:crypto';
+import { fillSnapshot } from '../write/compaction';
+import { withIoErrors } from '../errors';
+import type { Folder } from '../folder';
+import { FORMAT, type Header } from '../format/header';
+import type { Image } from '../format/operation';
+import { RecordWriter } from '../format/record-writer';
+import { holdingLock, installAbsent, installNew, installOver, type Fill } from './install';
+import { withFile } from '../platform/files';
+import type { Task } from '../platform/task';
+
+/** Called once the target is locked: if the source is the same folder, its owner may have written until then. */
+type Capture = () => { image: Image; seq: number };
+
+/** Writes an image as a store of its own. The target must be absent or empty, and appears whole or not at all. */
+export function writeBackup(target: Folder, image: Image, seq: number): Task<void> {
+  return withIoErrors(
+    'write a store to',
+    target.path,
+    installNew(
+      target,
+      fillWith(() => ({ image, seq })),
+    ),
+  );
+}
+
+/** Makes an image the content of a folder, in one step. Returns where the store that was there has been set aside. */
+export function writeOver(target: Folder, capture: Capture, lockTimeoutMs: number): Task<string | undefined> {
+  return withIoErrors('restore to', target.path, replace(target, fillWith(capture), lockTimeoutMs));
+}
+
+function* replace(target: Folder, fill: Fill, lockTimeoutMs: number): Task<string | undefined> {
+  if (!target.fs.stat(target.path)) return void (yield* installAbsent(target, fill));
+  target.check(true);
+  return yield* holdingLock(target, lockTimeoutMs, (lock) => installOver(target, lock, fill, true));
+}
+
+function fillWith(capture: Capture): Fill {
+  return function* (staging, generation) {
+    const { image, seq } = capture();
+    const { keyring } = staging;
+    yield* keyring.prepare();
+    const store = randomBytes(16).toString('hex');
+    const header: Header = { daybookdb: 'snapshot', format: FORMAT, store, generation, seq, time: Date.now() };
+    yield* fillSnapshot(staging.create(staging.dataFile('snapshot', generation).path), header, keyring, image);
+    withFile(staging.create(staging.dataFile('journal', generation).path), (file) => {
+      RecordWriter.begin(file, { ...header, daybookdb: 'journal' }, keyring);
+      file.sync();
+    });
+  };
+}

@@ -1,0 +1,165 @@
+import { basename } from 'node:path';
+import { DaybookError } from '../../errors';
+import { quotePath, withIoErrors } from '../errors';
+import type { Folder } from '../folder';
+import type { Cipher } from '../format/cipher';
+import { betweenNuls, JournalReader } from '../format/journal-reader';
+import type { Keyring } from '../format/keyring';
+import { LineReader } from '../format/line-reader';
+import { membersOf } from '../format/record';
+import type { DataFile, RecordReader } from '../format/record-reader';
+import { LINE_TARGET, RecordWriter } from '../format/record-writer';
+import { readSnapshot } from '../format/snapshot-reader';
+import { currentBase } from '../read/starting-points';
+import { Chain } from '../read/journal-chain';
+import { holdingLock, installOver } from './install';
+import type { File } from '../platform/file-system';
+import { fileSynced, readPieces, withFile, writeAll } from '../platform/files';
+import { PAUSE, Pacer, type Task } from '../platform/task';
+
+const NOWHERE = { apply: (): void => undefined };
+const SIDE_RECORD = '{"cut":"';
+
+/** Writes every file of a store again under another key, history and side files included, and switches in one step. */
+export function rekeyFolder(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> {
+  return withIoErrors('rekey', folder.path, steps(folder, to, lockTimeoutMs));
+}
+
+function* steps(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> {
+  folder.check(false);
+  yield* folder.unlock();
+  yield* to.prepare();
+  yield* holdingLock(folder, lockTimeoutMs, function* (lock) {
+    const listing = folder.list();
+    if (listing.replaced.length > 0) {
+      const [file] = listing.replaced;
+      const message = `${quotePath(file)} holds what a restore set aside, which would stay as it is. Move or delete it first.`;
+      throw new DaybookError('INVALID_ARGUMENT', message, { file });
+    }
+    // A missing or foreign file must be reported now: rewriting would give it the look of belonging.
+    const chain = yield* Chain.open(folder, currentBase(listing), NOWHERE, 'read');
+    try {
+      while (yield* chain.next());
+    } finally {
+      chain.close();
+    }
+    const { store } = chain.journal.records.header;
+    const target = folder.withKeyring(to);
+    yield* installOver(target, lock, (staging, first) => new Rewrite(folder, staging, store, first).run(), false);
+  });
+}
+
+class Rewrite {
+  readonly #from: Folder;
+  readonly #to: Folder;
+  readonly #store: string;
+  readonly #first: number;
+  /** What is added to each generation, since none is used twice. */
+  #shift = 0;
+
+  constructor(from: Folder, to: Folder, store: string, first: number) {
+    this.#from = from;
+    this.#to = to;
+    this.#store = store;
+    this.#first = first;
+  }
+
+  *run(): Task<void> {
+    const { snapshots, journals, cuts } = this.#from.list();
+    this.#shift = this.#first - Math.min(journals[0].generation, snapshots.at(0)?.generation ?? Infinity);
+    for (const file of snapshots) yield* this.#snapshot(file);
+    let bytes = 0;
+    for (const [i, file] of journals.entries()) {
+      const next = journals.at(i + 1);
+      const lastSeq = next?.generation === file.generation + 1 ? this.#from.headerOf(next).seq : undefined;
+      bytes = yield* this.#journal(file, lastSeq, bytes);
+    }
+    for (const { path, generation } of cuts) {
+      withFile(this.#from.fs.open(path, 'read'), (file) =>
+        this.#scraps(file, 0, generation, /-(\w+)\.bin$/.exec(basename(path))?.[1]),
+      );
+    }
+  }
+
+  *#snapshot(file: DataFile): Task<void> {
+    const records = this.#from.read(file);
+    try {
+      yield* readSnapshot(records, NOWHERE);
+      yield* this.#copy(records, Infinity, 0);
+    } finally {
+      records.file.close();
+    }
+  }
+
+  /** Returns the length of the new journal. Whatever follows the last commit that counts goes to a side file. */
+  *#journal(file: DataFile, lastSeq: number | undefined, bytesBefore: number): Task<number> {
+    const records = this.#from.read(file);
+    try {
+      const journal = new JournalReader(records);
+      while (journal.seq !== lastSeq && (yield* journal.next()));
+      const { offset } = journal.end;
+      const bytes = yield* this.#copy(records, offset, bytesBefore);
+      if (records.file.size() > offset) this.#scraps(records.file, offset, file.generation);
+      return bytes;
+    } finally {
+      records.file.close();
+    }
+  }
+
+  *#copy(records: RecordReader, end: number, bytesBefore: number): Task<number> {
+    const old = records.header;
+    const generation = old.generation + this.#shift;
+    const follows = old.follows && { generation: generation - 1, bytes: bytesBefore };
+    const file = this.#to.create(this.#to.dataFile(old.daybookdb, generation).path, records.path);
+    try {
+      const writer = RecordWriter.begin(file, { ...old, generation, follows }, this.#to.keyring);
+      const pacer = new Pacer();
+      records.lines.seek({ offset: 0, line: 0 });
+      records.lines.next();
+      for (let line = records.nextLine(); line && records.lines.offset <= end; line = records.nextLine()) {
+        const text = records.codec.open(line);
+        if (text === undefined) throw records.corrupt('is damaged');
+        writer.write(membersOf(text));
+        if (pacer.due(line.length)) yield PAUSE;
+      }
+      yield fileSynced(file);
+      return writer.size;
+    } finally {
+      file.close();
+    }
+  }
+
+  /** Cut bytes need not be whole records, so under a key they are sealed in pieces: `{"cut":"<base64>"}`. */
+  #scraps(source: File, start: number, generation: number, name?: string): void {
+    const cipherOf = (folder: Folder, of: number): Cipher | undefined =>
+      folder.keyring.cipherFor({ store: this.#store, daybookdb: 'journal', generation: of });
+    const opener = cipherOf(this.#from, generation);
+    const sealer = cipherOf(this.#to, this.#first);
+    withFile(this.#to.create(this.#to.cutPath(this.#first, name)), (file) => {
+      let size = 0;
+      for (const bytes of opener ? decrypted(source, start, opener) : readPieces(source, start)) {
+        for (let at = 0; at < bytes.length; at += LINE_TARGET) {
+          const piece = bytes.subarray(at, at + LINE_TARGET);
+          const written = sealer?.seal(`${SIDE_RECORD.slice(1)}${piece.toString('base64')}"}`) ?? piece;
+          writeAll(file, written, size);
+          size += written.length;
+        }
+      }
+      file.sync();
+    });
+  }
+}
+
+/** The readable content of cut bytes from an encrypted journal. Ciphertext that has lost its nonce is beyond any key. */
+function* decrypted(file: File, start: number, cipher: Cipher): Generator<Buffer> {
+  const lines = new LineReader(file);
+  lines.seek({ offset: start, line: 0 });
+  for (let line = lines.next(); line; line = lines.next()) {
+    for (const piece of betweenNuls(line)) {
+      const text = cipher.open(piece);
+      if (text?.startsWith(SIDE_RECORD)) yield Buffer.from(text.slice(SIDE_RECORD.length, -2), 'base64');
+      else if (text !== undefined) yield Buffer.from(`${text}\n`);
+      else yield Buffer.concat([Buffer.from('{'), cipher.salvage(piece) ?? Buffer.alloc(0), Buffer.from('\n')]);
+    }
+  }
+}

@@ -1,0 +1,118 @@
+import { codeOf, type DaybookError } from '../../errors';
+import type { Chain } from './journal-chain';
+import { ioError } from '../errors';
+import type { Folder } from '../folder';
+import type { JournalReader } from '../format/journal-reader';
+import type { DataFile } from '../format/record-reader';
+import type { Stats } from '../platform/file-system';
+import { runSync } from '../platform/task';
+import { replay } from './replay';
+import type { Replica } from '../replica';
+
+/** An unfinished tail longer than this is read again only when the file has changed. */
+const LONG_TAIL_BYTES = 64 * 1024;
+
+/** Keeps the store's memory up with what other processes commit. It only reads, and only whole commits. */
+export class Follower {
+  chain: Chain;
+  readonly #folder: Folder;
+  readonly #replica: Replica;
+  readonly #mode: 'read' | 'write';
+  #watched!: { journal: JournalReader; inode: number | undefined; successor: DataFile; longTail?: string };
+  #failure: DaybookError | undefined;
+  #isAdrift = false;
+
+  constructor(folder: Folder, replica: Replica, chain: Chain, mode: 'read' | 'write') {
+    this.#folder = folder;
+    this.#replica = replica;
+    this.#mode = mode;
+    this.chain = chain;
+    this.#watch();
+  }
+
+  /** Applies every commit that was whole when the call began. Returns whether an unfinished write follows them. */
+  catchUp(): boolean {
+    if (this.#failure) throw this.#failure;
+    try {
+      for (;;) {
+        const hasTail = this.#isAdrift ? undefined : this.#follow();
+        if (hasTail !== undefined) return hasTail;
+        this.#reload();
+      }
+    } catch (error) {
+      const failure = ioError(error, 'follow', this.#folder.path);
+      // Damage does not go away, and finding it again would take a whole load for each read.
+      if (failure.code !== 'IO_ERROR') this.#failure = failure;
+      throw failure;
+    }
+  }
+
+  /** For the lock's holder, who cuts what is unfinished, and so must not judge a tail by the file's size and date. */
+  catchUpToWrite(): boolean {
+    this.#watched.longTail = undefined;
+    return this.catchUp();
+  }
+
+  /** `undefined` when the journals no longer lead on from what is in memory. */
+  #follow(): boolean | undefined {
+    const { fs } = this.#folder;
+    try {
+      for (;;) {
+        if (this.#watched.journal !== this.chain.journal) this.#watch();
+        const { journal, inode, successor } = this.#watched;
+        // In this order, and with files deleted oldest first, no successor can come and go unnoticed.
+        const hasSuccessor = fs.stat(successor.path) !== undefined;
+        if (!hasSuccessor) {
+          const stats = fs.stat(journal.records.path);
+          return stats && stats.ino === inode ? this.#readTo(stats) : undefined;
+        }
+        if (!this.chain.extend(successor)) return undefined;
+        journal.forgetReadAhead();
+        // The next journal is not read before a look for its own successor, which may disown its last commit.
+        while (!this.chain.moveOn()) this.#applyNext();
+      }
+    } catch (error) {
+      // A restore or a rekey looks like damage from here. Loading afresh tells them apart.
+      if (['ENOENT', 'CORRUPT'].includes(codeOf(error) ?? '')) return undefined;
+      throw error;
+    }
+  }
+
+  /** Stops at the length seen, or a fast writer could keep it reading for ever. */
+  #readTo({ size, mtimeMs }: Stats): boolean | undefined {
+    const { journal } = this.#watched;
+    if (size <= journal.end.offset) return size === journal.end.offset ? false : undefined;
+    if (this.#watched.longTail === `${size} ${mtimeMs}`) return true;
+    journal.forgetReadAhead();
+    while (journal.end.offset < size) {
+      if (this.#applyNext()) continue;
+      if (size - journal.end.offset > LONG_TAIL_BYTES) this.#watched.longTail = `${size} ${mtimeMs}`;
+      return true;
+    }
+    return false;
+  }
+
+  #applyNext(): boolean {
+    const commit = runSync(this.chain.next());
+    if (commit) this.#replica.follow(commit, (content) => runSync(this.chain.apply(commit, content)));
+    return commit !== undefined;
+  }
+
+  #reload(): void {
+    // Until a load succeeds, the old chain must not pass for current: it may have read a commit that was not applied.
+    this.#isAdrift = true;
+    const { content, chain, seq } = runSync(replay(this.#folder, () => this.#replica.blank(), this.#mode));
+    this.chain.close();
+    this.chain = chain;
+    this.#replica.replace(content, seq);
+    this.#isAdrift = false;
+    this.#watch();
+  }
+
+  #watch(): void {
+    const { journal } = this.chain;
+    const { path, header } = journal.records;
+    const successor = this.#folder.dataFile('journal', header.generation + 1);
+    this.#watched = { journal, inode: this.#folder.fs.stat(path)?.ino, successor };
+  }
+}

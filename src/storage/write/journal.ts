@@ -1,0 +1,229 @@
+import { randomBytes } from 'node:crypto';
+import { DaybookError } from '../../errors';
+import type { Chain } from '../read/journal-chain';
+import { ioError } from '../errors';
+import type { Folder } from '../folder';
+import type { Follower } from '../read/follower';
+import { FORMAT, type Header } from '../format/header';
+import type { JournalReader } from '../format/journal-reader';
+import { writeCommit } from '../format/journal-writer';
+import type { Commit } from '../format/operation';
+import { RecordReader } from '../format/record-reader';
+import { RecordWriter } from '../format/record-writer';
+import type { Lock } from '../lock/lock';
+import type { File } from '../platform/file-system';
+import { bestEffort, copyBytes, syncFolder, withFile } from '../platform/files';
+import type { Recovery } from '../results';
+
+/** The newest journal, in the hands of the lock's holder. It writes where the chain has read up to. */
+export class Journal {
+  /** Set once the file is in a state that this process cannot vouch for. From then on it takes no writes. */
+  failure: DaybookError | undefined;
+
+  readonly #folder: Folder;
+  readonly #lock: Lock;
+  readonly #follower: Follower;
+  #syncFailed = false;
+
+  constructor(folder: Folder, lock: Lock, follower: Follower) {
+    this.#folder = folder;
+    this.#lock = lock;
+    this.#follower = follower;
+  }
+
+  /** Puts the first journal of a new store in place. */
+  static createFirst(folder: Folder, lock: Lock): void {
+    const store = randomBytes(16).toString('hex');
+    const header: Header = { daybookdb: 'journal', format: FORMAT, store, generation: 1, seq: 0, time: Date.now() };
+    const temp = lock.member.tempPath();
+    withFile(folder.create(temp), (file) => {
+      RecordWriter.begin(file, header, folder.keyring);
+      file.sync();
+    });
+    lock.move(temp, folder.dataFile('journal', 1).path);
+  }
+
+  get chain(): Chain {
+    return this.#follower.chain;
+  }
+
+  get header(): Header {
+    return this.chain.journal.records.header;
+  }
+
+  get path(): string {
+    return this.chain.journal.records.path;
+  }
+
+  /** The length of the file, as far as whole commits go. */
+  get size(): number {
+    return this.chain.journal.end.offset;
+  }
+
+  get seq(): number {
+    return this.chain.journal.seq;
+  }
+
+  /** Whether every commit is known to be on the disk. */
+  get isSynced(): boolean {
+    return this.chain.journal.synced === this.chain.journal.seq;
+  }
+
+  /** Throws unless the journal takes writes. */
+  check(): void {
+    if (!this.failure) return;
+    const { code, message, details, cause } = this.failure;
+    throw new DaybookError(code, `Writes are refused until the store is reopened. ${message}`, details, { cause });
+  }
+
+  /** When this returns, the commit is with the operating system, and on the disk if `sync` is set. */
+  append(commit: Commit, sync: boolean): void {
+    this.check();
+    this.#confirmLock(false);
+    const { journal } = this.chain;
+    const { records, end } = journal;
+    const writer = new RecordWriter(records.file, records.codec, end.offset);
+    try {
+      writeCommit(writer, commit, journal.synced);
+    } catch (error) {
+      this.#cutBack();
+      throw ioError(error, 'append to', this.path);
+    }
+    if (sync) this.#syncFile(writer.size);
+    this.#confirmLock(true);
+    journal.seq = commit.seq;
+    journal.end = { offset: writer.size, line: end.line + writer.count };
+    if (sync) markSynced(journal);
+  }
+
+  sync(): void {
+    if (this.isSynced) return;
+    if (this.#syncFailed) this.check();
+    this.#syncFile();
+    markSynced(this.chain.journal);
+  }
+
+  /** Covers the commits written before the call. */
+  async syncInBackground(): Promise<void> {
+    if (this.isSynced) return;
+    if (this.#syncFailed) this.check();
+    const { journal } = this.chain;
+    const { seq, end } = journal;
+    try {
+      await journal.records.file.syncInBackground();
+    } catch (error) {
+      throw this.#failedSync(error, true);
+    }
+    // A sync that failed meanwhile may have dropped pages that this one then found clean.
+    if (this.#syncFailed && seq > journal.synced) this.check();
+    markSynced(journal, seq, end.offset);
+  }
+
+  /** Puts a successor in place and switches to it. If this throws, either the old one goes on or writes stop. */
+  rotate(): void {
+    this.check();
+    this.sync();
+    const { fs, keyring } = this.#folder;
+    const { generation } = this.header;
+    const follows = { generation, bytes: this.size };
+    const header: Header = { ...this.header, generation: generation + 1, seq: this.seq, time: Date.now(), follows };
+    const name = this.#folder.dataFile('journal', header.generation);
+    const temp = this.#lock.member.tempPath();
+    let file: File | undefined;
+    let successor: RecordReader;
+    let inPlace = false;
+    try {
+      file = this.#folder.create(temp, this.path);
+      RecordWriter.begin(file, header, keyring);
+      file.sync();
+      successor = new RecordReader(file, name, keyring);
+      inPlace = true;
+      try {
+        this.#lock.move(temp, name.path);
+      } catch (error) {
+        inPlace = fs.stat(name.path) !== undefined;
+        throw error;
+      }
+      syncFolder(fs, this.#folder.path);
+    } catch (error) {
+      file?.close();
+      bestEffort(() => fs.remove(temp));
+      const failure = ioError(error, 'start the journal', name.path);
+      // Once a successor may exist, a commit added to the old journal would never be replayed.
+      if (inPlace) this.failure = failure;
+      throw failure;
+    }
+    this.chain.switchTo(successor);
+  }
+
+  /** Moves whatever follows the last whole commit to a side file, so that the next commit is not glued to it. */
+  cutTail(): Recovery | undefined {
+    const tail = this.chain.journal.tail();
+    if (!tail) {
+      // The last owner may have cut a tail and died before its sync. Nothing shows that, until a power cut brings the
+      // old bytes back, mixed with the next commit's.
+      this.#syncFile();
+      return undefined;
+    }
+    const savedTo = this.#folder.cutPath(this.header.generation);
+    const temp = this.#lock.member.tempPath();
+    withFile(this.#folder.create(temp, this.path), (side) => {
+      copyBytes(this.chain.journal.records.file, this.size, side, 0);
+      side.sync();
+    });
+    this.#lock.move(temp, savedTo);
+    syncFolder(this.#folder.fs, this.#folder.path);
+    this.#truncate();
+    return { ...tail, savedTo };
+  }
+
+  #confirmLock(afterWrite: boolean): void {
+    try {
+      this.#lock.confirm();
+    } catch (error) {
+      const failure = ioError(error, 'check the lock of', this.#folder.path);
+      if (afterWrite || failure.code === 'LOCK_LOST') this.failure = failure;
+      throw ioError(error, 'check the lock of', this.#folder.path, afterWrite);
+    }
+  }
+
+  #cutBack(): void {
+    try {
+      this.#truncate();
+    } catch (error) {
+      this.failure ??= ioError(error, 'cut a failed write from', this.path);
+    }
+  }
+
+  #truncate(): void {
+    this.chain.journal.records.file.truncate(this.size);
+    // Otherwise a power cut could bring the old bytes back, mixed with the next commit's.
+    this.#syncFile();
+    markSynced(this.chain.journal);
+  }
+
+  #syncFile(end = this.size): void {
+    try {
+      this.chain.journal.records.file.sync();
+    } catch (error) {
+      throw this.#failedSync(error, end > this.size, end);
+    }
+  }
+
+  #failedSync(error: unknown, maybeCommitted: boolean, end = 0): DaybookError {
+    this.#syncFailed = true;
+    this.failure ??= ioError(error, 'sync', this.path);
+    // Linux marks pages clean when it fails to write them, so the next owner's sync would succeed without them.
+    // Writing the same bytes again makes that sync count.
+    // In a shared store those pages may hold commits that this member has not read yet.
+    if (!this.#lock.isHeld) bestEffort(() => this.#follower.catchUp());
+    const { records, syncedBytes } = this.chain.journal;
+    bestEffort(() => copyBytes(records.file, syncedBytes, records.file, syncedBytes, Math.max(end, this.size)));
+    return ioError(error, 'sync', this.path, maybeCommitted);
+  }
+}
+
+function markSynced(journal: JournalReader, seq = journal.seq, bytes = journal.end.offset): void {
+  journal.synced = Math.max(journal.synced, seq);
+  journal.syncedBytes = Math.max(journal.syncedBytes, bytes);
+}

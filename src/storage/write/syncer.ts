@@ -1,0 +1,63 @@
+import { clearTimeout, setImmediate } from 'node:timers';
+import type { Journal } from './journal';
+import type { Host } from '../platform/platform';
+import { backgroundTimer } from '../platform/timers';
+
+/** Decides when the journal is synced: on a timer, on request, or by a commit when the timer is starved. */
+export class Syncer {
+  readonly #journal: Journal;
+  readonly #host: Host;
+  readonly #intervalMs: number;
+  readonly #report: (error: unknown) => void;
+  #timer: NodeJS.Timeout | undefined;
+  #overdueAtMs = Infinity;
+  /** The sync under way, as a promise that never rejects, and the one that new callers will share. */
+  #running: Promise<unknown> = Promise.resolve();
+  #next: Promise<void> | undefined;
+
+  constructor(journal: Journal, host: Host, intervalMs: number, report: (error: unknown) => void) {
+    this.#journal = journal;
+    this.#host = host;
+    this.#intervalMs = intervalMs;
+    this.#report = report;
+  }
+
+  /** Starts the clock, if anything is unsynced and it is not running yet. */
+  schedule(): void {
+    if (this.#timer || this.#journal.isSynced) return;
+    this.#overdueAtMs = this.#host.monotonicMs() + this.#intervalMs;
+    // A little early, so that on a loop that does turn the timer comes first and no commit has to block.
+    this.#timer = backgroundTimer(() => {
+      this.stop();
+      if (!this.#journal.failure) this.flush().catch(this.#report);
+    }, this.#intervalMs * 0.8);
+  }
+
+  /** Comes before a commit's append, so that a failure leaves that commit unwritten. */
+  syncIfOverdue(): void {
+    if (!this.#timer || this.#host.monotonicMs() < this.#overdueAtMs) return;
+    this.stop();
+    this.#journal.sync();
+  }
+
+  /** Resolves once every commit so far is on the disk. Callers share a sync, but only one that begins after the call. */
+  flush(): Promise<void> {
+    if (this.#journal.isSynced) return Promise.resolve();
+    return (this.#next ??= this.#syncNext());
+  }
+
+  stop(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+  }
+
+  async #syncNext(): Promise<void> {
+    await this.#running;
+    // The writers that the last sync released get to write again, and join this one.
+    await new Promise((resolve) => setImmediate(resolve));
+    this.#next = undefined;
+    const sync = this.#journal.syncInBackground();
+    this.#running = sync.catch(() => undefined);
+    await sync;
+  }
+}

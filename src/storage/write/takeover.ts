@@ -1,0 +1,32 @@
+import { quotePath } from '../errors';
+import type { Folder } from '../folder';
+import type { Journal } from './journal';
+import type { Lock } from '../lock/lock';
+import { syncFolder } from '../platform/files';
+import type { Recovery } from '../results';
+
+/** Puts in order whatever the last holder left, however it went. The journal must be read to its end. */
+export function takeOver(
+  folder: Folder,
+  lock: Lock,
+  journal: Journal,
+  warn: (message: string) => void,
+): Recovery | undefined {
+  // A process that died may have left the newest journal's name unsynced.
+  syncFolder(folder.fs, folder.path);
+  const recovery = journal.cutTail();
+  if (lock.mustFence) journal.rotate();
+  lock.recovered();
+  for (const { file, line, bytes } of journal.chain.strays.splice(0)) {
+    warn(
+      `${bytes} bytes from line ${line} of ${quotePath(file)} came after the next journal began, and were not replayed.`,
+    );
+  }
+  if (recovery) {
+    const { bytes, file, savedTo } = recovery;
+    warn(
+      `Cut ${bytes} bytes of an unfinished write from ${quotePath(file)}. They are kept in ${quotePath(String(savedTo))}.`,
+    );
+  }
+  return recovery;
+}

@@ -1,0 +1,82 @@
+import type { Sharing } from '../commit-log';
+import { ioError } from '../errors';
+import type { Folder } from '../folder';
+import type { Follower } from '../read/follower';
+import { finishInstall } from '../install/install';
+import type { Journal } from './journal';
+import type { Lock } from '../lock/lock';
+import { runSync } from '../platform/task';
+import { takeOver } from './takeover';
+
+/** After this long without a turn there may be much to read, which is better done while the others can still write. */
+const BEHIND_MS = 100;
+
+interface Parts {
+  folder: Folder;
+  lock: Lock;
+  journal: Journal;
+  follower: Follower;
+}
+
+/** In a shared store, each write is a turn: take the lock, catch up, write, let go. */
+export class Turns implements Sharing {
+  readonly #parts: Parts;
+  readonly #timeoutMs: number;
+  readonly #warn: (message: string) => void;
+  #lastMs = 0;
+
+  constructor(parts: Parts, timeoutMs: number, warn: (message: string) => void) {
+    this.#parts = parts;
+    this.#timeoutMs = timeoutMs;
+    this.#warn = warn;
+  }
+
+  /** Only between turns. */
+  catchUp(): void {
+    // If letting go of the lock failed, the others would otherwise wait until this handle's next write.
+    this.end();
+    this.#parts.follower.catchUp();
+  }
+
+  /** Blocks until this handle holds the lock and has every commit. If it throws, the lock is free. */
+  begin(): void {
+    for (let warnings = this.#take(); warnings.length > 0; warnings = this.#take()) {
+      // A logger may write to the store, and the end of its turn would be the end of this one.
+      this.end();
+      for (const warning of warnings) this.#warn(warning);
+    }
+  }
+
+  end(): void {
+    this.#parts.lock.release(this.#parts.journal.failure !== undefined);
+  }
+
+  during<T>(action: () => T): T {
+    this.begin();
+    try {
+      return action();
+    } finally {
+      this.end();
+    }
+  }
+
+  /** Returns the warnings about what the last holder left. */
+  #take(): string[] {
+    const { folder, lock, journal, follower } = this.#parts;
+    journal.check();
+    const nowMs = folder.platform.host.monotonicMs();
+    if (nowMs - this.#lastMs > BEHIND_MS) follower.catchUp();
+    this.#lastMs = nowMs;
+    const warnings: string[] = [];
+    try {
+      if (!lock.tryAcquire())
+        runSync(lock.acquire({ timeoutMs: this.#timeoutMs, blocking: true, meanwhile: () => void follower.catchUp() }));
+      if (lock.inherited) finishInstall(folder, lock);
+      if (follower.catchUpToWrite() || lock.inherited) takeOver(folder, lock, journal, (text) => warnings.push(text));
+      return warnings;
+    } catch (error) {
+      this.end();
+      throw ioError(error, 'take a turn at', folder.path);
+    }
+  }
+}

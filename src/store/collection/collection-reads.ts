@@ -1,0 +1,182 @@
+import { checkArgument, checkId, checkOptions, is, rule } from '../../document/arguments';
+import { copy } from '../../document/copy';
+import type { Doc } from '../../document/value';
+import { compileAggregate, distinctValues } from '../../query/aggregate';
+import type { Query } from '../../query/execute';
+import { EVERYTHING } from '../../query/filter/filter';
+import { compileTextFilter } from '../../query/filter/text-filter';
+import type { Engine } from '../engine/engine';
+import type { ChangeEvent } from '../types/events';
+import { listIndexes } from './indexing';
+import { compilePresenter, type Hydrate, type Presenter } from './result-shaper';
+import { LIMIT, Reader } from './query-runner';
+import type { IndexInfo } from '../types/stats';
+import { refuseSurplusArguments } from '../extra-arguments';
+import type {
+  Aggregation,
+  Compute,
+  Filter,
+  FindOptions,
+  Found,
+  GroupBy,
+  IdOf,
+  ItemAt,
+  Joins,
+  Path,
+  Row,
+  Select,
+  WithId,
+} from '../types';
+import { at } from '../errors';
+
+const GET = { select: is.anything };
+const SEARCH = {
+  fields: rule(
+    'a list of paths',
+    (value) => Array.isArray(value) && Array.from(value).every((path) => typeof path === 'string'),
+  ),
+  caseSensitive: is.boolean,
+  limit: LIMIT,
+};
+
+/** The calls of a collection that only read. A bad filter, sort or select throws `INVALID_QUERY`. */
+export class CollectionReads<T extends object, R> {
+  readonly name: string;
+  readonly #engine: Engine;
+  readonly #reader: Reader;
+  readonly #hydrate: Hydrate;
+
+  /** @internal */
+  constructor(engine: Engine, name: string, hydrate: Hydrate) {
+    this.name = name;
+    this.#engine = engine;
+    this.#reader = new Reader(engine, name);
+    this.#hydrate = hydrate;
+  }
+
+  /** Returns the document, or `undefined`. */
+  get<const S extends Select<T> | undefined = undefined>(
+    id: IdOf<T>,
+    options?: { select?: S },
+  ): Found<T, R, S> | undefined {
+    checkOptions('get', options, GET);
+    const present = options && this.#presenter(options)([]);
+    const document = this.#engine.read(() => this.#engine.get(this.name, checkId(id)));
+    return (document && (present ? present(document) : this.#hydrate(this.name, copy(document)))) as
+      Found<T, R, S> | undefined;
+  }
+
+  has(id: IdOf<T>): boolean {
+    return this.#engine.read(() => this.#engine.get(this.name, checkId(id)) !== undefined);
+  }
+
+  /** Returns every id, in insertion order. */
+  ids(): IdOf<T>[] {
+    return this.#stored('ids', { filter: EVERYTHING }).map((document) => document._id as IdOf<T>);
+  }
+
+  /** Returns the matching documents: in insertion order, unless sorted. */
+  find<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
+    filter?: Filter<T>,
+    options?: FindOptions<T, S, J>,
+  ): Found<T, R, S, J>[] {
+    return this.#results('find', this.#reader.compileFind('find', filter, options), options) as Found<T, R, S, J>[];
+  }
+
+  /** Returns the first document that `find` would, or `undefined`. */
+  findOne<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
+    filter?: Filter<T>,
+    options?: FindOptions<T, S, J>,
+  ): Found<T, R, S, J> | undefined {
+    const query = this.#reader.compileFind('findOne', filter, options);
+    query.limit = Math.min(query.limit ?? 1, 1);
+    return this.#results('findOne', query, options)[0] as Found<T, R, S, J> | undefined;
+  }
+
+  /** Yields what `find` would return now, one copy at a time. Writes made meanwhile are safe, and are not seen. */
+  iterate<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
+    filter?: Filter<T>,
+    options?: FindOptions<T, S, J>,
+  ): IterableIterator<Found<T, R, S, J>> {
+    const query = this.#reader.compileFind('iterate', filter, options);
+    const presenter = this.#presenter(options);
+    return this.#engine.read(() => {
+      const { pool, documents } = this.#reader.lazily(query);
+      return mapLazily(documents, presenter(pool)) as IterableIterator<Found<T, R, S, J>>;
+    });
+  }
+
+  /** Returns how many documents match. */
+  count(filter?: Filter<T>): number {
+    if (filter === undefined) return this.#engine.read(() => this.#engine.count(this.name));
+    return this.#stored('count', this.#reader.compileFind('count', filter)).length;
+  }
+
+  /** Returns the different values at a path, in the order in which they first appear. An array gives its items. */
+  distinct<P extends Path<T>>(path: P, filter?: Filter<T>): ItemAt<T, P>[] {
+    checkArgument('path', path, is.string);
+    return copy(distinctValues(this.#stored('distinct', this.#reader.compileFind('distinct', filter)), path)) as ItemAt<
+      T,
+      P
+    >[];
+  }
+
+  /** Runs the query, and returns the index that it used and how many documents it examined and would return. */
+  explain(filter?: Filter<T>, options?: FindOptions<T>): { index: string | null; examined: number; returned: number } {
+    const query = this.#reader.compileFind('explain', filter, options);
+    const { index, examined, documents } = this.#engine.read(() => this.#reader.run('explain', query));
+    return { index, examined, returned: documents.length };
+  }
+
+  /** Returns a row for each group: its `key`, and what `compute` asks for. Without `groupBy` there is one row. */
+  aggregate<const G extends GroupBy<T> | undefined = undefined, const C extends Compute<T> = Record<never, never>>(
+    aggregation: Aggregation<T, G, C>,
+  ): Row<T, G, C>[] {
+    checkArgument('aggregation', aggregation, is.object);
+    checkOptions('aggregate', aggregation, { where: is.anything, groupBy: is.anything, compute: is.object });
+    const { where, groupBy, compute = {} } = aggregation;
+    const summarise = at(this.name, undefined, () => compileAggregate(groupBy, compute));
+    return copy(summarise(this.#stored('aggregate', this.#reader.compileFind('aggregate', where)))) as Row<T, G, C>[];
+  }
+
+  /** Returns the documents that have the text in a string or number. Case and accents count only with `caseSensitive`. */
+  search(text: string, options?: { fields?: readonly Path<T>[]; caseSensitive?: boolean; limit?: number }): R[] {
+    checkArgument('text', text, is.string);
+    checkOptions('search', options, SEARCH);
+    const filter = compileTextFilter(text, options?.fields, options?.caseSensitive ?? false);
+    return this.#results('search', { filter, limit: options?.limit }, undefined) as R[];
+  }
+
+  /** Returns the indexes in the order in which they were made. `_id` needs none and is not listed. */
+  indexes(): IndexInfo[] {
+    return this.#engine.read(() => listIndexes(this.#engine, this.name));
+  }
+
+  /** Calls the listener for each committed change whose `before` or `after` matches. Returns how to stop. */
+  watch(listener: (change: ChangeEvent<WithId<T>>) => unknown, filter?: Filter<T>): () => void {
+    const { matches } = this.#reader.compileFind('watch', filter).filter;
+    return this.#engine.read(() => this.#engine.watchers.watchCollection(this.name, listener, matches));
+  }
+
+  #presenter(options: Parameters<typeof compilePresenter>[3]): Presenter {
+    return compilePresenter(this.#engine, this.name, this.#hydrate, options);
+  }
+
+  #stored(call: string, query: Query): Doc[] {
+    return this.#engine.read(() => this.#reader.run(call, query).documents);
+  }
+
+  #results(call: string, query: Query, options: Parameters<typeof compilePresenter>[3]): unknown[] {
+    const presenter = this.#presenter(options);
+    return this.#engine.read(() => {
+      const { documents } = this.#reader.run(call, query);
+      return documents.map(presenter(documents));
+    });
+  }
+}
+
+refuseSurplusArguments(CollectionReads);
+
+function* mapLazily(documents: Iterable<Doc>, present: (document: Doc) => unknown): Generator<unknown> {
+  for (const document of documents) yield present(document);
+}

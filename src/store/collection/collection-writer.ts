@@ -1,0 +1,187 @@
+import { admitFields } from '../../document/admit';
+import { checkId, refuseAsync } from '../../document/arguments';
+import { copy } from '../../document/copy';
+import { identical } from '../../document/diff';
+import { checkLimits } from '../../document/limits';
+import type { Doc, Fields, Id } from '../../document/value';
+import { DaybookError } from '../../errors';
+import { compileChange, type Changer } from '../../query/change/change';
+import type { Condition } from '../../query/filter/parsed-condition';
+import { upsertSeed } from '../../query/change/upsert-seed';
+import { runEditor } from './edit-callback';
+import type { Engine } from '../engine/engine';
+import { Hooks } from './hooks';
+import { checkUnique } from './indexing';
+import { Rules } from './collection-settings';
+import { saveChange } from '../engine/save';
+import { at, idTaken, located, writtenMeanwhile } from '../errors';
+
+/** A `Map` holds no more. */
+const MAX_DOCUMENTS = 2 ** 24 - 1;
+
+/** The one way into a collection: every write passes its options, hooks and checks here. Call it inside a transaction. */
+export class Writer {
+  readonly name: string;
+  readonly hooks = new Hooks();
+  readonly rules: Rules;
+  readonly #engine: Engine;
+
+  constructor(engine: Engine, name: string) {
+    this.#engine = engine;
+    this.name = name;
+    this.rules = new Rules(name);
+  }
+
+  /** The stored document, not a copy. */
+  get(id: Id): Doc | undefined {
+    return this.#engine.get(this.name, id);
+  }
+
+  /** A stored document as a user gets it. */
+  output(document: Doc): unknown {
+    return this.rules.hydrate(copy(document));
+  }
+
+  /** A user's document in stored form. */
+  admit(input: unknown): Fields {
+    try {
+      const fields = admitFields(input, 'INVALID_DOCUMENT');
+      if (fields._id !== undefined) checkId(fields._id, 'INVALID_DOCUMENT');
+      return fields;
+    } catch (error) {
+      const id = (input as Partial<Doc> | null | undefined)?._id;
+      throw located(error, this.name, typeof id === 'string' || Number.isSafeInteger(id) ? id : undefined);
+    }
+  }
+
+  /** Checks a change of any of the three kinds, once for however many documents it is applied to. */
+  compile(change: unknown, id?: Id, arrayFilters?: readonly unknown[]): Changer {
+    const { name } = this;
+    if (typeof change === 'function') {
+      at(name, id, () => refuseAsync(change, 'A change', 'INVALID_UPDATE'));
+      return (document) => runEditor(name, document, 'A change', change as (draft: Fields) => unknown);
+    }
+    const changer = at(name, id, () => compileChange(change, arrayFilters));
+    return (document, inserting) => at(name, document._id as Id, () => changer(document, inserting));
+  }
+
+  /** Returns the stored document. */
+  insert(fields: Fields, id?: Id): Doc {
+    return this.#insert(this.rules.withDefaults(fields), id);
+  }
+
+  /** The insert of an upsert: the change applies to the defaults and to what the id or the filter says. */
+  insertChanged(changer: Changer, id: Id | undefined, condition?: Condition): Doc {
+    const base = this.rules.withDefaults(id === undefined ? {} : { _id: id });
+    const seed = at(this.name, id, () => upsertSeed(base, condition));
+    const fields = changer(seed, true);
+    const given = seed._id === undefined ? fields._id : seed._id;
+    return this.#insert(
+      fields,
+      given === undefined ? undefined : at(this.name, undefined, () => checkId(given, 'INVALID_DOCUMENT')),
+    );
+  }
+
+  /** Replaces a stored document by its next version, and returns that. */
+  update(previous: Doc, fields: Fields, runHooks = true): Doc {
+    const id = previous._id;
+    let next = this.#withId(fields, id);
+    // Saving finds that out for itself, so this is only to keep hooks, stamps and the schema from making a change.
+    const isWatched = this.hooks.beforeSave.length > 0 || this.rules.rewrites;
+    if ((isWatched || this.get(id) !== previous) && this.#changesNothing(previous, next))
+      return this.get(id) ?? previous;
+    if (this.rules.timestamps) next = { ...withStampsOf(previous, next), updatedAt: new Date(this.#engine.now) };
+    next = this.#prepare(next, previous, runHooks);
+    if (this.get(id) !== previous) throw writtenMeanwhile(this.name, id);
+    // A hook or the schema may have taken the change back, and a new `updatedAt` alone is none.
+    if (this.rules.timestamps && this.#changesNothing(previous, next)) return previous;
+    checkUnique(this.#engine, this.name, next, previous);
+    saveChange(this.#engine, this.name, previous, next);
+    return next;
+  }
+
+  /** The document stays in the collection, so a `beforeRemove` hook must not take away what depends on it. */
+  rename(previous: Doc, id: Id): Doc {
+    // The hook of a document that it overwrites may have removed it already.
+    if (this.get(previous._id)) this.#engine.apply(['remove', this.name, previous._id]);
+    return this.#insert({ ...previous, _id: id }, id, previous);
+  }
+
+  /** Returns the version that went, which a hook may have written to. */
+  remove(document: Doc): Doc {
+    this.hooks.runBeforeRemove(document);
+    const current = this.get(document._id);
+    if (current) this.#engine.apply(['remove', this.name, document._id]);
+    return current ?? document;
+  }
+
+  /** The versions of these documents that are current when the loop reaches them, since hooks may write. */
+  *current(documents: readonly Doc[]): Generator<Doc> {
+    for (const { _id } of documents) {
+      const document = this.get(_id);
+      if (document) yield document;
+    }
+  }
+
+  #insert(fields: Fields, givenId: Id | undefined, renamed?: Doc): Doc {
+    const { state } = this.#engine;
+    const id =
+      givenId ?? (fields._id as Id | undefined) ?? this.rules.idFor(fields, state.table(this.name)?.highestId ?? 0);
+    if (this.get(id)) throw idTaken(this.name, id);
+    let document = this.#withId(fields, id);
+    if (this.rules.timestamps) {
+      document = { ...document };
+      document.createdAt ??= new Date(this.#engine.now);
+      document.updatedAt ??= new Date(this.#engine.now);
+    }
+    document = this.#prepare(document, renamed, true);
+    // A hook may have taken the id meanwhile.
+    if (this.get(id)) throw idTaken(this.name, id);
+    if (state.table(this.name)?.size === MAX_DOCUMENTS) {
+      const message = `A collection holds at most ${MAX_DOCUMENTS} documents. Split it.`;
+      throw located(new DaybookError('LIMIT_EXCEEDED', message), this.name, id);
+    }
+    checkUnique(this.#engine, this.name, document, undefined);
+    this.#engine.add(this.name, document);
+    return document;
+  }
+
+  #changesNothing(previous: Doc, next: Doc): boolean {
+    return identical(previous, this.rules.timestamps ? withStampsOf(previous, next) : next);
+  }
+
+  #prepare(next: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
+    const id = next._id;
+    let document = next;
+    if (runHooks && this.hooks.beforeSave.length > 0) {
+      document = this.hooks.runBeforeSave(this.name, document, previous, (edited) => this.#withId(edited, id));
+    }
+    const valid = this.rules.validate(document);
+    if (valid !== document) document = this.#withId(valid, id);
+    at(this.name, id, () => checkLimits(document));
+    return document;
+  }
+
+  /** Puts `_id` first, and refuses any other than this one. */
+  #withId(fields: Fields, id: Id): Doc {
+    if (fields._id === id && firstKey(fields) === '_id') return fields as Doc;
+    if (fields._id === undefined || fields._id === id) return { _id: id, ...fields };
+    const error = new DaybookError('INVALID_UPDATE', 'An _id cannot be changed. Use rename(id, newId).', {
+      path: '_id',
+    });
+    throw located(error, this.name, id);
+  }
+}
+
+/** The next version with the previous `updatedAt`, and with the previous `createdAt` unless it has its own. */
+function withStampsOf({ createdAt, updatedAt }: Doc, next: Doc): Doc {
+  const stamped = { ...next };
+  if (createdAt !== undefined) stamped.createdAt ??= createdAt;
+  if (updatedAt !== undefined) stamped.updatedAt = updatedAt;
+  return stamped;
+}
+
+function firstKey(fields: Fields): string | undefined {
+  for (const key in fields) return key;
+  return undefined;
+}

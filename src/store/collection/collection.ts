@@ -1,0 +1,283 @@
+import { checkArgument, checkId, checkName, checkOptions, is } from '../../document/arguments';
+import { describe, isFields, type Doc, type Id, type Value } from '../../document/value';
+import { DaybookError } from '../../errors';
+import { merge } from '../../query/change/change';
+import type { Query } from '../../query/execute';
+import { EVERYTHING } from '../../query/filter/filter';
+import { compileJsonPatch } from '../../query/change/json-patch';
+import { compileMergePatch } from '../../query/change/merge-patch';
+import { invalidUpdate } from '../../query/operand';
+import { CollectionReads } from './collection-reads';
+import type { Engine } from '../engine/engine';
+import { createIndex, dropIndex } from './indexing';
+import { Reader } from './query-runner';
+import { refuseSurplusArguments } from '../extra-arguments';
+import type {
+  AnyDocument,
+  Change,
+  Filter,
+  IdOf,
+  NewDocument,
+  NotPromise,
+  Path,
+  PatchOperation,
+  SaveContext,
+  Sort,
+  WithId,
+} from '../types';
+import { at, idTaken, located, notFound } from '../errors';
+import type { Writer } from './collection-writer';
+
+const UPDATE = { upsert: is.boolean, arrayFilters: is.array };
+const UPSERT_ADVICE = 'To create it, pass { upsert: true }.';
+
+type ArrayFilters = readonly AnyDocument[];
+
+/**
+ * A named set of documents of type `T`, which are read back as `R`. A new one may lack the fields `F`.
+ * Everything goes in and comes out as a copy, and a call that throws changes nothing.
+ * Any write may throw `DUPLICATE_KEY`, `VALIDATION_FAILED` or `LIMIT_EXCEEDED`.
+ */
+export class Collection<
+  T extends object = AnyDocument,
+  R = WithId<T>,
+  F extends PropertyKey = never,
+> extends CollectionReads<T, R> {
+  /** The same reading calls without `hydrate`: they return documents as they are stored. */
+  readonly plain: CollectionReads<T, WithId<T>>;
+  readonly #engine: Engine;
+  readonly #reader: Reader;
+  readonly #writer: Writer;
+  readonly #writerOf: (name: string) => Writer;
+
+  /** @internal */
+  constructor(engine: Engine, name: string, writerOf: (name: string) => Writer) {
+    super(engine, name, (collection, document) => writerOf(collection).rules.hydrate(document));
+    this.plain = new CollectionReads(engine, name, (_collection, document) => document);
+    this.#engine = engine;
+    this.#reader = new Reader(engine, name);
+    this.#writer = writerOf(name);
+    this.#writerOf = writerOf;
+  }
+
+  /** Returns the document's id. Throws `DUPLICATE_KEY` when it is taken, or `INVALID_DOCUMENT`. */
+  insert(document: NewDocument<T, F>): IdOf<T> {
+    return this.#engine.write(() => this.#writer.insert(this.#writer.admit(document))._id) as IdOf<T>;
+  }
+
+  /** Inserts all or none, and returns the ids in order. */
+  insertMany(documents: readonly NewDocument<T, F>[]): IdOf<T>[] {
+    checkArgument('documents', documents, is.array);
+    return this.#engine.write(() =>
+      Array.from(documents, (each) => this.#writer.insert(this.#writer.admit(each))._id as IdOf<T>),
+    );
+  }
+
+  /** Returns the new document. Throws `NOT_FOUND` unless `upsert` is set, or `INVALID_UPDATE`. */
+  update(id: IdOf<T>, change: Change<T>, options?: { upsert?: boolean; arrayFilters?: ArrayFilters }): R {
+    checkOptions('update', options, UPDATE);
+    const key = checkId(id);
+    const changer = this.#writer.compile(change, key, options?.arrayFilters);
+    return this.#writeOne(() => {
+      const previous = this.#writer.get(key);
+      if (previous) return this.#writer.update(previous, changer(previous, false));
+      if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
+      return this.#writer.insertChanged(changer, key);
+    }) as R;
+  }
+
+  /** Replaces every field, and returns the new document. Throws `NOT_FOUND` unless `upsert` is set. */
+  replace(id: IdOf<T>, document: NewDocument<T, F>, options?: { upsert?: boolean }): R {
+    checkOptions('replace', options, { upsert: is.boolean });
+    const key = checkId(id);
+    return this.#writeOne(() => {
+      const fields = this.#writer.admit(document);
+      const previous = this.#writer.get(key);
+      if (previous) return this.#writer.update(previous, fields);
+      if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
+      return this.#writer.insert(fields, key);
+    }) as R;
+  }
+
+  /** Merges into the document with this `_id`, or inserts it. Returns the id. */
+  upsert(document: NewDocument<T, F> | WithId<Partial<T>>): IdOf<T> {
+    return this.#engine.write(() => {
+      const fields = this.#writer.admit(document);
+      const id = (fields._id as Id | undefined) ?? this.#writer.rules.naturalId(fields);
+      const previous = id === undefined ? undefined : this.#writer.get(id);
+      if (!previous) return this.#writer.insert(fields, id)._id;
+      return this.#writer.update(
+        previous,
+        at(this.name, id, () => merge(previous, fields)),
+      )._id;
+    }) as IdOf<T>;
+  }
+
+  /** Changes the first match, and returns it, or `undefined`. An upsert starts from the filter's equalities. */
+  updateOne(
+    filter: Filter<T>,
+    change: Change<T>,
+    options: { upsert: true; sort?: Sort<T>; arrayFilters?: ArrayFilters },
+  ): R;
+  updateOne(
+    filter: Filter<T>,
+    change: Change<T>,
+    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters },
+  ): R | undefined;
+  updateOne(
+    filter: Filter<T>,
+    change: Change<T>,
+    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters },
+  ): R | undefined {
+    checkOptions('updateOne', options, { ...UPDATE, sort: is.anything });
+    const query = this.#reader.compileTarget(filter, { sort: options?.sort, limit: 1 });
+    const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
+    return this.#writeOne(() => {
+      const [previous] = this.#writer.current(this.#reader.run('updateOne', query).documents);
+      if (previous) return this.#writer.update(previous, changer(previous, false));
+      return options?.upsert ? this.#writer.insertChanged(changer, undefined, query.filter.condition) : undefined;
+    });
+  }
+
+  /** Changes all matches or none, and returns how many matched. `hooks: false` skips `beforeSave`, not the schema. */
+  updateMany(filter: Filter<T>, change: Change<T>, options?: { hooks?: boolean; arrayFilters?: ArrayFilters }): number {
+    checkOptions('updateMany', options, { hooks: is.boolean, arrayFilters: is.array });
+    const query = this.#reader.compileTarget(filter);
+    const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
+    return this.#writeEach('updateMany', query, (previous) =>
+      this.#writer.update(previous, changer(previous, false), options?.hooks),
+    );
+  }
+
+  /** Applies an RFC 7396 patch, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
+  mergePatch(id: IdOf<T>, patch: AnyDocument): R {
+    return this.#patch(id, () => compileMergePatch(patch));
+  }
+
+  /** Applies RFC 6902 operations, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
+  jsonPatch(id: IdOf<T>, operations: readonly PatchOperation[]): R {
+    return this.#patch(id, () => compileJsonPatch(operations));
+  }
+
+  /** Returns whether there was such a document. */
+  remove(id: IdOf<T>): boolean {
+    return this.#engine.write(() => {
+      const document = this.#writer.get(checkId(id));
+      if (document) this.#writer.remove(document);
+      return document !== undefined;
+    });
+  }
+
+  /** Removes the first match, and returns it, or `undefined`. */
+  removeOne(filter: Filter<T>, options?: { sort?: Sort<T> }): R | undefined {
+    checkOptions('removeOne', options, { sort: is.anything });
+    const query = this.#reader.compileTarget(filter, { sort: options?.sort, limit: 1 });
+    return this.#writeOne(() => {
+      const [document] = this.#reader.run('removeOne', query).documents;
+      return document && this.#writer.remove(document);
+    });
+  }
+
+  /** Returns how many it removed. The filter is required: `{}` matches everything. */
+  removeMany(filter: Filter<T>): number {
+    return this.#writeEach('removeMany', this.#reader.compileTarget(filter), (document) =>
+      this.#writer.remove(document),
+    );
+  }
+
+  /** Removes every document, and keeps the collection and its indexes. Returns the count. */
+  clear(): number {
+    return this.#writeEach('clear', { filter: EVERYTHING }, (document) => this.#writer.remove(document));
+  }
+
+  /** Moves a document to the end of another collection, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
+  move(id: IdOf<T>, collection: string | { readonly name: string }, options?: { overwrite?: boolean }): R {
+    if (collection instanceof Collection && collection.#engine !== this.#engine) {
+      const message = 'That collection belongs to another store. Insert the document there, then remove it here.';
+      throw new DaybookError('INVALID_ARGUMENT', message, { path: 'collection' });
+    }
+    const name = checkName('A collection name', collection instanceof Collection ? collection.name : collection);
+    return this.#transfer('move', id, this.#writerOf(name), id, options);
+  }
+
+  /** Adds a copy under a new id, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
+  copy(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): R {
+    return this.#transfer('copy', id, this.#writer, newId, options);
+  }
+
+  /**
+   * Gives a document a new id, which puts it last, and returns it. Hooks see a save and no removal.
+   * Throws `NOT_FOUND` or `DUPLICATE_KEY`.
+   */
+  rename(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): R {
+    return this.#transfer('rename', id, this.#writer, newId, options);
+  }
+
+  /**
+   * Stores an index, and returns its name. Repeating a definition writes nothing; other options replace it.
+   * Throws `DUPLICATE_KEY`, and leaves nothing behind, when a unique one meets duplicates.
+   */
+  createIndex(path: Path<T> | readonly Path<T>[], options?: { unique?: boolean; expireAfterMs?: number }): string {
+    return createIndex(this.#engine, this.name, path, options);
+  }
+
+  /** Takes the index's paths or its name. Returns whether there was one. */
+  dropIndex(path: string | readonly string[]): boolean {
+    return dropIndex(this.#engine, this.name, path);
+  }
+
+  /** Runs inside each write's transaction: its own writes join that, and a throw cancels it. Returns how to remove it. */
+  hook(event: 'beforeSave', hook: (document: WithId<T>, context: SaveContext<T>) => NotPromise): () => void;
+  hook(event: 'beforeRemove', hook: (document: WithId<T>) => NotPromise): () => void;
+  hook(event: 'beforeSave' | 'beforeRemove', hook: unknown): () => void {
+    this.#engine.checkOpen();
+    return this.#writer.hooks.add(event, hook);
+  }
+
+  /** Hydrates inside the transaction, so that a `hydrate` that throws changes nothing either. */
+  #writeOne(write: () => Doc | undefined): R | undefined {
+    return this.#engine.write(() => {
+      const document = write();
+      return document && this.#writer.output(document);
+    }) as R | undefined;
+  }
+
+  #writeEach(call: string, query: Query, write: (document: Doc) => unknown): number {
+    return this.#engine.write(() => {
+      const { documents } = this.#reader.run(call, query);
+      for (const document of this.#writer.current(documents)) write(document);
+      return documents.length;
+    });
+  }
+
+  #patch(id: unknown, compile: () => (target: Value) => Value): R {
+    const key = checkId(id);
+    const patch = at(this.name, key, compile);
+    return this.#writeOne(() => {
+      const previous = this.#writer.get(key);
+      if (!previous) throw notFound(this.name, key);
+      const next = at(this.name, key, () => patch(previous));
+      if (isFields(next)) return this.#writer.update(previous, next);
+      throw located(invalidUpdate(`The patch would turn the document into ${describe(next)}.`), this.name, key);
+    }) as R;
+  }
+
+  #transfer(call: string, from: unknown, target: Writer, to: unknown, options?: { overwrite?: boolean }): R {
+    checkOptions(call, options, { overwrite: is.boolean });
+    const [id, newId] = [checkId(from), checkId(to)];
+    return this.#writeOne(() => {
+      const document = this.#writer.get(id);
+      if (!document) throw notFound(this.name, id);
+      const occupant = target.get(newId);
+      if (occupant && !options?.overwrite)
+        throw idTaken(target.name, newId, 'To replace it, pass { overwrite: true }.');
+      if (target === this.#writer && id === newId) return document;
+      if (occupant) target.remove(occupant);
+      const current = this.#writer.get(id) ?? document;
+      if (call === 'rename') return target.rename(current, newId);
+      return target.insert({ ...(call === 'copy' ? current : this.#writer.remove(current)), _id: newId });
+    }) as R;
+  }
+}
+
+refuseSurplusArguments(Collection);

@@ -1,0 +1,88 @@
+import { performance } from 'node:perf_hooks';
+import { checkOptions, is, rule } from '../../document/arguments';
+import type { Doc } from '../../document/value';
+import { compileCollation } from '../../query/collation';
+import { candidates, execute, type Outcome, type Query } from '../../query/execute';
+import { compileFilter, compileOptionalFilter, type CompiledFilter } from '../../query/filter/filter';
+import { compileSort } from '../../query/sort';
+import { Table } from '../../query/table';
+import type { Engine } from '../engine/engine';
+import { at } from '../errors';
+
+export const LIMIT = rule('a whole number, 0 or more', (value) => value === Infinity || is.count.accepts(value));
+const FIND_OPTIONS = {
+  sort: is.anything,
+  skip: is.count,
+  limit: LIMIT,
+  select: is.anything,
+  join: is.object,
+  collation: is.object,
+};
+const EMPTY = new Table();
+
+export interface QueryOptions {
+  sort?: unknown;
+  skip?: number;
+  limit?: number;
+  collation?: unknown;
+}
+
+/** Finds a collection's stored documents. Call it inside a read or a transaction. */
+export class Reader {
+  readonly #engine: Engine;
+  readonly #name: string;
+  readonly #now = (): number => this.#engine.now;
+
+  constructor(engine: Engine, name: string) {
+    this.#engine = engine;
+    this.#name = name;
+  }
+
+  /** For reads, where no filter means all documents. */
+  compileFind(call: string, filter: unknown, options?: QueryOptions): Query {
+    checkOptions(call, options, FIND_OPTIONS);
+    return at(this.#name, undefined, () => withOptions(compileOptionalFilter(filter), options));
+  }
+
+  /** For writes, where a missing filter is an error. */
+  compileTarget(filter: unknown, options?: QueryOptions): Query {
+    return at(this.#name, undefined, () => withOptions(compileFilter(filter), options));
+  }
+
+  run(call: string, query: Query): Outcome {
+    const startMs = performance.now();
+    const outcome = execute(this.#table(), query, this.#now);
+    this.#engine.reporter.query(call, this.#name, query.filter.condition, outcome, performance.now() - startMs);
+    return outcome;
+  }
+
+  /** The query's documents as they are now, with the filter run only as each is asked for. `pool` holds them all. */
+  lazily(query: Query): { pool: Doc[]; documents: Iterable<Doc> } {
+    if (query.sorter) {
+      const { documents } = this.run('iterate', query);
+      return { pool: documents, documents };
+    }
+    const startMs = performance.now();
+    const { documents, index, accepts } = candidates(this.#table(), query.filter, this.#engine.now);
+    const outcome = { documents, index, examined: documents.length };
+    this.#engine.reporter.query('iterate', this.#name, query.filter.condition, outcome, performance.now() - startMs);
+    return { pool: documents, documents: slice(documents, accepts, query.skip ?? 0, query.limit ?? Infinity) };
+  }
+
+  #table(): Table {
+    return this.#engine.state.table(this.#name) ?? EMPTY;
+  }
+}
+
+function withOptions(filter: CompiledFilter, options: QueryOptions | undefined): Query {
+  const sorter = options && compileSort(options.sort, compileCollation(options.collation));
+  return { filter, sorter, skip: options?.skip, limit: options?.limit };
+}
+
+function* slice(documents: Doc[], accepts: (document: Doc) => boolean, skip: number, limit: number): Generator<Doc> {
+  let matches = 0;
+  for (const document of documents) {
+    if (matches >= skip + limit) return;
+    if (accepts(document) && ++matches > skip) yield document;
+  }
+}

@@ -1,0 +1,169 @@
+import { types } from 'node:util';
+import { admitFields } from '../../document/admit';
+import { refusePromise } from '../../document/arguments';
+import { copy } from '../../document/copy';
+import { formatPath } from '../../document/path';
+import { describe, getField, setField, withoutField, type Doc, type Fields } from '../../document/value';
+import { DaybookError, quote } from '../../errors';
+import type { StandardSchema } from '../types';
+import { at, located } from '../errors';
+
+interface Issue {
+  path: string;
+  message: string;
+  /** What the branches of a union said. */
+  branches?: Issue[];
+}
+
+type Verdict = { value: unknown; issues?: undefined } | { issues: Issue[] };
+
+interface StandardIssue {
+  message: string;
+  path?: (PropertyKey | { key: PropertyKey })[];
+  /** Outside the standard: where zod and valibot keep the complaints of a union's branches. */
+  errors?: unknown;
+  issues?: unknown;
+}
+
+interface StandardResult {
+  value?: unknown;
+  issues?: StandardIssue[];
+}
+
+interface AjvError {
+  instancePath?: string;
+  message?: string;
+  params?: { missingProperty?: string; additionalProperty?: string; unevaluatedProperty?: string };
+}
+
+const MADE_UP_KEY = 'daybookdbProbe';
+const ISSUES_SHOWN = 5;
+const MESSAGE_LENGTH = 300;
+
+export function isStandardSchema(value: unknown): value is StandardSchema {
+  return typeof (value as Partial<StandardSchema> | null | undefined)?.['~standard']?.validate === 'function';
+}
+
+/** A collection's schema, whichever library it comes from. */
+export class Schema {
+  readonly #judge: (document: Fields) => Verdict;
+  /** The store's own fields that this schema would refuse as unknown, and so is not shown. */
+  #hidden: string[] = [];
+
+  constructor(schema: StandardSchema | ((document: Fields) => unknown)) {
+    this.#judge = isStandardSchema(schema)
+      ? (document) => askStandard(schema, document)
+      : (document) => askFunction(schema, document);
+  }
+
+  /** Returns what is to be stored, with the `managed` fields kept. Throws `VALIDATION_FAILED`. */
+  apply(collection: string, document: Doc, managed: readonly string[]): Fields {
+    let hidden = this.#hidden.filter((key) => managed.includes(key));
+    let verdict = this.#judge(hidden.reduce(withoutField, document));
+    if (verdict.issues) {
+      hidden = this.#unknownTo(document, managed);
+      if (hidden.join() !== this.#hidden.join()) verdict = this.#judge(hidden.reduce(withoutField, document));
+      if (verdict.issues) throw located(failure(verdict.issues), collection, document._id);
+      this.#hidden = hidden;
+    }
+    const { value } = verdict;
+    const output = at(collection, document._id, () => admitFields(value, 'VALIDATION_FAILED', "A schema's output"));
+    for (const key of managed) {
+      const kept = getField(document, key);
+      if (kept !== undefined && !Object.hasOwn(output, key)) output[key] = kept;
+    }
+    return output;
+  }
+
+  /**
+   * Libraries have no common way to say "unknown field". But a schema that does not name a field complains about it
+   * in the very words that it has for a made-up one.
+   */
+  #unknownTo(document: Fields, managed: readonly string[]): string[] {
+    const hidden: string[] = [];
+    let rest = document;
+    // In the document's order, since some libraries stop at the first unknown field.
+    for (const key of Object.keys(document).filter((each) => managed.includes(each))) {
+      const { issues } = this.#judge(rest);
+      if (!issues) break;
+      const renamed: Fields = {};
+      for (const other of Object.keys(rest)) setField(renamed, other === key ? MADE_UP_KEY : other, rest[other]);
+      const echo = JSON.stringify(this.#judge(renamed).issues ?? []);
+      if (!echo.includes(MADE_UP_KEY) || echo.replaceAll(MADE_UP_KEY, key) !== JSON.stringify(issues)) continue;
+      hidden.push(key);
+      rest = withoutField(rest, key);
+    }
+    return hidden;
+  }
+}
+
+function askStandard(schema: StandardSchema, document: Fields): Verdict {
+  const result = refusePromise(
+    schema['~standard'].validate(copy(document)),
+    'A schema',
+    'INVALID_ARGUMENT',
+  ) as StandardResult;
+  return result.issues ? { issues: Array.from(result.issues, fromStandard) } : { value: result.value };
+}
+
+function fromStandard({ message, path, errors, issues }: StandardIssue): Issue {
+  const keys = Array.from(path ?? [], (step) => String(typeof step === 'object' ? step.key : step));
+  const issue: Issue = { path: formatPath(keys), message: String(message) };
+  const branches = errors ?? issues;
+  if (Array.isArray(branches)) issue.branches = (branches.flat() as StandardIssue[]).map(fromStandard);
+  return issue;
+}
+
+function askFunction(validate: (document: Fields) => unknown, document: Fields): Verdict {
+  const result = refusePromise(validate(copy(document)), 'A schema', 'INVALID_ARGUMENT');
+  const issues = issuesIn(result, document);
+  if (issues) return { issues };
+  if (result || result === undefined) return { value: document };
+  const { errors } = validate as { errors?: AjvError[] | null };
+  return {
+    issues: Array.isArray(errors)
+      ? errors.map(fromAjv)
+      : [{ path: '', message: `it returned ${result === false ? 'false' : describe(result)}` }],
+  };
+}
+
+/** An error, or what `safeParse` gives for a failure, is truthy and yet a refusal. */
+function issuesIn(result: unknown, document: Fields): Issue[] | undefined {
+  if (types.isNativeError(result)) return [{ path: '', message: result.message }];
+  const issues = failureIn(result);
+  if (!issues) return undefined;
+  // `parse` returns the document, which may itself be the record of a failure, and then has the same complaints.
+  const own = failureIn(document);
+  const isEcho = own?.length === issues.length && own.every((issue, i) => issue?.message === issues[i]?.message);
+  return isEcho ? undefined : issues.map(fromStandard);
+}
+
+function failureIn(value: unknown): StandardIssue[] | undefined {
+  const outcome = value as (StandardResult & { success?: unknown; error?: StandardResult | null }) | null | undefined;
+  const issues = outcome?.success === false ? (outcome.issues ?? outcome.error?.issues) : undefined;
+  return Array.isArray(issues) && issues.length > 0 ? issues : undefined;
+}
+
+function fromAjv({ instancePath = '', message = 'is not valid', params }: AjvError): Issue {
+  const keys = instancePath
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const field = params?.missingProperty ?? params?.additionalProperty ?? params?.unevaluatedProperty;
+  return { path: formatPath(field === undefined ? keys : [...keys, field]), message };
+}
+
+/** A library's message may repeat a user's key or value, at any length and with control characters. */
+function printable(message: string): string {
+  return quote(message, MESSAGE_LENGTH).slice(1, -1).replaceAll('\\"', '"');
+}
+
+function failure(issues: Issue[]): DaybookError {
+  const lines = issues
+    .slice(0, ISSUES_SHOWN)
+    .map(({ path, message }) => (path === '' ? printable(message) : `${quote(path)}: ${printable(message)}`));
+  if (issues.length > ISSUES_SHOWN) lines.push(`and ${issues.length - ISSUES_SHOWN} more`);
+  const path = issues.find((issue) => issue.path !== '')?.path;
+  const message = `The schema refuses the document: ${lines.join('; ')}.`;
+  return new DaybookError('VALIDATION_FAILED', message, path === undefined ? {} : { path }, { cause: issues });
+}

@@ -1,0 +1,35 @@
+import type { Commit, Content } from '../../storage/format/operation';
+import type { Replica } from '../../storage/replica';
+import { changesBetween, changesOf } from './changes';
+import { State, type Effect } from './state';
+import type { Watchers } from './watchers';
+
+/** Holds the state that mirrors the files, and queues other processes' commits for the watchers. */
+export class Mirror implements Replica<State> {
+  content = new State();
+  watchers: Watchers | undefined;
+
+  blank(): State {
+    return new State();
+  }
+
+  /** The commits in between are no longer on disk, so watchers get their net effect as one. */
+  replace(content: State, seq: number): void {
+    const old = this.content;
+    this.content = content;
+    this.watchers?.enqueue(seq, Date.now(), () => changesBetween(old, content), true);
+  }
+
+  follow({ seq, time }: Commit, apply: (content: Pick<Content, 'apply'>) => void): void {
+    const state = this.content;
+    const effects: Effect[] = [];
+    try {
+      apply({ apply: (operation) => state.apply(operation, effects) });
+    } catch (error) {
+      state.undo(effects, 0);
+      throw error;
+    }
+    state.tidyAfter(effects);
+    this.watchers?.enqueue(seq, time, () => changesOf(effects), true);
+  }
+}

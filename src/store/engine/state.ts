@@ -1,0 +1,182 @@
+import { applyEdits } from '../../document/apply-edits';
+import type { Doc, Id, Value } from '../../document/value';
+import { quote } from '../../errors';
+import { Table } from '../../query/table';
+import type { Content, Image, Operation, TableName } from '../../storage/format/operation';
+
+/** What an operation did, with enough to undo it and to tell watchers. */
+export type Effect = DocumentEffect | StructureEffect;
+
+export interface DocumentEffect {
+  undo?: undefined;
+  name: TableName;
+  table: Table;
+  slot: number;
+  before: Doc | undefined;
+  after: Doc | undefined;
+  highestIdBefore: number;
+}
+
+export interface StructureEffect {
+  undo(): void;
+  /** The documents that left a collection with its name, and the name that they went to. */
+  moved?: { documents: Doc[]; from: string; to?: string };
+}
+
+/** Everything in a store. One function, `apply`, changes it: for live writes and for replay alike. */
+export class State implements Content {
+  readonly collections = new Map<string, Table>();
+  /** Holds `{ _id: key, value, expiresAt? }` for each key. */
+  readonly kv = new Table();
+  readonly sequences = new Map<string, number>();
+  readonly migrations = new Map<string, true>();
+  readonly settings = new Map<string, Value>();
+  #expiring: TableName[] | undefined;
+
+  constructor() {
+    this.kv.addIndex({ paths: ['expiresAt'], unique: false, expireAfterMs: 0 });
+  }
+
+  get keepHistoryMs(): number {
+    return Number(this.settings.get('keepHistoryMs') ?? 0);
+  }
+
+  table(name: TableName): Table | undefined {
+    return name === null ? this.kv : this.collections.get(name);
+  }
+
+  /** The tables in which something may expire. Every commit asks, so it is worked out only when the structure changes. */
+  expiringTables(): TableName[] {
+    return (this.#expiring ??= [
+      null,
+      ...[...this.collections].filter(([, table]) => table.expiring.length > 0).map(([name]) => name),
+    ]);
+  }
+
+  /** Sorted, so that the list does not depend on the store's history. */
+  collectionNames(): string[] {
+    return [...this.collections.keys()].sort();
+  }
+
+  /** Given `effects`, it adds to them what it did. Without, nothing can be undone later, so it tidies as it goes. */
+  apply(operation: Operation, effects?: Effect[]): void {
+    switch (operation[0]) {
+      case 'put': {
+        const [, name, document] = operation;
+        const table = this.table(name) ?? this.#create(name as string, effects);
+        return this.#place(name, table, table.slotOf(document._id) ?? table.rows.length, document, effects);
+      }
+      case 'patch': {
+        const [, name, id, edits] = operation;
+        const table = this.#existing(name);
+        const slot = slotOf(table, id);
+        return this.#place(name, table, slot, applyEdits(table.rows[slot] as Doc, edits) as Doc, effects);
+      }
+      case 'remove': {
+        const table = this.#existing(operation[1]);
+        this.#place(operation[1], table, slotOf(table, operation[2]), undefined, effects);
+        if (!effects) table.tidy();
+        return;
+      }
+      case 'create':
+        this.#create(operation[1], effects).highestId = operation[2] ?? 0;
+        return;
+      case 'drop':
+        return this.#move(operation[1], undefined, effects);
+      case 'rename':
+        return this.#move(operation[1], operation[2], effects);
+      case 'index':
+      case 'unindex': {
+        const table = this.#existing(operation[1]);
+        const before = table.indexes;
+        this.#expiring = undefined;
+        if (operation[0] === 'index') table.addIndex(operation[2]);
+        else table.setIndexes(before.filter((index) => index !== table.indexOn(operation[2])));
+        effects?.push({ undo: () => table.setIndexes(before) });
+        return;
+      }
+      case 'sequence':
+        return assign(this.sequences, operation[1], operation[2], effects);
+      case 'migration':
+        return assign(this.migrations, operation[1], true, effects);
+      case 'setting':
+        return assign(this.settings, operation[1], operation[2], effects);
+      default:
+        throw new Error(`the operation ${quote(String(operation[0]))} is unknown`);
+    }
+  }
+
+  /** Undoes the effects after the first `keep`, newest first. */
+  undo(effects: Effect[], keep: number): void {
+    while (effects.length > keep) {
+      const effect = effects.pop() as Effect;
+      if (effect.undo) {
+        effect.undo();
+        this.#expiring = undefined;
+        continue;
+      }
+      effect.table.place(effect.slot, effect.before);
+      effect.table.highestId = effect.highestIdBefore;
+      if (!effect.before) effect.table.rows.pop();
+    }
+  }
+
+  /** Ends a transaction: once nothing will be undone, emptied slots can go. */
+  tidyAfter(effects: readonly Effect[]): void {
+    for (const effect of effects) if (!effect.undo && !effect.after) effect.table.tidy();
+  }
+
+  /** Cheap, because stored documents never change: only the lists of them are copied. */
+  capture(): Image {
+    const operations: Operation[] = [];
+    const tables: Image['tables'] = [{ name: null, documents: this.kv.rows.slice() }];
+    for (const [name, value] of this.settings) operations.push(['setting', name, value]);
+    for (const [name, last] of this.sequences) operations.push(['sequence', name, last]);
+    for (const name of this.migrations.keys()) operations.push(['migration', name]);
+    for (const [name, table] of this.collections) {
+      operations.push(['create', name, table.highestId]);
+      for (const { spec } of table.indexes) operations.push(['index', name, spec]);
+      tables.push({ name, documents: table.rows.slice() });
+    }
+    return { operations, tables };
+  }
+
+  #place(name: TableName, table: Table, slot: number, after: Doc | undefined, effects: Effect[] | undefined): void {
+    const before = slot < table.rows.length ? table.rows[slot] : undefined;
+    table.place(slot, after);
+    effects?.push({ name, table, slot, before, after, highestIdBefore: table.highestId });
+    if (typeof after?._id === 'number' && after._id > table.highestId) table.highestId = after._id;
+  }
+
+  #existing(name: TableName): Table {
+    const table = this.table(name);
+    if (!table) throw new Error(`the collection ${quote(String(name))} does not exist`);
+    return table;
+  }
+
+  #create(name: string, effects: Effect[] | undefined, table = new Table()): Table {
+    if (this.collections.has(name)) throw new Error(`the collection ${quote(name)} exists already`);
+    assign(this.collections, name, table, effects);
+    return table;
+  }
+
+  #move(from: string, to: string | undefined, effects: Effect[] | undefined): void {
+    const table = this.#existing(from);
+    if (to !== undefined) this.#create(to, effects, table);
+    this.collections.delete(from);
+    this.#expiring = undefined;
+    effects?.push({ undo: () => this.collections.set(from, table), moved: { documents: table.documents(), from, to } });
+  }
+}
+
+function slotOf(table: Table, id: Id): number {
+  const slot = table.slotOf(id);
+  if (slot === undefined) throw new Error(`the document ${quote(id)} does not exist`);
+  return slot;
+}
+
+function assign<T>(map: Map<string, T>, key: string, value: T, effects: Effect[] | undefined): void {
+  const before = map.get(key);
+  map.set(key, value);
+  effects?.push({ undo: () => (before === undefined ? map.delete(key) : map.set(key, before)) });
+}

@@ -1,0 +1,98 @@
+import { types } from 'node:util';
+import { checkArgument, is } from '../../document/arguments';
+import { messageOf } from '../../errors';
+import type { Matcher } from '../../query/filter/match';
+import { toEvent, type StoredChange } from './changes';
+import type { ChangeEvent, CommitEvent } from '../types/events';
+import type { Reporter } from '../logger';
+
+interface Announcement {
+  seq: number;
+  time: number;
+  changes: StoredChange[];
+}
+
+type Watcher = (commit: Announcement) => void;
+
+/** Tells listeners about commits, in order, each with copies of its own. */
+export class Watchers {
+  readonly #reporter: Reporter;
+  readonly #watchers = new Set<Watcher>();
+  readonly #queue: { commit: Announcement; audience: Watcher[]; waits: boolean }[] = [];
+  #delivering = false;
+
+  constructor(reporter: Reporter) {
+    this.#reporter = reporter;
+  }
+
+  watchCommits(listener: (commit: CommitEvent) => unknown): () => void {
+    checkArgument('listener', listener, is.function);
+    return this.#add(({ seq, time, changes }) => {
+      this.#guard(() => listener({ seq, time: new Date(time), changes: changes.map(toEvent) }));
+    });
+  }
+
+  watchCollection(name: string, listener: (change: ChangeEvent) => unknown, matches: Matcher): () => void {
+    checkArgument('listener', listener, is.function);
+    const watcher: Watcher = ({ changes }) => {
+      for (const change of changes) {
+        if (change.name !== name || !this.#watchers.has(watcher)) continue;
+        const { before, after } = change;
+        this.#guard(() => ((before && matches(before)) || (after && matches(after))) && listener(toEvent(change)));
+      }
+    };
+    return this.#add(watcher);
+  }
+
+  /** Holds a commit back until `deliver`, so that no listener runs while the lock is held. */
+  enqueue(seq: number, time: number, changes: () => StoredChange[], isForeign = false): void {
+    if (this.#watchers.size === 0) return;
+    // A listener that reads brings in more of the others' commits. Those wait for the next delivery, or a busy writer
+    // could keep this one going for ever.
+    const waits = isForeign && this.#delivering;
+    this.#queue.push({ commit: { seq, time, changes: changes() }, audience: [...this.#watchers], waits });
+  }
+
+  deliver(): void {
+    // A listener may write. That commit waits in the queue until every listener has heard of this one.
+    if (this.#queue.length === 0 || this.#delivering) return;
+    this.#delivering = true;
+    for (const entry of this.#queue) entry.waits = false;
+    let delivered = 0;
+    try {
+      for (const { commit, audience, waits } of this.#queue) {
+        if (waits) break;
+        delivered++;
+        for (const watcher of audience) if (this.#watchers.has(watcher)) watcher(commit);
+      }
+    } finally {
+      this.#queue.splice(0, delivered);
+      this.#delivering = false;
+    }
+  }
+
+  #add(watcher: Watcher): () => void {
+    this.#watchers.add(watcher);
+    return () => void this.#watchers.delete(watcher);
+  }
+
+  #guard(call: () => unknown): void {
+    const report = (error: unknown): void =>
+      this.#reporter.error(`A watch listener failed; the commit stands. ${reasonOf(error)}`);
+    try {
+      const result = call();
+      if (types.isPromise(result)) result.catch(report);
+    } catch (error) {
+      report(error);
+    }
+  }
+}
+
+/** Even describing what was thrown can throw, which would fail a committed write and jam the queue for good. */
+function reasonOf(error: unknown): string {
+  try {
+    return messageOf(error);
+  } catch {
+    return 'It threw something that is no error.';
+  }
+}

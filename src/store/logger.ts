@@ -1,0 +1,57 @@
+import { types } from 'node:util';
+import { formatPath } from '../document/path';
+import { quote } from '../errors';
+import type { Condition } from '../query/filter/parsed-condition';
+import type { Outcome } from '../query/execute';
+import type { Logger, MemoryOptions } from './options';
+
+/** The user's logger, with the default for what it lacks. A logger that throws must not fail a write. */
+export class Reporter {
+  readonly #logger: Logger;
+
+  readonly #slowQueryMs: number;
+
+  constructor({ logger = {}, slowQueryMs = 500 }: MemoryOptions) {
+    this.#logger = logger;
+    this.#slowQueryMs = slowQueryMs;
+  }
+
+  /** Names the filter's paths but not its values, which do not belong in a log. */
+  query(call: string, collection: string, condition: Condition | undefined, outcome: Outcome, tookMs: number): void {
+    const slow = tookMs >= this.#slowQueryMs;
+    if (!slow && !this.#logger.debug) return;
+    const paths = condition && [...new Set(pathsOf(condition))];
+    const filter = paths?.length === 0 ? 'with no filter' : `by ${paths ? quote(paths.join(', ')) : 'a function'}`;
+    const way = outcome.index === null ? 'no index' : `the index ${quote(outcome.index)}`;
+    const counts = `examined ${outcome.examined} and returned ${outcome.documents.length}`;
+    const message = `${call} in ${quote(collection)} ${filter} used ${way}, ${counts} in ${tookMs.toFixed(1)} ms.`;
+    if (this.#logger.debug) this.#report('debug', message);
+    if (slow) this.warn(`Slow query: ${message} See createIndex and explain, or raise slowQueryMs.`);
+  }
+
+  error(message: string): void {
+    if (this.#logger.error) this.#report('error', message);
+    else this.warn(message);
+  }
+
+  warn(message: string): void {
+    this.#report(this.#logger.warn ? 'warn' : undefined, message);
+  }
+
+  #report(level: keyof Logger | undefined, message: string): void {
+    try {
+      if (level) {
+        const result: unknown = this.#logger[level]?.(message);
+        if (types.isPromise(result)) result.catch(() => this.#report(undefined, message));
+        return;
+      }
+    } catch {
+      // The default below still gets the message out.
+    }
+    process.emitWarning(message, 'DaybookWarning');
+  }
+}
+
+function pathsOf(condition: Condition): string[] {
+  return condition.op === 'field' ? [formatPath(condition.keys)] : condition.conditions.flatMap(pathsOf);
+}

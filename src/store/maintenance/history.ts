@@ -1,0 +1,91 @@
+import { checkId, checkName, checkOptions, is } from '../../document/arguments';
+import type { Id } from '../../document/value';
+import { codeOf, DaybookError } from '../../errors';
+import { baseAt } from '../../storage/read/starting-points';
+import { Chain } from '../../storage/read/journal-chain';
+import { ioError } from '../../storage/errors';
+import type { Folder } from '../../storage/folder';
+import type { Operation } from '../../storage/format/operation';
+import { runAsync, type Task } from '../../storage/platform/task';
+import { withSteadyListing } from '../../storage/read/replay';
+import { changesOf, toEvent, type StoredChange } from '../engine/changes';
+import type { CommitEvent, HistoryOptions } from '../types/events';
+import { POINT } from '../options';
+import { State, type Effect } from '../engine/state';
+
+export function checkHistoryOptions(options: HistoryOptions | undefined): HistoryOptions {
+  checkOptions('history', options, { collection: is.either(is.string, is.oneOf(null)), id: is.anything, since: POINT });
+  if (typeof options?.collection === 'string') checkName('A collection name', options.collection);
+  if (options?.id !== undefined) checkId(options.id);
+  return { ...options };
+}
+
+/** The journal records effects and not whole documents, so `before` and `after` come from replaying it into a second state. */
+export async function* readHistory(
+  folder: Folder | undefined,
+  lastSeq: number,
+  options: HistoryOptions,
+): AsyncGenerator<CommitEvent> {
+  if (!folder) return;
+  const { since } = options;
+  let chain: Chain | undefined;
+  let state = new State();
+  try {
+    chain = await runAsync(
+      withSteadyListing(folder, (listing) => {
+        state = new State();
+        // A base begun in the very millisecond asked for could hide a commit made in it.
+        const point = typeof since === 'object' ? new Date(since.getTime() - 1) : since;
+        return Chain.open(
+          folder,
+          baseAt(folder, listing, point),
+          { apply: (operation) => apply(state, operation) },
+          'read',
+        );
+      }),
+    );
+    for (let event; (event = await runAsync(nextEvent(chain, state, lastSeq, options)));) yield event;
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT') throw ioError(error, 'read the history of', folder.path);
+    const message =
+      'A compaction removed the rest of the history while it was being read. To keep it, set keepHistoryMs.';
+    throw new DaybookError('NOT_FOUND', message, { file: folder.path }, { cause: error });
+  } finally {
+    chain?.close();
+  }
+}
+
+function* nextEvent(
+  chain: Chain,
+  state: State,
+  lastSeq: number,
+  { collection, id, since }: HistoryOptions,
+): Task<CommitEvent | undefined> {
+  while (chain.seq < lastSeq) {
+    const commit = yield* chain.next();
+    if (!commit) break;
+    const wanted = typeof since === 'object' ? commit.time >= since.getTime() : commit.seq > (since ?? 0);
+    const effects: Effect[] | undefined = wanted ? [] : undefined;
+    yield* chain.apply(commit, { apply: (operation) => apply(state, operation, effects) });
+    if (!effects) continue;
+    state.tidyAfter(effects);
+    const changes = changesOf(effects).filter((change) => concerns(change, collection, id));
+    const filtered = collection !== undefined || id !== undefined;
+    if (changes.length > 0 || !filtered)
+      return { seq: commit.seq, time: new Date(commit.time), changes: changes.map(toEvent) };
+  }
+  return undefined;
+}
+
+function concerns(
+  { name, before, after }: StoredChange,
+  collection: string | null | undefined,
+  id: Id | undefined,
+): boolean {
+  return (collection === undefined || name === collection) && (id === undefined || (before ?? after)?._id === id);
+}
+
+/** Nothing queries this state, so it needs no indexes. */
+function apply(state: State, operation: Operation, effects?: Effect[]): void {
+  if (operation[0] !== 'index') state.apply(operation, effects);
+}

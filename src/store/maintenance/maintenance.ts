@@ -1,0 +1,125 @@
+import { resolve } from 'node:path';
+import { checkArgument, checkOptions, is } from '../../document/arguments';
+import { DaybookError } from '../../errors';
+import { writeOver } from '../../storage/install/backup';
+import { withIoErrors } from '../../storage/errors';
+import { Folder } from '../../storage/folder';
+import { Keyring } from '../../storage/format/keyring';
+import type { Image } from '../../storage/format/operation';
+import { askOwner } from '../../storage/lock/requests';
+import { nodePlatform } from '../../storage/platform/node-platform';
+import type { Platform } from '../../storage/platform/platform';
+import { runAsync, type Task } from '../../storage/platform/task';
+import { ReadOnlyLog } from '../../storage/read-only-log';
+import { rekeyFolder } from '../../storage/install/rekey';
+import type { CompactResult } from '../../storage/results';
+import { Mirror } from '../engine/memory-replica';
+import { open } from '../open';
+import {
+  checkKey,
+  checkOpenOptions,
+  KEY,
+  LOCK_TIMEOUT_MS,
+  POINT,
+  SHARED_LOCK_TIMEOUT_MS,
+  type OpenOptions,
+} from '../options';
+
+export type CompactOptions = Pick<OpenOptions, 'encryptionKey' | 'lockTimeoutMs' | 'logger'>;
+
+export type RestoreOptions = Pick<OpenOptions, 'at' | 'encryptionKey' | 'lockTimeoutMs'>;
+
+export interface RestoreResult {
+  /** The last commit in the restored store. */
+  seq: number;
+  /** Where the store that was in the target has been set aside. It opens like any other, and is yours to delete. */
+  replaced: string | undefined;
+}
+
+/** Leave a key out, or pass `null`, for a plain store. `undefined` is refused, so that an unset variable decrypts nothing. */
+export interface RekeyOptions {
+  from?: string | Uint8Array | null;
+  to?: string | Uint8Array | null;
+  lockTimeoutMs?: number;
+}
+
+/**
+ * Compacts the store in a folder, and resolves to the bytes before and after. A live owner is asked to do it, and a
+ * shared store is joined. Rejects with `LOCKED` if the owner gives no sign for `lockTimeoutMs` (10 s), or as `open` does.
+ */
+export async function compact(dir: string, options?: CompactOptions): Promise<CompactResult> {
+  checkArgument('dir', dir, is.folder);
+  checkOptions('compact', options, { encryptionKey: is.anything, lockTimeoutMs: is.anything, logger: is.anything });
+  const { encryptionKey, lockTimeoutMs = SHARED_LOCK_TIMEOUT_MS } = checkOpenOptions(options);
+  const folder = new Folder(nodePlatform, resolve(dir), new Keyring(encryptionKey));
+  const answer = await runAsync(withIoErrors('compact', folder.path, askLiveOwner(folder, lockTimeoutMs)));
+  if (answer) return answer;
+  const db = await open(dir, { ...options, shared: true, create: false, compaction: false });
+  try {
+    return await db.compact();
+  } finally {
+    await db.close();
+  }
+}
+
+/**
+ * Makes `dir` hold the content of the store `from`, as it is or as it was `at` a point, in one step. The two may be
+ * the same folder. Rejects with `LOCKED` while `dir` is open, `NOT_FOUND` for a point that is not kept, or as `open` does.
+ */
+export function restore(from: string, dir: string, options?: RestoreOptions): Promise<RestoreResult> {
+  return runAsync(restoreOn(nodePlatform, from, dir, options));
+}
+
+/**
+ * Adds, changes or removes a closed store's key, for history and side files too, in one step.
+ * Rejects with `WRONG_KEY`, `LOCKED` or `CORRUPT`, and then has changed nothing.
+ */
+export function rekey(dir: string, options: RekeyOptions): Promise<void> {
+  return runAsync(rekeyOn(nodePlatform, dir, options));
+}
+
+function* askLiveOwner(folder: Folder, timeoutMs: number): Task<CompactResult | undefined> {
+  folder.check(false);
+  yield* folder.unlock();
+  return yield* askOwner(folder, timeoutMs);
+}
+
+/** @internal */
+export function* restoreOn(
+  platform: Platform,
+  from: string,
+  dir: string,
+  options?: RestoreOptions,
+): Task<RestoreResult> {
+  checkArgument('from', from, is.folder);
+  checkArgument('dir', dir, is.folder);
+  checkOptions('restore', options, { at: POINT, encryptionKey: is.anything, lockTimeoutMs: is.amount });
+  const source = new Folder(platform, resolve(from), new Keyring(checkKey(options, 'encryptionKey')));
+  const mirror = new Mirror();
+  const log = yield* ReadOnlyLog.open(source, mirror, options?.at);
+  const capture = (): { image: Image; seq: number } => {
+    log.sharing?.catchUp();
+    log.closeNow();
+    return { image: mirror.content.capture(), seq: log.seq };
+  };
+  try {
+    const replaced = yield* writeOver(source.at(resolve(dir)), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
+    return { seq: log.seq, replaced };
+  } finally {
+    log.closeNow();
+  }
+}
+
+/** @internal */
+export function* rekeyOn(platform: Platform, dir: string, options: RekeyOptions): Task<void> {
+  checkArgument('dir', dir, is.folder);
+  checkArgument('options', options, is.object);
+  checkOptions('rekey', options, { from: is.anything, to: is.anything, lockTimeoutMs: is.amount });
+  const [from, to] = (['from', 'to'] as const).map((name) =>
+    options[name] === null ? undefined : checkKey(options, name),
+  );
+  if (!from && !to)
+    throw new DaybookError('INVALID_ARGUMENT', `rekey needs "from", "to" or both, each ${KEY.expected}.`);
+  const folder = new Folder(platform, resolve(dir), new Keyring(from));
+  yield* rekeyFolder(folder, new Keyring(to), options.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
+}

@@ -1,0 +1,168 @@
+import { resolve } from 'node:path';
+import { checkArgument, is } from '../../document/arguments';
+import { stringify } from '../../document/encode';
+import type { Id, Value } from '../../document/value';
+import { messageOf } from '../../errors';
+import { rivalsOf } from '../../query/indexes/unique';
+import type { Table } from '../../query/table';
+import { writeBackup } from '../../storage/install/backup';
+import { withIoErrors } from '../../storage/errors';
+import type { Folder } from '../../storage/folder';
+import type { Operation, TableName } from '../../storage/format/operation';
+import { refuseOccupied } from '../../storage/install/install';
+import { runAsync, type Task } from '../../storage/platform/task';
+import type { Finding, Loss, RepairReport } from '../../storage/salvage/reports';
+import { Salvage, type Receiver } from '../../storage/salvage/salvage';
+import { findSources, refuseUnreadable } from '../../storage/salvage/sources';
+import type { OpenOptions } from '../options';
+import { State } from '../engine/state';
+import { countDocuments, folderToRead, readSteadily } from './verify';
+
+export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;
+
+/**
+ * Writes all that is readable in `dir` to a new store under the same key, and resolves to what is lost or in doubt.
+ * `dir` is left as it is. Rejects with `INVALID_ARGUMENT` unless `outDir` is absent or empty, with `CORRUPT` when an
+ * encrypted store has no header left, or as `verify` does.
+ */
+export async function repair(dir: string, outDir: string, options?: RepairOptions): Promise<RepairReport> {
+  const folder = folderToRead('repair', dir, options);
+  checkArgument('outDir', outDir, is.folder);
+  const hasKey = options?.encryptionKey !== undefined;
+  return runAsync(withIoErrors('repair', folder.path, repairFolder(folder, folder.at(resolve(outDir)), hasKey)));
+}
+
+function* repairFolder(folder: Folder, target: Folder, hasKey: boolean): Task<RepairReport> {
+  refuseOccupied(target);
+  function* read(): Task<{ receiver: Ledger; seq: number; findings: Finding[] }> {
+    const findings: Finding[] = [];
+    const sources = yield* findSources(folder, folder.list(), findings);
+    refuseUnreadable(folder, sources, hasKey);
+    return { findings, ...(yield* new Salvage(folder, sources, findings, () => new Ledger()).read()) };
+  }
+  const { receiver, seq, findings } = yield* readSteadily(folder, read, (result) => result.receiver.lost.length === 0);
+  const { state, lost, skipped } = receiver;
+  const report: RepairReport = {
+    seq,
+    documents: countDocuments(state),
+    lost,
+    suspect: receiver.suspects(),
+    skipped,
+    duplicates: duplicatesIn(state),
+    sequences: receiver.doubtfulSequences(),
+    findings: [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()],
+  };
+  yield* writeBackup(target, state.capture(), seq);
+  return report;
+}
+
+/** Builds the content from what was read, and keeps account of what a loss puts in doubt. */
+class Ledger implements Receiver {
+  readonly state = new State();
+  readonly lost: Loss[] = [];
+  readonly skipped: RepairReport['skipped'] = [];
+  /** By table, so that the marks follow a rename. */
+  readonly #suspect = new WeakMap<Table, Set<Id>>();
+  /** The documents inserted since the last lost commit, which owe nothing to it. Unset until one is lost. */
+  #inserted: WeakMap<Table, Set<Id>> | undefined;
+  #doubtfulSequences = new Set<string>();
+
+  lose(loss: Loss): void {
+    if (this.lost.at(-1) !== loss) this.lost.push(loss);
+    if (loss.kind === 'blocks') return;
+    this.#inserted = new WeakMap();
+    this.#doubtfulSequences = new Set(this.state.sequences.keys());
+  }
+
+  apply(operation: Operation, seq: number): void {
+    const { state } = this;
+    // What was to be removed is absent already.
+    if (operation[0] === 'remove' && state.table(operation[1]) && !state.table(operation[1])?.get(operation[2])) return;
+    const isInsert = operation[0] === 'put' && !state.table(operation[1])?.get(operation[2]._id);
+    try {
+      if (operation[0] === 'index' && !state.table(operation[1])) state.apply(['create', operation[1]]);
+      state.apply(operation);
+    } catch (error) {
+      this.skipped.push({ seq, operation: stringify(operation as Value), reason: messageOf(error) });
+      if (operation[0] === 'patch') this.#doubt(operation[1], operation[2]);
+      // The name is taken by a collection that a lost commit dropped or renamed.
+      if (operation[0] === 'create' || operation[0] === 'rename') this.#doubtAll(operation[1]);
+      if (operation[0] === 'rename') this.#doubtAll(operation[2]);
+      return;
+    }
+    if (operation[0] === 'sequence') this.#doubtfulSequences.delete(operation[1]);
+    if (operation[0] !== 'put' && operation[0] !== 'patch') return;
+    const table = state.table(operation[1]) as Table;
+    const id = operation[0] === 'put' ? operation[2]._id : operation[2];
+    // Writing over a document clears no doubt: a lost commit may have removed it, and its place would then be wrong.
+    if (isInsert) {
+      this.#suspect.get(table)?.delete(id);
+      if (this.#inserted) mark(this.#inserted, table, id);
+    } else if (this.#inserted && !this.#inserted.get(table)?.has(id)) {
+      mark(this.#suspect, table, id);
+    }
+  }
+
+  fillFrom(older: this): void {
+    const { state } = this;
+    const { operations, tables } = older.state.capture();
+    // The first block lists the collections. If it is there, one that it does not name was dropped.
+    if (this.lost[0].from === 1) {
+      for (const operation of operations) {
+        if (operation[0] === 'create' && state.table(operation[1])) continue;
+        if (operation[0] === 'sequence' && state.sequences.has(operation[1])) continue;
+        state.apply(operation);
+        if (operation[0] === 'sequence') this.#doubtfulSequences.add(operation[1]);
+      }
+    }
+    for (const { name, documents } of tables) {
+      for (const document of documents) {
+        if (!document || !state.table(name) || state.table(name)?.get(document._id)) continue;
+        state.apply(['put', name, document]);
+        this.#doubt(name, document._id);
+      }
+    }
+  }
+
+  suspects(): RepairReport['suspect'] {
+    const tables: [TableName, Table][] = [[null, this.state.kv], ...this.state.collections];
+    return tables.flatMap(([collection, table]) =>
+      [...(this.#suspect.get(table) ?? [])].filter((id) => table.get(id)).map((id) => ({ collection, id })),
+    );
+  }
+
+  doubtfulSequences(): string[] {
+    return [...this.#doubtfulSequences];
+  }
+
+  #doubt(name: TableName, id: Id): void {
+    const table = this.state.table(name);
+    if (table) mark(this.#suspect, table, id);
+  }
+
+  #doubtAll(name: string): void {
+    for (const { _id } of this.state.table(name)?.documents() ?? []) this.#doubt(name, _id);
+  }
+}
+
+function mark(marks: WeakMap<Table, Set<Id>>, table: Table, id: Id): void {
+  marks.set(table, (marks.get(table) ?? new Set<Id>()).add(id));
+}
+
+function duplicatesIn(state: State): RepairReport['duplicates'] {
+  const duplicates: RepairReport['duplicates'] = [];
+  for (const [collection, table] of state.collections) {
+    for (const index of table.indexes.filter(({ spec }) => spec.unique)) {
+      const listed = new Set<number>();
+      table.rows.forEach((document, slot) => {
+        if (!document) return;
+        const rivals = [...new Set([...(rivalsOf(index, document, slot) ?? [])].map((rival) => rival.slot))];
+        if (rivals.every((rival) => listed.has(rival))) return;
+        for (const each of [slot, ...rivals]) listed.add(each);
+        const ids = [slot, ...rivals].flatMap((each) => table.rows[each]?._id ?? []);
+        duplicates.push({ collection, index: index.name, ids });
+      });
+    }
+  }
+  return duplicates;
+}
