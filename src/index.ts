@@ -11,7 +11,8 @@ export type { ChangeEvent, CommitEvent, HistoryOptions } from './store/types/eve
 export type { CompactOptions, RekeyOptions, RestoreOptions, RestoreResult } from './store/maintenance/maintenance';
 export type { Migration } from './store/migrations';
 export type { KeyValues } from './store/key-values';
-export type { Logger, MemoryOptions, OpenOptions } from './store/options';
+export type { Logger } from './store/logger';
+export type { MemoryOptions, OpenOptions } from './store/options';
 export type { CompactResult, Recovery } from './storage/results';
 export type { RepairReport, VerifyReport } from './storage/salvage/reports';
 export type { RepairOptions } from './store/maintenance/repair';

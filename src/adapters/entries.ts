@@ -1,25 +1,22 @@
-import { expectArgument, type Expectation, expectOptions, isText, STORE } from '../addon/options';
+import { checkAddonOptions, STORE } from '../addon/options';
+import { checkArgument, is, rule } from '../document/arguments';
 import { DaybookError, type Collection, type Store } from '../index';
 
 const LATEST_DATE_MS = 8.64e15;
 
-export const NAME: Expectation = ['a non-empty string', isText];
-export const TTL: Expectation = [
-  'a positive number of milliseconds',
-  (value) => typeof value === 'number' && value > 0,
-];
+export const TTL = rule('a positive number of milliseconds', (value) => typeof value === 'number' && value > 0);
 
 /** How every adapter keeps a value: under its key as `_id`, with a deadline if it has one. */
-export interface Entry {
+export interface AdapterEntry {
   value: unknown;
   expiresAt?: Date;
   namespace?: string;
 }
 
 /** Returns the collection with its expiring index. Throws `INVALID_ARGUMENT` if it holds other documents. */
-export function openEntries(db: Store, name: string): Collection<Entry> {
-  expectArgument('db', db, STORE);
-  const entries = db.collection<Entry>(name);
+export function openEntries(db: Store, name: string): Collection<AdapterEntry> {
+  checkArgument('db', db, STORE);
+  const entries = db.collection<AdapterEntry>(name);
   if (entries.indexes().some((index) => index.name === 'expiresAt' && index.expireAfterMs === 0)) return entries;
   // The index, or a later clear(), would remove documents that are the application's own.
   if (entries.findOne({ value: { $exists: false } })) {
@@ -37,12 +34,12 @@ export function openSessions<T>(
   options: { collection?: string; ttlMs?: number },
   defaultCollection: string,
 ): {
-  entries: Collection<Entry>;
+  entries: Collection<AdapterEntry>;
   read: (key: string) => T | undefined;
   write: (key: string, value: T) => void;
   remove: (key: string) => void;
 } {
-  expectOptions(call, options, { collection: NAME, ttlMs: TTL });
+  checkAddonOptions(call, options, { collection: is.text, ttlMs: TTL });
   const { collection = defaultCollection, ttlMs } = options;
   const entries = openEntries(db, collection);
   return {

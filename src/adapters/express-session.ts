@@ -1,8 +1,9 @@
 import type { SessionData, Store as SessionStore } from 'express-session';
-import { expectOptions } from '../addon/options';
 import { loadPeers, type Peer } from '../addon/peer';
+import { checkAddonOptions } from '../addon/options';
+import { is } from '../document/arguments';
 import type { Store } from '../index';
-import { deadlineIn, NAME, openEntries, TTL } from './entries';
+import { deadlineIn, openEntries, TTL } from './entries';
 
 const DAY_MS = 86_400_000;
 const EXPRESS_SESSION: Peer<SessionModule> = {
@@ -28,7 +29,7 @@ export interface SessionStoreOptions {
  * holds other documents.
  */
 export function createSessionStore(db: Store, options: SessionStoreOptions = {}): SessionStore & OptionalCalls {
-  expectOptions('createSessionStore', options, { collection: NAME, ttlMs: TTL });
+  checkAddonOptions('createSessionStore', options, { collection: is.text, ttlMs: TTL });
   const { collection = 'express-sessions', ttlMs = DAY_MS } = options;
   const [expressSession] = loadPeers('The session store', EXPRESS_SESSION);
   const entries = openEntries(db, collection);

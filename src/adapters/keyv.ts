@@ -1,7 +1,8 @@
 /* eslint-disable @typescript-eslint/require-await -- Keyv wants promises, and async turns a throw into a rejection. */
-import { expectOptions } from '../addon/options';
+import { checkAddonOptions } from '../addon/options';
+import { is } from '../document/arguments';
 import type { Store } from '../index';
-import { deadlineIn, NAME, openEntries } from './entries';
+import { deadlineIn, openEntries } from './entries';
 
 export interface KeyvStoreOptions {
   /** Where the entries are kept. Default: `'keyv'`. */
@@ -30,7 +31,7 @@ export interface KeyvStore {
  * Throws `INVALID_ARGUMENT` for a bad option, or a collection that holds other documents.
  */
 export function createKeyvStore(db: Store, options: KeyvStoreOptions = {}): KeyvStore {
-  expectOptions('createKeyvStore', options, { collection: NAME });
+  checkAddonOptions('createKeyvStore', options, { collection: is.text });
   const entries = openEntries(db, options.collection ?? 'keyv');
   const read = <V>(key: string): V | undefined => entries.get(key)?.value as V | undefined;
   const write = (key: string, value: unknown, ttl?: number): true => {

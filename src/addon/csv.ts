@@ -1,5 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import { isRecord } from './options';
+import { isRecord } from '../document/value';
 import { toTagged } from './tagged-json';
 
 // Text that already starts with the guard gets another, so that taking one off always gives the text back.

@@ -1,19 +1,20 @@
+import type { PlainFields } from '../document/value';
 import { DaybookError, type Id, type Store } from '../index';
-import { expectDocuments, type Fields, parseObject } from './input';
+import { expectDocuments, parseObject } from './input';
 import { parseJson, toJson } from './json';
 import { existingCollection, existingId, putDocument } from './lookup';
 
 const SOURCE = 'the edited text';
 
 /** Values by id or key. A new document that has no id yet is under a symbol. */
-export type Entries = Map<Id | symbol, unknown>;
+export type EditedValues = Map<Id | symbol, unknown>;
 
 /** A part of a store that can be edited as text. */
 export interface Subject {
-  read(db: Store): Entries;
+  read(db: Store): EditedValues;
   /** The value that the user sees. */
-  show(entries: Entries): unknown;
-  parse(text: string): Entries;
+  show(entries: EditedValues): unknown;
+  parse(text: string): EditedValues;
   put(db: Store, id: Id | symbol, value: unknown): void;
   remove(db: Store, id: Id): void;
 }
@@ -31,12 +32,12 @@ export function collectionSubject(name: string): Subject {
   return {
     read: (db) => byId(existingCollection(db, name).find()),
     show: (entries) => [...entries.values()],
-    parse(text): Entries {
+    parse(text): EditedValues {
       const value = parseJson(text, SOURCE);
       if (Array.isArray(value)) return byId(expectDocuments(value, SOURCE));
       throw new DaybookError('INVALID_ARGUMENT', `Expected an array of documents as ${SOURCE}.`);
     },
-    put: (db, _id, document) => void putDocument(db.collection(name), document as Fields),
+    put: (db, _id, document) => void putDocument(db.collection(name), document as PlainFields),
     remove: (db, id) => void db.collection(name).remove(id),
   };
 }
@@ -47,7 +48,7 @@ export function documentSubject(db: Store, name: string, ids: Id[]): Subject {
     ...collectionSubject(name),
     read: (store) => new Map([[id, store.collection(name).get(id) ?? null]]),
     show: (entries) => entries.get(id),
-    parse(text): Entries {
+    parse(text): EditedValues {
       const document = { _id: id, ...parseObject(text, SOURCE) };
       if (document._id === id) return new Map([[id, document]]);
       throw new DaybookError('INVALID_DOCUMENT', `The _id must stay ${toJson(id)}.`, { collection: name, id });
@@ -55,8 +56,8 @@ export function documentSubject(db: Store, name: string, ids: Id[]): Subject {
   };
 }
 
-function byId(documents: Fields[]): Entries {
-  const entries: Entries = new Map();
+function byId(documents: PlainFields[]): EditedValues {
+  const entries: EditedValues = new Map();
   for (const document of documents) {
     const id = document._id === undefined ? Symbol() : (document._id as Id);
     if (entries.has(id)) throw new DaybookError('DUPLICATE_KEY', `Two documents have the _id ${toJson(id)}.`);

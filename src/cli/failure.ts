@@ -5,7 +5,7 @@ import { wantsJson, writeLines } from './output';
 const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
 
-interface Failure {
+interface CommandFailure {
   code: string;
   message: string;
   details?: DaybookError['details'];
@@ -30,7 +30,7 @@ function lacksCommand(error: CommanderError): boolean {
   return error.code === 'commander.help';
 }
 
-function describeUsage(error: CommanderError): Failure {
+function describeUsage(error: CommanderError): CommandFailure {
   const message = lacksCommand(error)
     ? 'expected one of the commands'
     : error.message.replace(/^error: /, '').replace('\n(Did you mean', ' (Did you mean');
@@ -43,7 +43,7 @@ function usageHint(program: Command, error: CommanderError): string {
   return `Run "daybookdb ${command ? `${command.name()} ` : ''}--help" for usage.\n`;
 }
 
-function describeError(error: unknown): Failure {
+function describeError(error: unknown): CommandFailure {
   if (error instanceof DaybookError) {
     const { code, message, details, maybeCommitted } = error;
     return { code, message, details, ...(maybeCommitted && { maybeCommitted }) };

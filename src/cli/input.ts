@@ -1,10 +1,8 @@
 import { buffer } from 'node:stream/consumers';
 import { InvalidArgumentError } from 'commander';
-import { isRecord } from '../addon/options';
+import { isRecord, type PlainFields } from '../document/value';
 import { DaybookError, type Id } from '../index';
 import { parseJson } from './json';
-
-export type Fields = Record<string, unknown>;
 
 /** The ids that an argument may mean, as a shell has no types: `1` is the number or else the string. */
 export function parseIds(text: string): Id[] {
@@ -19,18 +17,18 @@ export function parseIds(text: string): Id[] {
   }
 }
 
-export function parseObject(text: string, source: string): Fields {
+export function parseObject(text: string, source: string): PlainFields {
   const value = parseJson(text, source);
   if (isRecord(value)) return value;
   throw new DaybookError('INVALID_ARGUMENT', `Expected a JSON object as ${source}.`);
 }
 
-export function parseFilter(text = '{}'): Fields {
+export function parseFilter(text = '{}'): PlainFields {
   return parseObject(text, 'the filter');
 }
 
 /** A filter if it starts with a brace, otherwise the ids that it may mean. */
-export function parseTarget(text: string): Id[] | Fields {
+export function parseTarget(text: string): Id[] | PlainFields {
   return text.trimStart().startsWith('{') ? parseFilter(text) : parseIds(text);
 }
 
@@ -40,7 +38,7 @@ export function parseCount(text: string): number {
 }
 
 /** One document, an array of them, or JSON Lines. */
-export function parseDocuments(text: string, source: string): Fields[] {
+export function parseDocuments(text: string, source: string): PlainFields[] {
   const lines = text.split('\n');
   const filled = lines.filter((line) => line.trim() !== '');
   if (filled.length > 1 && /^\{.*\}$/s.test(filled[0].trim()))
@@ -49,7 +47,7 @@ export function parseDocuments(text: string, source: string): Fields[] {
   return expectDocuments(Array.isArray(value) ? value : [value], source);
 }
 
-export function expectDocuments(values: unknown[], source: string): Fields[] {
+export function expectDocuments(values: unknown[], source: string): PlainFields[] {
   if (values.every(isRecord)) return values;
   const item = values.findIndex((value) => !isRecord(value)) + 1;
   throw new DaybookError('INVALID_DOCUMENT', `Item ${item} of ${source} is not an object.`);

@@ -2,20 +2,20 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { DaybookError } from '../index';
 
 /** A passphrase, or 32 bytes. */
-export type Key = string | Uint8Array;
+export type EncryptionKey = string | Uint8Array;
 
 const RAW_PREFIX = 'hex:';
 const MAX_FILE_BYTES = 16 * 1024;
 const FORMS = `A key is one line of text: a passphrase, or "${RAW_PREFIX}" and 64 hex digits for 32 bytes.`;
 
 /** The key in `file` if one is named, else in the environment variable if that is set. Throws for an empty or malformed one. */
-export function readKey(file: string | undefined, variable: string): Key | undefined {
+export function readKey(file: string | undefined, variable: string): EncryptionKey | undefined {
   if (file !== undefined) return parseKey(readLine(file), `The key file "${file}"`);
   const text = process.env[variable];
   return text === undefined ? undefined : parseKey(text, variable);
 }
 
-function parseKey(text: string, source: string): Key {
+function parseKey(text: string, source: string): EncryptionKey {
   if (text.trim() === '') throw badKey(source, 'is empty');
   // Bytes that could not be decoded all turn into this character, so different keys would become one.
   if (text.includes('\ufffd')) throw badKey(source, 'is not UTF-8 text');

@@ -1,5 +1,5 @@
+import type { PlainFields } from '../document/value';
 import { type Collection, DaybookError, type Id, type Store } from '../index';
-import type { Fields } from './input';
 
 const MAX_NAMES_SHOWN = 20;
 
@@ -23,7 +23,7 @@ export function existingId(db: Store, collection: string, ids: Id[]): Id {
 }
 
 /** Replaces the document that has this `_id`, or inserts. Returns the id. */
-export function putDocument(collection: Collection, document: Fields): Id {
+export function putDocument(collection: Collection, document: PlainFields): Id {
   if (document._id === undefined) return collection.insert(document);
   return collection.replace(document._id as Id, document, { upsert: true })._id;
 }

@@ -1,18 +1,18 @@
 import type { Command } from 'commander';
 import { type Logger, open, type Store } from '../index';
-import { type Key, readKey } from './key';
+import { type EncryptionKey, readKey } from './key';
 import { printWarning } from './output';
 
 export const LOCK_TIMEOUT_MS = 3000;
 
 /** The key from `--key-file` or `DAYBOOKDB_KEY`, if there is one. Call it once: the file may be a pipe. */
-export function keyOptions(command: Command): { encryptionKey?: Key } {
+export function keyOptions(command: Command): { encryptionKey?: EncryptionKey } {
   const encryptionKey = readKey(command.optsWithGlobals<{ keyFile?: string }>().keyFile, 'DAYBOOKDB_KEY');
   return encryptionKey === undefined ? {} : { encryptionKey };
 }
 
 /** The key, and a logger that turns the library's warnings into plain lines on standard error. */
-export function storeOptions(command: Command): { logger: Logger; encryptionKey?: Key } {
+export function storeOptions(command: Command): { logger: Logger; encryptionKey?: EncryptionKey } {
   return { logger: { warn: printWarning, error: printWarning }, ...keyOptions(command) };
 }
 

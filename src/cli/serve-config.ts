@@ -4,10 +4,11 @@ import { hostname, networkInterfaces } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InvalidArgumentError } from 'commander';
-import { BOOLEAN, expectArgument, isRecord } from '../addon/options';
+import { checkArgument, is, isText, rule } from '../document/arguments';
+import { isRecord, type PlainFields } from '../document/value';
 import { DaybookError } from '../index';
 import type { ServerOptions } from '../server/index';
-import { decodeText, type Fields, parseObject } from './input';
+import { decodeText, parseObject } from './input';
 import { writeLines } from './output';
 
 export const DEFAULT_PORT = 57602;
@@ -44,10 +45,10 @@ export async function readConfig(flags: ServeFlags): Promise<ServeConfig> {
   const file = flags.config === undefined ? {} : await readSettings(flags.config);
   const { port = DEFAULT_PORT, host = DEFAULT_HOST, ...settings } = file;
   const address = { port: flags.port ?? (port as number), host: flags.host ?? (host as string) };
-  expectArgument('port', address.port, [`a whole number from 0 to ${MAX_PORT}`, isPort]);
+  checkArgument('port', address.port, rule(`a whole number from 0 to ${MAX_PORT}`, isPort));
   // Node takes an empty host to mean every address.
-  expectArgument('host', address.host, ['an address', (value) => typeof value === 'string' && value !== '']);
-  if (settings.readOnly !== undefined) expectArgument('readOnly', settings.readOnly, BOOLEAN);
+  checkArgument('host', address.host, rule('an address', isText));
+  if (settings.readOnly !== undefined) checkArgument('readOnly', settings.readOnly, is.boolean);
   if (!isLoopback(address.host) && !hasCredentials(settings.auth) && !flags.allowUnauthenticated) {
     const problem = `Anyone who can reach ${address.host} could use the store.`;
     throw new DaybookError('INVALID_ARGUMENT', `${problem} Set "auth" in --config, or pass --allow-unauthenticated.`);
@@ -73,7 +74,7 @@ function printLogLine(line: string): void {
   writeLines(process.stderr, [line]);
 }
 
-async function readSettings(file: string): Promise<Fields> {
+async function readSettings(file: string): Promise<PlainFields> {
   const source = `the config file "${file}"`;
   if (!/\.[cm]?js$/i.test(file)) return parseObject(decodeText(await readFile(file), source), source);
   let settings: unknown;

@@ -7,16 +7,24 @@ import { describe, isPlainObject, type Id } from './value';
 export interface Rule {
   expected: string;
   accepts(value: unknown): boolean;
+  /** Keeps the refused value out of the message. */
+  hidesValue?: boolean;
 }
 
 export function rule(expected: string, accepts: (value: unknown) => boolean): Rule {
   return { expected, accepts };
 }
 
+/** A rule whose message does not show the value, which may be a secret, or may not be the fault by itself. */
+export function quietRule(expected: string, accepts: (value: unknown) => boolean): Rule {
+  return { expected, accepts, hidesValue: true };
+}
+
 /** The rules that many calls share. */
 export const is = {
   boolean: rule('true or false', (value) => typeof value === 'boolean'),
   string: rule('a string', (value) => typeof value === 'string'),
+  text: rule('a string that is not empty', isText),
   function: rule('a function', (value) => typeof value === 'function'),
   array: rule('an array', Array.isArray),
   object: rule('a plain object', isPlainObject),
@@ -32,11 +40,15 @@ export const is = {
     rule(rules.map((each) => each.expected).join(', or '), (value) => rules.some((each) => each.accepts(value))),
 };
 
+export function isText(value: unknown): value is string {
+  return typeof value === 'string' && value !== '';
+}
+
 /** Throws `INVALID_ARGUMENT` unless the value meets the rule. */
 export function checkArgument(name: string, value: unknown, expectation: Rule): void {
   if (expectation.accepts(value)) return;
   const found = typeof value === 'string' ? quote(value) : describe(value);
-  const message = `${quote(name)} must be ${expectation.expected}, not ${found}.`;
+  const message = `${quote(name)} must be ${expectation.expected}${expectation.hidesValue ? '' : `, not ${found}`}.`;
   throw new DaybookError('INVALID_ARGUMENT', message, { path: name });
 }
 

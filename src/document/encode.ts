@@ -2,7 +2,13 @@ import { asBuffer, isDate, isFields, type Fields, type Value } from './value';
 
 // What JSON lacks is written as an object with one of these keys and no other. A user's object of that very shape
 // is wrapped in `$literal`, so nothing is ever guessed.
-const TAGS = new Set(['$date', '$bigint', '$binary', '$number', '$literal']);
+export const TEXT_TAGS = new Map<string, (text: string) => Value>([
+  ['$date', (text) => new Date(text)],
+  ['$bigint', BigInt],
+  ['$binary', (text) => Buffer.from(text, 'base64')],
+  ['$number', Number],
+]);
+export const TAGS = new Set([...TEXT_TAGS.keys(), '$literal']);
 
 /** The JSON text of a stored value. */
 export function stringify(value: Value): string {
@@ -69,18 +75,8 @@ export function decode(json: Value): Value {
   const keys = Object.keys(fields);
   if (keys.length !== 1 || !TAGS.has(keys[0])) return decodeFields(fields, keys);
   const content = fields[keys[0]];
-  switch (keys[0]) {
-    case '$date':
-      return new Date(content as string);
-    case '$bigint':
-      return BigInt(content as string);
-    case '$binary':
-      return Buffer.from(content as string, 'base64');
-    case '$number':
-      return Number(content);
-    default:
-      return decodeFields(content as Fields, Object.keys(content as Fields));
-  }
+  const read = TEXT_TAGS.get(keys[0]);
+  return read ? read(content as string) : decodeFields(content as Fields, Object.keys(content as Fields));
 }
 
 function decodeFields(fields: Fields, keys: string[]): Fields {

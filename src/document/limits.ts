@@ -7,22 +7,22 @@ export const MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
 export const MAX_DEPTH = 100;
 export const MAX_NAME_LENGTH = 1024;
 
-type Keys = readonly (string | number)[];
+type ReadonlyKeys = readonly (string | number)[];
 
-export function tooDeep(keys: Keys): DaybookError {
+export function tooDeep(keys: ReadonlyKeys): DaybookError {
   const path = formatPath(keys);
   const message = `The field ${quote(path)} is nested more than ${MAX_DEPTH} levels deep. Flatten the document.`;
   return new DaybookError('LIMIT_EXCEEDED', message, { path });
 }
 
-export function tooLarge(keys: Keys): DaybookError {
+export function tooLarge(keys: ReadonlyKeys): DaybookError {
   const path = formatPath(keys);
   const where = keys.length > 0 ? ` at the field ${quote(path)}` : '';
   const message = `The value passes the limit of 64 MiB${where}. Split it, or keep large data in a file.`;
   return new DaybookError('LIMIT_EXCEEDED', message, keys.length > 0 ? { path } : {});
 }
 
-function tooLongKey(keys: Keys): DaybookError {
+function tooLongKey(keys: ReadonlyKeys): DaybookError {
   const path = formatPath(keys);
   const message = `The key at ${quote(path)} is longer than ${MAX_NAME_LENGTH} characters. Store it as a value.`;
   return new DaybookError('LIMIT_EXCEEDED', message, { path });

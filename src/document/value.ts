@@ -10,6 +10,9 @@ export interface Fields {
   [key: string]: Value;
 }
 
+/** An object whose values have not been checked. */
+export type PlainFields = Record<string, unknown>;
+
 export interface Doc extends Fields {
   _id: Id;
 }
@@ -32,11 +35,16 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** Whether a user's value is an object literal or an instance of an ordinary class, as opposed to a built-in object. */
+export function isRecord(value: unknown): value is PlainFields {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
 // The walks that every call makes use `for…in` with `Object.prototype.hasOwnProperty.call`, which V8 turns into plain
 // loads. `Object.keys`, `Object.hasOwn` and even an imported alias cost twice as much or more.
 
 /** Reads an own field, so that `constructor` and `__proto__` are keys like any other. */
-export function getField(fields: Fields, key: string): Value | undefined {
+export function getField<T>(fields: Record<string, T>, key: string): T | undefined {
   return Object.hasOwn(fields, key) ? fields[key] : undefined;
 }
 

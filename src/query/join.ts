@@ -2,7 +2,7 @@ import { checkArgument, checkName, checkOptions, is } from '../document/argument
 import { hashKey, type HashKey } from '../document/canonical';
 import { parsePath } from '../document/path';
 import type { Doc, Value } from '../document/value';
-import { allOf, type Condition } from './filter/parsed-condition';
+import { allOf, type ParsedCondition } from './filter/parsed-condition';
 import { compileOptionalFilter, type CompiledFilter } from './filter/filter';
 import { compileMatcher } from './filter/match';
 import { invalidQuery } from './operand';
@@ -47,7 +47,11 @@ export function prepareJoin(
   const wanted = new Map<HashKey, Value>();
   for (const document of documents)
     for (const value of presentValues(document, join.localKeys)) wanted.set(hashKey(value), value);
-  const link: Condition = { op: 'field', keys: join.foreignKeys, test: { op: '$in', values: [...wanted.values()] } };
+  const link: ParsedCondition = {
+    op: 'field',
+    keys: join.foreignKeys,
+    test: { op: '$in', values: [...wanted.values()] },
+  };
   const isLinked = compileMatcher(link);
   const { condition, matches } = join.where;
   // A predicate may write, which only a scan can stand.

@@ -1,24 +1,22 @@
-import { expectArgument, expectOptions, isRecord, type Expectation } from '../addon/options';
+import { checkAddonOptions } from '../addon/options';
+import { checkArgument, rule } from '../document/arguments';
+import { isRecord } from '../document/value';
 import type { Collection } from '../index';
 import { LiveIndex } from './live-index';
 import type { SearchHit, SearchIndex, SearchIndexOptions, SearchOptions } from './types';
 
 export type { SearchHit, SearchIndex, SearchIndexOptions, SearchOptions } from './types';
 
-const COLLECTION: Expectation = [
+const COLLECTION = rule(
   "a collection, such as db.collection('notes')",
   (value) => isRecord(value) && typeof value.watch === 'function' && typeof value.ids === 'function',
-];
-const FIELDS: Expectation = [
-  'a list of one path or more, or { path: boost } with boosts above 0',
-  (value) => {
-    const pairs = Array.isArray(value) || isRecord(value) ? boostsOf(value as SearchIndexOptions['fields']) : [];
-    return (
-      pairs.length > 0 &&
-      pairs.every(([path, boost]) => typeof path === 'string' && Number.isFinite(boost) && boost > 0)
-    );
-  },
-];
+);
+const FIELDS = rule('a list of one path or more, or { path: boost } with boosts above 0', (value) => {
+  const pairs = Array.isArray(value) || isRecord(value) ? boostsOf(value as SearchIndexOptions['fields']) : [];
+  return (
+    pairs.length > 0 && pairs.every(([path, boost]) => typeof path === 'string' && Number.isFinite(boost) && boost > 0)
+  );
+});
 
 /**
  * Resolves to a ranked full-text index of a collection, yielding to the event loop while it reads the documents.
@@ -28,9 +26,9 @@ export async function createSearchIndex<T extends object, R>(
   collection: Collection<T, R>,
   options: SearchIndexOptions,
 ): Promise<SearchIndex<T, R>> {
-  expectArgument('collection', collection, COLLECTION);
-  expectOptions('createSearchIndex', options, { fields: FIELDS });
-  expectArgument('fields', options.fields, FIELDS);
+  checkArgument('collection', collection, COLLECTION);
+  checkAddonOptions('createSearchIndex', options, { fields: FIELDS });
+  checkArgument('fields', options.fields, FIELDS);
   const index = new LiveIndex(collection as unknown as Collection, new Map(boostsOf(options.fields)));
   try {
     await index.fill();

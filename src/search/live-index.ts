@@ -1,5 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { BOOLEAN, expectArgument, expectOptions, isRecord, type Expectation } from '../addon/options';
+import { checkAddonOptions } from '../addon/options';
+import { checkArgument, is, rule, type Rule } from '../document/arguments';
+import { isRecord, type PlainFields } from '../document/value';
 import { DaybookError, type Collection, type Filter, type Id } from '../index';
 import { Ranking } from './ranking';
 import type { SearchHit, SearchOptions } from './types';
@@ -8,18 +10,16 @@ import { textOf } from './words';
 /** Matching a word with typos takes memory by the square of its length. */
 const MAX_TEXT_LENGTH = 1024;
 const SLICE_MS = 10;
-const OPTIONS: Record<string, Expectation> = {
-  prefix: BOOLEAN,
-  fuzzy: BOOLEAN,
-  match: ['"all" or "any"', (value) => value === 'all' || value === 'any'],
-  filter: ['a filter', (value) => typeof value === 'function' || isRecord(value)],
-  limit: [
+const OPTIONS: Record<string, Rule> = {
+  prefix: is.boolean,
+  fuzzy: is.boolean,
+  match: is.oneOf('all', 'any'),
+  filter: rule('a filter', (value) => typeof value === 'function' || isRecord(value)),
+  limit: rule(
     'a whole number, 0 or more',
     (value) => value === Infinity || (Number.isInteger(value) && Number(value) >= 0),
-  ],
+  ),
 };
-
-type Fields = Record<string, unknown>;
 
 /** Keeps a ranking in step with a collection, which has the last word on what exists. */
 export class LiveIndex {
@@ -50,11 +50,11 @@ export class LiveIndex {
     }
   }
 
-  search(text: string, options: SearchOptions<Fields> = {}): SearchHit<unknown>[] {
+  search(text: string, options: SearchOptions<PlainFields> = {}): SearchHit<unknown>[] {
     const ranking = this.#ranking;
     if (!ranking) throw new DaybookError('CLOSED', 'The search index is closed. Create another to search.');
-    expectArgument('text', text, ['a string', (value) => typeof value === 'string']);
-    expectOptions('search', options, OPTIONS);
+    checkArgument('text', text, is.string);
+    checkAddonOptions('search', options, OPTIONS);
     if (text.length > MAX_TEXT_LENGTH) {
       const message = `A search may have ${MAX_TEXT_LENGTH} characters, and this has ${text.length}. Shorten it.`;
       throw new DaybookError('LIMIT_EXCEEDED', message);
@@ -75,7 +75,7 @@ export class LiveIndex {
     this.#ranking = undefined;
   }
 
-  #hits(ranking: Ranking, text: string, options: SearchOptions<Fields>, outdated: Set<Id>): SearchHit<unknown>[] {
+  #hits(ranking: Ranking, text: string, options: SearchOptions<PlainFields>, outdated: Set<Id>): SearchHit<unknown>[] {
     const { prefix = false, fuzzy = false, match = 'all', filter, limit = Infinity } = options;
     const scores = ranking.scores(text, prefix, fuzzy, match);
     const ranked = this.#visible(scores, filter)
@@ -93,10 +93,10 @@ export class LiveIndex {
   }
 
   /** The scored ids that have not expired and that pass the filter, in insertion order. */
-  #visible(scores: ReadonlyMap<Id, number>, filter: SearchOptions<Fields>['filter'] = {}): Id[] {
+  #visible(scores: ReadonlyMap<Id, number>, filter: SearchOptions<PlainFields>['filter'] = {}): Id[] {
     const both =
       typeof filter === 'function'
-        ? (document: Fields & { _id: Id }): unknown => scores.has(document._id) && filter(document)
+        ? (document: PlainFields & { _id: Id }): unknown => scores.has(document._id) && filter(document)
         : { $and: [{ _id: { $in: [...scores.keys()] } }, filter] };
     return this.#collection.find(both as Filter, { select: [] }).map(({ _id }) => _id);
   }
@@ -108,7 +108,7 @@ export class LiveIndex {
   }
 
   #textsOf(id: Id): string[] | undefined {
-    const values: Fields | undefined = this.#collection.get(id, { select: this.#select });
+    const values: PlainFields | undefined = this.#collection.get(id, { select: this.#select });
     return values && Object.keys(this.#select).map((alias) => textOf(values[alias]));
   }
 }

@@ -3,14 +3,14 @@ import { loadPeers } from '../addon/peer';
 import type { Id } from '../index';
 import { wordsOf } from './words';
 
-interface Entry {
+interface RankedTexts {
   id: Id;
   texts: readonly string[];
 }
 
 /** Scores texts by id. MiniSearch knows a field only by its position, so no field's name can clash with its own. */
 export class Ranking {
-  readonly #index: MiniSearch<Entry>;
+  readonly #index: MiniSearch<RankedTexts>;
   /** Removing by the old text is exact and immediate; `discard` would skew scores and start timers to clean up. */
   readonly #texts = new Map<Id, readonly string[]>();
 
@@ -21,7 +21,7 @@ export class Ranking {
       // eslint-disable-next-line @typescript-eslint/no-require-imports -- an optional peer is loaded only when used
       load: () => require('minisearch') as typeof MiniSearch,
     });
-    this.#index = new Index<Entry>({
+    this.#index = new Index<RankedTexts>({
       fields: Object.keys(boosts),
       extractField: ({ id, texts }, field) => (field === 'id' ? id : texts[Number(field)]),
       tokenize: wordsOf,

@@ -1,4 +1,4 @@
-import { isRecord } from '../addon/options';
+import { isRecord } from '../document/value';
 
 const WORD = /[\p{L}\p{N}\p{M}]+/gu;
 /** Scripts that put no spaces between words, where each character has to count as one. */

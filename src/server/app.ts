@@ -17,14 +17,18 @@ import type { ServerOptions } from './types';
 const MAX_BODY_BYTES = 16 * 1024 * 1024;
 const EXPOSED_HEADERS = ['Allow', 'ETag', 'Link', 'Location', 'Retry-After', 'X-Total-Count'];
 
-interface Parts {
+interface AppParts {
   auth: Authenticator | undefined;
   authorised: WeakSet<Request>;
   onError: ErrorHandler;
 }
 
 /** The routes, in the order in which a request meets them. What is not configured is not there, and costs nothing. */
-export function createApp(context: ServerContext, options: ServerOptions, { auth, authorised, onError }: Parts): Hono {
+export function createApp(
+  context: ServerContext,
+  options: ServerOptions,
+  { auth, authorised, onError }: AppParts,
+): Hono {
   const { db, settings } = context;
   const app = new Hono().onError(onError).notFound((c) => c.json({ error: 'There is nothing at this path.' }, 404));
 

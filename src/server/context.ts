@@ -21,13 +21,13 @@ export interface Settings {
 }
 
 /** A request's method, or for one that does several things, a function that is asked about each change in turn. */
-export type Method = string | ((change: ChangeEvent) => string | undefined);
+export type EventMethod = string | ((change: ChangeEvent) => string | undefined);
 
 export interface ServerContext {
   readonly db: Store;
   readonly settings: Settings;
   /** Runs a transaction on behalf of a request, so that the WebSocket can name its method. Throws a 403 in read-only mode. */
-  write<T>(method: Method, action: () => T): T;
+  write<T>(method: EventMethod, action: () => T): T;
   /** Whether a request has valid credentials, or needs none. */
   isAuthorised(request: Request): boolean;
   /** Has the handler's `close` run this. */

@@ -3,7 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { DaybookError, ErrorCode } from '../index';
 
-interface Failure {
+interface HttpFailure {
   status: ContentfulStatusCode;
   body: { error: string; code?: ErrorCode };
 }
@@ -32,7 +32,7 @@ export function checkWritable({ readOnly }: { readOnly: boolean }): void {
 }
 
 /** What a client may be told about an error. */
-export function failureOf(error: unknown): Failure {
+export function failureOf(error: unknown): HttpFailure {
   if (error instanceof HTTPException) return { status: error.status, body: { error: error.message } };
   if ((error as Error | undefined)?.name !== 'DaybookError') return { status: 500, body: { error: UNEXPECTED } };
   const { code, message, maybeCommitted } = error as DaybookError;

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
 import type { ChangeEvent, Store } from '../index';
 import { createApp } from './app';
-import type { Method, ServerContext } from './context';
+import type { EventMethod, ServerContext } from './context';
 import { answerErrors, checkWritable } from './failures';
 import { LiveUpdates } from './live-updates';
 import { requestLine, safeLog } from './logging';
@@ -12,7 +12,7 @@ import { Authenticator } from './security/authenticator';
 import { originCheck } from './security/origins';
 import type { Handler, ServerOptions } from './types';
 
-type Answer = (request: Request, bindings?: object) => Response | Promise<Response>;
+type Responder = (request: Request, bindings?: object) => Response | Promise<Response>;
 
 /** Puts the server together from options that have been checked. */
 export function buildHandler(db: Store, options: ServerOptions): Handler {
@@ -21,12 +21,12 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const authorised = new WeakSet<Request>();
   const closers = [(): void => auth?.tokens.revokeAll()];
   let closed = false;
-  let writing: { seq: number; method: Method } | undefined;
+  let writing: { seq: number; method: EventMethod } | undefined;
 
   const context: ServerContext = {
     db,
     settings,
-    write<T>(method: Method, action: () => T): T {
+    write<T>(method: EventMethod, action: () => T): T {
       checkWritable(settings);
       try {
         return db.transaction((): unknown => {
@@ -52,7 +52,7 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const live = new LiveUpdates(context, { checkOrigin, auth, methodOf });
 
   // Not middleware: Hono answers without a promise when a single handler matches.
-  const guarded: Answer = (request, bindings) => {
+  const guarded: Responder = (request, bindings) => {
     if (closed) return refusal(503, 'The server is closed.');
     const { headers } = request;
     const foreign = checkOrigin(headers.get('host') ?? new URL(request.url).host, headers.get('origin'));
@@ -76,7 +76,7 @@ function refusal(status: number, error: string): Response {
   return new Response(JSON.stringify({ error }), { status, headers: { 'Content-Type': 'application/json' } });
 }
 
-function logged(answer: Answer, log: (line: string) => void): Answer {
+function logged(answer: Responder, log: (line: string) => void): Responder {
   return async (request, bindings) => {
     const start = performance.now();
     const response = await answer(request, bindings);

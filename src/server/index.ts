@@ -1,7 +1,7 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- the optional peers, and what needs them, load only when used */
 import { loadPeers } from '../addon/peer';
 import type { Store } from '../index';
-import { checkOptions } from './options';
+import { checkServerOptions } from './options';
 import type { Handler, ServerOptions } from './types';
 
 export type { AuthOptions, Handler, ServerOptions, SimulateOptions } from './types';
@@ -11,7 +11,7 @@ export type { AuthOptions, Handler, ServerOptions, SimulateOptions } from './typ
  * Throws `INVALID_ARGUMENT` for a bad option, and `MISSING_DEPENDENCY` with one command that installs what is absent.
  */
 export function createHandler(db: Store, options: ServerOptions = {}): Handler {
-  checkOptions(db, options);
+  checkServerOptions(db, options);
   loadPeers<unknown[]>(
     'The server',
     { name: 'hono', major: 4, load: (): unknown => require('hono') },

@@ -16,7 +16,7 @@ const MAX_INCOMING_BYTES = 1024;
 const POLICY_VIOLATION = 1008;
 const PROTOCOL = 'daybookdb';
 
-interface Parts {
+interface LiveUpdatesParts {
   checkOrigin: OriginCheck;
   auth: Authenticator | undefined;
   /** The method of the request that made this change of a commit, if one did. */
@@ -26,7 +26,7 @@ interface Parts {
 /** `/ws`: a message to every client for each change. The store is watched only while somebody listens. */
 export class LiveUpdates {
   readonly #context: ServerContext;
-  readonly #parts: Parts;
+  readonly #parts: LiveUpdatesParts;
   readonly #server = new WebSocketServer({
     noServer: true,
     maxPayload: MAX_INCOMING_BYTES,
@@ -35,7 +35,7 @@ export class LiveUpdates {
   });
   #unwatch: (() => void) | undefined;
 
-  constructor(context: ServerContext, parts: Parts) {
+  constructor(context: ServerContext, parts: LiveUpdatesParts) {
     this.#context = context;
     this.#parts = parts;
     context.onClose(() => {

@@ -1,15 +1,8 @@
 import { realpathSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
-import {
-  BOOLEAN,
-  type Expectation,
-  expectArgument,
-  expectOptions,
-  FUNCTION,
-  isRecord,
-  isText,
-  STORE,
-} from '../addon/options';
+import { checkAddonOptions, RECORD, STORE } from '../addon/options';
+import { checkArgument, is, isText, quietRule, rule, type Rule } from '../document/arguments';
+import { isRecord } from '../document/value';
 import type { Store } from '../index';
 import type { Settings } from './context';
 import { FIXED_ROUTES, isUnder } from './paths';
@@ -32,70 +25,82 @@ const between =
     typeof value === 'number' && value >= min && value <= max;
 const isDelay = between(0, MAX_TIMER_MS);
 
-const OBJECT: Expectation = ['an object', isRecord];
-const PREFIX: Expectation = ['a path such as "/api", with no slash at its end', matches(/^(\/[\w-][\w.-]*)+$/)];
-const SECRETS: Expectation = [
+const PREFIX = rule('a path such as "/api", with no slash at its end', matches(/^(\/[\w-][\w.-]*)+$/));
+const SECRETS = quietRule(
   'an object whose values are strings that are not empty',
   (value) => isRecord(value) && Object.values(value).every(isText),
-];
+);
 
-const SERVER: Record<keyof ServerOptions, Expectation> = {
-  idField: ['a field name without a dot or a leading $', matches(/^(?!\$|__proto__$)[^.]+$/)],
+const SERVER: Record<keyof ServerOptions, Rule> = {
+  idField: rule('a field name without a dot or a leading $', matches(/^(?!\$|__proto__$)[^.]+$/)),
   apiPrefix: PREFIX,
   asyncPrefix: PREFIX,
-  asyncDelayMs: [`a number from 0 to ${MAX_TIMER_MS}`, isDelay],
-  upsertOnPut: BOOLEAN,
-  resultObject: BOOLEAN,
-  readOnly: BOOLEAN,
-  transform: FUNCTION,
-  auth: OBJECT,
-  hosts: [
+  asyncDelayMs: rule(`a number from 0 to ${MAX_TIMER_MS}`, isDelay),
+  upsertOnPut: is.boolean,
+  resultObject: is.boolean,
+  readOnly: is.boolean,
+  transform: is.function,
+  auth: RECORD,
+  hosts: rule(
     'a list of host names without ports',
     listOf(matches(/^(\*|[\w.-]+|\[[\da-f:.]+\]|[\da-f]*:[\da-f]*:[\da-f:.]*)$/i)),
-  ],
-  cors: [
+  ),
+  cors: rule(
     'a list of origins such as "http://localhost:5173"',
     listOf(matches(/^(\*|[a-z][a-z\d+.-]*:\/\/[^\s/*A-Z]+)$/)),
-  ],
-  static: ['a folder that exists', (value) => isText(value) && isFolder(value)],
-  simulate: OBJECT,
-  log: FUNCTION,
-  reload: FUNCTION,
-  replaceGlobals: BOOLEAN,
+  ),
+  static: rule('a folder that exists', (value) => isText(value) && isFolder(value)),
+  simulate: RECORD,
+  log: is.function,
+  reload: is.function,
+  replaceGlobals: is.boolean,
 };
 
-const AUTH: Record<keyof AuthOptions, Expectation> = {
+const AUTH: Record<keyof AuthOptions, Rule> = {
   users: SECRETS,
   clients: SECRETS,
-  basic: BOOLEAN,
-  apiKeys: ['a list of strings that are not empty', listOf(isText)],
-  tokenTtlMs: [`a number from 1 to ${MAX_TIMER_MS}`, between(1, MAX_TIMER_MS)],
+  basic: is.boolean,
+  apiKeys: quietRule('a list of strings that are not empty', listOf(isText)),
+  tokenTtlMs: rule(`a number from 1 to ${MAX_TIMER_MS}`, between(1, MAX_TIMER_MS)),
 };
 
-const SIMULATE: Record<string, Expectation> = {
-  methods: ['a list of HTTP methods', listOf(matches(/^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/i))],
-  delayMs: [
+const SIMULATE: Record<string, Rule> = {
+  methods: rule('a list of HTTP methods', listOf(matches(/^(GET|HEAD|POST|PUT|PATCH|DELETE|OPTIONS)$/i))),
+  delayMs: rule(
     '[min, max] in milliseconds',
     (value) => Array.isArray(value) && value.length === 2 && value.every(isDelay) && value[0] <= value[1],
-  ],
-  errorRate: ['a number from 0 to 1', between(0, 1)],
+  ),
+  errorRate: rule('a number from 0 to 1', between(0, 1)),
 };
 
 /** Throws `INVALID_ARGUMENT` for the first thing that is wrong. */
-export function checkOptions(db: Store, options: ServerOptions): void {
-  expectArgument('db', db, STORE);
-  expectOptions('createHandler', options, SERVER);
+export function checkServerOptions(db: Store, options: ServerOptions): void {
+  checkArgument('db', db, STORE);
+  checkAddonOptions('createHandler', options, SERVER);
   const { auth, simulate, static: folder } = options;
-  if (simulate) expectOptions('simulate', simulate, SIMULATE);
+  if (simulate) checkAddonOptions('simulate', simulate, SIMULATE);
   if (auth) {
-    expectOptions('auth', auth, AUTH);
-    expectArgument('auth', auth, ['given a user, a client or an API key', () => methodsOf(auth).length > 0]);
-    expectArgument('basic', auth, ['used with "users"', () => !auth.basic || hasAny(auth.users)]);
+    checkAddonOptions('auth', auth, AUTH);
+    checkArgument(
+      'auth',
+      auth,
+      quietRule('given a user, a client or an API key', () => methodsOf(auth).length > 0),
+    );
+    checkArgument(
+      'basic',
+      auth,
+      quietRule('used with "users"', () => !auth.basic || hasAny(auth.users)),
+    );
   }
   const { apiPrefix, asyncPrefix } = settingsOf(options);
-  expectArgument('apiPrefix', apiPrefix, apartFrom([...FIXED_ROUTES, asyncPrefix]));
-  expectArgument('asyncPrefix', asyncPrefix, apartFrom(FIXED_ROUTES));
-  if (folder) expectArgument('static', folder, ['a folder that does not hold the store', () => !holds(folder, db)]);
+  checkArgument('apiPrefix', apiPrefix, apartFrom([...FIXED_ROUTES, asyncPrefix]));
+  checkArgument('asyncPrefix', asyncPrefix, apartFrom(FIXED_ROUTES));
+  if (folder)
+    checkArgument(
+      'static',
+      folder,
+      rule('a folder that does not hold the store', () => !holds(folder, db)),
+    );
 }
 
 export function settingsOf(options: ServerOptions): Settings {
@@ -124,11 +129,11 @@ function hasAny(entries: object = {}): boolean {
   return Object.keys(entries).length > 0;
 }
 
-function apartFrom(routes: string[]): Expectation {
-  return [
+function apartFrom(routes: string[]): Rule {
+  return rule(
     `apart from ${routes.join(', ')}`,
     (prefix) => !routes.some((route) => isUnder(route, String(prefix)) || isUnder(String(prefix), route)),
-  ];
+  );
 }
 
 function isFolder(path: string): boolean {

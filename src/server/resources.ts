@@ -1,11 +1,10 @@
 import { HTTPException } from 'hono/http-exception';
-import { isRecord } from '../addon/options';
 import { fromTagged, toTagged } from '../addon/tagged-json';
+import { isRecord, type PlainFields } from '../document/value';
 import type { Filter, Id, Sort, Store } from '../index';
 import type { ServerContext } from './context';
 
-export type Fields = Record<string, unknown>;
-export type StoredDocument = Fields & { _id: Id };
+export type StoredDocument = PlainFields & { _id: Id };
 
 // A URL cannot end in these: it drops dot segments, and has no code for half a surrogate pair.
 const UNADDRESSABLE = /^\.{0,2}$|\p{Surrogate}/u;
@@ -47,12 +46,12 @@ export class Resources {
   }
 
   /** Plain JSON, with `_id` shown as the id field, which hides a stored field of that name. */
-  present(document: object): Fields {
-    const { _id, ...fields } = document as Fields;
-    if (_id === undefined) return toTagged(fields) as Fields;
+  present(document: object): PlainFields {
+    const { _id, ...fields } = document as PlainFields;
+    if (_id === undefined) return toTagged(fields) as PlainFields;
     const shown = { [this.#idField]: _id, ...fields };
     shown[this.#idField] = _id;
-    return toTagged(shown) as Fields;
+    return toTagged(shown) as PlainFields;
   }
 
   /** The stored id that reads like this one, or `undefined`. Of `1` and `'1'`, the number comes first. */
@@ -75,7 +74,7 @@ export class Resources {
   }
 
   /** A body in the store's types, without its id. Throws a 400 unless it is an object. */
-  toFields(body: unknown): Fields {
+  toFields(body: unknown): PlainFields {
     if (!isRecord(body)) throw new HTTPException(400, { message: 'The body must be a JSON object.' });
     const fields = Object.entries(body).filter(([key]) => key !== this.#idField && key !== '_id');
     return Object.fromEntries(fields.map(([key, value]) => [key, toValue(value)]));
@@ -87,11 +86,11 @@ export class Resources {
     if (this.isSingle(collection)) {
       throw new HTTPException(409, { message: `${JSON.stringify(collection)} is a single object, not a collection.` });
     }
-    const _id = this.#postedId(collection, body as Fields) ?? this.countedId(collection);
+    const _id = this.#postedId(collection, body as PlainFields) ?? this.countedId(collection);
     return this.#db.collection(collection).insert(_id === undefined ? fields : { _id, ...fields });
   }
 
-  #postedId(collection: string, body: Fields): Id | undefined {
+  #postedId(collection: string, body: PlainFields): Id | undefined {
     const id = (Object.hasOwn(body, this.#idField) ? body[this.#idField] : undefined) ?? body._id;
     if (id === undefined || id === null) return undefined;
     if (typeof id === 'string' ? UNADDRESSABLE.test(id) : !Number.isSafeInteger(id)) {

@@ -1,7 +1,7 @@
 import onExit from 'signal-exit';
 import { DaybookError, messageOf } from '../errors';
 import type { CommitLog, Sharing } from './commit-log';
-import type { Parts } from './write/compaction';
+import type { WriteParts } from './write/compaction';
 import { Compactor, type CompactionPolicy } from './write/compactor';
 import { withIoErrors } from './errors';
 import { holdsNoStore, type Folder } from './folder';
@@ -36,7 +36,7 @@ export class DiskLog implements CommitLog {
   readonly folder: Folder;
   readonly recovery: Recovery | undefined;
   readonly sharing: Sharing | undefined;
-  readonly #parts: Parts;
+  readonly #parts: WriteParts;
   readonly #syncEachCommit: boolean;
   readonly #syncer: Syncer;
   readonly #compactor: Compactor;
@@ -64,8 +64,8 @@ export class DiskLog implements CommitLog {
       }
       // A process that died in a restore may have left the folder's own name unsynced.
       syncParents(folder.fs, folder.path);
-      const { content, chain, seq, oldestCommitTime } = yield* replay(folder, () => replica.blank(), 'write');
-      replica.replace(content, seq);
+      const { state, chain, seq, oldestCommitTime } = yield* replay(folder, () => replica.blank(), 'write');
+      replica.replace(state, seq);
       follower = new Follower(folder, replica, chain, 'write');
       if (!locksFirst) {
         yield* lock.acquire(options.lock);
@@ -86,7 +86,12 @@ export class DiskLog implements CommitLog {
     }
   }
 
-  private constructor(parts: Parts, options: DiskOptions, recovery: Recovery | undefined, oldestCommitTime?: number) {
+  private constructor(
+    parts: WriteParts,
+    options: DiskOptions,
+    recovery: Recovery | undefined,
+    oldestCommitTime?: number,
+  ) {
     const { folder, journal, lock, turns } = parts;
     this.folder = folder;
     this.recovery = recovery;

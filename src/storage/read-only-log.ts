@@ -26,8 +26,8 @@ export class ReadOnlyLog implements CommitLog {
   static *#open(folder: Folder, replica: Replica, at: Point | undefined): Task<ReadOnlyLog> {
     folder.check(false);
     yield* folder.unlock();
-    const { content, chain, seq } = yield* replay(folder, () => replica.blank(), 'read', at);
-    replica.replace(content, seq);
+    const { state, chain, seq } = yield* replay(folder, () => replica.blank(), 'read', at);
+    replica.replace(state, seq);
     if (at !== undefined) {
       chain.close();
       return new ReadOnlyLog(folder, seq, undefined);

@@ -12,7 +12,7 @@ export function located(error: unknown, name: TableName, id: Id | undefined): un
 }
 
 /** Runs the library's own code, and says in its errors which document they are about. */
-export function at<T>(name: TableName, id: Id | undefined, action: () => T): T {
+export function withLocation<T>(name: TableName, id: Id | undefined, action: () => T): T {
   try {
     return action();
   } catch (error) {

@@ -8,7 +8,7 @@ type Method = (this: unknown, ...args: unknown[]) => unknown;
  * `clear(filter)` remove everything. Other extras pass, such as the index that `forEach` adds.
  * The count is the method's `length`, so its parameters must have no defaults.
  */
-export function refuseSurplusArguments({ prototype }: { prototype: object }, except: string[] = []): void {
+export function refuseExtraArguments({ prototype }: { prototype: object }, except: string[] = []): void {
   for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
     if (typeof value !== 'function' || name === 'constructor' || except.includes(name)) continue;
     const method = value as Method;
@@ -17,13 +17,14 @@ export function refuseSurplusArguments({ prototype }: { prototype: object }, exc
       if (args.length > length) refuse(name, length, args[length]);
       return method.apply(this, args);
     };
+    Object.defineProperties(guarded, { name: { value: name }, length: { value: length } });
     Object.defineProperty(prototype, name, { value: guarded });
   }
 }
 
-function refuse(call: string, length: number, surplus: unknown): void {
-  if (typeof surplus !== 'function' && !isPlainObject(surplus)) return;
+function refuse(call: string, length: number, extra: unknown): void {
+  if (typeof extra !== 'function' && !isPlainObject(extra)) return;
   const takes = length === 0 ? 'no arguments' : `at most ${length}`;
-  const message = `${call}() was given ${describe(surplus)} as argument ${length + 1}, but takes ${takes}. Leave it out.`;
+  const message = `${call}() was given ${describe(extra)} as argument ${length + 1}, but takes ${takes}. Leave it out.`;
   throw new DaybookError('INVALID_ARGUMENT', message);
 }

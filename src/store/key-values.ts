@@ -11,9 +11,9 @@ import { compileJsonPatch } from '../query/change/json-patch';
 import { compileMergePatch } from '../query/change/merge-patch';
 import type { Engine } from './engine/engine';
 import { saveChange } from './engine/save';
-import { refuseSurplusArguments } from './extra-arguments';
+import { refuseExtraArguments } from './extra-arguments';
 import type { AnyValue, PatchOperation } from './types';
-import { at, writtenMeanwhile } from './errors';
+import { withLocation, writtenMeanwhile } from './errors';
 
 /** Single values under literal string keys. They share transactions and the journal with the collections. */
 export class KeyValues {
@@ -77,13 +77,13 @@ export class KeyValues {
   increment(key: string, by: bigint): bigint;
   increment(key: string, by?: number | bigint): number | bigint {
     const amount = by === undefined ? 1 : by;
-    return this.#rewrite(key, (value) => at(null, key, () => arithmetic('$inc', amount, key)(value))) as
+    return this.#rewrite(key, (value) => withLocation(null, key, () => arithmetic('$inc', amount, key)(value))) as
       number | bigint;
   }
 
   /** Applies an RFC 7396 patch, also to a missing key, and returns the new value. */
   mergePatch<T = AnyValue>(key: string, patch: unknown): T {
-    return this.#rewrite(key, (value) => at(null, key, () => compileMergePatch(patch)(value))) as T;
+    return this.#rewrite(key, (value) => withLocation(null, key, () => compileMergePatch(patch)(value))) as T;
   }
 
   /** Applies RFC 6902 operations, and returns the new value. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
@@ -91,7 +91,7 @@ export class KeyValues {
     return this.#rewrite(key, (value) => {
       if (value === undefined)
         throw new DaybookError('NOT_FOUND', `kv has no key ${quote(key)}. Set it first.`, { id: key });
-      return at(null, key, () => compileJsonPatch(operations)(value));
+      return withLocation(null, key, () => compileJsonPatch(operations)(value));
     }) as T;
   }
 
@@ -105,7 +105,7 @@ export class KeyValues {
   }
 
   #admit(key: string, value: unknown): Value {
-    return at(null, key, () => admit(value, 'INVALID_DOCUMENT'));
+    return withLocation(null, key, () => admit(value, 'INVALID_DOCUMENT'));
   }
 
   #rewrite(key: string, rewrite: (value: Value | undefined) => Value): Value {
@@ -119,7 +119,7 @@ export class KeyValues {
   }
 
   #save(key: string, value: Value, expiresAt: Value | undefined): void {
-    at(null, key, () => checkLimits(value));
+    withLocation(null, key, () => checkLimits(value));
     const previous = this.#entry(key);
     const next: Doc = expiresAt ? { _id: key, value, expiresAt } : { _id: key, value };
     if (previous) saveChange(this.#engine, null, previous, next);
@@ -127,4 +127,4 @@ export class KeyValues {
   }
 }
 
-refuseSurplusArguments(KeyValues);
+refuseExtraArguments(KeyValues);

@@ -1,23 +1,35 @@
 import { types } from 'node:util';
 import { formatPath } from '../document/path';
 import { quote } from '../errors';
-import type { Condition } from '../query/filter/parsed-condition';
-import type { Outcome } from '../query/execute';
-import type { Logger, MemoryOptions } from './options';
+import type { ParsedCondition } from '../query/filter/parsed-condition';
+import type { QueryOutcome } from '../query/execute';
 
-/** The user's logger, with the default for what it lacks. A logger that throws must not fail a write. */
-export class Reporter {
+/** `console` and pino both fit. Each method gets one string. */
+export interface Logger {
+  debug?(message: string): void;
+  warn?(message: string): void;
+  error?(message: string): void;
+}
+
+/** @internal The user's logger, with the default for what it lacks. A logger that throws must not fail a write. */
+export class StoreLogger {
   readonly #logger: Logger;
 
   readonly #slowQueryMs: number;
 
-  constructor({ logger = {}, slowQueryMs = 500 }: MemoryOptions) {
+  constructor({ logger = {}, slowQueryMs = 500 }: { logger?: Logger; slowQueryMs?: number }) {
     this.#logger = logger;
     this.#slowQueryMs = slowQueryMs;
   }
 
   /** Names the filter's paths but not its values, which do not belong in a log. */
-  query(call: string, collection: string, condition: Condition | undefined, outcome: Outcome, tookMs: number): void {
+  query(
+    call: string,
+    collection: string,
+    condition: ParsedCondition | undefined,
+    outcome: QueryOutcome,
+    tookMs: number,
+  ): void {
     const slow = tookMs >= this.#slowQueryMs;
     if (!slow && !this.#logger.debug) return;
     const paths = condition && [...new Set(pathsOf(condition))];
@@ -52,6 +64,6 @@ export class Reporter {
   }
 }
 
-function pathsOf(condition: Condition): string[] {
+function pathsOf(condition: ParsedCondition): string[] {
   return condition.op === 'field' ? [formatPath(condition.keys)] : condition.conditions.flatMap(pathsOf);
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { checkArgument, is } from '../document/arguments';
-import { MemoryLog } from '../storage/commit-log';
+import { MemoryLog } from '../storage/memory-log';
 import { DiskLog, type DiskOptions } from '../storage/disk-log';
 import { quotePath } from '../storage/errors';
 import { Folder } from '../storage/folder';
@@ -12,7 +12,7 @@ import { runAsync, runSync, type Task } from '../storage/platform/task';
 import { ReadOnlyLog } from '../storage/read-only-log';
 import { Engine } from './engine/engine';
 import { migrate } from './migrations';
-import { Mirror } from './engine/memory-replica';
+import { MemoryReplica } from './engine/memory-replica';
 import {
   checkMemoryOptions,
   checkOpenOptions,
@@ -22,7 +22,7 @@ import {
   type OpenOptions,
 } from './options';
 import { poll } from './engine/poll';
-import { Reporter } from './logger';
+import { StoreLogger } from './logger';
 import { Store } from './store';
 
 const DEFAULT_COMPACTION = { minBytes: 1024 * 1024, ratio: 1, intervalMs: 24 * 60 * 60 * 1000 };
@@ -43,7 +43,7 @@ export function openSync(dir: string, options?: OpenOptions): Store {
 /** Returns an empty store with the same calls and no files. */
 export function openMemory(options?: MemoryOptions): Store {
   const checked = checkMemoryOptions(options);
-  return start(new Engine(new Mirror(), new MemoryLog(), new Reporter(checked)), nodePlatform, checked);
+  return start(new Engine(new MemoryReplica(), new MemoryLog(), new StoreLogger(checked)), nodePlatform, checked);
 }
 
 /** @internal */
@@ -55,26 +55,24 @@ export function* openOn(
 ): Task<Store> {
   checkArgument('dir', dir, is.folder);
   const options = checkOpenOptions(given);
-  const mirror = new Mirror();
-  const reporter = new Reporter(options);
+  const replica = new MemoryReplica();
+  const logger = new StoreLogger(options);
   const folder = new Folder(platform, resolve(dir), new Keyring(options.encryptionKey));
   if (options.readOnly || options.at !== undefined) {
-    const log = yield* ReadOnlyLog.open(folder, mirror, options.at);
+    const log = yield* ReadOnlyLog.open(folder, replica, options.at);
     if (log.recovery) {
       const { bytes, file, line } = log.recovery;
-      reporter.warn(
-        `${bytes} bytes from line ${line} of ${quotePath(file)} are an unfinished write, and were not read.`,
-      );
+      logger.warn(`${bytes} bytes from line ${line} of ${quotePath(file)} are an unfinished write, and were not read.`);
     }
     // The past is shown as it was, whatever has been migrated since.
     return start(
-      new Engine(mirror, log, reporter),
+      new Engine(replica, log, logger),
       platform,
       options.at === undefined ? { migrations: options.migrations } : {},
     );
   }
-  const log = yield* DiskLog.open(folder, mirror, diskOptions(options, blocking, reporter));
-  return start(new Engine(mirror, log, reporter), platform, options);
+  const log = yield* DiskLog.open(folder, replica, diskOptions(options, blocking, logger));
+  return start(new Engine(replica, log, logger), platform, options);
 }
 
 function start(engine: Engine, platform: Platform, { migrations = [], keepHistoryMs }: OpenOptions): Store {
@@ -95,7 +93,7 @@ function start(engine: Engine, platform: Platform, { migrations = [], keepHistor
   return store;
 }
 
-function diskOptions(options: OpenOptions, blocking: boolean, reporter: Reporter): DiskOptions {
+function diskOptions(options: OpenOptions, blocking: boolean, logger: StoreLogger): DiskOptions {
   const { compaction = {} } = options;
   return {
     create: options.create ?? true,
@@ -108,6 +106,6 @@ function diskOptions(options: OpenOptions, blocking: boolean, reporter: Reporter
       intervalMs: compaction.intervalMs ?? DEFAULT_COMPACTION.intervalMs,
     },
     lock: { timeoutMs: options.lockTimeoutMs ?? (options.shared ? SHARED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS), blocking },
-    warn: (message) => reporter.warn(message),
+    warn: (message) => logger.warn(message),
   };
 }

@@ -1,13 +1,8 @@
 import { checkArgument, checkOptions, is, rule } from '../document/arguments';
-import { isBytes, isDate } from '../document/value';
+import { isBytes } from '../document/value';
+import type { Logger } from './logger';
 import { checkMigrations, type Migration } from './migrations';
-
-/** `console` and pino both fit. Each method gets one string. */
-export interface Logger {
-  debug?(message: string): void;
-  warn?(message: string): void;
-  error?(message: string): void;
-}
+import { POINT } from './point';
 
 /** The options of a store that has no files. */
 export interface MemoryOptions {
@@ -50,12 +45,6 @@ export const LOCK_TIMEOUT_MS = 2000;
 
 /** @internal */
 export const SHARED_LOCK_TIMEOUT_MS = 10_000;
-
-/** @internal */
-export const POINT = rule(
-  "a commit's seq or a Date",
-  (value) => is.count.accepts(value) || (isDate(value) && !Number.isNaN(value.getTime())),
-);
 
 /** @internal */
 export const KEY = rule(

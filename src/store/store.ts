@@ -27,7 +27,7 @@ import { checkHistoryOptions, readHistory } from './maintenance/history';
 import { listIndexes } from './collection/indexing';
 import { KeyValues } from './key-values';
 import type { Stats } from './types/stats';
-import { refuseSurplusArguments } from './extra-arguments';
+import { refuseExtraArguments } from './extra-arguments';
 import type {
   AnyDocument,
   CollectionOptions,
@@ -37,7 +37,7 @@ import type {
   Synchronous,
   WithId,
 } from './types';
-import { Writer } from './collection/collection-writer';
+import { CollectionWriter } from './collection/collection-writer';
 
 const SEQUENCE = {
   start: is.integer,
@@ -51,7 +51,7 @@ export class Store {
   readonly #engine: Engine;
   readonly #platform: Platform;
   readonly #closer: Closer;
-  readonly #writers = new Map<string, Writer>();
+  readonly #writers = new Map<string, CollectionWriter>();
   readonly #handles = new Map<string, unknown>();
 
   /** @internal */
@@ -94,7 +94,7 @@ export class Store {
   collection(name: string, options?: object): unknown {
     this.#engine.checkOpen();
     const writer = this.#writerOf(checkName('A collection name', name));
-    if (options !== undefined) writer.rules.configure(options);
+    if (options !== undefined) writer.settings.configure(options);
     if (!this.#handles.has(name))
       this.#handles.set(name, new Collection(this.#engine, name, (other) => this.#writerOf(other)));
     return this.#handles.get(name);
@@ -252,8 +252,8 @@ export class Store {
     return this.#engine.state.collections.has(checkName('A collection name', name));
   }
 
-  #writerOf(name: string): Writer {
-    const writer = this.#writers.get(name) ?? new Writer(this.#engine, name);
+  #writerOf(name: string): CollectionWriter {
+    const writer = this.#writers.get(name) ?? new CollectionWriter(this.#engine, name);
     this.#writers.set(name, writer);
     return writer;
   }
@@ -269,4 +269,4 @@ export class Store {
 }
 
 // `close` is often handed to an emitter or a promise, and must then work whatever it is called with.
-refuseSurplusArguments(Store, ['close']);
+refuseExtraArguments(Store, ['close']);

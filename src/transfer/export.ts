@@ -1,11 +1,12 @@
 import { mkdir } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { BOOLEAN, type Expectation, expectArgument, expectOptions, STORE } from '../addon/options';
+import { checkAddonOptions, STORE } from '../addon/options';
+import { checkArgument, is, rule, type Rule } from '../document/arguments';
 import { DaybookError, type Stats, type Store } from '../index';
 import { publish, type TextStream, writeFile, writeStream } from './write/destination';
 import { fillFolder } from './write/folder';
 import { EXPORT_FORMATS, type ExportFormat, WRITERS } from './write/formats';
-import type { Content, Table } from './write/format-writer';
+import type { ExportedStore, ExportedCollection } from './write/format-writer';
 
 export type { ExportFormat };
 
@@ -35,15 +36,14 @@ const OTHER_EXTENSIONS = new Map<string, ExportFormat>([
   ['yml', 'yaml'],
 ]);
 
-const DESTINATION: Expectation = [
-  'a path or a writable stream',
-  (to) => (typeof to === 'string' ? to !== '' : typeof (to as Partial<TextStream> | null)?.write === 'function'),
-];
-const OPTIONS: Readonly<Record<keyof ExportOptions, Expectation>> = {
-  collection: ['a string', (value) => typeof value === 'string'],
-  format: [`one of ${EXPORT_FORMATS.join(', ')}`, (value) => EXPORT_FORMATS.includes(value as ExportFormat)],
-  pretty: BOOLEAN,
-  perDocument: BOOLEAN,
+const DESTINATION = rule('a path or a writable stream', (to) =>
+  typeof to === 'string' ? to !== '' : typeof (to as Partial<TextStream> | null)?.write === 'function',
+);
+const OPTIONS: Readonly<Record<keyof ExportOptions, Rule>> = {
+  collection: is.string,
+  format: is.oneOf(...EXPORT_FORMATS),
+  pretty: is.boolean,
+  perDocument: is.boolean,
 };
 
 /**
@@ -58,9 +58,9 @@ export async function exportData(
   destination: string | TextStream,
   options: ExportOptions = {},
 ): Promise<ExportResult> {
-  expectArgument('db', db, STORE);
-  expectArgument('destination', destination, DESTINATION);
-  expectOptions('exportData', options, OPTIONS);
+  checkArgument('db', db, STORE);
+  checkArgument('destination', destination, DESTINATION);
+  checkAddonOptions('exportData', options, OPTIONS);
   const { collection, pretty = false, perDocument = false } = options;
   const extension = typeof destination === 'string' ? extname(destination).slice(1).toLowerCase() : '';
   const named = options.format ?? (perDocument ? 'json' : formatOf(extension));
@@ -93,7 +93,10 @@ export async function exportData(
 }
 
 /** An iterator does not see later writes, so those taken in one transaction show one moment for as long as needed. */
-function capture(db: Store, only: string | undefined): { content: Content; result: ExportResult; storePath?: string } {
+function capture(
+  db: Store,
+  only: string | undefined,
+): { content: ExportedStore; result: ExportResult; storePath?: string } {
   const { path, seq, collections } = db.stats();
   const chosen = collections.filter(({ name }) => only === undefined || name === only);
   if (only !== undefined && chosen.length === 0) {
@@ -120,7 +123,7 @@ function leftBehind(collections: Stats['collections'], isWholeStore: boolean): s
   return notes;
 }
 
-function stored(db: Store, name: string): Table['documents'] {
+function stored(db: Store, name: string): ExportedCollection['documents'] {
   return db.collection(name).plain.iterate();
 }
 

@@ -1,7 +1,7 @@
-import { isRecord } from '../addon/options';
 import { parseTime } from '../addon/time';
+import { isRecord } from '../document/value';
 import { malformed, type Place } from './read/malformed';
-import type { Plan } from './read/import-plan';
+import type { ImportPlan } from './read/import-plan';
 
 function toDate(value: unknown, path: string, place: Place): unknown {
   if (Array.isArray(value)) return value.map((item) => toDate(item, path, place));
@@ -23,7 +23,7 @@ function convert(holder: unknown, path: string, place: Place): boolean {
   return Object.hasOwn(holder, key) && convert(holder[key], rest.join('.'), place);
 }
 
-export function applyDates(plan: Plan): void {
+export function applyDates(plan: ImportPlan): void {
   for (const path of plan.options.dates ?? []) {
     let found = false;
     for (const { entries } of plan.collections.values()) {

@@ -1,7 +1,7 @@
-import { isRecord } from '../addon/options';
+import { isRecord } from '../document/value';
 import type { Id } from '../index';
 import { malformed } from './read/malformed';
-import type { Entry, Plan } from './read/import-plan';
+import type { PlannedDocument, ImportPlan } from './read/import-plan';
 
 function toId(value: unknown): Id | undefined {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
@@ -14,7 +14,7 @@ function fieldOf(document: Record<string, unknown>, path: string): unknown {
   return path.split('.').reduce<unknown>((value, key) => (isRecord(value) ? value[key] : undefined), document);
 }
 
-function hasDistinctIds(entries: Entry[]): boolean {
+function hasDistinctIds(entries: PlannedDocument[]): boolean {
   const seen = new Set<Id>();
   return entries.every(({ document }) => {
     const id = toId(document.id);
@@ -23,7 +23,7 @@ function hasDistinctIds(entries: Entry[]): boolean {
 }
 
 /** Gives each entry its id, where the data has one. */
-export function assignIds(plan: Plan): void {
+export function assignIds(plan: ImportPlan): void {
   for (const [name, { entries }] of plan.collections) {
     const field = plan.options.idField ?? (hasDistinctIds(entries) ? 'id' : undefined);
     let generated = 0;

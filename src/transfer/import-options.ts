@@ -1,4 +1,5 @@
-import { BOOLEAN, type Expectation, expectOptions, FUNCTION, isText } from '../addon/options';
+import { checkAddonOptions } from '../addon/options';
+import { is, isText, rule } from '../document/arguments';
 import type { ReadOptions } from './read/reader';
 
 export const FORMATS = ['json', 'jsonl', 'ejson', 'csv', 'tsv', 'yaml', 'xml', 'nedb', 'lokijs', 'jsonl-db'] as const;
@@ -35,25 +36,19 @@ export interface ImportResult {
   dryRun: boolean;
 }
 
-const TEXT: Expectation = ['a string that is not empty', isText];
-
-function oneOf(choices: readonly unknown[]): Expectation {
-  return [`one of ${choices.map((choice) => `'${String(choice)}'`).join(', ')}`, (value) => choices.includes(value)];
-}
-
 export function checkImportOptions(options: unknown): void {
-  expectOptions('importData', options, {
-    format: oneOf(FORMATS),
-    collection: TEXT,
-    idField: TEXT,
-    onConflict: oneOf(CONFLICT_RULES),
-    dryRun: BOOLEAN,
-    onProgress: FUNCTION,
-    encoding: TEXT,
-    delimiter: TEXT,
-    decimal: oneOf(['.', ',']),
-    header: BOOLEAN,
-    nest: BOOLEAN,
-    dates: ['a list of paths', (value) => Array.isArray(value) && value.every(isText)],
+  checkAddonOptions('importData', options, {
+    format: is.oneOf(...FORMATS),
+    collection: is.text,
+    idField: is.text,
+    onConflict: is.oneOf(...CONFLICT_RULES),
+    dryRun: is.boolean,
+    onProgress: is.function,
+    encoding: is.text,
+    delimiter: is.text,
+    decimal: is.oneOf('.', ','),
+    header: is.boolean,
+    nest: is.boolean,
+    dates: rule('a list of paths', (value) => Array.isArray(value) && value.every(isText)),
   });
 }

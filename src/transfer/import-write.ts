@@ -1,10 +1,16 @@
 import { DaybookError, type Id, openMemory, type Store } from '../index';
 import type { ImportCounts, ImportResult } from './import-options';
 import { locate } from './read/malformed';
-import type { Batch, Plan } from './read/import-plan';
+import type { PlannedCollection, ImportPlan } from './read/import-plan';
 
 /** Counts one record, and returns whether to write it. */
-function admit(plan: Plan, counts: ImportCounts, taken: boolean, id: Id | undefined, collection?: string): boolean {
+function admit(
+  plan: ImportPlan,
+  counts: ImportCounts,
+  taken: boolean,
+  id: Id | undefined,
+  collection?: string,
+): boolean {
   const { onConflict } = plan.options;
   if (taken && onConflict === 'fail') {
     const message = `${JSON.stringify(id)} is taken in ${collection ?? 'kv'}.`;
@@ -15,7 +21,7 @@ function admit(plan: Plan, counts: ImportCounts, taken: boolean, id: Id | undefi
   return outcome !== 'skipped';
 }
 
-function writeBatch(db: Store, plan: Plan, name: string, { entries, indexes }: Batch): ImportCounts {
+function writeBatch(db: Store, plan: ImportPlan, name: string, { entries, indexes }: PlannedCollection): ImportCounts {
   const counts = { inserted: 0, replaced: 0, skipped: 0 };
   const collection = db.collections().includes(name) ? db.collection(name) : db.createCollection(name);
   for (const entry of entries) {
@@ -40,7 +46,7 @@ function writeBatch(db: Store, plan: Plan, name: string, { entries, indexes }: B
   return counts;
 }
 
-export function writePlan(db: Store, plan: Plan): ImportResult {
+export function writePlan(db: Store, plan: ImportPlan): ImportResult {
   return db.transaction(() => {
     const collections = [...plan.collections].map(([name, batch]) => ({ name, ...writeBatch(db, plan, name, batch) }));
     const kv = { inserted: 0, replaced: 0, skipped: 0 };
@@ -56,7 +62,7 @@ export function writePlan(db: Store, plan: Plan): ImportResult {
 }
 
 /** Imports into a copy in memory of the part that matters, so the store may be read-only, or absent. */
-export async function rehearsePlan(db: Store | undefined, plan: Plan): Promise<ImportResult> {
+export async function rehearsePlan(db: Store | undefined, plan: ImportPlan): Promise<ImportResult> {
   const copy = openMemory();
   try {
     for (const name of db?.collections() ?? []) {

@@ -1,11 +1,12 @@
-import { expectArgument, isText, STORE } from '../addon/options';
+import { STORE } from '../addon/options';
+import { checkArgument, isText, rule } from '../document/arguments';
 import type { Store } from '../index';
 import { applyDates } from './import-dates';
 import { assignIds } from './import-ids';
 import { checkImportOptions, type ImportOptions, type ImportResult } from './import-options';
 import { rehearsePlan, writePlan } from './import-write';
 import { readPath } from './read/folder';
-import { Plan } from './read/import-plan';
+import { ImportPlan } from './read/import-plan';
 
 /**
  * Reads a file or folder whole, then writes it in one transaction. Resolves to the counts and notes. Rejects, with the
@@ -13,16 +14,16 @@ import { Plan } from './read/import-plan';
  * `DUPLICATE_KEY` for a conflict, `NOT_FOUND` for a missing path, `INVALID_ARGUMENT` for a bad option.
  */
 export async function importData(db: Store, path: string, options: ImportOptions = {}): Promise<ImportResult> {
-  expectArgument('db', db, STORE);
+  checkArgument('db', db, STORE);
   const plan = await planImport(path, options);
   return options.dryRun ? rehearsePlan(db, plan) : writePlan(db, plan);
 }
 
 /** Everything that needs no store. */
-export async function planImport(path: string, options: ImportOptions): Promise<Plan> {
-  expectArgument('path', path, ['the path of a file or folder', isText]);
+export async function planImport(path: string, options: ImportOptions): Promise<ImportPlan> {
+  checkArgument('path', path, rule('the path of a file or folder', isText));
   checkImportOptions(options);
-  const plan = new Plan(options);
+  const plan = new ImportPlan(options);
   await readPath(path, plan);
   assignIds(plan);
   applyDates(plan);

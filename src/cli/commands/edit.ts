@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
 import { DaybookError, type Id, type Store } from '../../index';
-import { collectionSubject, documentSubject, type Entries, KV, type Subject } from '../edit-subject';
+import { collectionSubject, documentSubject, type EditedValues, KV, type Subject } from '../edit-subject';
 import { editText } from '../editor';
 import { parseIds } from '../input';
 import { toJson, toJsonLines } from '../json';
 import { storeOptions, writeStore } from '../open-store';
 import { printValue } from '../results';
 
-interface Options {
+interface EditFlags {
   kv?: boolean;
   all?: boolean;
 }
@@ -33,7 +33,7 @@ async function run(
   dir: string,
   name: string | undefined,
   ids: Id[] | undefined,
-  { kv, all }: Options,
+  { kv, all }: EditFlags,
   command: Command,
 ): Promise<void> {
   if ((name === undefined) === !kv) command.error('expected either a collection or --kv');
@@ -70,14 +70,14 @@ function subjectOf(db: Store, name?: string, ids?: Id[]): Subject {
   return ids ? documentSubject(db, name, ids) : collectionSubject(name);
 }
 
-function compare(before: Entries, after: Entries): Difference {
+function compare(before: EditedValues, after: EditedValues): Difference {
   return {
     written: [...after].filter(([id, value]) => !before.has(id) || toJson(before.get(id)) !== toJson(value)),
     removed: [...before.keys()].filter((id): id is Id => !after.has(id)),
   };
 }
 
-function expectUnchanged(before: Entries, now: Entries): void {
+function expectUnchanged(before: EditedValues, now: EditedValues): void {
   const { written, removed } = compare(before, now);
   const id = written.at(0)?.[0] ?? removed.at(0);
   if (id === undefined) return;

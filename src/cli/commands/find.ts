@@ -5,7 +5,7 @@ import { existingCollection } from '../lookup';
 import { readStore } from '../open-store';
 import { printRows } from '../results';
 
-interface Options {
+interface FindFlags {
   sort?: Sort;
   skip?: number;
   limit?: number;
@@ -23,7 +23,7 @@ export function addFind(program: Command): void {
     .option('--skip <count>', 'leave out the first ones', parseCount)
     .option('--limit <count>', 'print no more than this many', parseCount)
     .option('--select <paths>', 'only _id and these, such as name,address.city', parsePaths)
-    .action(async (dir: string, name: string, text: string | undefined, options: Options, command: Command) => {
+    .action(async (dir: string, name: string, text: string | undefined, options: FindFlags, command: Command) => {
       const filter = parseFilter(text);
       await readStore(command, dir, (db) => printRows(command, existingCollection(db, name).iterate(filter, options)));
     });

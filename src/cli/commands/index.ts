@@ -6,7 +6,7 @@ import { existingCollection } from '../lookup';
 import { readStore, storeOptions, writeStore } from '../open-store';
 import { printRows, printValue } from '../results';
 
-interface Options {
+interface IndexFlags {
   unique?: boolean;
   expireAfter?: number;
 }
@@ -37,7 +37,7 @@ async function run(
   name: string,
   action: string,
   words: string[],
-  options: Options,
+  options: IndexFlags,
   command: Command,
 ): Promise<void> {
   const paths = words.flatMap((word) => word.split(','));

@@ -6,7 +6,7 @@ import { readStore, storeOptions, writeStore } from '../open-store';
 import { printRows, printValue } from '../results';
 import { formatCount } from '../text';
 
-interface Options {
+interface KvFlags {
   ttl?: number;
   create?: boolean;
   all?: boolean;
@@ -33,7 +33,7 @@ async function run(
   action: string,
   key: string | undefined,
   text: string | undefined,
-  options: Options,
+  options: KvFlags,
   command: Command,
 ): Promise<void> {
   for (const [option, owner] of Object.entries(ACTION_OF_OPTION))
@@ -53,7 +53,7 @@ async function run(
   printValue(command, { key }, () => [`Set ${toJson(key)}.`]);
 }
 
-async function remove(command: Command, dir: string, key: string | undefined, { all }: Options): Promise<void> {
+async function remove(command: Command, dir: string, key: string | undefined, { all }: KvFlags): Promise<void> {
   if (key === undefined && !all) command.error('expected a key; removing everything needs --all');
   if (key !== undefined && all) command.error('--all cannot go with a key');
   const removed = await writeStore(dir, storeOptions(command), (db) => {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { isRecord } from '../../addon/options';
+import { isRecord, type PlainFields } from '../../document/value';
 import type { Id } from '../../index';
-import { type Fields, parseTarget } from '../input';
+import { parseTarget } from '../input';
 import { existingCollection, existingId } from '../lookup';
 import { storeOptions, writeStore } from '../open-store';
 import { printValue } from '../results';
@@ -19,7 +19,7 @@ export function addRemove(program: Command): void {
       async (
         dir: string,
         name: string,
-        given: Id[] | Fields | undefined,
+        given: Id[] | PlainFields | undefined,
         { all }: { all?: boolean },
         command: Command,
       ) => {
@@ -28,7 +28,7 @@ export function addRemove(program: Command): void {
           command.error('expected an id or a filter with a condition; removing everything needs --all');
         if (!hasNoCondition(target) && all) command.error('--all cannot go with an id or a filter');
         const removed = await writeStore(dir, storeOptions(command), (db) => {
-          const filter: Fields = Array.isArray(target) ? { _id: existingId(db, name, target) } : target;
+          const filter: PlainFields = Array.isArray(target) ? { _id: existingId(db, name, target) } : target;
           return existingCollection(db, name).removeMany(filter);
         });
         printValue(command, { removed }, () => [`Removed ${formatCount(removed)}.`]);

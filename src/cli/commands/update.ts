@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import type { PlainFields } from '../../document/value';
 import type { Id } from '../../index';
-import { type Fields, parseObject, parseTarget } from '../input';
+import { parseObject, parseTarget } from '../input';
 import { existingCollection, existingId } from '../lookup';
 import { storeOptions, writeStore } from '../open-store';
 import { printValue } from '../results';
@@ -15,10 +16,17 @@ export function addUpdate(program: Command): void {
     .argument('<id-or-filter>', 'an id as for get, or a filter as for find', parseTarget)
     .argument('<change>', `JSON: fields to merge, or operators such as '{"$inc":{"age":1}}'`)
     .action(
-      async (dir: string, name: string, target: Id[] | Fields, text: string, _options: unknown, command: Command) => {
+      async (
+        dir: string,
+        name: string,
+        target: Id[] | PlainFields,
+        text: string,
+        _options: unknown,
+        command: Command,
+      ) => {
         const change = parseObject(text, 'the change');
         const matched = await writeStore(dir, storeOptions(command), (db) => {
-          const filter: Fields = Array.isArray(target) ? { _id: existingId(db, name, target) } : target;
+          const filter: PlainFields = Array.isArray(target) ? { _id: existingId(db, name, target) } : target;
           return existingCollection(db, name).updateMany(filter, change);
         });
         printValue(command, { matched }, () => [`Updated ${formatCount(matched)}.`]);

@@ -5,7 +5,7 @@ import { quote } from '../../errors';
 import { invalidUpdate } from '../operand';
 
 /** A key, or a choice among an array's items (`$[]`, `$[name]`). */
-export type Step = string | ((item: Value) => boolean);
+export type PathStep = string | ((item: Value) => boolean);
 
 /** Gives the value that is to stand at a path. `undefined` stands for none, going in and coming out. */
 export type Rewrite = (current: Value | undefined) => Value | undefined;
@@ -22,14 +22,14 @@ export class Draft {
   }
 
   /** Makes missing objects on the way, unless `rewrite` leaves the value missing. */
-  update(path: string, steps: readonly Step[], rewrite: Rewrite): void {
+  update(path: string, steps: readonly PathStep[], rewrite: Rewrite): void {
     if (steps.length > MAX_DEPTH) throw tooDeep(steps.map(String));
     this.root = this.#rewrite(this.root, { path, steps, rewrite }, 0) as Fields;
   }
 
   #rewrite(
     value: Value | undefined,
-    job: { path: string; steps: readonly Step[]; rewrite: Rewrite },
+    job: { path: string; steps: readonly PathStep[]; rewrite: Rewrite },
     depth: number,
   ): Value | undefined {
     if (depth === job.steps.length) return job.rewrite(value);

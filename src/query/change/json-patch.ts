@@ -14,7 +14,7 @@ interface Pointer {
   fail: (problem: string) => DaybookError;
 }
 
-type Operation =
+type ParsedPatchOperation =
   | { op: 'add' | 'replace' | 'test'; path: Pointer; value: Value }
   | { op: 'move' | 'copy'; path: Pointer; from: Pointer }
   | { op: 'remove'; path: Pointer };
@@ -38,7 +38,7 @@ export function compileJsonPatch(operations: unknown): (target: Value) => Value 
   };
 }
 
-function parseOperation(input: unknown, index: number): Operation {
+function parseOperation(input: unknown, index: number): ParsedPatchOperation {
   const label = `JSON Patch operation ${index}`;
   if (typeof input !== 'object' || input === null) {
     throw invalidUpdate(`${label} must be an object, not ${describe(input)}.`);
@@ -77,7 +77,7 @@ class Patched {
     this.root = target;
   }
 
-  apply(operation: Operation): void {
+  apply(operation: ParsedPatchOperation): void {
     const { path } = operation;
     switch (operation.op) {
       case 'add':

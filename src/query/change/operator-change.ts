@@ -1,8 +1,8 @@
 import { parsePath } from '../../document/path';
 import { describe, getField, isFields, isPlainObject, type Fields, type Value } from '../../document/value';
 import { quote } from '../../errors';
-import type { Condition } from '../filter/parsed-condition';
-import { Draft, type Step } from './draft';
+import type { ParsedCondition } from '../filter/parsed-condition';
+import { Draft, type PathStep } from './draft';
 import { FIELD_OPERATORS } from './field-operators';
 import { compileMatcher } from '../filter/match';
 import { invalidUpdate, isOperator } from '../operand';
@@ -64,7 +64,7 @@ function compileAction(op: string, path: string, operand: unknown, filters: Item
   };
 }
 
-function parseStep(key: string, depth: number, path: string, filters: ItemFilters | undefined): Step {
+function parseStep(key: string, depth: number, path: string, filters: ItemFilters | undefined): PathStep {
   if (depth === 0 || !key.startsWith('$')) return key;
   if (key === '$' && !path.includes('\\$'))
     throw invalidUpdate('in place of "$", use $[name] with the arrayFilters option.', path);
@@ -123,6 +123,6 @@ function parseArrayFilters(inputs: readonly unknown[]): ItemFilters {
   return filters;
 }
 
-function firstKeys(condition: Condition): string[] {
+function firstKeys(condition: ParsedCondition): string[] {
   return condition.op === 'field' ? [condition.keys[0]] : condition.conditions.flatMap(firstKeys);
 }

@@ -1,10 +1,10 @@
 import type { Fields } from '../../document/value';
 import { formatPath } from '../../document/path';
-import { conjuncts, type Condition } from '../filter/parsed-condition';
+import { conjuncts, type ParsedCondition } from '../filter/parsed-condition';
 import { Draft } from './draft';
 
 /** The document that an upsert starts from: `base` with the filter's equalities set on it. */
-export function upsertSeed(base: Fields, condition: Condition | undefined): Fields {
+export function upsertSeed(base: Fields, condition: ParsedCondition | undefined): Fields {
   const draft = new Draft(base);
   for (const part of condition ? conjuncts(condition) : []) {
     if (part.op !== 'field' || part.test.op !== '$eq') continue;

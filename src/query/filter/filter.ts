@@ -1,12 +1,12 @@
 import { refuseAsync, refusePromise } from '../../document/arguments';
 import { copy } from '../../document/copy';
-import type { Condition } from './parsed-condition';
+import type { ParsedCondition } from './parsed-condition';
 import { compileMatcher, type Matcher } from './match';
 import { parseFilter } from './parse-filter';
 
 /** A filter, ready to run. A predicate function has no condition, so no index can serve it. */
 export interface CompiledFilter {
-  condition: Condition | undefined;
+  condition: ParsedCondition | undefined;
   matches: Matcher;
 }
 

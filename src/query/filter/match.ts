@@ -3,9 +3,9 @@ import { compare, rankOf } from '../../document/compare';
 import { isFields, type Fields, type Value } from '../../document/value';
 import {
   conjuncts,
-  type Condition,
+  type ParsedCondition,
   type FieldCondition,
-  type ItemCondition,
+  type ParsedItemCondition,
   type RangeOperator,
   type Test,
 } from './parsed-condition';
@@ -14,7 +14,7 @@ import { someAt, type Visit } from '../traverse';
 export type Matcher = (value: Value) => boolean;
 
 /** Turns a condition into a function, built of closures. Nothing is ever evaluated as code. */
-export function compileMatcher(condition: Condition): Matcher {
+export function compileMatcher(condition: ParsedCondition): Matcher {
   if (condition.op === 'field') return atPath(condition.keys, compileVisit(condition));
   const parts =
     condition.op === '$and' ? compileConjuncts(conjuncts(condition)) : condition.conditions.map(compileMatcher);
@@ -30,13 +30,13 @@ export function compileMatcher(condition: Condition): Matcher {
   };
 }
 
-export function compileItemMatcher({ on, condition }: ItemCondition): Matcher {
+export function compileItemMatcher({ on, condition }: ParsedItemCondition): Matcher {
   const matches = compileMatcher(condition);
   return on === 'value' ? matches : (item) => isFields(item) && matches(item);
 }
 
 /** Two tests in a row on one path, as the ends of a range are, share the way there. */
-function compileConjuncts(conditions: Condition[]): Matcher[] {
+function compileConjuncts(conditions: ParsedCondition[]): Matcher[] {
   const parts: Matcher[] = [];
   for (let i = 0; i < conditions.length; i++) {
     const [one, next] = [conditions[i], conditions.at(i + 1)];

@@ -3,24 +3,24 @@ import { MAX_DEPTH } from '../../document/limits';
 import { parsePath } from '../../document/path';
 import { describe, isPlainObject } from '../../document/value';
 import { DaybookError, messageOf, quote } from '../../errors';
-import { allOf, type Condition, type ItemCondition, type Test } from './parsed-condition';
+import { allOf, type ParsedCondition, type ParsedItemCondition, type Test } from './parsed-condition';
 import { filterValue, hasOperators, invalidQuery, isOperator } from '../operand';
 import { TYPE_NAMES, typeTest } from './type-names';
 
 const LOGICAL = new Set(['$and', '$or', '$nor']);
 
-interface Field {
+interface FilterField {
   path: string;
   keys: string[];
   depth: number;
 }
 
 /** Checks a filter in MongoDB's query language and turns it into a tree. Throws `INVALID_QUERY`. */
-export function parseFilter(input: unknown, depth = 0): Condition {
+export function parseFilter(input: unknown, depth = 0): ParsedCondition {
   if (!isPlainObject(input))
     throw invalidQuery(`A filter must be a plain object or a function, not ${describe(input)}.`);
   checkDepth(depth);
-  const conditions: Condition[] = [];
+  const conditions: ParsedCondition[] = [];
   for (const key of Object.keys(input)) {
     if (isOperator(key)) conditions.push(parseLogical(key, input[key], depth));
     else parseField({ path: key, keys: parsePath(key), depth }, input[key], conditions);
@@ -29,7 +29,7 @@ export function parseFilter(input: unknown, depth = 0): Condition {
 }
 
 /** The operand of `$elemMatch` or `$pull`: a filter on the items' fields, or operators on the items themselves. */
-export function parseItemCondition(input: Record<string, unknown>, path: string, depth = 0): ItemCondition {
+export function parseItemCondition(input: Record<string, unknown>, path: string, depth = 0): ParsedItemCondition {
   if (!Object.keys(input).some((key) => isOperator(key) && !LOGICAL.has(key))) {
     return { on: 'fields', condition: parseFilter(input, depth + 1) };
   }
@@ -41,7 +41,7 @@ function checkDepth(depth: number): void {
   throw new DaybookError('LIMIT_EXCEEDED', `The filter is nested more than ${MAX_DEPTH} levels deep. Flatten it.`);
 }
 
-function parseLogical(op: string, operand: unknown, depth: number): Condition {
+function parseLogical(op: string, operand: unknown, depth: number): ParsedCondition {
   if (!LOGICAL.has(op)) {
     const advice = `Only $and, $or and $nor stand outside a field; a field of this name is written ${quote(`\\${op}`)}.`;
     throw invalidQuery(`unknown operator. ${advice}`, op);
@@ -54,27 +54,27 @@ function parseLogical(op: string, operand: unknown, depth: number): Condition {
   };
 }
 
-function parseField(field: Field, input: unknown, into: Condition[]): void {
+function parseField(field: FilterField, input: unknown, into: ParsedCondition[]): void {
   if (hasOperators(input)) into.push(...parseOperators(field, input));
   else into.push(parseValue(field, input));
 }
 
-function parseValue(field: Field, input: unknown): Condition {
+function parseValue(field: FilterField, input: unknown): ParsedCondition {
   if (typeof input === 'object' && types.isRegExp(input)) return parsePattern(field, input, undefined);
   return on(field, { op: '$eq', value: filterValue(input, field.path) });
 }
 
-function on({ keys }: Field, test: Test): Condition {
+function on({ keys }: FilterField, test: Test): ParsedCondition {
   return { op: 'field', keys, test };
 }
 
-function not(condition: Condition): Condition {
+function not(condition: ParsedCondition): ParsedCondition {
   return { op: '$nor', conditions: [condition] };
 }
 
-function parseOperators(field: Field, operators: Record<string, unknown>): Condition[] {
+function parseOperators(field: FilterField, operators: Record<string, unknown>): ParsedCondition[] {
   checkDepth(field.depth);
-  const conditions: Condition[] = [];
+  const conditions: ParsedCondition[] = [];
   for (const op of Object.keys(operators)) {
     if (operators[op] === undefined) throw invalidQuery(`the value of ${quote(op)} is undefined.`, field.path);
     if (op === '$regex') conditions.push(parsePattern(field, operators.$regex, operators.$options));
@@ -84,7 +84,7 @@ function parseOperators(field: Field, operators: Record<string, unknown>): Condi
   return conditions;
 }
 
-function parseOperator(field: Field, op: string, operand: unknown): Condition {
+function parseOperator(field: FilterField, op: string, operand: unknown): ParsedCondition {
   const { path } = field;
   switch (op) {
     case '$eq':
@@ -123,17 +123,17 @@ function parseOperator(field: Field, op: string, operand: unknown): Condition {
   }
 }
 
-function expected({ path }: Field, op: string, what: string, operand: unknown): DaybookError {
+function expected({ path }: FilterField, op: string, what: string, operand: unknown): DaybookError {
   return invalidQuery(
     `${op} takes ${what}, not ${typeof operand === 'string' ? quote(operand) : describe(operand)}.`,
     path,
   );
 }
 
-function parseIn(field: Field, op: string, operand: unknown): Condition {
+function parseIn(field: FilterField, op: string, operand: unknown): ParsedCondition {
   if (!Array.isArray(operand)) throw expected(field, op, 'an array', operand);
   const values = [];
-  const patterns: Condition[] = [];
+  const patterns: ParsedCondition[] = [];
   for (const item of operand as unknown[]) {
     if (typeof item === 'object' && types.isRegExp(item)) patterns.push(parsePattern(field, item, undefined));
     else values.push(filterValue(item, field.path));
@@ -142,17 +142,17 @@ function parseIn(field: Field, op: string, operand: unknown): Condition {
   return patterns.length === 0 ? condition : { op: '$or', conditions: [condition, ...patterns] };
 }
 
-function parseAll(field: Field, operand: unknown): Condition {
+function parseAll(field: FilterField, operand: unknown): ParsedCondition {
   if (!Array.isArray(operand)) throw expected(field, '$all', 'an array', operand);
   if (operand.length === 0) return on(field, { op: '$in', values: [] });
-  const parseItem = (item: unknown): Condition =>
+  const parseItem = (item: unknown): ParsedCondition =>
     hasOperators(item) && Object.hasOwn(item, '$elemMatch')
       ? allOf(parseOperators(field, item))
       : parseValue(field, item);
   return allOf(Array.from(operand, parseItem));
 }
 
-function parseType(field: Field, operand: unknown): Condition {
+function parseType(field: FilterField, operand: unknown): ParsedCondition {
   const accepts = Array.from(Array.isArray(operand) ? operand : [operand], (name) => {
     const test = typeTest(name);
     if (!test) throw expected(field, '$type', `one of ${TYPE_NAMES.join(', ')}`, name);
@@ -161,14 +161,14 @@ function parseType(field: Field, operand: unknown): Condition {
   return on(field, { op: '$type', accepts });
 }
 
-function parseMod(field: Field, operand: unknown): Condition {
+function parseMod(field: FilterField, operand: unknown): ParsedCondition {
   const numbers = Array.isArray(operand) && operand.length === 2 && Array.from(operand).every(Number.isFinite);
   const [divisor, remainder] = numbers ? (operand as number[]).map(Math.trunc) : [0, 0];
   if (divisor === 0) throw expected(field, '$mod', '[divisor, remainder] with a divisor other than 0', operand);
   return on(field, { op: '$mod', divisor, remainder });
 }
 
-function parsePattern(field: Field, source: unknown, options: unknown): Condition {
+function parsePattern(field: FilterField, source: unknown, options: unknown): ParsedCondition {
   if (typeof source !== 'string' && !types.isRegExp(source))
     throw expected(field, '$regex', 'a string or a RegExp', source);
   if (options !== undefined && (typeof options !== 'string' || /[^imsux]/.test(options))) {

@@ -1,7 +1,7 @@
 import type { Value } from '../../document/value';
 
 /** A parsed filter. The matcher runs it, and the planner reads it. */
-export type Condition = { op: '$and' | '$or' | '$nor'; conditions: Condition[] } | FieldCondition;
+export type ParsedCondition = { op: '$and' | '$or' | '$nor'; conditions: ParsedCondition[] } | FieldCondition;
 
 export interface FieldCondition {
   op: 'field';
@@ -22,20 +22,20 @@ export type Test =
   | { op: '$type'; accepts: ((value: Value) => boolean)[] }
   | { op: '$mod'; divisor: number; remainder: number }
   | { op: '$size'; length: number }
-  | { op: '$elemMatch'; item: ItemCondition };
+  | { op: '$elemMatch'; item: ParsedItemCondition };
 
 /** A condition on an array's items: on their fields, or on the items themselves. */
-export interface ItemCondition {
+export interface ParsedItemCondition {
   on: 'fields' | 'value';
-  condition: Condition;
+  condition: ParsedCondition;
 }
 
-export function allOf(conditions: Condition[]): Condition {
+export function allOf(conditions: ParsedCondition[]): ParsedCondition {
   return conditions.length === 1 ? conditions[0] : { op: '$and', conditions };
 }
 
 /** The conditions that must all hold. */
-export function conjuncts(condition: Condition): Condition[] {
+export function conjuncts(condition: ParsedCondition): ParsedCondition[] {
   if (condition.op !== '$and') return [condition];
   const { conditions } = condition;
   return conditions.some(({ op }) => op === '$and') ? conditions.flatMap(conjuncts) : conditions;

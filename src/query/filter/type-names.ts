@@ -1,11 +1,11 @@
 import { isBytes, isDate, isFields, type Value } from '../../document/value';
 
-type Accepts = (value: Value) => boolean;
+type TypeTest = (value: Value) => boolean;
 
-const isInt32: Accepts = (value) => typeof value === 'number' && (value | 0) === value;
+const isInt32: TypeTest = (value) => typeof value === 'number' && (value | 0) === value;
 
 // MongoDB's name and number for each type. A JavaScript number is an int or a double, as its driver would store it.
-const TYPES: [string, number | undefined, Accepts][] = [
+const TYPES: [string, number | undefined, TypeTest][] = [
   ['double', 1, (value) => typeof value === 'number' && !isInt32(value)],
   ['string', 2, (value) => typeof value === 'string'],
   ['object', 3, isFields],
@@ -23,6 +23,6 @@ const TYPES: [string, number | undefined, Accepts][] = [
 export const TYPE_NAMES = TYPES.map(([name]) => name);
 
 /** The test for an operand of `$type`, if it names a type. */
-export function typeTest(name: unknown): Accepts | undefined {
+export function typeTest(name: unknown): TypeTest | undefined {
   return name === undefined ? undefined : TYPES.find(([text, code]) => name === text || name === code)?.[2];
 }

@@ -1,6 +1,6 @@
 import { arrayIndex } from '../../document/path';
 import type { Value } from '../../document/value';
-import { conjuncts, type Condition, type RangeOperator } from '../filter/parsed-condition';
+import { conjuncts, type ParsedCondition, type RangeOperator } from '../filter/parsed-condition';
 
 /** What a filter demands of the values at one path, in the terms that an index can use. */
 export interface Constraint {
@@ -14,10 +14,10 @@ export interface Constraint {
 export interface Constraints {
   fields: Constraint[];
   /** Lists of alternatives, one of each of which must hold. */
-  choices: Condition[][];
+  choices: ParsedCondition[][];
 }
 
-export function constraintsOf(condition: Condition): Constraints {
+export function constraintsOf(condition: ParsedCondition): Constraints {
   const found: Constraints = { fields: [], choices: [] };
   for (const part of conjuncts(condition)) {
     if (part.op === '$or') found.choices.push(part.conditions);
@@ -34,7 +34,7 @@ export function samePath(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((key, i) => key === b[i]);
 }
 
-function collect(condition: Condition, prefix: string[], fields: Constraint[]): void {
+function collect(condition: ParsedCondition, prefix: string[], fields: Constraint[]): void {
   if (condition.op !== 'field') return;
   const { test } = condition;
   const keys = prefix.length === 0 ? condition.keys : [...prefix, ...condition.keys];

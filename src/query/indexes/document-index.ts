@@ -4,7 +4,7 @@ import { parsePath } from '../../document/path';
 import { getField, isFields, type Doc, type Value } from '../../document/value';
 import { valuesAt } from '../traverse';
 import { withoutSlot, withSlot, type Bucket } from './bucket';
-import { comparePacked, pack, standsBare, type Key, type KeyRange, type Packed } from './key-range';
+import { comparePacked, pack, standsBare, type IndexKey, type KeyRange, type Packed } from './key-range';
 
 export type IndexSpec = { paths: string[]; unique: boolean; expireAfterMs?: number };
 
@@ -14,7 +14,7 @@ const MAX_COMBINATIONS = 4096;
 /** Where a document belongs in an index. */
 export interface Filing {
   /** Each once, with its hash. `undefined` when there would be too many. */
-  keys: [HashKey, Key][] | undefined;
+  keys: [HashKey, IndexKey][] | undefined;
   meetsArray: boolean;
 }
 
@@ -53,7 +53,7 @@ export class DocumentIndex {
     return this.paths.every((keys) => sharesPath(before, after, keys));
   }
 
-  bucketAt(key: Key): Bucket | undefined {
+  bucketAt(key: IndexKey): Bucket | undefined {
     return this.#buckets.get(hashOf(key));
   }
 
@@ -100,7 +100,7 @@ export class DocumentIndex {
     });
   }
 
-  #store(key: Key, hash: HashKey, before: Bucket | undefined, after: Bucket | undefined): void {
+  #store(key: IndexKey, hash: HashKey, before: Bucket | undefined, after: Bucket | undefined): void {
     if (after === undefined) {
       this.#buckets.delete(hash);
       this.#order?.delete(pack(key));
@@ -127,14 +127,14 @@ export class DocumentIndex {
 }
 
 /** Every way to take one value from each column. */
-export function combine(columns: readonly Value[][]): Key[] {
+export function combine(columns: readonly Value[][]): IndexKey[] {
   if (columns.every((column) => column.length === 1)) return [columns.map((column) => column[0])];
-  let keys: Key[] = [[]];
+  let keys: IndexKey[] = [[]];
   for (const column of columns) keys = keys.flatMap((key) => column.map((value) => [...key, value]));
   return keys;
 }
 
-function hashOf(key: Key): HashKey {
+function hashOf(key: IndexKey): HashKey {
   return hashKey(key.length === 1 ? key[0] : key);
 }
 

@@ -3,7 +3,7 @@ import type { Value } from '../../document/value';
 import type { RangeOperator } from '../filter/parsed-condition';
 
 /** A document's values at an index's paths. */
-export type Key = Value[];
+export type IndexKey = Value[];
 
 /** A place between the types of value. A bound ends in one, so that it never equals a key. */
 class Edge {
@@ -17,17 +17,17 @@ class Edge {
 const BELOW_ALL = new Edge(-1);
 const ABOVE_ALL = new Edge(100);
 
-export type Bound = (Value | Edge)[];
+export type KeyBound = (Value | Edge)[];
 
 export interface KeyRange {
-  low: Bound;
-  high: Bound;
+  low: KeyBound;
+  high: KeyBound;
 }
 
 /** In the tree, a key that is one number or string stands bare, which spares an array and a cache miss for each. */
-export type Packed = number | string | Bound;
+export type Packed = number | string | KeyBound;
 
-export function pack(key: Key): Packed {
+export function pack(key: IndexKey): Packed {
   return key.length === 1 && standsBare(key[0]) ? key[0] : key;
 }
 
@@ -36,7 +36,7 @@ export function standsBare(value: Value): value is number | string {
   return typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
 }
 
-export function unpack(packed: Packed): Bound {
+export function unpack(packed: Packed): KeyBound {
   return typeof packed === 'object' ? packed : [packed];
 }
 
@@ -54,7 +54,7 @@ export function comparePacked(a: Packed, b: Packed): number {
   return compareKeys(unpack(a), unpack(b));
 }
 
-function compareKeys(a: Bound, b: Bound): number {
+function compareKeys(a: KeyBound, b: KeyBound): number {
   const shared = Math.min(a.length, b.length);
   for (let i = 0; i < shared; i++) {
     const x = a[i];
@@ -76,9 +76,9 @@ function placeOf(part: Value | Edge): number {
 }
 
 /** The keys that start with `prefix`, and whose next value is within all the limits. */
-export function keyRange(prefix: Key, limits: readonly { op: RangeOperator; value: Value }[]): KeyRange {
-  let low: Bound = [BELOW_ALL];
-  let high: Bound = [ABOVE_ALL];
+export function keyRange(prefix: IndexKey, limits: readonly { op: RangeOperator; value: Value }[]): KeyRange {
+  let low: KeyBound = [BELOW_ALL];
+  let high: KeyBound = [ABOVE_ALL];
   for (const { op, value } of limits) {
     const isLower = op === '$gt' || op === '$gte';
     const limit = [value, op === '$gt' || op === '$lte' ? ABOVE_ALL : BELOW_ALL];

@@ -1,6 +1,6 @@
 import { hashKey } from '../../document/canonical';
 import type { Value } from '../../document/value';
-import type { Condition } from '../filter/parsed-condition';
+import type { ParsedCondition } from '../filter/parsed-condition';
 import type { SortKey } from '../sort';
 import type { Table } from '../table';
 import { sizeOf, type Bucket } from './bucket';
@@ -9,7 +9,7 @@ import { combine, type DocumentIndex } from './document-index';
 import { keyRange, standsBare, type KeyRange } from './key-range';
 
 /** Where to look for a query's documents. Every plan covers all that match; they differ only in how much else. */
-export type Plan = Lookup | Walk;
+export type QueryPlan = Lookup | Walk;
 
 /** These slots, in insertion order. */
 export interface Lookup {
@@ -41,10 +41,10 @@ const ID = ['_id'];
 /** `wanted` is how many documents the caller needs at most. `undefined` means a scan. */
 export function plan(
   table: Table,
-  condition: Condition | undefined,
+  condition: ParsedCondition | undefined,
   by: SortKey[] | undefined,
   wanted: number,
-): Plan | undefined {
+): QueryPlan | undefined {
   if (!condition) return undefined;
   const single = lookupSingle(table, condition);
   if (single) return single;
@@ -57,7 +57,7 @@ export function plan(
 }
 
 /** The commonest query needs no weighing: one field equal to a string or number, which at most one document has. */
-function lookupSingle(table: Table, condition: Condition): Lookup | undefined {
+function lookupSingle(table: Table, condition: ParsedCondition): Lookup | undefined {
   if (condition.op !== 'field' || condition.test.op !== '$eq' || !standsBare(condition.test.value)) return undefined;
   if (samePath(condition.keys, ID)) return lookupIds(table, [condition.test.value]);
   for (const index of table.indexes) {
@@ -72,7 +72,7 @@ function lookupSingle(table: Table, condition: Condition): Lookup | undefined {
 function bestLookup(
   table: Table,
   fields: Constraint[],
-  choices: Condition[][],
+  choices: ParsedCondition[][],
   most: number,
   except?: DocumentIndex,
 ): Lookup | undefined {
@@ -126,7 +126,7 @@ function lookupIn(index: DocumentIndex, fields: Constraint[], most: number): Loo
   return lookup;
 }
 
-function lookupAny(table: Table, alternatives: Condition[], most: number): Lookup | undefined {
+function lookupAny(table: Table, alternatives: ParsedCondition[], most: number): Lookup | undefined {
   const names = new Set<string>();
   const buckets: Bucket[] = [];
   let size = 0;

@@ -4,7 +4,7 @@ import { compact, DaybookError, type CompactResult, type Store } from '../../ind
 import type { ServerContext } from '../context';
 import { checkWritable } from '../failures';
 import { readText } from '../rest/request-text';
-import { Entry } from './edited-entry';
+import { EditedEntry } from './edited-entry';
 import { overview } from './overview';
 import { badRequest, parseTagged } from './parse';
 import { readPage } from './table';
@@ -18,10 +18,10 @@ const HISTORY_LENGTH = 50;
 export function apiRoutes(context: ServerContext): Hono {
   const { db, settings } = context;
   const app = new Hono();
-  const entryOf = (c: Context): Entry => {
+  const entryOf = (c: Context): EditedEntry => {
     const id = parseTagged('The id', c.req.query('id') ?? '');
     if (typeof id !== 'string' && typeof id !== 'number') throw badRequest('The id must be a string or a number.');
-    return new Entry(db, c.req.query('collection'), id);
+    return new EditedEntry(db, c.req.query('collection'), id);
   };
 
   app.get('/overview', (c) => c.json({ ...overview(db), readOnly: settings.readOnly }));
@@ -31,7 +31,7 @@ export function apiRoutes(context: ServerContext): Hono {
 
   app.post('/entry', async (c) => {
     const value = parseTagged('The text', await readText(c));
-    const created = context.write('POST', () => Entry.create(context, c.req.query('collection'), value).read());
+    const created = context.write('POST', () => EditedEntry.create(context, c.req.query('collection'), value).read());
     return c.json(created, 201);
   });
   app.put('/entry', async (c) => {
@@ -60,7 +60,7 @@ export function apiRoutes(context: ServerContext): Hono {
 }
 
 /** The latest changes that are still on disk, newest first. */
-async function historyOf(db: Store, { collection, id }: Entry): Promise<{ changes: object[]; total: number }> {
+async function historyOf(db: Store, { collection, id }: EditedEntry): Promise<{ changes: object[]; total: number }> {
   const changes: object[] = [];
   let total = 0;
   for await (const commit of db.history({ collection: collection ?? null, id })) {

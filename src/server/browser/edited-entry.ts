@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { HTTPException } from 'hono/http-exception';
-import { isRecord } from '../../addon/options';
 import { toTagged } from '../../addon/tagged-json';
+import { isRecord } from '../../document/value';
 import type { Id, Store } from '../../index';
 import type { ServerContext } from '../context';
 import { Resources } from '../resources';
 import { badRequest } from './parse';
 
 /** What the editor works on: a document, or a value of `kv` when there is no collection. */
-export class Entry {
+export class EditedEntry {
   readonly #db: Store;
   readonly collection: string | undefined;
   readonly id: Id;
@@ -20,19 +20,19 @@ export class Entry {
   }
 
   /** Adds a document, or a key given as `{ key, value }`. Never overwrites. */
-  static create(context: ServerContext, collection: string | undefined, body: unknown): Entry {
+  static create(context: ServerContext, collection: string | undefined, body: unknown): EditedEntry {
     const { db } = context;
     if (collection !== undefined) {
       const _id = new Resources(context).countedId(collection);
       const document = { ...(_id !== undefined && { _id }), ...asDocument(body) };
-      return new Entry(db, collection, db.collection(collection).insert(document));
+      return new EditedEntry(db, collection, db.collection(collection).insert(document));
     }
     if (!isRecord(body) || typeof body.key !== 'string' || Object.keys(body).sort().join() !== 'key,value') {
       throw badRequest('Write a new key as { "key": "name", "value": … }.');
     }
     if (db.kv.has(body.key)) throw new HTTPException(409, { message: 'That key exists already.' });
     db.kv.set(body.key, body.value);
-    return new Entry(db, undefined, body.key);
+    return new EditedEntry(db, undefined, body.key);
   }
 
   /** The editor's text, and the version that a write must name. Throws a 404. */

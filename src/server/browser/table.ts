@@ -1,6 +1,6 @@
 import { types } from 'node:util';
-import { isRecord } from '../../addon/options';
 import { toTagged } from '../../addon/tagged-json';
+import { isRecord, type PlainFields } from '../../document/value';
 import { openMemory, type Collection, type Id, type Store } from '../../index';
 import { badRequest, parseTagged } from './parse';
 
@@ -8,7 +8,6 @@ const PAGE_ROWS = 25;
 const MAX_COLUMNS = 30;
 const CELL_CHARACTERS = 200;
 
-type Fields = Record<string, unknown>;
 type Cell = { type: string; text: string } | null;
 
 interface Page {
@@ -48,7 +47,7 @@ export function readPage(db: Store, query: Record<string, string | undefined>): 
   return { columns, hiddenColumns: fields.size - columns.length, rows, total, page, pages };
 }
 
-function parseFilter(text: string | undefined): Fields {
+function parseFilter(text: string | undefined): PlainFields {
   if (!text?.trim()) return {};
   const filter = parseTagged('The filter', text);
   if (!isRecord(filter)) throw badRequest('The filter must be a JSON object, such as {"size": {"$gt": 3}}.');

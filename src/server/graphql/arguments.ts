@@ -7,22 +7,21 @@ import {
   type ValueNode,
   type VariableNode,
 } from 'graphql';
-import type { Fields } from '../resources';
-import { Budget, MAX_ARGUMENT_CHARS } from './limits';
-import { own } from './values';
+import { getField, type PlainFields } from '../../document/value';
+import { WorkBudget, MAX_ARGUMENT_CHARS } from './limits';
 
 /** Turns the arguments of one operation into plain values, with its variables filled in. */
 export class Arguments {
   readonly #variables = new Map<string, unknown>();
-  readonly #nodes: Budget;
-  readonly #chars = new Budget(MAX_ARGUMENT_CHARS, 'The arguments are too large once variables are filled in.');
+  readonly #nodes: WorkBudget;
+  readonly #chars = new WorkBudget(MAX_ARGUMENT_CHARS, 'The arguments are too large once variables are filled in.');
 
   /** Throws a `GraphQLError` when a required variable has no value. */
-  constructor(operation: OperationDefinitionNode, given: Fields, nodes: Budget) {
+  constructor(operation: OperationDefinitionNode, given: PlainFields, nodes: WorkBudget) {
     this.#nodes = nodes;
     for (const definition of operation.variableDefinitions ?? []) {
       const name = definition.variable.name.value;
-      let value = own(given, name);
+      let value = getField(given, name);
       if (value === undefined && definition.defaultValue) value = this.#value(definition.defaultValue);
       if (definition.type.kind === Kind.NON_NULL_TYPE && (value === undefined || value === null)) {
         throw new GraphQLError(`The variable $${name} needs a value.`, { nodes: definition });
@@ -32,7 +31,7 @@ export class Arguments {
   }
 
   /** Returns the values by name. One whose optional variable was not given is left out. */
-  read(nodes: readonly (ArgumentNode | ObjectFieldNode)[] = []): Fields {
+  read(nodes: readonly (ArgumentNode | ObjectFieldNode)[] = []): PlainFields {
     const values = new Map<string, unknown>();
     for (const node of nodes) {
       const name = node.name.value;

@@ -11,27 +11,31 @@ import {
   type SelectionNode,
   type SelectionSetNode,
 } from 'graphql';
-import type { Fields } from '../resources';
+import type { PlainFields } from '../../document/value';
 import { Arguments } from './arguments';
-import { Budget, checkDepth, MAX_EXPANDED_NODES, MAX_TOP_FIELDS } from './limits';
+import { WorkBudget, checkDepth, MAX_EXPANDED_NODES, MAX_TOP_FIELDS } from './limits';
 
-export interface Field {
+export interface SelectedField {
   name: string;
-  args: Fields;
+  args: PlainFields;
   /** Absent when the whole value is wanted. */
   selection: Selection | undefined;
 }
 
 /** Fields by the key that each has in the answer. */
-export type Selection = Map<string, Field>;
+export type Selection = Map<string, SelectedField>;
 
-export interface Plan {
+export interface GraphqlPlan {
   isMutation: boolean;
   selection: Selection;
 }
 
 /** Picks the operation, and resolves its fragments, directives and variables. Throws a `GraphQLError`. */
-export function planOperation(document: DocumentNode, operationName: string | undefined, variables: Fields): Plan {
+export function planOperation(
+  document: DocumentNode,
+  operationName: string | undefined,
+  variables: PlainFields,
+): GraphqlPlan {
   const operation = getOperationAST(document, operationName);
   if (!operation) {
     throw new GraphQLError(
@@ -52,10 +56,10 @@ export function planOperation(document: DocumentNode, operationName: string | un
 class Planner {
   readonly #fragments = new Map<string, FragmentDefinitionNode>();
   readonly #expanding = new Set<string>();
-  readonly #nodes = new Budget(MAX_EXPANDED_NODES, 'The query is too large once its fragments are expanded.');
+  readonly #nodes = new WorkBudget(MAX_EXPANDED_NODES, 'The query is too large once its fragments are expanded.');
   readonly #arguments: Arguments;
 
-  constructor(document: DocumentNode, operation: OperationDefinitionNode, variables: Fields) {
+  constructor(document: DocumentNode, operation: OperationDefinitionNode, variables: PlainFields) {
     this.#arguments = new Arguments(operation, variables, this.#nodes);
     for (const node of document.definitions) {
       if (node.kind !== Kind.FRAGMENT_DEFINITION) continue;
@@ -82,7 +86,7 @@ class Planner {
     const key = node.alias?.value ?? name;
     const args = this.#arguments.read(node.arguments);
     const earlier = into.get(key);
-    const field = earlier ?? { name, args, selection: node.selectionSet && new Map<string, Field>() };
+    const field = earlier ?? { name, args, selection: node.selectionSet && new Map<string, SelectedField>() };
     const differs =
       earlier &&
       (earlier.name !== name ||
@@ -117,6 +121,6 @@ class Planner {
   }
 }
 
-function signature(args: Fields): string {
+function signature(args: PlainFields): string {
   return JSON.stringify(Object.entries(args).sort(([a], [b]) => (a < b ? -1 : 1)));
 }

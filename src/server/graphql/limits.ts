@@ -16,7 +16,7 @@ export const MAX_ANSWER_CHARS = 64 * MIB;
 export const MAX_VALUES_VISITED = 2_000_000;
 
 /** Fragments, variables and aliases let a short query ask for a lot, so the work is counted as it is done. */
-export class Budget {
+export class WorkBudget {
   #left: number;
   readonly #refusal: string;
 

@@ -1,38 +1,39 @@
 import { GraphQLError } from 'graphql';
-import { isRecord } from '../../addon/options';
+import { getField, isRecord, type PlainFields } from '../../document/value';
 import type { ChangeEvent, Id } from '../../index';
 import type { ServerContext } from '../context';
-import type { Fields, Resources } from '../resources';
-import type { Field, Selection } from './graphql-plan';
+import type { Resources } from '../resources';
+import type { SelectedField, Selection } from './graphql-plan';
 import { Projector } from './projector';
-import { own } from './values';
 
-type Step = { key: string; field: Field; collection: string } & (
-  { verb: 'add'; body: Fields } | { verb: 'update' | 'replace'; id: Id; body: Fields } | { verb: 'delete'; id: Id }
+type MutationStep = { key: string; field: SelectedField; collection: string } & (
+  | { verb: 'add'; body: PlainFields }
+  | { verb: 'update' | 'replace'; id: Id; body: PlainFields }
+  | { verb: 'delete'; id: Id }
 );
 
 /** A step that changed a document. The store's event tells an insert from a removal, but not a patch from a replacement. */
-interface Edit {
+interface AppliedMutation {
   collection: string;
   id: Id;
   method: 'PATCH' | 'PUT';
 }
 
 /** Runs all the mutations in one transaction, and returns their `data`. One with an alias answers under that. */
-export function runMutation(context: ServerContext, resources: Resources, selection: Selection): Fields {
+export function runMutation(context: ServerContext, resources: Resources, selection: Selection): PlainFields {
   const steps = Array.from(selection)
     .filter(([, field]) => field.name !== '__typename')
     .map(([key, field]) => readStep(context, key, field));
   if (steps.length === 0) return {};
   const projector = new Projector();
-  const edits: Edit[] = [];
+  const edits: AppliedMutation[] = [];
   const methodOf = (change: ChangeEvent): string | undefined => takeEdit(edits, change)?.method;
   // The answer is made inside the transaction, so that a refusal always means that nothing was written.
   return context.write(methodOf, () => {
     const data = new Map<string, unknown>();
     for (const step of steps) {
       const result = apply(context, resources, step, edits);
-      const payload = step.verb === 'delete' ? result : (projector.select(result, step.field.selection) as Fields);
+      const payload = step.verb === 'delete' ? result : (projector.select(result, step.field.selection) as PlainFields);
       const entries: [string, unknown][] =
         step.key === step.field.name ? Object.entries(payload) : [[step.key, payload]];
       for (const [key, value] of entries) {
@@ -44,15 +45,15 @@ export function runMutation(context: ServerContext, resources: Resources, select
   });
 }
 
-function takeEdit(edits: Edit[], { type, collection, id }: ChangeEvent): Edit | undefined {
+function takeEdit(edits: AppliedMutation[], { type, collection, id }: ChangeEvent): AppliedMutation | undefined {
   const place = type === 'update' ? edits.findIndex((edit) => edit.collection === collection && edit.id === id) : -1;
   return place === -1 ? undefined : edits.splice(place, 1)[0];
 }
 
-function readStep({ db, settings }: ServerContext, key: string, field: Field): Step {
+function readStep({ db, settings }: ServerContext, key: string, field: SelectedField): MutationStep {
   const match = /^(add|update|replace|delete)(.+)$/.exec(field.name);
   if (!match) throw new GraphQLError(`${field.name} is not add, update, replace or delete plus a collection's name.`);
-  const verb = match[1] as Step['verb'];
+  const verb = match[1] as MutationStep['verb'];
   const written = match[2];
   const lowered = written[0].toLowerCase() + written.slice(1);
   const names = db.collections();
@@ -63,13 +64,13 @@ function readStep({ db, settings }: ServerContext, key: string, field: Field): S
   const { input } = field.args;
   if (!isRecord(input)) throw new GraphQLError(`${field.name} needs an object as its input argument.`);
 
-  const readBody = (name: string): Fields => {
-    const body = own(input, name);
+  const readBody = (name: string): PlainFields => {
+    const body = getField(input, name);
     if (!isRecord(body)) throw new GraphQLError(`${field.name} needs an object as input.${name}.`);
     return body;
   };
   if (verb === 'add') return { key, field, collection, verb, body: readBody(collection) };
-  const id = own(input, settings.idField) ?? own(input, 'id');
+  const id = getField(input, settings.idField) ?? getField(input, 'id');
   if (typeof id !== 'string' && typeof id !== 'number') {
     throw new GraphQLError(`${field.name} needs a string or a number as input.${settings.idField}.`);
   }
@@ -77,9 +78,9 @@ function readStep({ db, settings }: ServerContext, key: string, field: Field): S
   return { key, field, collection, verb, id, body: readBody(verb === 'update' ? 'patch' : collection) };
 }
 
-function apply({ db }: ServerContext, resources: Resources, step: Step, edits: Edit[]): Fields {
+function apply({ db }: ServerContext, resources: Resources, step: MutationStep, edits: AppliedMutation[]): PlainFields {
   const name = step.collection;
-  const payloadOf = (id: Id): Fields => {
+  const payloadOf = (id: Id): PlainFields => {
     // A hook may have removed the document, or it may have expired at once.
     const stored = resources.get(name, id);
     return { [name]: stored ? resources.present(stored) : null };

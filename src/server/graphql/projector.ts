@@ -1,20 +1,18 @@
-import { isRecord } from '../../addon/options';
-import type { Fields } from '../resources';
-import { Budget, MAX_ANSWER_CHARS, MAX_VALUES_VISITED } from './limits';
-import type { Field, Selection } from './graphql-plan';
-import { own } from './values';
+import { getField, isRecord, type PlainFields } from '../../document/value';
+import { WorkBudget, MAX_ANSWER_CHARS, MAX_VALUES_VISITED } from './limits';
+import type { SelectedField, Selection } from './graphql-plan';
 
 /** Filters plain JSON and cuts it down to the selected fields, within the limits of one answer. */
 export class Projector {
-  readonly #visits = new Budget(MAX_VALUES_VISITED, 'The query reads too many values. Filter it, or select less.');
-  readonly #chars = new Budget(MAX_ANSWER_CHARS, 'The answer is too large. Filter it, or select less.');
+  readonly #visits = new WorkBudget(MAX_VALUES_VISITED, 'The query reads too many values. Filter it, or select less.');
+  readonly #chars = new WorkBudget(MAX_ANSWER_CHARS, 'The answer is too large. Filter it, or select less.');
 
   /** Whether each argument equals its field, or an element of it. `null` also stands for a missing field. */
-  matches(value: unknown, args: Fields): boolean {
+  matches(value: unknown, args: PlainFields): boolean {
     this.#visits.spend();
     return Object.entries(args).every(([name, wanted]) => {
       if (!isRecord(value)) return false;
-      const found = own(value, name) ?? null;
+      const found = getField(value, name) ?? null;
       return this.#equals(found, wanted) || (Array.isArray(found) && found.some((item) => this.#equals(item, wanted)));
     });
   }
@@ -28,13 +26,13 @@ export class Projector {
     return Object.fromEntries(
       Array.from(selection, ([key, field]) => {
         this.#chars.spend(key.length);
-        return [key, this.#resolve(own(value, field.name) ?? null, field)];
+        return [key, this.#resolve(getField(value, field.name) ?? null, field)];
       }),
     );
   }
 
   /** An array keeps the elements that match, and an object that does not match becomes `null`. */
-  #resolve(value: unknown, field: Field): unknown {
+  #resolve(value: unknown, field: SelectedField): unknown {
     if (!Array.isArray(value)) return this.matches(value, field.args) ? this.select(value, field.selection) : null;
     this.#visits.spend();
     return value.flatMap((item: unknown) => {
@@ -52,6 +50,6 @@ export class Projector {
     const names = Object.keys(found);
     const wantedCount = Object.keys(wanted).length;
     this.#visits.spend(wantedCount);
-    return names.length === wantedCount && names.every((name) => this.#equals(found[name], own(wanted, name)));
+    return names.length === wantedCount && names.every((name) => this.#equals(found[name], getField(wanted, name)));
   }
 }

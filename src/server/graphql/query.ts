@@ -1,24 +1,24 @@
 import { GraphQLError } from 'graphql';
+import { getField, type PlainFields } from '../../document/value';
 import type { ServerContext } from '../context';
-import type { Fields, Resources } from '../resources';
-import { Budget, MAX_REREAD_DOCUMENTS } from './limits';
+import type { Resources } from '../resources';
+import { WorkBudget, MAX_REREAD_DOCUMENTS } from './limits';
 import type { Selection } from './graphql-plan';
 import { Projector } from './projector';
-import { own } from './values';
 
 /** Returns the `data` of a query. A collection that does not exist yet is empty. */
-export function runQuery(context: ServerContext, resources: Resources, selection: Selection): Fields {
+export function runQuery(context: ServerContext, resources: Resources, selection: Selection): PlainFields {
   const { db, settings } = context;
   const projector = new Projector();
   const collections = new Set(db.collections());
   const read = new Set<string>();
-  const rereads = new Budget(MAX_REREAD_DOCUMENTS, 'The query reads a collection too often. Use fewer aliases.');
+  const rereads = new WorkBudget(MAX_REREAD_DOCUMENTS, 'The query reads a collection too often. Use fewer aliases.');
   const entries = Array.from(selection, ([key, field]): [string, unknown] => {
     const { name } = field;
     // The store keeps a handle for every name that it is asked for.
     if (!collections.has(name)) return [key, answerWithoutCollection(context, name)];
     const args = { ...field.args };
-    const id = own(args, settings.idField);
+    const id = getField(args, settings.idField);
     if (typeof id === 'string' || typeof id === 'number') args[settings.idField] = resources.findId(name, id) ?? id;
     const candidates = resources.find(name, narrowingFilter(args, settings.idField));
     if (read.has(name)) rereads.spend(candidates.length);
@@ -43,7 +43,7 @@ function answerWithoutCollection({ db, settings }: ServerContext, name: string):
 }
 
 /** Lets the store use its indexes. The last word is the projector's, so that equality is the same at every level. */
-function narrowingFilter(args: Fields, idField: string): Fields {
+function narrowingFilter(args: PlainFields, idField: string): PlainFields {
   return Object.fromEntries(
     Object.entries(args)
       .filter(([, value]) => typeof value !== 'object')

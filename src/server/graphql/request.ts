@@ -1,13 +1,12 @@
 import { GraphQLError } from 'graphql';
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { isRecord } from '../../addon/options';
-import type { Fields } from '../resources';
+import { isRecord, type PlainFields } from '../../document/value';
 import { readText } from '../rest/request-text';
 
 export interface GraphqlRequest {
   query: string;
-  variables: Fields;
+  variables: PlainFields;
   operationName: string | undefined;
 }
 
@@ -17,7 +16,7 @@ export async function readRequest(c: Context): Promise<GraphqlRequest> {
   if (!['GET', 'HEAD', 'POST'].includes(request.method)) {
     throw new HTTPException(501, { message: 'Send GraphQL by GET or POST.' });
   }
-  const given: Fields = { ...request.query(), ...(request.method === 'POST' ? await readBody(c) : {}) };
+  const given: PlainFields = { ...request.query(), ...(request.method === 'POST' ? await readBody(c) : {}) };
   const { query } = given;
   if (typeof query !== 'string') throw new GraphQLError('The request needs a query, as a string.');
   const operationName = given.operationName ?? '';
@@ -33,7 +32,7 @@ export async function readRequest(c: Context): Promise<GraphqlRequest> {
   };
 }
 
-async function readBody(c: Context): Promise<Fields> {
+async function readBody(c: Context): Promise<PlainFields> {
   const text = await readText(c);
   if (text === '' && c.req.query('query') !== undefined) return {};
   const type = c.req.header('content-type')?.split(';')[0].trim().toLowerCase();
@@ -50,7 +49,7 @@ function parseJson(text: string, what: string): unknown {
   }
 }
 
-function asObject(value: unknown, what: string): Fields {
+function asObject(value: unknown, what: string): PlainFields {
   if (!isRecord(value)) throw new GraphQLError(`${what} must be a JSON object.`);
   return value;
 }

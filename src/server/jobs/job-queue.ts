@@ -5,21 +5,21 @@ const MAX_WAITING_JOBS = 1000;
 const MAX_WAITING_BYTES = 64 * 1024 * 1024;
 const MAX_OUTCOMES = 1000;
 
-export type Outcome =
+export type JobOutcome =
   { state: 'done'; location: string } | { state: 'failed'; status: number; error: string; code: string | undefined };
 
-interface Job {
+interface QueuedJob {
   sizeBytes: number;
   timer: NodeJS.Timeout | undefined;
   isForgotten: boolean;
   /** Never rejects: a failure is an outcome. */
-  run(): Promise<Outcome>;
+  run(): Promise<JobOutcome>;
 }
 
 /** Runs jobs after a delay, one at a time in the order they came, and remembers how the latest ended. */
 export class JobQueue {
-  readonly #waiting = new Map<string, Job>();
-  readonly #outcomes = new Map<string, Outcome>();
+  readonly #waiting = new Map<string, QueuedJob>();
+  readonly #outcomes = new Map<string, JobOutcome>();
   readonly #delayMs: number;
   #waitingBytes = 0;
   #last = Promise.resolve();
@@ -34,13 +34,13 @@ export class JobQueue {
   }
 
   /** Returns the job's id. Throws a 429 when the queue is full, and a 503 once it is closed. */
-  add(sizeBytes: number, run: Job['run']): string {
+  add(sizeBytes: number, run: QueuedJob['run']): string {
     if (this.#isClosed) throw new HTTPException(503, { message: 'The server is shutting down.' });
     if (this.#waiting.size >= MAX_WAITING_JOBS || this.#waitingBytes + sizeBytes > MAX_WAITING_BYTES) {
       throw new HTTPException(429, { message: 'The job queue is full. Try again when some jobs have run.' });
     }
     const id = randomUUID();
-    const job: Job = {
+    const job: QueuedJob = {
       sizeBytes,
       run,
       isForgotten: false,
@@ -52,7 +52,7 @@ export class JobQueue {
   }
 
   /** Returns `undefined` for a job that is unknown or forgotten. */
-  get(id: string): Outcome | { state: 'running' } | undefined {
+  get(id: string): JobOutcome | { state: 'running' } | undefined {
     return this.#waiting.get(id)?.isForgotten === false ? { state: 'running' } : this.#outcomes.get(id);
   }
 
@@ -71,7 +71,7 @@ export class JobQueue {
     return this.#last;
   }
 
-  #start(id: string, job: Job): void {
+  #start(id: string, job: QueuedJob): void {
     clearTimeout(job.timer);
     job.timer = undefined;
     this.#last = this.#last.then(async () => {

@@ -3,7 +3,7 @@ import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { ServerContext } from '../context';
 import { checkWritable, failureOf } from '../failures';
-import { JobQueue, type Outcome } from './job-queue';
+import { JobQueue, type JobOutcome } from './job-queue';
 
 /** Credentials have been checked by now, and are not kept. */
 const REPLAYED_HEADERS = ['content-type', 'if-match', 'if-none-match'];
@@ -54,7 +54,7 @@ export function jobRoutes(context: ServerContext, rest: Hono): Hono {
   return app;
 }
 
-async function replay(api: Hono, target: string, init: RequestInit): Promise<Outcome> {
+async function replay(api: Hono, target: string, init: RequestInit): Promise<JobOutcome> {
   try {
     const response = await api.fetch(new Request(target, init));
     if (response.ok) return { state: 'done', location: response.headers.get('location') ?? target };
@@ -66,7 +66,7 @@ async function replay(api: Hono, target: string, init: RequestInit): Promise<Out
   }
 }
 
-function failed(status: number, message: string, code: string | undefined): Outcome {
+function failed(status: number, message: string, code: string | undefined): JobOutcome {
   // Copied, because a slice would keep the whole message alive.
   const error = Buffer.from(message.slice(0, MAX_ERROR_CHARS)).toString();
   return { state: 'failed', status, error, code };

@@ -5,9 +5,9 @@ import {
   json,
   mapOperations,
   OBJECT,
-  type Operation,
+  type ApiOperation,
   parameter,
-  type Part,
+  type ApiPart,
   type PathItem,
   ref,
   TEXT,
@@ -75,7 +75,7 @@ export function dataPaths(settings: Settings): Record<string, PathItem> {
   };
 }
 
-function read(summary: string, parameters: Part[], schema: Part): Operation {
+function read(summary: string, parameters: ApiPart[], schema: ApiPart): ApiOperation {
   const content = { ...json(schema), 'text/csv': { schema: TEXT }, 'application/xml': { schema: TEXT } };
   return {
     tags: ['Data'],
@@ -91,7 +91,7 @@ function read(summary: string, parameters: Part[], schema: Part): Operation {
   };
 }
 
-function create(): Operation {
+function create(): ApiOperation {
   return {
     tags: ['Data'],
     summary: 'Add a document',
@@ -111,7 +111,7 @@ function create(): Operation {
   };
 }
 
-function writes({ upsertOnPut }: Settings, what: string, path: Part[]): PathItem {
+function writes({ upsertOnPut }: Settings, what: string, path: ApiPart[]): PathItem {
   const common = { tags: ['Data'], parameters: [...path, IF_MATCH] };
   const responses = { 204: { description: 'Done.' }, 404: failure('Not found.'), 412: failure('If-Match is stale.') };
   const withBody = {
@@ -138,7 +138,7 @@ function writes({ upsertOnPut }: Settings, what: string, path: Part[]): PathItem
   };
 }
 
-function asJob({ asyncDelayMs }: Settings, operation: Operation): Operation {
+function asJob({ asyncDelayMs }: Settings, operation: ApiOperation): ApiOperation {
   return {
     ...operation,
     tags: ['Jobs'],

@@ -5,9 +5,9 @@ import {
   json,
   mapOperations,
   OBJECT,
-  type Operation,
+  type ApiOperation,
   parameter,
-  type Part,
+  type ApiPart,
   type PathItem,
   ref,
   TEXT,
@@ -20,7 +20,7 @@ const SECURITY_SCHEMES = {
 };
 
 /** Returns the OpenAPI 3.0 document of a server with these settings. */
-export function openApiDocument(settings: Settings): Part {
+export function openApiDocument(settings: Settings): ApiPart {
   const { authMethods, readOnly } = settings;
   const reload = {
     tags: ['Admin'],
@@ -28,7 +28,7 @@ export function openApiDocument(settings: Settings): Part {
     responses: { 204: { description: 'Done.' } },
   };
   const guarded = { ...dataPaths(settings), '/graphql': graphqlPath(), '/admin/reload': { post: reload } };
-  const guard = (operation: Operation): Operation =>
+  const guard = (operation: ApiOperation): ApiOperation =>
     authMethods.length === 0
       ? operation
       : { ...operation, responses: { ...operation.responses, 401: failure('Credentials are missing or wrong.') } };
@@ -52,7 +52,7 @@ export function openApiDocument(settings: Settings): Part {
   };
 }
 
-function schemas({ idField, resultObject }: Settings): Part {
+function schemas({ idField, resultObject }: Settings): ApiPart {
   const documents = { type: 'array', items: ref('Document') };
   const integer = { type: 'integer' };
   const link = { type: 'object', properties: { Prev: TEXT, Next: TEXT, First: TEXT, Last: TEXT } };

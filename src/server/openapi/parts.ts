@@ -1,29 +1,29 @@
 /** A piece of an OpenAPI document. */
-export type Part = Record<string, unknown>;
+export type ApiPart = Record<string, unknown>;
 
-export interface Operation extends Part {
-  responses: Record<number, Part>;
+export interface ApiOperation extends ApiPart {
+  responses: Record<number, ApiPart>;
 }
 
 /** Operations by their method, in lower case. */
-export type PathItem = Record<string, Operation>;
+export type PathItem = Record<string, ApiOperation>;
 
 export const TEXT = { type: 'string' };
 export const OBJECT = { type: 'object', additionalProperties: true };
 
-export function ref(schema: string): Part {
+export function ref(schema: string): ApiPart {
   return { $ref: `#/components/schemas/${schema}` };
 }
 
-export function json(schema: Part): Part {
+export function json(schema: ApiPart): ApiPart {
   return { 'application/json': { schema } };
 }
 
-export function failure(description: string): Part {
+export function failure(description: string): ApiPart {
   return { description, content: json(ref('Error')) };
 }
 
-export function headers(...names: string[]): Part {
+export function headers(...names: string[]): ApiPart {
   return Object.fromEntries(names.map((name) => [name, { schema: TEXT }]));
 }
 
@@ -31,12 +31,12 @@ export function parameter(
   place: 'path' | 'query' | 'header',
   name: string,
   description: string,
-  schema: Part = TEXT,
-): Part {
+  schema: ApiPart = TEXT,
+): ApiPart {
   return { name, in: place, description, required: place === 'path', schema };
 }
 
 /** Returns the path item with each operation changed. */
-export function mapOperations(item: PathItem, change: (operation: Operation) => Operation): PathItem {
+export function mapOperations(item: PathItem, change: (operation: ApiOperation) => ApiOperation): PathItem {
   return Object.fromEntries(Object.entries(item).map(([method, operation]) => [method, change(operation)]));
 }

@@ -1,8 +1,8 @@
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { isRecord } from '../../addon/options';
+import { isRecord, type PlainFields } from '../../document/value';
 import type { PatchOperation } from '../../index';
-import { toValue, type Fields } from '../resources';
+import { toValue } from '../resources';
 
 const JSON_PATCH = 'application/json-patch+json';
 const MERGE_PATCH = ['application/merge-patch+json', 'application/json+merge-patch'];
@@ -40,7 +40,7 @@ export function parsePatch(c: Context, text: string, idField?: string): Patch {
 }
 
 /** The store checks the operation, and names what is wrong with it. */
-function toOperation(json: Fields, idField: string | undefined): PatchOperation {
+function toOperation(json: PlainFields, idField: string | undefined): PatchOperation {
   const operation = { ...json };
   for (const key of ['path', 'from']) {
     const given = json[key];

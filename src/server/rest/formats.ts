@@ -2,9 +2,9 @@ import type { Context } from 'hono';
 import { accepts } from 'hono/accepts';
 import { HTTPException } from 'hono/http-exception';
 import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
-import { isRecord } from '../../addon/options';
 import { fromTagged } from '../../addon/tagged-json';
 import { XML_DECLARATION, xmlField } from '../../addon/xml';
+import { isRecord } from '../../document/value';
 
 const JSON_TYPE = 'application/json';
 const TYPES = [JSON_TYPE, 'text/json', 'text/csv', 'application/csv', 'application/xml', 'text/xml'];

@@ -1,6 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
 import { parseTime } from '../../addon/time';
-import type { Fields } from '../resources';
+import type { PlainFields } from '../../document/value';
 import { PAGING_PARAMETERS, parseSlice, type Slice } from './paging';
 
 const RESERVED = new Set([...PAGING_PARAMETERS, 'sort', 'q', 'fields']);
@@ -14,7 +14,7 @@ const WORDS = new Map([
 
 export interface ListQuery {
   /** Filters that must all hold. */
-  conditions: Fields[];
+  conditions: PlainFields[];
   /** The text of `q`. */
   search: string | undefined;
   sort: Record<string, 1 | -1> | undefined;
@@ -54,7 +54,7 @@ function namesIn(parameters: URLSearchParams, name: string): string[] | undefine
   throw new HTTPException(400, { message: `"${name}" must be field names with commas between them.` });
 }
 
-function conditionOf(key: string, text: string, pathOf: (field: string) => string): Fields {
+function conditionOf(key: string, text: string, pathOf: (field: string) => string): PlainFields {
   const comparison = COMPARISON.exec(key);
   const values = readings(text);
   if (!comparison) return { [pathOf(key)]: { $in: values } };

@@ -1,10 +1,11 @@
+import type { PlainFields } from '../../document/value';
 import type { Store } from '../../index';
-import type { Fields, Resources } from '../resources';
+import type { Resources } from '../resources';
 import type { ListQuery } from './list-query';
 
 /** A slice of the matches as clients see it, and how many there are in all. */
 export interface List {
-  results: Fields[];
+  results: PlainFields[];
   total: number;
 }
 
@@ -16,7 +17,7 @@ export function readList(db: Store, resources: Resources, name: string, query: L
   if (search) conditions.push({ _id: { $in: collection.plain.search(search).map(({ _id }) => _id) } });
   const filter = conditions.length > 0 ? { $and: conditions } : undefined;
   const options = { sort, skip: slice.offset, limit: slice.limit };
-  const documents: Fields[] = select
+  const documents: PlainFields[] = select
     ? collection.find(filter, { ...options, select })
     : resources.find(name, filter ?? {}, options);
   if (select && !select.includes('_id')) for (const document of documents) delete document._id;

@@ -1,8 +1,8 @@
 import { types } from 'node:util';
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { isRecord } from '../../addon/options';
 import { toTagged } from '../../addon/tagged-json';
+import { isRecord } from '../../document/value';
 import type { Settings, ServerContext } from '../context';
 import type { Store } from '../../index';
 import { Resources } from '../resources';

@@ -1,8 +1,9 @@
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
+import type { PlainFields } from '../../document/value';
 import type { ServerContext } from '../context';
-import { idFromText, Resources, toValue, type Fields, type StoredDocument } from '../resources';
+import { idFromText, Resources, toValue, type StoredDocument } from '../resources';
 import { addressOf, documentUrl, noDocument } from './address';
 import { parseBody, parsePatch } from './bodies';
 import { checkConditions } from './etags';
@@ -85,7 +86,7 @@ export class Writes {
     if (!stored && !settings.upsertOnPut) throw noDocument(name, id);
     this.#check(c, stored);
     if (!stored) {
-      this.#resources.create(name, { ...(body as Fields), [settings.idField]: idFromText(id) });
+      this.#resources.create(name, { ...(body as PlainFields), [settings.idField]: idFromText(id) });
       return;
     }
     // The id hides a stored field of the same name, and a client cannot send back what it never saw.

@@ -7,7 +7,7 @@ import { type Session, Tokens } from './tokens';
 const DEFAULT_TOKEN_TTL_MS = 3_600_000;
 
 export type Refusal = { ok: false; status: 401 | 429; error: string; headers: Record<string, string> };
-export type Verdict = { ok: true; session?: Session } | Refusal;
+export type AuthResult = { ok: true; session?: Session } | Refusal;
 
 /** Decides whether a credential is good, for HTTP and WebSocket alike. */
 export class Authenticator {
@@ -27,7 +27,7 @@ export class Authenticator {
     ];
   }
 
-  check(credential: Credential | undefined, address = ''): Verdict {
+  check(credential: Credential | undefined, address = ''): AuthResult {
     if (!credential) return unauthorised('This needs credentials.');
     // A token cannot be guessed, so it stays outside the limit: a page that retries a stale one locks nobody out.
     if (credential.kind === 'bearer') {

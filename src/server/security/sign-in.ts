@@ -1,6 +1,6 @@
 import { type Context, Hono, type MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { isRecord } from '../../addon/options';
+import { isRecord } from '../../document/value';
 import type { Settings } from '../context';
 import { isUnder } from '../paths';
 import type { Authenticator } from './authenticator';

@@ -1,6 +1,6 @@
 import { codeOf } from '../../errors';
 import { PAUSE, Pacer, type Task } from '../platform/task';
-import type { Position } from './line-reader';
+import type { LinePosition } from './line-reader';
 import type { Commit, Operation } from './operation';
 import type { RecordReader } from './record-reader';
 
@@ -29,7 +29,7 @@ export class JournalReader {
   readonly records: RecordReader;
   /** The last whole commit, and where it ends. */
   seq: number;
-  end: Position;
+  end: LinePosition;
   /** The highest `seq` that the journal shows to have been synced. */
   synced: number;
   /** How much of the file this process has synced itself. */

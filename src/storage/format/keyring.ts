@@ -7,7 +7,7 @@ import { headerMembers, type CipherParameters, type Header } from './header';
 import { plainCodec, type Codec } from './record';
 
 /** A passphrase, or 32 bytes. */
-export type Key = string | Uint8Array;
+export type EncryptionKey = string | Uint8Array;
 
 /** 32 MiB of memory, three times over. */
 const SCRYPT = { N: 2 ** 15, r: 8, p: 3 };
@@ -17,13 +17,13 @@ const MAX_SCRYPT_WORK = 2 ** 24;
 
 /** Turns the user's key, if there is one, into the codec of each file. */
 export class Keyring {
-  readonly #key: Key | undefined;
+  readonly #key: EncryptionKey | undefined;
   /** By salt and cost, since scrypt is slow by design. */
   readonly #masters = new Map<string, Buffer>();
   /** What new files are written with: the parameters of the files read, or else fresh ones. */
   #parameters: CipherParameters | undefined;
 
-  constructor(key?: Key) {
+  constructor(key?: EncryptionKey) {
     this.#key = typeof key === 'string' ? key.normalize() : key && Buffer.from(key);
   }
 
@@ -89,7 +89,7 @@ export class Keyring {
   }
 
   #master(parameters: CipherParameters, file: string): Buffer {
-    const key = this.#key as Key;
+    const key = this.#key as EncryptionKey;
     let master = this.#masters.get(nameOf(parameters));
     if (!master) {
       const salt = Buffer.from(parameters.salt, 'base64');
@@ -103,7 +103,7 @@ export class Keyring {
   }
 }
 
-function freshParameters(key: Key): CipherParameters {
+function freshParameters(key: EncryptionKey): CipherParameters {
   return {
     name: 'aes-256-gcm',
     salt: randomBytes(16).toString('base64'),

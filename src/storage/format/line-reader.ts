@@ -6,7 +6,7 @@ const FIRST_READ_BYTES = 16 * 1024;
 const READ_BYTES = 512 * 1024;
 
 /** The end of a line: its byte offset, and how many lines lie before that. */
-export interface Position {
+export interface LinePosition {
   offset: number;
   line: number;
 }
@@ -29,7 +29,7 @@ export class LineReader {
   }
 
   /** Goes to a position, forgetting what was read ahead. */
-  seek({ offset, line }: Position): void {
+  seek({ offset, line }: LinePosition): void {
     this.offset = offset;
     this.line = line;
     if (this.#buffer.length > READ_BYTES) this.#buffer = Buffer.allocUnsafe(FIRST_READ_BYTES);

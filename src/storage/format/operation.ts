@@ -28,7 +28,7 @@ export interface Commit {
 }
 
 /** The whole content of a store at one moment. Later writes do not change it. */
-export interface Image {
+export interface CapturedState {
   /** Everything but the documents. */
   operations: Operation[];
   /** `undefined` marks the place of a removed document. */
@@ -36,10 +36,10 @@ export interface Image {
 }
 
 /** The store's memory, as storage sees it. */
-export interface Content {
+export interface MemoryState {
   /** Throws if the operation does not fit what is there. */
   apply(operation: Operation): void;
-  capture(): Image;
+  capture(): CapturedState;
   /** How long replaced snapshots and journals are to be kept. */
   readonly keepHistoryMs: number;
 }

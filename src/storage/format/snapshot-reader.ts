@@ -1,7 +1,7 @@
 import type { Doc } from '../../document/value';
 import { messageOf } from '../../errors';
 import { PAUSE, Pacer, type Task } from '../platform/task';
-import type { Content, Operation, TableName } from './operation';
+import type { MemoryState, Operation, TableName } from './operation';
 import type { RecordReader } from './record-reader';
 
 export interface SnapshotRecord {
@@ -13,7 +13,7 @@ export interface SnapshotRecord {
 }
 
 /** Loads a snapshot. It was synced before it got its name, so anything amiss in it is `CORRUPT`. */
-export function* readSnapshot(records: RecordReader, content: Pick<Content, 'apply'>): Task<void> {
+export function* readSnapshot(records: RecordReader, state: Pick<MemoryState, 'apply'>): Task<void> {
   const pacer = new Pacer();
   let blocks = 0;
   let documents = 0;
@@ -29,8 +29,8 @@ export function* readSnapshot(records: RecordReader, content: Pick<Content, 'app
     }
     if (record.block !== ++blocks) throw records.corrupt(`is not block ${blocks}, which is due there`);
     try {
-      for (const operation of record.ops ?? []) content.apply(operation);
-      for (const document of record.documents ?? []) content.apply(['put', record.collection as TableName, document]);
+      for (const operation of record.ops ?? []) state.apply(operation);
+      for (const document of record.documents ?? []) state.apply(['put', record.collection as TableName, document]);
     } catch (error) {
       throw records.corrupt(`cannot be loaded: ${messageOf(error)}`, error);
     }

@@ -1,19 +1,19 @@
 import { stringify } from '../../document/encode';
 import type { Value } from '../../document/value';
 import { PAUSE, Pacer, type Task } from '../platform/task';
-import type { Image } from './operation';
+import type { CapturedState } from './operation';
 import { LINE_TARGET, type RecordWriter } from './record-writer';
 
 /** Writes an image as numbered blocks and a trailer, in short slices. */
-export function* writeSnapshot(writer: RecordWriter, image: Image): Task<void> {
+export function* writeSnapshot(writer: RecordWriter, captured: CapturedState): Task<void> {
   const pacer = new Pacer();
   let blocks = 0;
   let documents = 0;
-  for (const { list } of lists(image.operations as Value[])) {
+  for (const { list } of lists(captured.operations as Value[])) {
     writer.write(`"block":${++blocks},"ops":[${list}]}`);
     if (pacer.due(list.length)) yield PAUSE;
   }
-  for (const table of image.tables) {
+  for (const table of captured.tables) {
     for (const { list, count } of lists(table.documents)) {
       writer.write(`"block":${++blocks},"collection":${JSON.stringify(table.name)},"documents":[${list}]}`);
       documents += count;

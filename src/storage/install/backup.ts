@@ -3,23 +3,23 @@ import { fillSnapshot } from '../write/compaction';
 import { withIoErrors } from '../errors';
 import type { Folder } from '../folder';
 import { FORMAT, type Header } from '../format/header';
-import type { Image } from '../format/operation';
+import type { CapturedState } from '../format/operation';
 import { RecordWriter } from '../format/record-writer';
 import { holdingLock, installAbsent, installNew, installOver, type Fill } from './install';
 import { withFile } from '../platform/files';
 import type { Task } from '../platform/task';
 
 /** Called once the target is locked: if the source is the same folder, its owner may have written until then. */
-type Capture = () => { image: Image; seq: number };
+type Capture = () => { captured: CapturedState; seq: number };
 
 /** Writes an image as a store of its own. The target must be absent or empty, and appears whole or not at all. */
-export function writeBackup(target: Folder, image: Image, seq: number): Task<void> {
+export function writeBackup(target: Folder, captured: CapturedState, seq: number): Task<void> {
   return withIoErrors(
     'write a store to',
     target.path,
     installNew(
       target,
-      fillWith(() => ({ image, seq })),
+      fillWith(() => ({ captured, seq })),
     ),
   );
 }
@@ -37,12 +37,12 @@ function* replace(target: Folder, fill: Fill, lockTimeoutMs: number): Task<strin
 
 function fillWith(capture: Capture): Fill {
   return function* (staging, generation) {
-    const { image, seq } = capture();
+    const { captured, seq } = capture();
     const { keyring } = staging;
     yield* keyring.prepare();
     const store = randomBytes(16).toString('hex');
     const header: Header = { daybookdb: 'snapshot', format: FORMAT, store, generation, seq, time: Date.now() };
-    yield* fillSnapshot(staging.create(staging.dataFile('snapshot', generation).path), header, keyring, image);
+    yield* fillSnapshot(staging.create(staging.dataFile('snapshot', generation).path), header, keyring, captured);
     withFile(staging.create(staging.dataFile('journal', generation).path), (file) => {
       RecordWriter.begin(file, { ...header, daybookdb: 'journal' }, keyring);
       file.sync();

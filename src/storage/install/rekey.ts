@@ -10,8 +10,8 @@ import { membersOf } from '../format/record';
 import type { DataFile, RecordReader } from '../format/record-reader';
 import { LINE_TARGET, RecordWriter } from '../format/record-writer';
 import { readSnapshot } from '../format/snapshot-reader';
-import { currentBase } from '../read/starting-points';
-import { Chain } from '../read/journal-chain';
+import { currentStart } from '../read/starting-points';
+import { JournalChain } from '../read/journal-chain';
 import { holdingLock, installOver } from './install';
 import type { File } from '../platform/file-system';
 import { fileSynced, readPieces, withFile, writeAll } from '../platform/files';
@@ -37,7 +37,7 @@ function* steps(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> 
       throw new DaybookError('INVALID_ARGUMENT', message, { file });
     }
     // A missing or foreign file must be reported now: rewriting would give it the look of belonging.
-    const chain = yield* Chain.open(folder, currentBase(listing), NOWHERE, 'read');
+    const chain = yield* JournalChain.open(folder, currentStart(listing), NOWHERE, 'read');
     try {
       while (yield* chain.next());
     } finally {
@@ -45,11 +45,11 @@ function* steps(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> 
     }
     const { store } = chain.journal.records.header;
     const target = folder.withKeyring(to);
-    yield* installOver(target, lock, (staging, first) => new Rewrite(folder, staging, store, first).run(), false);
+    yield* installOver(target, lock, (staging, first) => new Rekeying(folder, staging, store, first).run(), false);
   });
 }
 
-class Rewrite {
+class Rekeying {
   readonly #from: Folder;
   readonly #to: Folder;
   readonly #store: string;

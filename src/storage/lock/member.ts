@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { codeOf } from '../../errors';
 import type { Folder } from '../folder';
-import type { Stats } from '../platform/file-system';
+import type { FileStats } from '../platform/file-system';
 import { bestEffort, ensureFolder, rename, unlessMissing, withFile, writeAll } from '../platform/files';
 import { STALE_MS } from '../platform/lease';
 import type { Identity } from '../platform/platform';
@@ -25,7 +25,7 @@ export class Member {
   readonly root: string;
   readonly record: MemberRecord;
   readonly #folder: Folder;
-  readonly #stats: Stats;
+  readonly #stats: FileStats;
   #endLease: (() => void) | undefined;
   #temps = 0;
 

@@ -3,7 +3,7 @@ export interface FileSystem {
   /** `create` makes a new file with mode 0600, and fails if there is one. */
   open(path: string, mode: 'read' | 'write' | 'create'): File;
   /** `undefined` when nothing is there. */
-  stat(path: string): Stats | undefined;
+  stat(path: string): FileStats | undefined;
   list(folder: string): string[];
   /** Replaces a file or an empty folder at `to`. */
   rename(from: string, to: string): void;
@@ -43,7 +43,7 @@ export interface Access {
   gid: number;
 }
 
-export interface Stats extends Access {
+export interface FileStats extends Access {
   size: number;
   mtimeMs: number;
   dev: number;

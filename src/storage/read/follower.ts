@@ -1,10 +1,10 @@
 import { codeOf, type DaybookError } from '../../errors';
-import type { Chain } from './journal-chain';
+import type { JournalChain } from './journal-chain';
 import { ioError } from '../errors';
 import type { Folder } from '../folder';
 import type { JournalReader } from '../format/journal-reader';
 import type { DataFile } from '../format/record-reader';
-import type { Stats } from '../platform/file-system';
+import type { FileStats } from '../platform/file-system';
 import { runSync } from '../platform/task';
 import { replay } from './replay';
 import type { Replica } from '../replica';
@@ -14,7 +14,7 @@ const LONG_TAIL_BYTES = 64 * 1024;
 
 /** Keeps the store's memory up with what other processes commit. It only reads, and only whole commits. */
 export class Follower {
-  chain: Chain;
+  chain: JournalChain;
   readonly #folder: Folder;
   readonly #replica: Replica;
   readonly #mode: 'read' | 'write';
@@ -22,7 +22,7 @@ export class Follower {
   #failure: DaybookError | undefined;
   #isAdrift = false;
 
-  constructor(folder: Folder, replica: Replica, chain: Chain, mode: 'read' | 'write') {
+  constructor(folder: Folder, replica: Replica, chain: JournalChain, mode: 'read' | 'write') {
     this.#folder = folder;
     this.#replica = replica;
     this.#mode = mode;
@@ -79,7 +79,7 @@ export class Follower {
   }
 
   /** Stops at the length seen, or a fast writer could keep it reading for ever. */
-  #readTo({ size, mtimeMs }: Stats): boolean | undefined {
+  #readTo({ size, mtimeMs }: FileStats): boolean | undefined {
     const { journal } = this.#watched;
     if (size <= journal.end.offset) return size === journal.end.offset ? false : undefined;
     if (this.#watched.longTail === `${size} ${mtimeMs}`) return true;
@@ -94,17 +94,17 @@ export class Follower {
 
   #applyNext(): boolean {
     const commit = runSync(this.chain.next());
-    if (commit) this.#replica.follow(commit, (content) => runSync(this.chain.apply(commit, content)));
+    if (commit) this.#replica.follow(commit, (state) => runSync(this.chain.apply(commit, state)));
     return commit !== undefined;
   }
 
   #reload(): void {
     // Until a load succeeds, the old chain must not pass for current: it may have read a commit that was not applied.
     this.#isAdrift = true;
-    const { content, chain, seq } = runSync(replay(this.#folder, () => this.#replica.blank(), this.#mode));
+    const { state, chain, seq } = runSync(replay(this.#folder, () => this.#replica.blank(), this.#mode));
     this.chain.close();
     this.chain = chain;
-    this.#replica.replace(content, seq);
+    this.#replica.replace(state, seq);
     this.#isAdrift = false;
     this.#watch();
   }

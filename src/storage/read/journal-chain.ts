@@ -2,13 +2,13 @@ import { messageOf } from '../../errors';
 import { corrupt } from '../errors';
 import type { Folder } from '../folder';
 import { JournalReader, type Leftover } from '../format/journal-reader';
-import type { Commit, Content } from '../format/operation';
+import type { Commit, MemoryState } from '../format/operation';
 import type { DataFile, RecordReader } from '../format/record-reader';
 import { readSnapshot } from '../format/snapshot-reader';
 import { PAUSE, type Task } from '../platform/task';
 
 /** Somewhere to start reading: a snapshot, or the empty store before the first journal; and the journals from there on. */
-export interface Base {
+export interface StartingPoint {
   snapshot: DataFile | undefined;
   journals: DataFile[];
 }
@@ -20,7 +20,7 @@ const OPERATIONS_PER_SLICE = 4096;
  * Reads the commits after a base, from one journal to the next, and changes no file. Every compaction that fails adds
  * a journal, so there may be more than a process can hold open: each is opened one step ahead of its turn.
  */
-export class Chain {
+export class JournalChain {
   journal: JournalReader;
   /** Bytes in older journals that came after their successors began: a robbed holder's, never acknowledged. */
   readonly strays: Leftover[] = [];
@@ -37,16 +37,22 @@ export class Chain {
   }
 
   /** Loads the base into `content`. With the mode `write`, the newest journal is opened for writing. */
-  static *open(folder: Folder, base: Base, content: Pick<Content, 'apply'>, mode: 'read' | 'write'): Task<Chain> {
-    const snapshot = base.snapshot && folder.read(base.snapshot);
-    let chain: Chain | undefined;
+  static *open(
+    folder: Folder,
+    start: StartingPoint,
+    state: Pick<MemoryState, 'apply'>,
+    mode: 'read' | 'write',
+  ): Task<JournalChain> {
+    if (!start.snapshot && start.journals.length === 0) throw missing(folder, 'journal', 1);
+    const snapshot = start.snapshot && folder.read(start.snapshot);
+    let chain: JournalChain | undefined;
     try {
       const generation = snapshot?.header.generation;
-      if (generation && base.journals.at(0)?.generation !== generation) throw missing(folder, 'journal', generation);
-      chain = new Chain(folder, base.journals, mode);
+      if (generation && start.journals.at(0)?.generation !== generation) throw missing(folder, 'journal', generation);
+      chain = new JournalChain(folder, start.journals, mode);
       checkStart(folder, snapshot, chain.journal.records);
       chain.#lookAhead();
-      if (snapshot) yield* readSnapshot(snapshot, content);
+      if (snapshot) yield* readSnapshot(snapshot, state);
       return chain;
     } catch (error) {
       chain?.close();
@@ -87,11 +93,11 @@ export class Chain {
   }
 
   /** Applies the commit read last. One that does not fit the content is `CORRUPT`. */
-  *apply(commit: Commit, content: Pick<Content, 'apply'>): Task<void> {
+  *apply(commit: Commit, state: Pick<MemoryState, 'apply'>): Task<void> {
     let count = 0;
     for (const operation of commit.operations) {
       try {
-        content.apply(operation);
+        state.apply(operation);
       } catch (error) {
         throw this.journal.records.corrupt(`cannot be replayed: ${messageOf(error)}`, error);
       }

@@ -1,60 +1,43 @@
-import { codeOf, DaybookError } from '../../errors';
-import { baseAt, currentBase, type Point } from './starting-points';
-import { Chain } from './journal-chain';
+import { DaybookError } from '../../errors';
+import { startAt, currentStart, type Point } from './starting-points';
+import { JournalChain } from './journal-chain';
+import { readSteadily } from './read-steadily';
 import { corrupt, quotePath } from '../errors';
-import { holdsNoStore, type Folder, type Listing } from '../folder';
+import type { Folder, Listing } from '../folder';
 import type { Header } from '../format/header';
-import type { Content } from '../format/operation';
+import type { MemoryState } from '../format/operation';
 import { bestEffort } from '../platform/files';
 import type { Task } from '../platform/task';
 
 export interface Replayed<C> {
-  content: C;
+  state: C;
   /** Still open. Without a point to stop at, it stands after the last whole commit. */
-  chain: Chain;
+  chain: JournalChain;
   /** The last commit applied. */
   seq: number;
   /** When the oldest commit that is in no snapshot was made. */
   oldestCommitTime: number | undefined;
 }
 
-const MAX_ATTEMPTS = 20;
-
 /** Loads the store as it is, or as it was at a point. Changes no file. */
-export function replay<C extends Content>(
+export function replay<C extends MemoryState>(
   folder: Folder,
   blank: () => C,
   mode: 'read' | 'write',
   at?: Point,
 ): Task<Replayed<C>> {
-  return withSteadyListing(folder, (listing) => replayListing(folder, listing, blank(), mode, at));
+  return readSteadily(folder, (listing) => replayListing(folder, listing, blank(), mode, at));
 }
 
-/** Starts over when a file seems to be missing and the folder has changed: another process compacted meanwhile. */
-export function* withSteadyListing<T>(folder: Folder, read: (listing: Listing) => Task<T>): Task<T> {
-  let listing = folder.list();
-  for (let attempt = 1; ; attempt++) {
-    try {
-      if (holdsNoStore(listing)) throw corrupt(folder.dataFile('journal', 1).path, undefined, 'is missing');
-      return yield* read(listing);
-    } catch (error) {
-      if (!['ENOENT', 'CORRUPT'].includes(codeOf(error) ?? '') || attempt === MAX_ATTEMPTS) throw error;
-      const before = JSON.stringify(listing);
-      listing = folder.list();
-      if (JSON.stringify(listing) === before) throw error;
-    }
-  }
-}
-
-function* replayListing<C extends Content>(
+function* replayListing<C extends MemoryState>(
   folder: Folder,
   listing: Listing,
-  content: C,
+  state: C,
   mode: 'read' | 'write',
   at?: Point,
 ): Task<Replayed<C>> {
-  const base = at === undefined ? currentBase(listing) : baseAt(folder, listing, at);
-  const chain = yield* Chain.open(folder, base, content, mode);
+  const start = at === undefined ? currentStart(listing) : startAt(folder, listing, at);
+  const chain = yield* JournalChain.open(folder, start, state, mode);
   try {
     checkReplaced(folder, listing, chain.journal.records.header);
     let { seq } = chain;
@@ -62,7 +45,7 @@ function* replayListing<C extends Content>(
     while (seq !== at) {
       const commit = yield* chain.next();
       if (!commit || (typeof at === 'object' && commit.time > at.getTime())) break;
-      yield* chain.apply(commit, content);
+      yield* chain.apply(commit, state);
       seq = commit.seq;
       oldestCommitTime ??= commit.time;
     }
@@ -71,7 +54,7 @@ function* replayListing<C extends Content>(
         file: folder.path,
       });
     }
-    return { content, chain, seq, oldestCommitTime };
+    return { state, chain, seq, oldestCommitTime };
   } catch (error) {
     chain.close();
     throw error;

@@ -1,5 +1,5 @@
 import { DaybookError } from '../../errors';
-import type { Base } from './journal-chain';
+import type { StartingPoint } from './journal-chain';
 import { quotePath } from '../errors';
 import type { Folder, Listing } from '../folder';
 import type { Header } from '../format/header';
@@ -8,16 +8,16 @@ import type { Header } from '../format/header';
 export type Point = number | Date;
 
 /** The base that opening uses: the newest snapshot. */
-export function currentBase({ snapshots, journals }: Listing): Base {
+export function currentStart({ snapshots, journals }: Listing): StartingPoint {
   const snapshot = snapshots.at(-1);
   return { snapshot, journals: journals.filter((file) => file.generation >= (snapshot?.generation ?? 0)) };
 }
 
 /** Every base from which an unbroken run of journals leads to the present, oldest first, with its first journal's header. */
-function keptBases(folder: Folder, listing: Listing): (Base & { header: Header })[] {
-  const current = currentBase(listing);
+function keptStarts(folder: Folder, listing: Listing): (StartingPoint & { header: Header })[] {
+  const current = currentStart(listing);
   if (current.journals.length === 0) return [];
-  const bases = [{ ...current, header: folder.headerOf(current.journals[0]) }];
+  const starts = [{ ...current, header: folder.headerOf(current.journals[0]) }];
   const { journals, snapshots } = listing;
   for (let i = journals.indexOf(current.journals[0]) - 1; i >= 0; i--) {
     const { generation } = journals[i];
@@ -25,22 +25,22 @@ function keptBases(folder: Folder, listing: Listing): (Base & { header: Header }
     const snapshot = snapshots.find((file) => file.generation === generation);
     const header = folder.headerOf(journals[i]);
     if (snapshot || (!header.follows && header.seq === 0))
-      bases.unshift({ snapshot, journals: journals.slice(i), header });
+      starts.unshift({ snapshot, journals: journals.slice(i), header });
   }
-  return bases;
+  return starts;
 }
 
 /** The newest base at or before a point; without a point, the oldest. Throws `NOT_FOUND` when the point is no longer kept. */
-export function baseAt(folder: Folder, listing: Listing, point: Point | undefined): Base {
-  const bases = keptBases(folder, listing);
-  if (bases.length === 0) return currentBase(listing);
-  if (point === undefined) return bases[0];
-  const base = bases.findLast(({ header }) =>
+export function startAt(folder: Folder, listing: Listing, point: Point | undefined): StartingPoint {
+  const starts = keptStarts(folder, listing);
+  if (starts.length === 0) return currentStart(listing);
+  if (point === undefined) return starts[0];
+  const start = starts.findLast(({ header }) =>
     typeof point === 'number' ? header.seq <= point : header.time <= point.getTime(),
   );
-  const { seq, time } = bases[0].header;
+  const { seq, time } = starts[0].header;
   // Before its first commit a store was empty, however far back one asks.
-  if (base ?? seq === 0) return base ?? bases[0];
+  if (start ?? seq === 0) return start ?? starts[0];
   const asked = typeof point === 'number' ? `commit ${point}` : point.toISOString();
   const earliest = `The earliest point that is kept is commit ${seq}, at ${new Date(time).toISOString()}.`;
   const message = `${quotePath(folder.path)} no longer keeps ${asked}. ${earliest} To keep more, set keepHistoryMs.`;

@@ -3,7 +3,7 @@ import { DaybookError } from '../../errors';
 import { quotePath } from '../errors';
 import type { File } from '../platform/file-system';
 import { joinChecksums, recordIn, type Extent } from './scan';
-import type { Source } from './sources';
+import type { SalvageFile } from './sources';
 
 const NEWLINE = 10;
 const CARRIAGE_RETURN = 13;
@@ -11,7 +11,7 @@ const CARRIAGE_RETURN = 13;
 /** Reads again the records that a scan found. Throws `IO_ERROR` if they are no longer there. */
 export function readExtent<T>(
   file: File,
-  { path, codec }: Source,
+  { path, codec }: SalvageFile,
   { start, end, line, checksum }: Extent,
 ): Partial<T>[] {
   const bytes = Buffer.alloc(end - start);

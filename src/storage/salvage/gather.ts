@@ -8,7 +8,7 @@ import type { Task } from '../platform/task';
 import { readExtent } from './extent';
 import type { Finding, Loss } from './reports';
 import { joinChecksums, scan, type Ending, type Extent } from './scan';
-import type { Source } from './sources';
+import type { SalvageFile } from './sources';
 
 const RUN_BYTES = 64 * 1024;
 
@@ -24,7 +24,7 @@ interface Run {
 }
 
 /** What one line holds, and about how long that line is. */
-export interface Batch {
+export interface LineOperations {
   operations: Operation[];
   bytes: number;
 }
@@ -33,7 +33,7 @@ export interface Batch {
 export interface Pieces {
   seq: number;
   line: number;
-  parts: Iterable<[part: number, batch: Batch]>;
+  parts: Iterable<[part: number, batch: LineOperations]>;
   count: number | undefined;
 }
 
@@ -48,12 +48,12 @@ export interface GatheredJournal {
 
 export interface GatheredSnapshot {
   /** In order. They are read as they are asked for, so the file must still be open. */
-  blocks: Iterable<Batch>;
+  blocks: Iterable<LineOperations>;
   lost: Loss[];
 }
 
 /** Every commit of which a journal still has a line, wherever that line stands. */
-export function* gatherJournal(file: File, source: Source, findings: Finding[]): Task<GatheredJournal> {
+export function* gatherJournal(file: File, source: SalvageFile, findings: Finding[]): Task<GatheredJournal> {
   const found = (line: number, message: string): number => findings.push({ file: source.path, line, message });
   const runs: Run[] = [];
   const attempts = new Map<string, Run>();
@@ -120,12 +120,12 @@ function noteRepeats(sorted: Run[], file: string, findings: Finding[]): void {
   for (const repeat of repeats.values()) findings.push(repeat);
 }
 
-function* commitsIn(file: File, source: Source, sorted: Run[]): Generator<Pieces> {
-  const read = (extent: Extent): Batch[] => {
+function* commitsIn(file: File, source: SalvageFile, sorted: Run[]): Generator<Pieces> {
+  const read = (extent: Extent): LineOperations[] => {
     const records = readExtent<JournalRecord>(file, source, extent);
     return records.map(({ ops = [] }) => ({ operations: ops, bytes: (extent.end - extent.start) / records.length }));
   };
-  function* partsOf({ extents }: Run): Generator<[number, Batch]> {
+  function* partsOf({ extents }: Run): Generator<[number, LineOperations]> {
     for (const [part, extent] of inOrder(extents)) yield [part, read(extent)[0]];
   }
   let done = 0;
@@ -143,7 +143,7 @@ function* commitsIn(file: File, source: Source, sorted: Run[]): Generator<Pieces
 }
 
 /** What a snapshot's sound blocks hold, and which blocks are gone. */
-export function* gatherSnapshot(file: File, source: Source, findings: Finding[]): Task<GatheredSnapshot> {
+export function* gatherSnapshot(file: File, source: SalvageFile, findings: Finding[]): Task<GatheredSnapshot> {
   const { path } = source;
   const extents = new Map<number, Extent>();
   let total: number | undefined;
@@ -168,7 +168,7 @@ export function* gatherSnapshot(file: File, source: Source, findings: Finding[])
   return { blocks: blocksIn(file, source, sorted), lost };
 }
 
-function* blocksIn(file: File, source: Source, sorted: [number, Extent][]): Generator<Batch> {
+function* blocksIn(file: File, source: SalvageFile, sorted: [number, Extent][]): Generator<LineOperations> {
   for (const [, extent] of sorted) {
     const [{ ops, collection = null, documents = [] }] = readExtent<SnapshotRecord>(file, source, extent);
     const operations = ops ?? documents.map((document): Operation => ['put', collection, document]);

@@ -1,15 +1,15 @@
 import { codeOf, DaybookError } from '../../errors';
-import { currentBase } from '../read/starting-points';
-import { Chain } from '../read/journal-chain';
+import { currentStart } from '../read/starting-points';
+import { JournalChain } from '../read/journal-chain';
 import { quotePath } from '../errors';
 import { holdsNoStore, type Folder, type Listing } from '../folder';
 import { JournalReader, type Leftover } from '../format/journal-reader';
-import type { Content } from '../format/operation';
+import type { MemoryState } from '../format/operation';
 import type { DataFile } from '../format/record-reader';
 import { readSnapshot } from '../format/snapshot-reader';
 import type { Task } from '../platform/task';
 import type { Finding } from './reports';
-import { findSources, type Source } from './sources';
+import { findSalvageFiles, type SalvageFile } from './sources';
 
 export interface Inspection {
   seq: number;
@@ -21,16 +21,16 @@ const STRAY = 'written after the next journal began, and never acknowledged';
 const UNFINISHED = 'of a write that is under way or was cut short; opening moves such bytes to a side file';
 
 /** Loads the store into `content` with the readers that opening uses, and then checks every file which that left out. */
-export function* inspect(folder: Folder, listing: Listing, content: Content): Task<Inspection> {
+export function* inspect(folder: Folder, listing: Listing, state: MemoryState): Task<Inspection> {
   const result: Inspection = { seq: 0, problems: [], warnings: [] };
   const { problems, warnings } = result;
-  const sources = yield* findSources(folder, listing, problems);
-  const base = currentBase(listing);
+  const sources = yield* findSalvageFiles(folder, listing, problems);
+  const start = currentStart(listing);
   const isEmpty = holdsNoStore(listing);
   if (isEmpty) problems.push({ file: folder.dataFile('journal', 1).path, message: 'is missing' });
-  const loaded = !isEmpty && (yield* noting(problems, load(folder, listing, content, result)));
+  const loaded = !isEmpty && (yield* noting(problems, load(folder, listing, state, result)));
 
-  const first = base.snapshot?.generation ?? 0;
+  const first = start.snapshot?.generation ?? 0;
   for (const file of sources) {
     if (loaded && file.generation >= first) continue;
     if (problems.some((problem) => problem.file === file.path)) continue;
@@ -38,7 +38,7 @@ export function* inspect(folder: Folder, listing: Listing, content: Content): Ta
   }
   // Without kept history, a power cut may leave any of the files that a compaction was deleting.
   const needed = listing.journals.at(-1)?.generation ?? 0;
-  const oldest = content.keepHistoryMs > 0 ? (sources.at(0)?.generation ?? needed) : needed;
+  const oldest = state.keepHistoryMs > 0 ? (sources.at(0)?.generation ?? needed) : needed;
   const present = new Set(listing.journals.map(({ generation }) => generation));
   for (const generation of new Set([oldest, ...sources.map((file) => file.generation + 1)])) {
     if (generation < oldest || generation >= needed || present.has(generation)) continue;
@@ -50,12 +50,12 @@ export function* inspect(folder: Folder, listing: Listing, content: Content): Ta
   return { seq: result.seq, problems: onePerFile(problems), warnings: onePerFile(warnings) };
 }
 
-function* load(folder: Folder, listing: Listing, content: Content, result: Inspection): Task<void> {
-  const chain = yield* Chain.open(folder, currentBase(listing), content, 'read');
+function* load(folder: Folder, listing: Listing, state: MemoryState, result: Inspection): Task<void> {
+  const chain = yield* JournalChain.open(folder, currentStart(listing), state, 'read');
   try {
     result.seq = chain.seq;
     for (let commit = yield* chain.next(); commit; commit = yield* chain.next()) {
-      yield* chain.apply(commit, content);
+      yield* chain.apply(commit, state);
       result.seq = commit.seq;
     }
     for (const stray of chain.strays) result.warnings.push(leftover(stray, STRAY));
@@ -66,7 +66,7 @@ function* load(folder: Folder, listing: Listing, content: Content, result: Inspe
   }
 }
 
-function* checkFile(folder: Folder, file: DataFile, sources: Source[], warnings: Finding[]): Task<void> {
+function* checkFile(folder: Folder, file: DataFile, sources: SalvageFile[], warnings: Finding[]): Task<void> {
   const records = folder.read(file);
   try {
     if (file.kind === 'snapshot') return yield* readSnapshot(records, { apply: () => undefined });

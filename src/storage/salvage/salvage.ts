@@ -3,9 +3,9 @@ import type { FileKind } from '../format/header';
 import type { Operation } from '../format/operation';
 import type { File } from '../platform/file-system';
 import { PAUSE, Pacer, type Task } from '../platform/task';
-import { gatherJournal, gatherSnapshot, type Batch, type Pieces } from './gather';
+import { gatherJournal, gatherSnapshot, type LineOperations, type Pieces } from './gather';
 import type { Finding, Loss } from './reports';
-import type { Source } from './sources';
+import type { SalvageFile } from './sources';
 
 /** Takes what could be read, in order, and is told where something is missing. */
 export interface Receiver {
@@ -19,12 +19,12 @@ export interface Receiver {
 /** Reads all that is readable in a store's files. It changes none of them. */
 export class Salvage<R extends Receiver> {
   readonly #folder: Folder;
-  readonly #sources: Source[];
+  readonly #sources: SalvageFile[];
   readonly #findings: Finding[];
   readonly #blank: () => R;
   readonly #pacer = new Pacer();
 
-  constructor(folder: Folder, sources: Source[], findings: Finding[], blank: () => R) {
+  constructor(folder: Folder, sources: SalvageFile[], findings: Finding[], blank: () => R) {
     this.#folder = folder;
     this.#sources = sources;
     this.#findings = findings;
@@ -60,7 +60,7 @@ export class Salvage<R extends Receiver> {
     return { receiver, seq };
   }
 
-  *#load(file: File, snapshot: Source, seq: number): Task<R> {
+  *#load(file: File, snapshot: SalvageFile, seq: number): Task<R> {
     const { blocks, lost } = yield* gatherSnapshot(file, snapshot, this.#findings);
     const hasHistory = this.#sources[0].generation < snapshot.generation;
     const older = lost.length > 0 && hasHistory ? yield* this.read(snapshot.generation) : undefined;
@@ -73,7 +73,7 @@ export class Salvage<R extends Receiver> {
   }
 
   /** Applies the commits that follow `after`, and returns the last one that is accounted for. */
-  *#replayJournal(file: File, journal: Source, after: number, receiver: R): Task<number> {
+  *#replayJournal(file: File, journal: SalvageFile, after: number, receiver: R): Task<number> {
     const { path, generation, header } = journal;
     const last = yield* this.#startOf(generation + 1);
     const gathered = yield* gatherJournal(file, journal, this.#findings);
@@ -112,7 +112,7 @@ export class Salvage<R extends Receiver> {
     if (due !== count) receiver.lose(loss);
   }
 
-  *#apply({ operations, bytes }: Batch, seq: number, receiver: R): Task<void> {
+  *#apply({ operations, bytes }: LineOperations, seq: number, receiver: R): Task<void> {
     for (const operation of operations) receiver.apply(operation, seq);
     if (this.#pacer.due(bytes)) yield PAUSE;
   }
@@ -131,7 +131,7 @@ export class Salvage<R extends Receiver> {
   }
 
   /** The file stays open over both readings, so that a compaction cannot take it away in between. */
-  *#reading<T>({ path }: Source, read: (file: File) => Task<T>): Task<T> {
+  *#reading<T>({ path }: SalvageFile, read: (file: File) => Task<T>): Task<T> {
     const file = this.#folder.fs.open(path, 'read');
     try {
       return yield* read(file);

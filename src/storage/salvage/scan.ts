@@ -5,7 +5,7 @@ import { plainCodec, RECORD_START, type Codec } from '../format/record';
 import type { File } from '../platform/file-system';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 import type { Finding } from './reports';
-import type { Source } from './sources';
+import type { SalvageFile } from './sources';
 
 const FIRST_MEMBER = /^\{"crc":"([0-9a-f]{8})","(?:seq|block|end|nonce|daybookdb)":/;
 const MEMBERS_OFFSET = RECORD_START.length + '00000000",'.length;
@@ -34,7 +34,7 @@ export function joinChecksums(earlier: number, next: number): number {
 /** Offers every sound record of a file to `take`, which says whether it is of the kind expected. */
 export function* scan<T>(
   file: File,
-  { path, codec }: Source,
+  { path, codec }: SalvageFile,
   findings: Finding[],
   take: (record: Partial<T>, extent: Extent) => boolean,
 ): Task<Ending> {

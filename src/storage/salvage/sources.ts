@@ -12,7 +12,7 @@ import type { Finding } from './reports';
 const MAX_HEADER_BYTES = 1024;
 
 /** A file of the store, and how to read it. */
-export interface Source extends DataFile {
+export interface SalvageFile extends DataFile {
   header: Header | undefined;
   codec: Codec;
 }
@@ -20,13 +20,13 @@ export interface Source extends DataFile {
 type Candidate = DataFile & { header: Header | undefined };
 
 /** The files that belong to the store, oldest first. Throws `WRONG_KEY` when the key opens none. */
-export function* findSources(folder: Folder, listing: Listing, findings: Finding[]): Task<Source[]> {
+export function* findSalvageFiles(folder: Folder, listing: Listing, findings: Finding[]): Task<SalvageFile[]> {
   const files = [...listing.snapshots, ...listing.journals].map((file) => ({
     ...file,
     header: headerOf(folder, file),
   }));
   const owner = yield* electOwner(folder, files);
-  const sources: Source[] = [];
+  const sources: SalvageFile[] = [];
   // A file under its own name goes before a copy of it under another.
   for (const file of files.sort((a, b) => Number(isMisnamed(a)) - Number(isMisnamed(b)))) {
     const { path, header } = file;
@@ -75,7 +75,7 @@ function* electOwner(folder: Folder, files: Candidate[]): Task<Header | undefine
 }
 
 /** Without any header there is no salt, so an empty result would pass for a repair of what is in fact unreadable. */
-export function refuseUnreadable(folder: Folder, sources: Source[], hasKey: boolean): void {
+export function refuseUnreadable(folder: Folder, sources: SalvageFile[], hasKey: boolean): void {
   if (sources.some(({ header }) => header)) return;
   if (!hasKey && !sources.some((source) => startOf(folder, source).includes('","nonce":"'))) return;
   const message = `No file in ${quotePath(folder.path)} has a readable header, which decrypting needs. Restore a backup; if the store is not encrypted, give no key.`;

@@ -2,7 +2,7 @@ import { withIoErrors } from '../errors';
 import type { Folder, Listing } from '../folder';
 import type { Header } from '../format/header';
 import type { Keyring } from '../format/keyring';
-import type { Image } from '../format/operation';
+import type { CapturedState } from '../format/operation';
 import type { DataFile } from '../format/record-reader';
 import { RecordWriter } from '../format/record-writer';
 import { writeSnapshot } from '../format/snapshot-writer';
@@ -15,7 +15,7 @@ import type { Replica } from '../replica';
 import type { CompactResult } from '../results';
 import type { Turns } from './turns';
 
-export interface Parts {
+export interface WriteParts {
   folder: Folder;
   lock: Lock;
   journal: Journal;
@@ -28,11 +28,11 @@ export interface Parts {
  * Replaces the journals with a snapshot. At every step the files on disk make a whole store.
  * `undefined` when another member of a shared store is at it.
  */
-export function compact(parts: Parts): Task<CompactResult | undefined> {
+export function compact(parts: WriteParts): Task<CompactResult | undefined> {
   return withIoErrors('compact', parts.folder.path, alone(parts));
 }
 
-function* alone(parts: Parts): Task<CompactResult | undefined> {
+function* alone(parts: WriteParts): Task<CompactResult | undefined> {
   const { lock, journal, turns } = parts;
   journal.check();
   if (turns && !turns.during(() => lock.claimCompaction())) return undefined;
@@ -43,11 +43,11 @@ function* alone(parts: Parts): Task<CompactResult | undefined> {
   }
 }
 
-function holding<T>({ turns }: Parts, action: () => T): T {
+function holding<T>({ turns }: WriteParts, action: () => T): T {
   return turns ? turns.during(action) : action();
 }
 
-function* steps(parts: Parts): Task<CompactResult> {
+function* steps(parts: WriteParts): Task<CompactResult> {
   const { folder, journal, replica } = parts;
   const bytesBefore = folder.measure().total;
   // Most of the old journal is synced off the thread, which leaves little for the switch to wait for.
@@ -59,9 +59,9 @@ function* steps(parts: Parts): Task<CompactResult> {
     const newest = folder.list().snapshots.at(-1);
     if (!follows || newest?.generation === generation) return undefined;
     const header: Header = { daybookdb: 'snapshot', format, store, generation, seq, time: Date.now() };
-    return { header, image: replica.content.capture(), forerunner: newest?.path ?? journal.path };
+    return { header, captured: replica.state.capture(), forerunner: newest?.path ?? journal.path };
   });
-  if (snapshot) yield* putSnapshot(parts, snapshot.header, snapshot.image, snapshot.forerunner);
+  if (snapshot) yield* putSnapshot(parts, snapshot.header, snapshot.captured, snapshot.forerunner);
   const listing = folder.list();
   // The snapshot's name must be on the disk before anything that it replaces goes.
   yield folderSynced(folder.fs, folder.path);
@@ -69,11 +69,11 @@ function* steps(parts: Parts): Task<CompactResult> {
   return { bytesBefore, bytesAfter: folder.measure().total };
 }
 
-function* putSnapshot(parts: Parts, header: Header, image: Image, forerunner: string): Task<void> {
+function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState, forerunner: string): Task<void> {
   const { folder, lock } = parts;
   const temp = lock.member.tempPath();
   try {
-    yield* fillSnapshot(folder.create(temp, forerunner), header, folder.keyring, image);
+    yield* fillSnapshot(folder.create(temp, forerunner), header, folder.keyring, captured);
     holding(parts, () => lock.move(temp, folder.dataFile('snapshot', header.generation).path));
   } finally {
     bestEffort(() => folder.fs.remove(temp));
@@ -81,9 +81,9 @@ function* putSnapshot(parts: Parts, header: Header, image: Image, forerunner: st
 }
 
 /** Writes a snapshot into an empty file, syncs it and closes it. */
-export function* fillSnapshot(file: File, header: Header, keyring: Keyring, image: Image): Task<void> {
+export function* fillSnapshot(file: File, header: Header, keyring: Keyring, captured: CapturedState): Task<void> {
   try {
-    yield* writeSnapshot(RecordWriter.begin(file, header, keyring), image);
+    yield* writeSnapshot(RecordWriter.begin(file, header, keyring), captured);
     yield fileSynced(file);
   } finally {
     file.close();
@@ -91,9 +91,9 @@ export function* fillSnapshot(file: File, header: Header, keyring: Keyring, imag
 }
 
 /** Keeps the newest snapshot that is older than the history to be kept, and all that came after it. */
-function* removeReplaced(parts: Parts, { snapshots, journals }: Listing): Task<void> {
+function* removeReplaced(parts: WriteParts, { snapshots, journals }: Listing): Task<void> {
   const { folder, lock, replica } = parts;
-  const { keepHistoryMs } = replica.content;
+  const { keepHistoryMs } = replica.state;
   const isOldEnough = (snapshot: DataFile): boolean => {
     let time = Infinity;
     bestEffort(() => (time = folder.headerOf(snapshot).time));

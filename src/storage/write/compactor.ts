@@ -1,7 +1,7 @@
 import { clearTimeout } from 'node:timers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { DaybookError, messageOf } from '../../errors';
-import { compact, type Parts } from './compaction';
+import { compact, type WriteParts } from './compaction';
 import { orIoError } from '../errors';
 import { bestEffort } from '../platform/files';
 import { Job, type Task } from '../platform/task';
@@ -25,15 +25,15 @@ const MIN_UPTIME_MS = 60_000;
 const BUSY_MS = 100;
 
 /** `undefined`: another member was compacting. */
-type Outcome = CompactResult | undefined;
+type CompactionOutcome = CompactResult | undefined;
 
 /** Decides when to compact, and runs one compaction at a time. */
 export class Compactor {
-  readonly #parts: Parts;
+  readonly #parts: WriteParts;
   readonly #policy: CompactionPolicy | false;
   readonly #warn: (message: string) => void;
-  #job: Job<Outcome> | undefined;
-  #requested: Promise<Outcome> | undefined;
+  #job: Job<CompactionOutcome> | undefined;
+  #requested: Promise<CompactionOutcome> | undefined;
   #stopped = false;
 
   #thresholdBytes = Infinity;
@@ -47,7 +47,7 @@ export class Compactor {
   #backoffMs = 0;
   #retryAtMs = 0;
 
-  constructor(parts: Parts, policy: CompactionPolicy | false, warn: (message: string) => void) {
+  constructor(parts: WriteParts, policy: CompactionPolicy | false, warn: (message: string) => void) {
     this.#parts = parts;
     this.#policy = policy;
     this.#warn = warn;
@@ -109,7 +109,7 @@ export class Compactor {
     else this.#job?.abort(new DaybookError('CLOSED', 'The store was closed during the compaction.'));
   }
 
-  async #startAfterJob(): Promise<Outcome> {
+  async #startAfterJob(): Promise<CompactionOutcome> {
     do await this.#job?.join();
     while (this.#job);
     this.#requested = undefined;
@@ -146,14 +146,14 @@ export class Compactor {
     this.#start(true).result.catch(() => undefined);
   }
 
-  #start(automatic: boolean): Job<Outcome> {
+  #start(automatic: boolean): Job<CompactionOutcome> {
     const state = { ended: false };
     const job = new Job(this.#run(automatic, state), !automatic);
     if (!state.ended) this.#job = job;
     return job;
   }
 
-  *#run(automatic: boolean, state: { ended: boolean }): Task<Outcome> {
+  *#run(automatic: boolean, state: { ended: boolean }): Task<CompactionOutcome> {
     const { folder, journal } = this.#parts;
     try {
       const result = yield* compact(this.#parts);

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { DaybookError } from '../../errors';
-import type { Chain } from '../read/journal-chain';
+import type { JournalChain } from '../read/journal-chain';
 import { ioError } from '../errors';
 import type { Folder } from '../folder';
 import type { Follower } from '../read/follower';
@@ -43,7 +43,7 @@ export class Journal {
     lock.move(temp, folder.dataFile('journal', 1).path);
   }
 
-  get chain(): Chain {
+  get chain(): JournalChain {
     return this.#follower.chain;
   }
 

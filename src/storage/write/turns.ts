@@ -11,7 +11,7 @@ import { takeOver } from './takeover';
 /** After this long without a turn there may be much to read, which is better done while the others can still write. */
 const BEHIND_MS = 100;
 
-interface Parts {
+interface TurnParts {
   folder: Folder;
   lock: Lock;
   journal: Journal;
@@ -20,12 +20,12 @@ interface Parts {
 
 /** In a shared store, each write is a turn: take the lock, catch up, write, let go. */
 export class Turns implements Sharing {
-  readonly #parts: Parts;
+  readonly #parts: TurnParts;
   readonly #timeoutMs: number;
   readonly #warn: (message: string) => void;
   #lastMs = 0;
 
-  constructor(parts: Parts, timeoutMs: number, warn: (message: string) => void) {
+  constructor(parts: TurnParts, timeoutMs: number, warn: (message: string) => void) {
     this.#parts = parts;
     this.#timeoutMs = timeoutMs;
     this.#warn = warn;

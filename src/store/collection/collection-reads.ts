@@ -8,10 +8,10 @@ import { compileTextFilter } from '../../query/filter/text-filter';
 import type { Engine } from '../engine/engine';
 import type { ChangeEvent } from '../types/events';
 import { listIndexes } from './indexing';
-import { compilePresenter, type Hydrate, type Presenter } from './result-shaper';
-import { LIMIT, Reader } from './query-runner';
+import { compileResultShaper, type Hydrate, type ResultShaper } from './result-shaper';
+import { LIMIT, QueryRunner } from './query-runner';
 import type { IndexInfo } from '../types/stats';
-import { refuseSurplusArguments } from '../extra-arguments';
+import { refuseExtraArguments } from '../extra-arguments';
 import type {
   Aggregation,
   Compute,
@@ -27,7 +27,7 @@ import type {
   Select,
   WithId,
 } from '../types';
-import { at } from '../errors';
+import { withLocation } from '../errors';
 
 const GET = { select: is.anything };
 const SEARCH = {
@@ -43,14 +43,14 @@ const SEARCH = {
 export class CollectionReads<T extends object, R> {
   readonly name: string;
   readonly #engine: Engine;
-  readonly #reader: Reader;
+  readonly #queries: QueryRunner;
   readonly #hydrate: Hydrate;
 
   /** @internal */
   constructor(engine: Engine, name: string, hydrate: Hydrate) {
     this.name = name;
     this.#engine = engine;
-    this.#reader = new Reader(engine, name);
+    this.#queries = new QueryRunner(engine, name);
     this.#hydrate = hydrate;
   }
 
@@ -60,9 +60,9 @@ export class CollectionReads<T extends object, R> {
     options?: { select?: S },
   ): Found<T, R, S> | undefined {
     checkOptions('get', options, GET);
-    const present = options && this.#presenter(options)([]);
+    const shape = options && this.#shaper(options)([]);
     const document = this.#engine.read(() => this.#engine.get(this.name, checkId(id)));
-    return (document && (present ? present(document) : this.#hydrate(this.name, copy(document)))) as
+    return (document && (shape ? shape(document) : this.#hydrate(this.name, copy(document)))) as
       Found<T, R, S> | undefined;
   }
 
@@ -80,7 +80,7 @@ export class CollectionReads<T extends object, R> {
     filter?: Filter<T>,
     options?: FindOptions<T, S, J>,
   ): Found<T, R, S, J>[] {
-    return this.#results('find', this.#reader.compileFind('find', filter, options), options) as Found<T, R, S, J>[];
+    return this.#results('find', this.#queries.compileFind('find', filter, options), options) as Found<T, R, S, J>[];
   }
 
   /** Returns the first document that `find` would, or `undefined`. */
@@ -88,7 +88,7 @@ export class CollectionReads<T extends object, R> {
     filter?: Filter<T>,
     options?: FindOptions<T, S, J>,
   ): Found<T, R, S, J> | undefined {
-    const query = this.#reader.compileFind('findOne', filter, options);
+    const query = this.#queries.compileFind('findOne', filter, options);
     query.limit = Math.min(query.limit ?? 1, 1);
     return this.#results('findOne', query, options)[0] as Found<T, R, S, J> | undefined;
   }
@@ -98,33 +98,32 @@ export class CollectionReads<T extends object, R> {
     filter?: Filter<T>,
     options?: FindOptions<T, S, J>,
   ): IterableIterator<Found<T, R, S, J>> {
-    const query = this.#reader.compileFind('iterate', filter, options);
-    const presenter = this.#presenter(options);
+    const query = this.#queries.compileFind('iterate', filter, options);
+    const shaper = this.#shaper(options);
     return this.#engine.read(() => {
-      const { pool, documents } = this.#reader.lazily(query);
-      return mapLazily(documents, presenter(pool)) as IterableIterator<Found<T, R, S, J>>;
+      const { pool, documents } = this.#queries.lazily(query);
+      return mapLazily(documents, shaper(pool)) as IterableIterator<Found<T, R, S, J>>;
     });
   }
 
   /** Returns how many documents match. */
   count(filter?: Filter<T>): number {
     if (filter === undefined) return this.#engine.read(() => this.#engine.count(this.name));
-    return this.#stored('count', this.#reader.compileFind('count', filter)).length;
+    return this.#stored('count', this.#queries.compileFind('count', filter)).length;
   }
 
   /** Returns the different values at a path, in the order in which they first appear. An array gives its items. */
   distinct<P extends Path<T>>(path: P, filter?: Filter<T>): ItemAt<T, P>[] {
     checkArgument('path', path, is.string);
-    return copy(distinctValues(this.#stored('distinct', this.#reader.compileFind('distinct', filter)), path)) as ItemAt<
-      T,
-      P
-    >[];
+    return copy(
+      distinctValues(this.#stored('distinct', this.#queries.compileFind('distinct', filter)), path),
+    ) as ItemAt<T, P>[];
   }
 
   /** Runs the query, and returns the index that it used and how many documents it examined and would return. */
   explain(filter?: Filter<T>, options?: FindOptions<T>): { index: string | null; examined: number; returned: number } {
-    const query = this.#reader.compileFind('explain', filter, options);
-    const { index, examined, documents } = this.#engine.read(() => this.#reader.run('explain', query));
+    const query = this.#queries.compileFind('explain', filter, options);
+    const { index, examined, documents } = this.#engine.read(() => this.#queries.run('explain', query));
     return { index, examined, returned: documents.length };
   }
 
@@ -135,8 +134,8 @@ export class CollectionReads<T extends object, R> {
     checkArgument('aggregation', aggregation, is.object);
     checkOptions('aggregate', aggregation, { where: is.anything, groupBy: is.anything, compute: is.object });
     const { where, groupBy, compute = {} } = aggregation;
-    const summarise = at(this.name, undefined, () => compileAggregate(groupBy, compute));
-    return copy(summarise(this.#stored('aggregate', this.#reader.compileFind('aggregate', where)))) as Row<T, G, C>[];
+    const summarise = withLocation(this.name, undefined, () => compileAggregate(groupBy, compute));
+    return copy(summarise(this.#stored('aggregate', this.#queries.compileFind('aggregate', where)))) as Row<T, G, C>[];
   }
 
   /** Returns the documents that have the text in a string or number. Case and accents count only with `caseSensitive`. */
@@ -154,29 +153,29 @@ export class CollectionReads<T extends object, R> {
 
   /** Calls the listener for each committed change whose `before` or `after` matches. Returns how to stop. */
   watch(listener: (change: ChangeEvent<WithId<T>>) => unknown, filter?: Filter<T>): () => void {
-    const { matches } = this.#reader.compileFind('watch', filter).filter;
+    const { matches } = this.#queries.compileFind('watch', filter).filter;
     return this.#engine.read(() => this.#engine.watchers.watchCollection(this.name, listener, matches));
   }
 
-  #presenter(options: Parameters<typeof compilePresenter>[3]): Presenter {
-    return compilePresenter(this.#engine, this.name, this.#hydrate, options);
+  #shaper(options: Parameters<typeof compileResultShaper>[3]): ResultShaper {
+    return compileResultShaper(this.#engine, this.name, this.#hydrate, options);
   }
 
   #stored(call: string, query: Query): Doc[] {
-    return this.#engine.read(() => this.#reader.run(call, query).documents);
+    return this.#engine.read(() => this.#queries.run(call, query).documents);
   }
 
-  #results(call: string, query: Query, options: Parameters<typeof compilePresenter>[3]): unknown[] {
-    const presenter = this.#presenter(options);
+  #results(call: string, query: Query, options: Parameters<typeof compileResultShaper>[3]): unknown[] {
+    const shaper = this.#shaper(options);
     return this.#engine.read(() => {
-      const { documents } = this.#reader.run(call, query);
-      return documents.map(presenter(documents));
+      const { documents } = this.#queries.run(call, query);
+      return documents.map(shaper(documents));
     });
   }
 }
 
-refuseSurplusArguments(CollectionReads);
+refuseExtraArguments(CollectionReads);
 
-function* mapLazily(documents: Iterable<Doc>, present: (document: Doc) => unknown): Generator<unknown> {
-  for (const document of documents) yield present(document);
+function* mapLazily(documents: Iterable<Doc>, shape: (document: Doc) => unknown): Generator<unknown> {
+  for (const document of documents) yield shape(document);
 }

@@ -6,7 +6,7 @@ import { setField, type Doc, type Fields, type Id } from '../../document/value';
 import { newId } from './ids';
 import { isStandardSchema, Schema } from './schema';
 import type { CollectionOptions } from '../types';
-import { at } from '../errors';
+import { withLocation } from '../errors';
 
 const none = is.oneOf(null);
 const OPTIONS = {
@@ -20,7 +20,7 @@ const NOT_A_CLASS = rule('a function such as (doc) => new User(doc)', (value) =>
 const NOT_AN_ID = rule('an object without an _id', (value) => (value as Fields)._id === undefined);
 
 /** A collection's options: what the application asks of its documents. They are not stored. */
-export class Rules {
+export class CollectionSettings {
   timestamps = false;
   readonly #collection: string;
   #schema: Schema | undefined;
@@ -67,7 +67,7 @@ export class Rules {
     if (ids === 'nanoid') return newId();
     if (ids === 'uuid') return randomUUID();
     const id = ids === 'increment' ? highestId + 1 : ids(copy(fields));
-    return at(this.#collection, undefined, () =>
+    return withLocation(this.#collection, undefined, () =>
       checkId(refusePromise(id, 'The option "ids"', 'INVALID_ARGUMENT'), 'INVALID_DOCUMENT'),
     );
   }
@@ -92,7 +92,9 @@ export class Rules {
 
   #compileDefaults(defaults: object | (() => unknown)): () => Fields {
     const admit = (input: unknown): Fields => {
-      const fields = at(this.#collection, undefined, () => admitFields(input, 'INVALID_DOCUMENT', 'The defaults'));
+      const fields = withLocation(this.#collection, undefined, () =>
+        admitFields(input, 'INVALID_DOCUMENT', 'The defaults'),
+      );
       checkArgument('defaults', fields, NOT_AN_ID);
       return fields;
     };

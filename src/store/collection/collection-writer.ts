@@ -6,30 +6,30 @@ import { checkLimits } from '../../document/limits';
 import type { Doc, Fields, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { compileChange, type Changer } from '../../query/change/change';
-import type { Condition } from '../../query/filter/parsed-condition';
+import type { ParsedCondition } from '../../query/filter/parsed-condition';
 import { upsertSeed } from '../../query/change/upsert-seed';
-import { runEditor } from './edit-callback';
+import { runEditCallback } from './edit-callback';
 import type { Engine } from '../engine/engine';
 import { Hooks } from './hooks';
 import { checkUnique } from './indexing';
-import { Rules } from './collection-settings';
+import { CollectionSettings } from './collection-settings';
 import { saveChange } from '../engine/save';
-import { at, idTaken, located, writtenMeanwhile } from '../errors';
+import { withLocation, idTaken, located, writtenMeanwhile } from '../errors';
 
 /** A `Map` holds no more. */
 const MAX_DOCUMENTS = 2 ** 24 - 1;
 
 /** The one way into a collection: every write passes its options, hooks and checks here. Call it inside a transaction. */
-export class Writer {
+export class CollectionWriter {
   readonly name: string;
   readonly hooks = new Hooks();
-  readonly rules: Rules;
+  readonly settings: CollectionSettings;
   readonly #engine: Engine;
 
   constructor(engine: Engine, name: string) {
     this.#engine = engine;
     this.name = name;
-    this.rules = new Rules(name);
+    this.settings = new CollectionSettings(name);
   }
 
   /** The stored document, not a copy. */
@@ -39,7 +39,7 @@ export class Writer {
 
   /** A stored document as a user gets it. */
   output(document: Doc): unknown {
-    return this.rules.hydrate(copy(document));
+    return this.settings.hydrate(copy(document));
   }
 
   /** A user's document in stored form. */
@@ -58,27 +58,27 @@ export class Writer {
   compile(change: unknown, id?: Id, arrayFilters?: readonly unknown[]): Changer {
     const { name } = this;
     if (typeof change === 'function') {
-      at(name, id, () => refuseAsync(change, 'A change', 'INVALID_UPDATE'));
-      return (document) => runEditor(name, document, 'A change', change as (draft: Fields) => unknown);
+      withLocation(name, id, () => refuseAsync(change, 'A change', 'INVALID_UPDATE'));
+      return (document) => runEditCallback(name, document, 'A change', change as (draft: Fields) => unknown);
     }
-    const changer = at(name, id, () => compileChange(change, arrayFilters));
-    return (document, inserting) => at(name, document._id as Id, () => changer(document, inserting));
+    const changer = withLocation(name, id, () => compileChange(change, arrayFilters));
+    return (document, inserting) => withLocation(name, document._id as Id, () => changer(document, inserting));
   }
 
   /** Returns the stored document. */
   insert(fields: Fields, id?: Id): Doc {
-    return this.#insert(this.rules.withDefaults(fields), id);
+    return this.#insert(this.settings.withDefaults(fields), id);
   }
 
   /** The insert of an upsert: the change applies to the defaults and to what the id or the filter says. */
-  insertChanged(changer: Changer, id: Id | undefined, condition?: Condition): Doc {
-    const base = this.rules.withDefaults(id === undefined ? {} : { _id: id });
-    const seed = at(this.name, id, () => upsertSeed(base, condition));
+  insertChanged(changer: Changer, id: Id | undefined, condition?: ParsedCondition): Doc {
+    const base = this.settings.withDefaults(id === undefined ? {} : { _id: id });
+    const seed = withLocation(this.name, id, () => upsertSeed(base, condition));
     const fields = changer(seed, true);
     const given = seed._id === undefined ? fields._id : seed._id;
     return this.#insert(
       fields,
-      given === undefined ? undefined : at(this.name, undefined, () => checkId(given, 'INVALID_DOCUMENT')),
+      given === undefined ? undefined : withLocation(this.name, undefined, () => checkId(given, 'INVALID_DOCUMENT')),
     );
   }
 
@@ -87,14 +87,14 @@ export class Writer {
     const id = previous._id;
     let next = this.#withId(fields, id);
     // Saving finds that out for itself, so this is only to keep hooks, stamps and the schema from making a change.
-    const isWatched = this.hooks.beforeSave.length > 0 || this.rules.rewrites;
+    const isWatched = this.hooks.beforeSave.length > 0 || this.settings.rewrites;
     if ((isWatched || this.get(id) !== previous) && this.#changesNothing(previous, next))
       return this.get(id) ?? previous;
-    if (this.rules.timestamps) next = { ...withStampsOf(previous, next), updatedAt: new Date(this.#engine.now) };
+    if (this.settings.timestamps) next = { ...withStampsOf(previous, next), updatedAt: new Date(this.#engine.now) };
     next = this.#prepare(next, previous, runHooks);
     if (this.get(id) !== previous) throw writtenMeanwhile(this.name, id);
     // A hook or the schema may have taken the change back, and a new `updatedAt` alone is none.
-    if (this.rules.timestamps && this.#changesNothing(previous, next)) return previous;
+    if (this.settings.timestamps && this.#changesNothing(previous, next)) return previous;
     checkUnique(this.#engine, this.name, next, previous);
     saveChange(this.#engine, this.name, previous, next);
     return next;
@@ -126,10 +126,10 @@ export class Writer {
   #insert(fields: Fields, givenId: Id | undefined, renamed?: Doc): Doc {
     const { state } = this.#engine;
     const id =
-      givenId ?? (fields._id as Id | undefined) ?? this.rules.idFor(fields, state.table(this.name)?.highestId ?? 0);
+      givenId ?? (fields._id as Id | undefined) ?? this.settings.idFor(fields, state.table(this.name)?.highestId ?? 0);
     if (this.get(id)) throw idTaken(this.name, id);
     let document = this.#withId(fields, id);
-    if (this.rules.timestamps) {
+    if (this.settings.timestamps) {
       document = { ...document };
       document.createdAt ??= new Date(this.#engine.now);
       document.updatedAt ??= new Date(this.#engine.now);
@@ -147,7 +147,7 @@ export class Writer {
   }
 
   #changesNothing(previous: Doc, next: Doc): boolean {
-    return identical(previous, this.rules.timestamps ? withStampsOf(previous, next) : next);
+    return identical(previous, this.settings.timestamps ? withStampsOf(previous, next) : next);
   }
 
   #prepare(next: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
@@ -156,9 +156,9 @@ export class Writer {
     if (runHooks && this.hooks.beforeSave.length > 0) {
       document = this.hooks.runBeforeSave(this.name, document, previous, (edited) => this.#withId(edited, id));
     }
-    const valid = this.rules.validate(document);
+    const valid = this.settings.validate(document);
     if (valid !== document) document = this.#withId(valid, id);
-    at(this.name, id, () => checkLimits(document));
+    withLocation(this.name, id, () => checkLimits(document));
     return document;
   }
 

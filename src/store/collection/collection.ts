@@ -10,8 +10,8 @@ import { invalidUpdate } from '../../query/operand';
 import { CollectionReads } from './collection-reads';
 import type { Engine } from '../engine/engine';
 import { createIndex, dropIndex } from './indexing';
-import { Reader } from './query-runner';
-import { refuseSurplusArguments } from '../extra-arguments';
+import { QueryRunner } from './query-runner';
+import { refuseExtraArguments } from '../extra-arguments';
 import type {
   AnyDocument,
   Change,
@@ -25,8 +25,8 @@ import type {
   Sort,
   WithId,
 } from '../types';
-import { at, idTaken, located, notFound } from '../errors';
-import type { Writer } from './collection-writer';
+import { withLocation, idTaken, located, notFound } from '../errors';
+import type { CollectionWriter } from './collection-writer';
 
 const UPDATE = { upsert: is.boolean, arrayFilters: is.array };
 const UPSERT_ADVICE = 'To create it, pass { upsert: true }.';
@@ -46,16 +46,16 @@ export class Collection<
   /** The same reading calls without `hydrate`: they return documents as they are stored. */
   readonly plain: CollectionReads<T, WithId<T>>;
   readonly #engine: Engine;
-  readonly #reader: Reader;
-  readonly #writer: Writer;
-  readonly #writerOf: (name: string) => Writer;
+  readonly #queries: QueryRunner;
+  readonly #writer: CollectionWriter;
+  readonly #writerOf: (name: string) => CollectionWriter;
 
   /** @internal */
-  constructor(engine: Engine, name: string, writerOf: (name: string) => Writer) {
-    super(engine, name, (collection, document) => writerOf(collection).rules.hydrate(document));
+  constructor(engine: Engine, name: string, writerOf: (name: string) => CollectionWriter) {
+    super(engine, name, (collection, document) => writerOf(collection).settings.hydrate(document));
     this.plain = new CollectionReads(engine, name, (_collection, document) => document);
     this.#engine = engine;
-    this.#reader = new Reader(engine, name);
+    this.#queries = new QueryRunner(engine, name);
     this.#writer = writerOf(name);
     this.#writerOf = writerOf;
   }
@@ -103,12 +103,12 @@ export class Collection<
   upsert(document: NewDocument<T, F> | WithId<Partial<T>>): IdOf<T> {
     return this.#engine.write(() => {
       const fields = this.#writer.admit(document);
-      const id = (fields._id as Id | undefined) ?? this.#writer.rules.naturalId(fields);
+      const id = (fields._id as Id | undefined) ?? this.#writer.settings.naturalId(fields);
       const previous = id === undefined ? undefined : this.#writer.get(id);
       if (!previous) return this.#writer.insert(fields, id)._id;
       return this.#writer.update(
         previous,
-        at(this.name, id, () => merge(previous, fields)),
+        withLocation(this.name, id, () => merge(previous, fields)),
       )._id;
     }) as IdOf<T>;
   }
@@ -130,10 +130,10 @@ export class Collection<
     options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters },
   ): R | undefined {
     checkOptions('updateOne', options, { ...UPDATE, sort: is.anything });
-    const query = this.#reader.compileTarget(filter, { sort: options?.sort, limit: 1 });
+    const query = this.#queries.compileTarget(filter, { sort: options?.sort, limit: 1 });
     const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
     return this.#writeOne(() => {
-      const [previous] = this.#writer.current(this.#reader.run('updateOne', query).documents);
+      const [previous] = this.#writer.current(this.#queries.run('updateOne', query).documents);
       if (previous) return this.#writer.update(previous, changer(previous, false));
       return options?.upsert ? this.#writer.insertChanged(changer, undefined, query.filter.condition) : undefined;
     });
@@ -142,7 +142,7 @@ export class Collection<
   /** Changes all matches or none, and returns how many matched. `hooks: false` skips `beforeSave`, not the schema. */
   updateMany(filter: Filter<T>, change: Change<T>, options?: { hooks?: boolean; arrayFilters?: ArrayFilters }): number {
     checkOptions('updateMany', options, { hooks: is.boolean, arrayFilters: is.array });
-    const query = this.#reader.compileTarget(filter);
+    const query = this.#queries.compileTarget(filter);
     const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
     return this.#writeEach('updateMany', query, (previous) =>
       this.#writer.update(previous, changer(previous, false), options?.hooks),
@@ -171,16 +171,16 @@ export class Collection<
   /** Removes the first match, and returns it, or `undefined`. */
   removeOne(filter: Filter<T>, options?: { sort?: Sort<T> }): R | undefined {
     checkOptions('removeOne', options, { sort: is.anything });
-    const query = this.#reader.compileTarget(filter, { sort: options?.sort, limit: 1 });
+    const query = this.#queries.compileTarget(filter, { sort: options?.sort, limit: 1 });
     return this.#writeOne(() => {
-      const [document] = this.#reader.run('removeOne', query).documents;
+      const [document] = this.#queries.run('removeOne', query).documents;
       return document && this.#writer.remove(document);
     });
   }
 
   /** Returns how many it removed. The filter is required: `{}` matches everything. */
   removeMany(filter: Filter<T>): number {
-    return this.#writeEach('removeMany', this.#reader.compileTarget(filter), (document) =>
+    return this.#writeEach('removeMany', this.#queries.compileTarget(filter), (document) =>
       this.#writer.remove(document),
     );
   }
@@ -244,7 +244,7 @@ export class Collection<
 
   #writeEach(call: string, query: Query, write: (document: Doc) => unknown): number {
     return this.#engine.write(() => {
-      const { documents } = this.#reader.run(call, query);
+      const { documents } = this.#queries.run(call, query);
       for (const document of this.#writer.current(documents)) write(document);
       return documents.length;
     });
@@ -252,17 +252,17 @@ export class Collection<
 
   #patch(id: unknown, compile: () => (target: Value) => Value): R {
     const key = checkId(id);
-    const patch = at(this.name, key, compile);
+    const patch = withLocation(this.name, key, compile);
     return this.#writeOne(() => {
       const previous = this.#writer.get(key);
       if (!previous) throw notFound(this.name, key);
-      const next = at(this.name, key, () => patch(previous));
+      const next = withLocation(this.name, key, () => patch(previous));
       if (isFields(next)) return this.#writer.update(previous, next);
       throw located(invalidUpdate(`The patch would turn the document into ${describe(next)}.`), this.name, key);
     }) as R;
   }
 
-  #transfer(call: string, from: unknown, target: Writer, to: unknown, options?: { overwrite?: boolean }): R {
+  #transfer(call: string, from: unknown, target: CollectionWriter, to: unknown, options?: { overwrite?: boolean }): R {
     checkOptions(call, options, { overwrite: is.boolean });
     const [id, newId] = [checkId(from), checkId(to)];
     return this.#writeOne(() => {
@@ -280,4 +280,4 @@ export class Collection<
   }
 }
 
-refuseSurplusArguments(Collection);
+refuseExtraArguments(Collection);

@@ -4,13 +4,13 @@ import { copy } from '../../document/copy';
 import { identical } from '../../document/diff';
 import type { Fields, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
-import { at } from '../errors';
+import { withLocation } from '../errors';
 
 /**
  * Runs a function that edits a copy of the document or returns a new one. Its result counts only when it carries the
  * same `_id`, because `d => d.cfg = {}` returns an object too. `what` begins a sentence.
  */
-export function runEditor(
+export function runEditCallback(
   collection: string,
   document: Fields,
   what: string,
@@ -20,7 +20,7 @@ export function runEditor(
   // What `d.orders.pop()` or `d.last = order` returns is a part of the document, whatever `_id` it happens to carry.
   const partsBefore = partsOf(draft);
   const result = edit(draft);
-  return at(collection, document._id as Id | undefined, () => {
+  return withLocation(collection, document._id as Id | undefined, () => {
     refusePromise(result, what, 'INVALID_UPDATE');
     const isNew =
       typeof result === 'object' && result !== null && !partsBefore.has(result) && !partsOf(draft).has(result);

@@ -2,7 +2,7 @@ import { checkArgument, is, refuseAsync, refusePromise } from '../../document/ar
 import { copy } from '../../document/copy';
 import { identical } from '../../document/diff';
 import { getField, setField, type Doc, type Fields, type Value } from '../../document/value';
-import { runEditor } from './edit-callback';
+import { runEditCallback } from './edit-callback';
 
 type Hook = (document: Doc, context?: unknown) => unknown;
 
@@ -27,7 +27,9 @@ export class Hooks {
     let document = next;
     for (const { run } of this.beforeSave) {
       const context = { previous: copy(previous), changed: changedFields(previous, document) };
-      document = settle(runEditor(collection, document, 'A beforeSave hook', (draft) => run(draft as Doc, context)));
+      document = settle(
+        runEditCallback(collection, document, 'A beforeSave hook', (draft) => run(draft as Doc, context)),
+      );
     }
     return document;
   }

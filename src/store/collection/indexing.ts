@@ -4,7 +4,7 @@ import { stringify } from '../../document/encode';
 import type { Doc } from '../../document/value';
 import { DaybookError, quote } from '../../errors';
 import type { DocumentIndex, IndexSpec } from '../../query/indexes/document-index';
-import type { Key } from '../../query/indexes/key-range';
+import type { IndexKey } from '../../query/indexes/key-range';
 import { rivalsOf } from '../../query/indexes/unique';
 import type { Table } from '../../query/table';
 import type { Engine } from '../engine/engine';
@@ -98,7 +98,7 @@ function checkUniqueIn(engine: Engine, collection: string, index: DocumentIndex,
   }
 }
 
-function show(key: Key): string {
+function show(key: IndexKey): string {
   const parts = key.map((value) =>
     typeof value === 'string' || typeof value === 'number'
       ? quote(value)

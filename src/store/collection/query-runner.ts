@@ -2,12 +2,12 @@ import { performance } from 'node:perf_hooks';
 import { checkOptions, is, rule } from '../../document/arguments';
 import type { Doc } from '../../document/value';
 import { compileCollation } from '../../query/collation';
-import { candidates, execute, type Outcome, type Query } from '../../query/execute';
+import { candidates, execute, type QueryOutcome, type Query } from '../../query/execute';
 import { compileFilter, compileOptionalFilter, type CompiledFilter } from '../../query/filter/filter';
 import { compileSort } from '../../query/sort';
 import { Table } from '../../query/table';
 import type { Engine } from '../engine/engine';
-import { at } from '../errors';
+import { withLocation } from '../errors';
 
 export const LIMIT = rule('a whole number, 0 or more', (value) => value === Infinity || is.count.accepts(value));
 const FIND_OPTIONS = {
@@ -28,7 +28,7 @@ export interface QueryOptions {
 }
 
 /** Finds a collection's stored documents. Call it inside a read or a transaction. */
-export class Reader {
+export class QueryRunner {
   readonly #engine: Engine;
   readonly #name: string;
   readonly #now = (): number => this.#engine.now;
@@ -41,18 +41,18 @@ export class Reader {
   /** For reads, where no filter means all documents. */
   compileFind(call: string, filter: unknown, options?: QueryOptions): Query {
     checkOptions(call, options, FIND_OPTIONS);
-    return at(this.#name, undefined, () => withOptions(compileOptionalFilter(filter), options));
+    return withLocation(this.#name, undefined, () => withOptions(compileOptionalFilter(filter), options));
   }
 
   /** For writes, where a missing filter is an error. */
   compileTarget(filter: unknown, options?: QueryOptions): Query {
-    return at(this.#name, undefined, () => withOptions(compileFilter(filter), options));
+    return withLocation(this.#name, undefined, () => withOptions(compileFilter(filter), options));
   }
 
-  run(call: string, query: Query): Outcome {
+  run(call: string, query: Query): QueryOutcome {
     const startMs = performance.now();
     const outcome = execute(this.#table(), query, this.#now);
-    this.#engine.reporter.query(call, this.#name, query.filter.condition, outcome, performance.now() - startMs);
+    this.#engine.logger.query(call, this.#name, query.filter.condition, outcome, performance.now() - startMs);
     return outcome;
   }
 
@@ -65,7 +65,7 @@ export class Reader {
     const startMs = performance.now();
     const { documents, index, accepts } = candidates(this.#table(), query.filter, this.#engine.now);
     const outcome = { documents, index, examined: documents.length };
-    this.#engine.reporter.query('iterate', this.#name, query.filter.condition, outcome, performance.now() - startMs);
+    this.#engine.logger.query('iterate', this.#name, query.filter.condition, outcome, performance.now() - startMs);
     return { pool: documents, documents: slice(documents, accepts, query.skip ?? 0, query.limit ?? Infinity) };
   }
 

@@ -4,32 +4,32 @@ import { getField, setField, type Doc, type Value } from '../../document/value';
 import { parseJoins, prepareJoin } from '../../query/join';
 import { compileSelect } from '../../query/select';
 import type { Engine } from '../engine/engine';
-import { Reader } from './query-runner';
-import { at } from '../errors';
+import { QueryRunner } from './query-runner';
+import { withLocation } from '../errors';
 
 /** Maps a copy of a whole document of the named collection to a result. */
 export type Hydrate = (collection: string, document: Doc) => unknown;
 
 /** Given the stored documents that may be returned, fetches their partners and returns how to hand out each. */
-export type Presenter = (documents: readonly Doc[]) => (document: Doc) => unknown;
+export type ResultShaper = (documents: readonly Doc[]) => (document: Doc) => unknown;
 
 /** Compiles what stands between a stored document and a result: join, then select, then copy and hydrate. */
-export function compilePresenter(
+export function compileResultShaper(
   engine: Engine,
   name: string,
   hydrate: Hydrate,
   options: { select?: unknown; join?: Record<string, unknown> } | undefined,
-): Presenter {
+): ResultShaper {
   const { select, join } = options ?? {};
   if (select === undefined && join === undefined) return () => (document) => hydrate(name, copy(document));
-  const joins = at(name, undefined, () => parseJoins(join ?? {}));
-  const pick = select === undefined ? undefined : at(name, undefined, () => compileSelect(select));
+  const joins = withLocation(name, undefined, () => parseJoins(join ?? {}));
+  const pick = select === undefined ? undefined : withLocation(name, undefined, () => compileSelect(select));
   // Asking for a join is asking to see it, so `select` narrows one only by naming it.
   const named = new Set(pick && Object.values(select as string[]).map((path) => parsePath(path)[0]));
 
   return (documents) => {
     const lookups = joins.map((each) =>
-      prepareJoin(each, documents, (filter) => new Reader(engine, each.from).run('join', { filter }).documents),
+      prepareJoin(each, documents, (filter) => new QueryRunner(engine, each.from).run('join', { filter }).documents),
     );
     return (document) => {
       const joined: Doc = { ...document };

@@ -6,7 +6,7 @@ import { formatPath } from '../../document/path';
 import { describe, getField, setField, withoutField, type Doc, type Fields } from '../../document/value';
 import { DaybookError, quote } from '../../errors';
 import type { StandardSchema } from '../types';
-import { at, located } from '../errors';
+import { withLocation, located } from '../errors';
 
 interface Issue {
   path: string;
@@ -15,7 +15,7 @@ interface Issue {
   branches?: Issue[];
 }
 
-type Verdict = { value: unknown; issues?: undefined } | { issues: Issue[] };
+type Validation = { value: unknown; issues?: undefined } | { issues: Issue[] };
 
 interface StandardIssue {
   message: string;
@@ -46,12 +46,12 @@ export function isStandardSchema(value: unknown): value is StandardSchema {
 
 /** A collection's schema, whichever library it comes from. */
 export class Schema {
-  readonly #judge: (document: Fields) => Verdict;
+  readonly #validate: (document: Fields) => Validation;
   /** The store's own fields that this schema would refuse as unknown, and so is not shown. */
   #hidden: string[] = [];
 
   constructor(schema: StandardSchema | ((document: Fields) => unknown)) {
-    this.#judge = isStandardSchema(schema)
+    this.#validate = isStandardSchema(schema)
       ? (document) => askStandard(schema, document)
       : (document) => askFunction(schema, document);
   }
@@ -59,15 +59,17 @@ export class Schema {
   /** Returns what is to be stored, with the `managed` fields kept. Throws `VALIDATION_FAILED`. */
   apply(collection: string, document: Doc, managed: readonly string[]): Fields {
     let hidden = this.#hidden.filter((key) => managed.includes(key));
-    let verdict = this.#judge(hidden.reduce(withoutField, document));
-    if (verdict.issues) {
+    let result = this.#validate(hidden.reduce(withoutField, document));
+    if (result.issues) {
       hidden = this.#unknownTo(document, managed);
-      if (hidden.join() !== this.#hidden.join()) verdict = this.#judge(hidden.reduce(withoutField, document));
-      if (verdict.issues) throw located(failure(verdict.issues), collection, document._id);
+      if (hidden.join() !== this.#hidden.join()) result = this.#validate(hidden.reduce(withoutField, document));
+      if (result.issues) throw located(failure(result.issues), collection, document._id);
       this.#hidden = hidden;
     }
-    const { value } = verdict;
-    const output = at(collection, document._id, () => admitFields(value, 'VALIDATION_FAILED', "A schema's output"));
+    const { value } = result;
+    const output = withLocation(collection, document._id, () =>
+      admitFields(value, 'VALIDATION_FAILED', "A schema's output"),
+    );
     for (const key of managed) {
       const kept = getField(document, key);
       if (kept !== undefined && !Object.hasOwn(output, key)) output[key] = kept;
@@ -84,11 +86,11 @@ export class Schema {
     let rest = document;
     // In the document's order, since some libraries stop at the first unknown field.
     for (const key of Object.keys(document).filter((each) => managed.includes(each))) {
-      const { issues } = this.#judge(rest);
+      const { issues } = this.#validate(rest);
       if (!issues) break;
       const renamed: Fields = {};
       for (const other of Object.keys(rest)) setField(renamed, other === key ? MADE_UP_KEY : other, rest[other]);
-      const echo = JSON.stringify(this.#judge(renamed).issues ?? []);
+      const echo = JSON.stringify(this.#validate(renamed).issues ?? []);
       if (!echo.includes(MADE_UP_KEY) || echo.replaceAll(MADE_UP_KEY, key) !== JSON.stringify(issues)) continue;
       hidden.push(key);
       rest = withoutField(rest, key);
@@ -97,7 +99,7 @@ export class Schema {
   }
 }
 
-function askStandard(schema: StandardSchema, document: Fields): Verdict {
+function askStandard(schema: StandardSchema, document: Fields): Validation {
   const result = refusePromise(
     schema['~standard'].validate(copy(document)),
     'A schema',
@@ -114,7 +116,7 @@ function fromStandard({ message, path, errors, issues }: StandardIssue): Issue {
   return issue;
 }
 
-function askFunction(validate: (document: Fields) => unknown, document: Fields): Verdict {
+function askFunction(validate: (document: Fields) => unknown, document: Fields): Validation {
   const result = refusePromise(validate(copy(document)), 'A schema', 'INVALID_ARGUMENT');
   const issues = issuesIn(result, document);
   if (issues) return { issues };

@@ -4,8 +4,8 @@ import { expiredSlots, isExpired } from '../../query/indexes/expiry';
 import type { CommitLog } from '../../storage/commit-log';
 import type { Operation, TableName } from '../../storage/format/operation';
 import { changesOf } from './changes';
-import type { Mirror } from './memory-replica';
-import type { Reporter } from '../logger';
+import type { MemoryReplica } from './memory-replica';
+import type { StoreLogger } from '../logger';
 import type { Effect, State } from './state';
 import { Watchers } from './watchers';
 
@@ -17,26 +17,26 @@ const SWEEP_BATCH = 1000;
 /** Runs every call on a store: reads at one instant, and writes as transactions that end in one commit. */
 export class Engine {
   readonly log: CommitLog;
-  readonly reporter: Reporter;
+  readonly logger: StoreLogger;
   readonly watchers: Watchers;
   closed = false;
 
-  readonly #mirror: Mirror;
+  readonly #replica: MemoryReplica;
   #operations: Operation[] = [];
   #effects: Effect[] = [];
   #calls = 0;
   #transactions = 0;
   #now: number | undefined;
 
-  constructor(mirror: Mirror, log: CommitLog, reporter: Reporter) {
-    this.#mirror = mirror;
+  constructor(replica: MemoryReplica, log: CommitLog, logger: StoreLogger) {
+    this.#replica = replica;
     this.log = log;
-    this.reporter = reporter;
-    this.watchers = mirror.watchers = new Watchers(reporter);
+    this.logger = logger;
+    this.watchers = replica.watchers = new Watchers(logger);
   }
 
   get state(): State {
-    return this.#mirror.content;
+    return this.#replica.state;
   }
 
   /** The time, which stands still for the length of a call or transaction. */

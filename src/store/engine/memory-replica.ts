@@ -1,12 +1,12 @@
-import type { Commit, Content } from '../../storage/format/operation';
+import type { Commit, MemoryState } from '../../storage/format/operation';
 import type { Replica } from '../../storage/replica';
 import { changesBetween, changesOf } from './changes';
 import { State, type Effect } from './state';
 import type { Watchers } from './watchers';
 
 /** Holds the state that mirrors the files, and queues other processes' commits for the watchers. */
-export class Mirror implements Replica<State> {
-  content = new State();
+export class MemoryReplica implements Replica<State> {
+  state = new State();
   watchers: Watchers | undefined;
 
   blank(): State {
@@ -14,14 +14,14 @@ export class Mirror implements Replica<State> {
   }
 
   /** The commits in between are no longer on disk, so watchers get their net effect as one. */
-  replace(content: State, seq: number): void {
-    const old = this.content;
-    this.content = content;
-    this.watchers?.enqueue(seq, Date.now(), () => changesBetween(old, content), true);
+  replace(state: State, seq: number): void {
+    const old = this.state;
+    this.state = state;
+    this.watchers?.enqueue(seq, Date.now(), () => changesBetween(old, state), true);
   }
 
-  follow({ seq, time }: Commit, apply: (content: Pick<Content, 'apply'>) => void): void {
-    const state = this.content;
+  follow({ seq, time }: Commit, apply: (state: Pick<MemoryState, 'apply'>) => void): void {
+    const state = this.state;
     const effects: Effect[] = [];
     try {
       apply({ apply: (operation) => state.apply(operation, effects) });

@@ -17,7 +17,7 @@ export function poll(engine: Engine, lastFailure?: string): void {
     } catch (error) {
       failure = messageOf(error);
       if (failure !== lastFailure && !engine.closed)
-        engine.reporter.warn(`Other processes' commits cannot be read. ${failure}`);
+        engine.logger.warn(`Other processes' commits cannot be read. ${failure}`);
     }
     poll(engine, failure);
   }, POLL_MS);

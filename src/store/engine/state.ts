@@ -2,7 +2,7 @@ import { applyEdits } from '../../document/apply-edits';
 import type { Doc, Id, Value } from '../../document/value';
 import { quote } from '../../errors';
 import { Table } from '../../query/table';
-import type { Content, Image, Operation, TableName } from '../../storage/format/operation';
+import type { MemoryState, CapturedState, Operation, TableName } from '../../storage/format/operation';
 
 /** What an operation did, with enough to undo it and to tell watchers. */
 export type Effect = DocumentEffect | StructureEffect;
@@ -24,7 +24,7 @@ export interface StructureEffect {
 }
 
 /** Everything in a store. One function, `apply`, changes it: for live writes and for replay alike. */
-export class State implements Content {
+export class State implements MemoryState {
   readonly collections = new Map<string, Table>();
   /** Holds `{ _id: key, value, expiresAt? }` for each key. */
   readonly kv = new Table();
@@ -127,9 +127,9 @@ export class State implements Content {
   }
 
   /** Cheap, because stored documents never change: only the lists of them are copied. */
-  capture(): Image {
+  capture(): CapturedState {
     const operations: Operation[] = [];
-    const tables: Image['tables'] = [{ name: null, documents: this.kv.rows.slice() }];
+    const tables: CapturedState['tables'] = [{ name: null, documents: this.kv.rows.slice() }];
     for (const [name, value] of this.settings) operations.push(['setting', name, value]);
     for (const [name, last] of this.sequences) operations.push(['sequence', name, last]);
     for (const name of this.migrations.keys()) operations.push(['migration', name]);

@@ -4,7 +4,7 @@ import { messageOf } from '../../errors';
 import type { Matcher } from '../../query/filter/match';
 import { toEvent, type StoredChange } from './changes';
 import type { ChangeEvent, CommitEvent } from '../types/events';
-import type { Reporter } from '../logger';
+import type { StoreLogger } from '../logger';
 
 interface Announcement {
   seq: number;
@@ -16,13 +16,13 @@ type Watcher = (commit: Announcement) => void;
 
 /** Tells listeners about commits, in order, each with copies of its own. */
 export class Watchers {
-  readonly #reporter: Reporter;
+  readonly #logger: StoreLogger;
   readonly #watchers = new Set<Watcher>();
   readonly #queue: { commit: Announcement; audience: Watcher[]; waits: boolean }[] = [];
   #delivering = false;
 
-  constructor(reporter: Reporter) {
-    this.#reporter = reporter;
+  constructor(logger: StoreLogger) {
+    this.#logger = logger;
   }
 
   watchCommits(listener: (commit: CommitEvent) => unknown): () => void {
@@ -78,7 +78,7 @@ export class Watchers {
 
   #guard(call: () => unknown): void {
     const report = (error: unknown): void =>
-      this.#reporter.error(`A watch listener failed; the commit stands. ${reasonOf(error)}`);
+      this.#logger.error(`A watch listener failed; the commit stands. ${reasonOf(error)}`);
     try {
       const result = call();
       if (types.isPromise(result)) result.catch(report);

@@ -1,16 +1,16 @@
 import { checkId, checkName, checkOptions, is } from '../../document/arguments';
 import type { Id } from '../../document/value';
 import { codeOf, DaybookError } from '../../errors';
-import { baseAt } from '../../storage/read/starting-points';
-import { Chain } from '../../storage/read/journal-chain';
+import { startAt } from '../../storage/read/starting-points';
+import { JournalChain } from '../../storage/read/journal-chain';
 import { ioError } from '../../storage/errors';
 import type { Folder } from '../../storage/folder';
 import type { Operation } from '../../storage/format/operation';
 import { runAsync, type Task } from '../../storage/platform/task';
-import { withSteadyListing } from '../../storage/read/replay';
+import { readSteadily } from '../../storage/read/read-steadily';
 import { changesOf, toEvent, type StoredChange } from '../engine/changes';
 import type { CommitEvent, HistoryOptions } from '../types/events';
-import { POINT } from '../options';
+import { POINT } from '../point';
 import { State, type Effect } from '../engine/state';
 
 export function checkHistoryOptions(options: HistoryOptions | undefined): HistoryOptions {
@@ -28,17 +28,17 @@ export async function* readHistory(
 ): AsyncGenerator<CommitEvent> {
   if (!folder) return;
   const { since } = options;
-  let chain: Chain | undefined;
+  let chain: JournalChain | undefined;
   let state = new State();
   try {
     chain = await runAsync(
-      withSteadyListing(folder, (listing) => {
+      readSteadily(folder, (listing) => {
         state = new State();
         // A base begun in the very millisecond asked for could hide a commit made in it.
         const point = typeof since === 'object' ? new Date(since.getTime() - 1) : since;
-        return Chain.open(
+        return JournalChain.open(
           folder,
-          baseAt(folder, listing, point),
+          startAt(folder, listing, point),
           { apply: (operation) => apply(state, operation) },
           'read',
         );
@@ -56,7 +56,7 @@ export async function* readHistory(
 }
 
 function* nextEvent(
-  chain: Chain,
+  chain: JournalChain,
   state: State,
   lastSeq: number,
   { collection, id, since }: HistoryOptions,

@@ -5,7 +5,7 @@ import { writeOver } from '../../storage/install/backup';
 import { withIoErrors } from '../../storage/errors';
 import { Folder } from '../../storage/folder';
 import { Keyring } from '../../storage/format/keyring';
-import type { Image } from '../../storage/format/operation';
+import type { CapturedState } from '../../storage/format/operation';
 import { askOwner } from '../../storage/lock/requests';
 import { nodePlatform } from '../../storage/platform/node-platform';
 import type { Platform } from '../../storage/platform/platform';
@@ -13,17 +13,10 @@ import { runAsync, type Task } from '../../storage/platform/task';
 import { ReadOnlyLog } from '../../storage/read-only-log';
 import { rekeyFolder } from '../../storage/install/rekey';
 import type { CompactResult } from '../../storage/results';
-import { Mirror } from '../engine/memory-replica';
+import { MemoryReplica } from '../engine/memory-replica';
 import { open } from '../open';
-import {
-  checkKey,
-  checkOpenOptions,
-  KEY,
-  LOCK_TIMEOUT_MS,
-  POINT,
-  SHARED_LOCK_TIMEOUT_MS,
-  type OpenOptions,
-} from '../options';
+import { checkKey, checkOpenOptions, KEY, LOCK_TIMEOUT_MS, SHARED_LOCK_TIMEOUT_MS, type OpenOptions } from '../options';
+import { POINT } from '../point';
 
 export type CompactOptions = Pick<OpenOptions, 'encryptionKey' | 'lockTimeoutMs' | 'logger'>;
 
@@ -95,12 +88,12 @@ export function* restoreOn(
   checkArgument('dir', dir, is.folder);
   checkOptions('restore', options, { at: POINT, encryptionKey: is.anything, lockTimeoutMs: is.amount });
   const source = new Folder(platform, resolve(from), new Keyring(checkKey(options, 'encryptionKey')));
-  const mirror = new Mirror();
-  const log = yield* ReadOnlyLog.open(source, mirror, options?.at);
-  const capture = (): { image: Image; seq: number } => {
+  const replica = new MemoryReplica();
+  const log = yield* ReadOnlyLog.open(source, replica, options?.at);
+  const capture = (): { captured: CapturedState; seq: number } => {
     log.sharing?.catchUp();
     log.closeNow();
-    return { image: mirror.content.capture(), seq: log.seq };
+    return { captured: replica.state.capture(), seq: log.seq };
   };
   try {
     const replaced = yield* writeOver(source.at(resolve(dir)), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS);

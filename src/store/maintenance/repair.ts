@@ -7,16 +7,17 @@ import { rivalsOf } from '../../query/indexes/unique';
 import type { Table } from '../../query/table';
 import { writeBackup } from '../../storage/install/backup';
 import { withIoErrors } from '../../storage/errors';
-import type { Folder } from '../../storage/folder';
+import type { Folder, Listing } from '../../storage/folder';
 import type { Operation, TableName } from '../../storage/format/operation';
 import { refuseOccupied } from '../../storage/install/install';
 import { runAsync, type Task } from '../../storage/platform/task';
+import { readSteadily } from '../../storage/read/read-steadily';
 import type { Finding, Loss, RepairReport } from '../../storage/salvage/reports';
 import { Salvage, type Receiver } from '../../storage/salvage/salvage';
-import { findSources, refuseUnreadable } from '../../storage/salvage/sources';
+import { findSalvageFiles, refuseUnreadable } from '../../storage/salvage/sources';
 import type { OpenOptions } from '../options';
 import { State } from '../engine/state';
-import { countDocuments, folderToRead, readSteadily } from './verify';
+import { checkReadable, countDocuments, folderToRead } from './verify';
 
 export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;
 
@@ -34,11 +35,12 @@ export async function repair(dir: string, outDir: string, options?: RepairOption
 
 function* repairFolder(folder: Folder, target: Folder, hasKey: boolean): Task<RepairReport> {
   refuseOccupied(target);
-  function* read(): Task<{ receiver: Ledger; seq: number; findings: Finding[] }> {
+  checkReadable(folder);
+  function* read(listing: Listing): Task<{ receiver: RepairedState; seq: number; findings: Finding[] }> {
     const findings: Finding[] = [];
-    const sources = yield* findSources(folder, folder.list(), findings);
+    const sources = yield* findSalvageFiles(folder, listing, findings);
     refuseUnreadable(folder, sources, hasKey);
-    return { findings, ...(yield* new Salvage(folder, sources, findings, () => new Ledger()).read()) };
+    return { findings, ...(yield* new Salvage(folder, sources, findings, () => new RepairedState()).read()) };
   }
   const { receiver, seq, findings } = yield* readSteadily(folder, read, (result) => result.receiver.lost.length === 0);
   const { state, lost, skipped } = receiver;
@@ -57,7 +59,7 @@ function* repairFolder(folder: Folder, target: Folder, hasKey: boolean): Task<Re
 }
 
 /** Builds the content from what was read, and keeps account of what a loss puts in doubt. */
-class Ledger implements Receiver {
+class RepairedState implements Receiver {
   readonly state = new State();
   readonly lost: Loss[] = [];
   readonly skipped: RepairReport['skipped'] = [];

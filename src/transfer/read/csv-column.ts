@@ -37,7 +37,7 @@ function toStructure(cell: string): unknown {
 }
 
 /** What all the cells of one column could be. A type holds only if every cell that is not empty fits it. */
-export class Column {
+export class CsvColumn {
   /** The first cell with a point or a comma. */
   marked?: { text: string; line: number };
   #marks: Mark[] = ['.', ','];

@@ -1,10 +1,10 @@
 import { parse } from 'csv-parse/sync';
 import { DaybookError } from '../../index';
-import { type Dialect, type Lines, type Row, isBlank, linesIn, parserOptions } from './csv-rows';
+import { type CsvDialect, type Lines, type CsvRow, isBlank, linesIn, parserOptions } from './csv-rows';
 import type { Input, Sink } from './reader';
 import { quote, unreadable } from './text-error';
 
-export interface Layout extends Dialect, Lines {
+export interface CsvLayout extends CsvDialect, Lines {
   /** A name for each column, empty where the header has none. */
   names: string[];
 }
@@ -12,7 +12,7 @@ export interface Layout extends Dialect, Lines {
 /** The start of a file, as one delimiter would split it. */
 interface Split {
   delimiter: string;
-  rows: Row[];
+  rows: CsvRow[];
   /** The most common number of cells, and the share of the rows that have it. */
   width: number;
   share: number;
@@ -26,7 +26,7 @@ const LIKE_DATA = /^-?\d[\d.,/:T Z-]*$|^[^\s@]+@[^\s@]+\.[a-z]+$/;
 const YEAR = /^(?:19|20)\d\d$/;
 
 /** Finds the delimiter and the header from the start of the file. Returns `undefined` for a file without rows. */
-export async function findLayout(input: Input, sink: Sink): Promise<Layout | undefined> {
+export async function findLayout(input: Input, sink: Sink): Promise<CsvLayout | undefined> {
   const { delimiter, rows, width } = chooseSplit(input, await sample(input));
   if (rows.length === 0) return undefined;
   if (input.options.header === false) {
@@ -78,7 +78,7 @@ function chooseSplit({ file, options }: Input, text: string): Split {
 function split(text: string, delimiter: string): Split {
   // A broken row is reported with its line when the whole file is read.
   const options = { ...parserOptions({ delimiter }), to: SAMPLE_ROWS, skip_records_with_error: true };
-  const rows: Row[] = [];
+  const rows: CsvRow[] = [];
   let line = 1;
   const take = (cells: string[]): void => {
     if (!cells.every(isBlank) && !(line === 1 && SEP_LINE.test(text))) rows.push({ cells, line });
@@ -104,7 +104,7 @@ function split(text: string, delimiter: string): Split {
 }
 
 /** Text in the first cell alone, or a short row set off from the table by an empty one. */
-function isTitle({ cells, line }: Row, next: Row | undefined, width: number): boolean {
+function isTitle({ cells, line }: CsvRow, next: CsvRow | undefined, width: number): boolean {
   if (next === undefined) return false;
   if (cells.slice(1).every(isBlank)) return cells.length < width || width > 2 || !next.cells.some(isBlank);
   return cells.findLastIndex((cell) => !isBlank(cell)) + 1 < width && next.line > line + linesIn(cells);

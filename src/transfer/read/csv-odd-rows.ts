@@ -1,27 +1,27 @@
-import type { Column } from './csv-column';
-import { type Row, isBlank } from './csv-rows';
+import type { CsvColumn } from './csv-column';
+import { type CsvRow, isBlank } from './csv-rows';
 
 const TOTAL = /^(?:(?:grand |sub-?)?total[es]?|totaal|sum|summ[ae]|suma|somme|gesamt(?:summe)?)\s*:?$/i;
 const ADVICE = 'It is imported as a record; if it is not one, mend the file.';
 
 /** Finds what looks like a row of units or of totals. Either could be data, so neither is safe to drop unasked. */
-export class OddRows {
-  #first?: Row;
-  #last?: Row;
-  #labelled?: Row;
+export class CsvOddRows {
+  #first?: CsvRow;
+  #last?: CsvRow;
+  #labelled?: CsvRow;
   #unlabelled = 0;
 
-  see(row: Row): void {
+  see(row: CsvRow): void {
     this.#first ??= row;
     this.#last = row;
     if (isBlank(row.cells[0])) this.#unlabelled++;
     if (TOTAL.test(row.cells.find((cell) => !isBlank(cell))?.trim() ?? '')) this.#labelled ??= row;
   }
 
-  notes(columns: Column[]): string[] {
+  notes(columns: CsvColumn[]): string[] {
     const [first, last] = [this.#first, this.#last];
     if (first === undefined || last === undefined || first === last) return [];
-    const hasNumber = ({ cells }: Row): boolean => cells.some((cell) => /^\W*\d[\d\W]*$/.test(cell));
+    const hasNumber = ({ cells }: CsvRow): boolean => cells.some((cell) => /^\W*\d[\d\W]*$/.test(cell));
     const notes: string[] = [];
     if (!hasNumber(first) && columns.some(({ outlier }) => outlier?.line === first.line)) {
       notes.push(`Line ${first.line} looks like units or a second header. ${ADVICE}`);

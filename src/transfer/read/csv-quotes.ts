@@ -1,7 +1,7 @@
-import type { Dialect } from './csv-rows';
+import type { CsvDialect } from './csv-rows';
 
 /** Which cells of a row stood in quotes. The parser can tell too, but only at the cost of an object for each cell. */
-export function quotedCells(cells: string[], raw: string, { delimiter, spaced }: Dialect): boolean[] {
+export function quotedCells(cells: string[], raw: string, { delimiter, spaced }: CsvDialect): boolean[] {
   if (!raw.includes('"')) return [];
   let at = 0;
   return cells.map((cell) => {
@@ -14,7 +14,7 @@ export function quotedCells(cells: string[], raw: string, { delimiter, spaced }:
 }
 
 /** Whether text that needs no quotes has them. A program that writes so puts `""` for a missing value too. */
-export function quotesPlainText(cells: string[], raw: string, dialect: Dialect): boolean {
+export function quotesPlainText(cells: string[], raw: string, dialect: CsvDialect): boolean {
   const isPlain = (cell: string): boolean => !/^$|^\s|\s$|[",;\t\r\n]/.test(cell) && !cell.includes(dialect.delimiter);
   return quotedCells(cells, raw, dialect).some((isQuoted, at) => isQuoted && isPlain(cells[at]));
 }

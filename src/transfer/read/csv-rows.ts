@@ -4,13 +4,13 @@ import { quotesPlainText } from './csv-quotes';
 import type { Input } from './reader';
 import { unreadable } from './text-error';
 
-export interface Row {
+export interface CsvRow {
   cells: string[];
   /** Where the row starts. */
   line: number;
 }
 
-export interface Dialect {
+export interface CsvDialect {
   delimiter: string;
   /** Whether a space follows each delimiter. */
   spaced?: boolean;
@@ -24,7 +24,7 @@ export interface Lines {
 const LINE_END = /\r\n|\r|\n/g;
 const UNCLOSED = 'a quote opens a cell and does not close it. Inside a quoted cell, write a quote twice ("").';
 
-export function parserOptions({ delimiter, spaced }: Dialect): Options {
+export function parserOptions({ delimiter, spaced }: CsvDialect): Options {
   const lenient = { relax_column_count: true, relax_quotes: true };
   return { delimiter, ltrim: spaced, record_delimiter: ['\r\n', '\n', '\r'], ...lenient };
 }
@@ -41,8 +41,8 @@ export function linesIn(cells: string[]): number {
 /** Streams the rows of data with their text, leaving out the empty ones. Returns whether the file quotes plain text. */
 export async function eachRow(
   input: Input,
-  layout: Dialect & Lines,
-  take: (row: Row, raw: string) => void,
+  layout: CsvDialect & Lines,
+  take: (row: CsvRow, raw: string) => void,
 ): Promise<boolean> {
   let quotesAll = false;
   const parser = parse({ ...parserOptions(layout), raw: true });

@@ -1,15 +1,14 @@
 import { unguard } from '../../addon/csv';
-import { isRecord } from '../../addon/options';
-import { Column, type ColumnType, type Mark } from './csv-column';
-import { type Layout, findLayout } from './csv-layout';
-import { OddRows } from './csv-odd-rows';
+import { isRecord, setField, type PlainFields } from '../../document/value';
+import { CsvColumn, type ColumnType, type Mark } from './csv-column';
+import { type CsvLayout, findLayout } from './csv-layout';
+import { CsvOddRows } from './csv-odd-rows';
 import { quotedCells } from './csv-quotes';
-import { type Row, eachRow, isBlank } from './csv-rows';
+import { type CsvRow, eachRow, isBlank } from './csv-rows';
 import type { Input, Sink } from './reader';
-import { setField } from './set-field';
 import { quote, unreadable } from './text-error';
 
-interface Field {
+interface CsvField {
   column: number;
   name: string;
   parents: string[];
@@ -17,15 +16,13 @@ interface Field {
   type: ColumnType;
 }
 
-type Fields = Record<string, unknown>;
-
 /** Reads CSV or TSV as a stream, twice: the last row may decide the type of a column. */
 export async function readCsv(input: Input, sink: Sink): Promise<void> {
   const layout = await findLayout(input, sink);
   sink.collection();
   if (layout === undefined) return sink.note('It is empty.');
-  const columns = layout.names.map(() => new Column());
-  const oddRows = new OddRows();
+  const columns = layout.names.map(() => new CsvColumn());
+  const oddRows = new CsvOddRows();
   const quotesAll = await eachRow(input, layout, (row) => {
     checkWidth(input, layout, row);
     oddRows.see(row);
@@ -42,7 +39,7 @@ export async function readCsv(input: Input, sink: Sink): Promise<void> {
 }
 
 /** Points at columns that may not have come out as the user meant. */
-function noteDoubts(sink: Sink, layout: Layout, columns: Column[], fields: Field[]): void {
+function noteDoubts(sink: Sink, layout: CsvLayout, columns: CsvColumn[], fields: CsvField[]): void {
   for (const { column, name } of fields) {
     const { outlier } = columns[column];
     if (layout.names[column] === '') sink.note(`Line ${layout.headerLine} has no name for ${name}.`);
@@ -50,7 +47,7 @@ function noteDoubts(sink: Sink, layout: Layout, columns: Column[], fields: Field
   }
 }
 
-function checkWidth({ file }: Input, { names, delimiter, headerLine }: Layout, { cells, line }: Row): void {
+function checkWidth({ file }: Input, { names, delimiter, headerLine }: CsvLayout, { cells, line }: CsvRow): void {
   const extra = cells.slice(names.length);
   if (extra.every(isBlank) && names.slice(cells.length).every(isBlank)) return;
   const found = `the row has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}`;
@@ -58,7 +55,7 @@ function checkWidth({ file }: Input, { names, delimiter, headerLine }: Layout, {
   throw unreadable(file, line, `${found}, but line ${headerLine} has ${names.length}. ${advice}`);
 }
 
-function planFields(input: Input, layout: Layout, columns: Column[]): Field[] {
+function planFields(input: Input, layout: CsvLayout, columns: CsvColumn[]): CsvField[] {
   const seen = new Set<string>();
   return columns.flatMap((column, at) => {
     if (layout.names[at] === '' && column.empty) return [];
@@ -75,7 +72,7 @@ function planFields(input: Input, layout: Layout, columns: Column[]): Field[] {
 }
 
 /** Settles a column of numbers such as 1,234 by the file's other columns, or refuses to guess. */
-function inferMark({ file }: Input, { delimiter }: Layout, columns: Column[], column: Column): Mark {
+function inferMark({ file }: Input, { delimiter }: CsvLayout, columns: CsvColumn[], column: CsvColumn): Mark {
   if (!column.ambiguous || column.marked === undefined) return '.';
   const { text, line } = column.marked;
   const proven = new Set(columns.flatMap(({ provenMark }) => provenMark ?? []));
@@ -87,8 +84,8 @@ function inferMark({ file }: Input, { delimiter }: Layout, columns: Column[], co
   throw unreadable(file, line, `${quote(text)} may have a decimal mark or a thousands separator. ${advice}`);
 }
 
-function toRecord({ file }: Input, fields: Field[], { cells, line }: Row, quoted: boolean[]): Fields {
-  const record: Fields = {};
+function toRecord({ file }: Input, fields: CsvField[], { cells, line }: CsvRow, quoted: boolean[]): PlainFields {
+  const record: PlainFields = {};
   for (const { column, name, parents, key, type } of fields) {
     const cell = cells[column] ?? '';
     if (cell === '' ? !quoted[column] : type.name !== 'text' && isBlank(cell)) continue;
@@ -101,10 +98,10 @@ function toRecord({ file }: Input, fields: Field[], { cells, line }: Row, quoted
   return record;
 }
 
-function descend(record: Fields, parents: string[]): Fields | undefined {
+function descend(record: PlainFields, parents: string[]): PlainFields | undefined {
   let at = record;
   for (const key of parents) {
-    if (!Object.hasOwn(at, key)) setField(at, key, {});
+    if (!Object.hasOwn(at, key)) setField<unknown>(at, key, {});
     const inner = at[key];
     if (!isRecord(inner)) return undefined;
     at = inner;

@@ -4,9 +4,9 @@ import { readCsv } from './csv';
 import { readJson, readJsonLines } from './json';
 import { locate, malformed, type Place } from './malformed';
 import { mongoSign } from './mongo-signs';
-import type { Source } from './import-plan';
+import type { ImportFile } from './import-plan';
 import type { Input, Sink } from './reader';
-import { type Dialect, revive } from './revive';
+import { type TagDialect, revive } from './revive';
 import { addJsonlDb, addLoki, addNedb, isJsonlDb, isLoki, isNedb, isOwnHeader } from './stores';
 import { decodeFile } from './text';
 import { addTree } from './tree';
@@ -49,7 +49,7 @@ async function recognise(input: Input): Promise<ImportFormat> {
   throw malformed(input, 'The format is not recognised. Name it with --format.');
 }
 
-function reviveAt(value: unknown, dialect: Dialect, place: Place): unknown {
+function reviveAt(value: unknown, dialect: TagDialect, place: Place): unknown {
   try {
     return revive(value, dialect);
   } catch (error) {
@@ -57,7 +57,7 @@ function reviveAt(value: unknown, dialect: Dialect, place: Place): unknown {
   }
 }
 
-async function addJson(source: Source, input: Input, format: ImportFormat): Promise<void> {
+async function addJson(source: ImportFile, input: Input, format: ImportFormat): Promise<void> {
   const { plan, file, collection } = source;
   const byLine = format === 'jsonl' || format === 'nedb' || format === 'jsonl-db';
   const { rows, isArray, lines } = await (byLine ? readJsonLines : readJson)(input, () => plan.countRead());
@@ -77,7 +77,7 @@ async function addJson(source: Source, input: Input, format: ImportFormat): Prom
   if (format === 'jsonl-db') return addJsonlDb(source, rows);
   if (rows.length === 0 && !isArray) plan.notes.add(`${file} is empty.`);
 
-  let dialect: Dialect = format === 'nedb' || format === 'ejson' ? format : 'tagged';
+  let dialect: TagDialect = format === 'nedb' || format === 'ejson' ? format : 'tagged';
   const sign = mayGuess && dialect === 'tagged' ? mongoSign(rows.map(({ value }) => value)) : undefined;
   if (sign === 'sure') dialect = 'ejson';
   if (sign === 'maybe') plan.notes.add(`${file}: objects such as {"$oid": …} are kept. --format ejson converts them.`);
@@ -89,7 +89,7 @@ async function addJson(source: Source, input: Input, format: ImportFormat): Prom
   for (const { value, line } of rows) plan.add(collection, value, { file, line });
 }
 
-function sinkFor(source: Source, isTagged: boolean): Sink {
+function sinkFor(source: ImportFile, isTagged: boolean): Sink {
   const { plan, file } = source;
   const typed = (value: unknown, line?: number): unknown =>
     isTagged ? reviveAt(value, 'tagged', { file, line }) : value;
@@ -105,7 +105,7 @@ function sinkFor(source: Source, isTagged: boolean): Sink {
   };
 }
 
-export async function addFile(source: Source): Promise<void> {
+export async function addFile(source: ImportFile): Promise<void> {
   const { file } = source;
   const { options } = source.plan;
   const input: Input = {

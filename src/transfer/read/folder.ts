@@ -3,7 +3,7 @@ import { basename, join, parse } from 'node:path';
 import { DaybookError } from '../../index';
 import { addFile, hasDataEnding } from './file';
 import { malformed } from './malformed';
-import type { Plan } from './import-plan';
+import type { ImportPlan } from './import-plan';
 import { unescapeName } from './tree';
 
 const byName = new Intl.Collator('en', { numeric: true }).compare;
@@ -17,14 +17,14 @@ function decodeName(name: string): string {
   }
 }
 
-function readFile(file: string, plan: Plan, folderCollection?: string): Promise<void> {
+function readFile(file: string, plan: ImportPlan, folderCollection?: string): Promise<void> {
   const name = decodeName(parse(file).name);
   const collection = folderCollection ?? plan.options.collection ?? unescapeName(name);
   return addFile({ plan, file, name, collection, isDocument: folderCollection !== undefined });
 }
 
 /** With a `collection`, the folder holds that collection's documents. */
-async function readFolder(folder: string, plan: Plan, collection: string | undefined): Promise<void> {
+async function readFolder(folder: string, plan: ImportPlan, collection: string | undefined): Promise<void> {
   for (const name of (await readdir(folder)).sort(byName)) {
     const path = join(folder, name);
     const entry = name.startsWith('.') ? undefined : await stat(path);
@@ -38,7 +38,7 @@ async function readFolder(folder: string, plan: Plan, collection: string | undef
   }
 }
 
-export async function readPath(path: string, plan: Plan): Promise<void> {
+export async function readPath(path: string, plan: ImportPlan): Promise<void> {
   try {
     const entry = await stat(path);
     if (entry.isFile()) return await readFile(path, plan);

@@ -1,11 +1,11 @@
-import { isRecord } from '../../addon/options';
+import { isRecord } from '../../document/value';
 import type { Id } from '../../index';
 import type { ImportOptions } from '../import-options';
 import { malformed, type Place } from './malformed';
 
 const PROGRESS_STEP = 10_000;
 
-export interface Entry extends Place {
+export interface PlannedDocument extends Place {
   document: Record<string, unknown>;
   /** At first the name of the file, where that is one document. */
   id: Id | undefined;
@@ -17,21 +17,21 @@ export interface PlannedIndex extends Place {
   expireAfterMs?: number;
 }
 
-export interface Batch {
-  entries: Entry[];
+export interface PlannedCollection {
+  entries: PlannedDocument[];
   indexes: PlannedIndex[];
 }
 
 /** All that an import has read, and has yet to write. */
-export class Plan {
-  readonly collections = new Map<string, Batch>();
+export class ImportPlan {
+  readonly collections = new Map<string, PlannedCollection>();
   readonly values: { key: string; value: unknown; file: string }[] = [];
   readonly notes = new Set<string>();
   #read = 0;
 
   constructor(readonly options: ImportOptions) {}
 
-  batch(name: string): Batch {
+  batch(name: string): PlannedCollection {
     let batch = this.collections.get(name);
     if (batch === undefined) this.collections.set(name, (batch = { entries: [], indexes: [] }));
     return batch;
@@ -48,8 +48,8 @@ export class Plan {
 }
 
 /** One file on its way into a plan. */
-export interface Source {
-  plan: Plan;
+export interface ImportFile {
+  plan: ImportPlan;
   file: string;
   /** The file's name without its ending. */
   name: string;

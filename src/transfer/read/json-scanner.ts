@@ -1,5 +1,5 @@
+import { setField } from '../../document/value';
 import { malformed } from './malformed';
-import { setField } from './set-field';
 
 /** Room for the store's 100 levels, each wrapped in a tag. */
 const MAX_DEPTH = 256;

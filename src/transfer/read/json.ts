@@ -1,14 +1,14 @@
 import { JsonScanner, NEEDS_MORE } from './json-scanner';
 import type { Input } from './reader';
 
-export interface Row {
+export interface JsonRow {
   value: unknown;
   line: number;
 }
 
 export interface JsonContent {
   /** The values at the top level, with the items of an array in its place. */
-  rows: Row[];
+  rows: JsonRow[];
   isArray: boolean;
   lines: Map<unknown, number>;
 }
@@ -70,7 +70,7 @@ function parseLine(file: string, text: string, line: number): unknown {
 
 /** Reads a value from each line, so a line that is cut short is the one that an error names. */
 export async function readJsonLines(input: Input, onRow: () => void): Promise<JsonContent> {
-  const rows: Row[] = [];
+  const rows: JsonRow[] = [];
   let line = 0;
   let rest = '';
   const takeLine = (text: string): void => {

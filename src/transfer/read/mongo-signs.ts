@@ -1,4 +1,4 @@
-import { isRecord } from '../../addon/options';
+import { isRecord } from '../../document/value';
 
 const WRAPPERS = new Set(['$oid', '$uuid', '$numberInt', '$numberLong', '$numberDouble', '$numberDecimal']);
 

@@ -1,11 +1,11 @@
-import { isRecord } from '../../addon/options';
 import { fromTagged } from '../../addon/tagged-json';
+import { isRecord } from '../../document/value';
+import { TEXT_TAGS } from '../../document/encode';
 import { DaybookError } from '../../index';
 
 /** `tagged` is what an export writes; `ejson` is that, and MongoDB's wrappers too. */
-export type Dialect = 'tagged' | 'ejson' | 'nedb';
+export type TagDialect = 'tagged' | 'ejson' | 'nedb';
 
-const TEXT_TAGS = ['$date', '$bigint', '$binary', '$number'];
 const INTEGER = /^-?\d+$/;
 const DOUBLE = /^(?:-?(?:Infinity|\d+(?:\.\d*)?(?:[eE][+-]?\d+)?)|NaN)$/;
 
@@ -31,14 +31,14 @@ function fromMongo(tag: string, inner: unknown): unknown {
   return undefined;
 }
 
-function unwrap(tag: string, inner: unknown, dialect: Dialect): unknown {
+function unwrap(tag: string, inner: unknown, dialect: TagDialect): unknown {
   if (dialect === 'nedb') return tag === '$$date' ? toDate(inner) : undefined;
   if (tag === '$literal' && isRecord(inner)) return reviveFields(inner, dialect);
   const value = dialect === 'ejson' ? fromMongo(tag, inner) : undefined;
-  return value ?? (TEXT_TAGS.includes(tag) && typeof inner === 'string' ? fromTagged({ [tag]: inner }) : undefined);
+  return value ?? (TEXT_TAGS.has(tag) && typeof inner === 'string' ? fromTagged({ [tag]: inner }) : undefined);
 }
 
-function reviveFields(object: Record<string, unknown>, dialect: Dialect): Record<string, unknown> {
+function reviveFields(object: Record<string, unknown>, dialect: TagDialect): Record<string, unknown> {
   for (const key of Object.keys(object)) {
     if (typeof object[key] === 'object') object[key] = revive(object[key], dialect);
   }
@@ -46,7 +46,7 @@ function reviveFields(object: Record<string, unknown>, dialect: Dialect): Record
 }
 
 /** Turns tags into the values they stand for. Objects are changed in place. */
-export function revive(value: unknown, dialect: Dialect): unknown {
+export function revive(value: unknown, dialect: TagDialect): unknown {
   if (Array.isArray(value)) return value.map((item) => revive(item, dialect));
   if (!isRecord(value)) return value;
   const keys = Object.keys(value);

@@ -1,7 +1,7 @@
-import { isRecord } from '../../addon/options';
-import type { Row } from './json';
+import { isRecord } from '../../document/value';
+import type { JsonRow } from './json';
 import { malformed } from './malformed';
-import type { PlannedIndex, Source } from './import-plan';
+import type { PlannedIndex, ImportFile } from './import-plan';
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 const holdsDate = (value: unknown): boolean =>
@@ -12,7 +12,7 @@ export function isOwnHeader(value: unknown): boolean {
   return isRecord(value) && 'crc' in value && (value.daybookdb === 'journal' || value.daybookdb === 'snapshot');
 }
 
-export function isNedb(rows: Row[], file: string): boolean {
+export function isNedb(rows: JsonRow[], file: string): boolean {
   const records = rows.map(({ value }) => (isRecord(value) ? value : {}));
   const isIndex = (row: object): boolean => '$$indexCreated' in row || '$$indexRemoved' in row;
   if (!records.every((row) => '_id' in row || isIndex(row))) return false;
@@ -20,8 +20,8 @@ export function isNedb(rows: Row[], file: string): boolean {
 }
 
 /** Replays NeDB's log. */
-export function addNedb({ plan, file, collection }: Source, rows: Row[]): void {
-  const documents = new Map<unknown, Row>();
+export function addNedb({ plan, file, collection }: ImportFile, rows: JsonRow[]): void {
+  const documents = new Map<unknown, JsonRow>();
   const indexes = new Map<string, PlannedIndex>();
   for (const { value, line } of rows) {
     const row = isRecord(value) ? value : {};
@@ -39,15 +39,15 @@ export function addNedb({ plan, file, collection }: Source, rows: Row[]): void {
   for (const { value, line } of documents.values()) plan.add(collection, value, { file, line });
 }
 
-export function isJsonlDb(rows: Row[]): boolean {
-  const isEntry = ({ value }: Row): boolean =>
+export function isJsonlDb(rows: JsonRow[]): boolean {
+  const isEntry = ({ value }: JsonRow): boolean =>
     isRecord(value) && typeof value.k === 'string' && Object.keys(value).every((key) => /^(?:k|v|ts)$/.test(key));
   return rows.length > 0 && rows.every(isEntry);
 }
 
 /** Replays jsonl-db's log. Objects become documents; other values, and objects with another `_id`, go to `kv`. */
-export function addJsonlDb({ plan, file, collection }: Source, rows: Row[]): void {
-  const entries = new Map<string, Row>();
+export function addJsonlDb({ plan, file, collection }: ImportFile, rows: JsonRow[]): void {
+  const entries = new Map<string, JsonRow>();
   for (const { value, line } of rows) {
     if (!isRecord(value) || typeof value.k !== 'string') throw malformed({ file, line }, 'The key "k" is missing.');
     if (value.v === undefined) entries.delete(value.k);
@@ -65,7 +65,7 @@ export function isLoki(value: unknown): value is { collections: unknown[] } {
 }
 
 /** `$loki` serves as the id of last resort, and stays in the document, as other documents may refer to it. */
-export function addLoki({ plan, file }: Source, rows: Row[]): void {
+export function addLoki({ plan, file }: ImportFile, rows: JsonRow[]): void {
   const database = rows[0]?.value;
   if (rows.length !== 1 || !isLoki(database)) throw malformed({ file }, 'This is not a LokiJS database.');
   for (const collection of database.collections) {

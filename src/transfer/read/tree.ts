@@ -1,6 +1,6 @@
-import { isRecord } from '../../addon/options';
+import { isRecord } from '../../document/value';
 import { malformed } from './malformed';
-import type { Source } from './import-plan';
+import type { ImportFile } from './import-plan';
 
 const KV_NAME = '$kv';
 
@@ -13,12 +13,12 @@ function isCollection(value: unknown): value is unknown[] {
   return Array.isArray(value) && value.every(isRecord);
 }
 
-function addValues({ plan, file }: Source, values: Record<string, unknown>): void {
+function addValues({ plan, file }: ImportFile, values: Record<string, unknown>): void {
   for (const [key, value] of Object.entries(values)) plan.values.push({ key, value, file });
 }
 
 /** Adds a parsed file: an array of records, one document, or an object of collections and values. */
-export function addTree(source: Source, tree: unknown, lines?: Map<unknown, number>): void {
+export function addTree(source: ImportFile, tree: unknown, lines?: Map<unknown, number>): void {
   const { plan, file, collection } = source;
   const addAll = (name: string, records: unknown[]): void => {
     plan.batch(name);

@@ -6,7 +6,7 @@ const BATCH_SIZE = 64;
 /** The parser may still go back to the item before the one that it is in. */
 const OPEN_ITEMS = 2;
 
-export interface Part {
+export interface YamlPart {
   document: Yaml.Document.Parsed;
   /** Set where the document is only some items of a long list: the offset of that list, whose rest comes later. */
   listAt?: number;
@@ -16,7 +16,7 @@ export interface Part {
  * Yields the documents of a text. The library's tree takes some 100 times the room of the text, so the finished items of
  * a long list are taken out of it, and yielded ahead of their document.
  */
-export function* parseParts(yaml: typeof Yaml, text: string, lines: Yaml.LineCounter): Generator<Part> {
+export function* parseParts(yaml: typeof Yaml, text: string, lines: Yaml.LineCounter): Generator<YamlPart> {
   const parser = new yaml.Parser(lines.addNewLine);
   const composer = new yaml.Composer(OPTIONS);
   let standsAlone = true;

@@ -1,6 +1,6 @@
 import type * as Yaml from 'yaml';
-import { isRecord } from '../../addon/options';
 import { loadPeers } from '../../addon/peer';
+import { isRecord } from '../../document/value';
 import type { Input, Sink } from './reader';
 import { quote, unreadable } from './text-error';
 import { exactNumber } from './text-number';

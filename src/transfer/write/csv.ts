@@ -1,7 +1,7 @@
 import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
-import { batches, type Writer } from './format-writer';
+import { batches, type FormatWriter } from './format-writer';
 
-export const csvWriter: Writer = {
+export const csvWriter: FormatWriter = {
   *collection({ documents, preview }) {
     const columns = csvColumns(preview);
     yield csvHeader(columns);

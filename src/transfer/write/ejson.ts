@@ -1,6 +1,6 @@
 import stableStringify from 'fast-json-stable-stringify';
 import { DaybookError, type Id } from '../../index';
-import type { Table, Writer } from './format-writer';
+import type { ExportedCollection, FormatWriter } from './format-writer';
 
 const DECIMAL_DIGITS = 34;
 const YEAR_10000_MS = Date.UTC(10_000, 0);
@@ -12,12 +12,12 @@ const TAG = /^\$(?:bigint|number|literal)$/;
 const KEPT = /^\$(?:timestamp|regularExpression|regex|code|minKey|maxKey|dbPointer|undefined)$/;
 
 interface Where {
-  table: Table;
+  table: ExportedCollection;
   id: Id;
 }
 
 /** MongoDB Extended JSON, version 2, a document a line. */
-export const ejsonWriter: Writer = {
+export const ejsonWriter: FormatWriter = {
   *collection(table) {
     for (const document of table.documents) {
       yield `${stableStringify(extend(document, { table, id: document._id }))}\n`;

@@ -3,17 +3,17 @@ import { join } from 'node:path';
 import { writeFile } from './destination';
 import { FileNames } from './file-names';
 import { jsonText, kvFile } from './json';
-import { collectionKey, type Content, type Table, type Writer } from './format-writer';
+import { collectionKey, type ExportedStore, type ExportedCollection, type FormatWriter } from './format-writer';
 
-interface Layout {
-  writer: Writer;
+interface FolderLayout {
+  writer: FormatWriter;
   extension: string;
   perDocument: boolean;
   pretty: boolean;
 }
 
 /** Fills a folder with a file or a sub-folder for each collection, and `$kv.json`. */
-export async function fillFolder(folder: string, { tables, kv }: Content, layout: Layout): Promise<void> {
+export async function fillFolder(folder: string, { tables, kv }: ExportedStore, layout: FolderLayout): Promise<void> {
   const { writer, extension, perDocument, pretty } = layout;
   const names = new FileNames();
   for (const table of tables) {
@@ -24,7 +24,7 @@ export async function fillFolder(folder: string, { tables, kv }: Content, layout
   if (kv.length > 0) await writeFile(join(folder, '$kv.json'), kvFile(kv, pretty));
 }
 
-async function writeDocuments(folder: string, { documents }: Table, pretty: boolean): Promise<void> {
+async function writeDocuments(folder: string, { documents }: ExportedCollection, pretty: boolean): Promise<void> {
   await mkdir(folder);
   const names = new FileNames();
   for (const document of documents) {

@@ -1,4 +1,4 @@
-export interface Table {
+export interface ExportedCollection {
   name: string;
   documents: Iterable<{ _id: string | number }>;
   /** The same documents again, for a format that has to see them all before it writes the first. */
@@ -7,19 +7,19 @@ export interface Table {
   note(message: string): void;
 }
 
-export type Entries = readonly (readonly [key: string, value: unknown])[];
+export type KeyValuePairs = readonly (readonly [key: string, value: unknown])[];
 
 /** What one export holds, all of it as of one moment. */
-export interface Content {
-  tables: Table[];
-  kv: Entries;
+export interface ExportedStore {
+  tables: ExportedCollection[];
+  kv: KeyValuePairs;
 }
 
 /** Makes a file's text, a piece at a time. */
-export interface Writer {
-  collection(table: Table, pretty: boolean): Iterable<string>;
+export interface FormatWriter {
+  collection(table: ExportedCollection, pretty: boolean): Iterable<string>;
   /** Absent where a file holds one collection only. */
-  store?(content: Content, pretty: boolean): Iterable<string>;
+  store?(content: ExportedStore, pretty: boolean): Iterable<string>;
 }
 
 const BATCH_SIZE = 16;

@@ -1,13 +1,13 @@
 import { csvWriter } from './csv';
 import { ejsonWriter } from './ejson';
 import { jsonLinesWriter, jsonWriter } from './json';
-import type { Writer } from './format-writer';
+import type { FormatWriter } from './format-writer';
 import { xmlWriter } from './xml';
 import { yamlWriter } from './yaml';
 
 export type ExportFormat = 'json' | 'jsonl' | 'csv' | 'yaml' | 'xml' | 'ejson';
 
-export const WRITERS: Readonly<Record<ExportFormat, Writer>> = {
+export const WRITERS: Readonly<Record<ExportFormat, FormatWriter>> = {
   json: jsonWriter,
   jsonl: jsonLinesWriter,
   csv: csvWriter,

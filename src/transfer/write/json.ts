@@ -1,9 +1,9 @@
 import stableStringify from 'fast-json-stable-stringify';
 import { markInexact } from '../../addon/large-integers';
 import { toTagged } from '../../addon/tagged-json';
-import { collectionKey, type Entries, type Table, type Writer } from './format-writer';
+import { collectionKey, type KeyValuePairs, type ExportedCollection, type FormatWriter } from './format-writer';
 
-export const jsonWriter: Writer = {
+export const jsonWriter: FormatWriter = {
   *collection(table, pretty) {
     yield* array(table, pretty, '');
     yield '\n';
@@ -17,14 +17,14 @@ export const jsonWriter: Writer = {
   },
 };
 
-export const jsonLinesWriter: Writer = {
+export const jsonLinesWriter: FormatWriter = {
   *collection({ documents }) {
     for (const document of documents) yield `${jsonText(document, false)}\n`;
   },
 };
 
 /** The text of `$kv.json`. */
-export function* kvFile(kv: Entries, pretty: boolean): Generator<string> {
+export function* kvFile(kv: KeyValuePairs, pretty: boolean): Generator<string> {
   yield* keyValues(kv, pretty, '');
   yield '\n';
 }
@@ -35,11 +35,11 @@ export function jsonText(value: unknown, pretty: boolean, indent = ''): string {
   return markInexact(pretty ? JSON.stringify(JSON.parse(compact), null, 2).replaceAll('\n', `\n${indent}`) : compact);
 }
 
-function array({ documents }: Table, pretty: boolean, indent: string): Iterable<string> {
+function array({ documents }: ExportedCollection, pretty: boolean, indent: string): Iterable<string> {
   return enclose('[]', documents, (document) => [jsonText(document, pretty, `${indent}  `)], pretty, indent);
 }
 
-function keyValues(kv: Entries, pretty: boolean, indent: string): Iterable<string> {
+function keyValues(kv: KeyValuePairs, pretty: boolean, indent: string): Iterable<string> {
   return enclose(
     '{}',
     kv,

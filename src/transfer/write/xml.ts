@@ -1,7 +1,7 @@
 import { XML_DECLARATION, xmlDocument, xmlField, xmlNameAttribute } from '../../addon/xml';
-import type { Table, Writer } from './format-writer';
+import type { ExportedCollection, FormatWriter } from './format-writer';
 
-export const xmlWriter: Writer = {
+export const xmlWriter: FormatWriter = {
   *collection(table, pretty) {
     yield XML_DECLARATION;
     yield* collection(table, pretty, '');
@@ -20,7 +20,7 @@ export const xmlWriter: Writer = {
   },
 };
 
-function* collection({ name, documents }: Table, pretty: boolean, indent: string): Generator<string> {
+function* collection({ name, documents }: ExportedCollection, pretty: boolean, indent: string): Generator<string> {
   const inner = pretty ? `${indent}  ` : undefined;
   yield `${indent}<collection${xmlNameAttribute(name)}>\n`;
   for (const document of documents) yield `${inner ?? ''}${xmlDocument(document, inner)}\n`;

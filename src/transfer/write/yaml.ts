@@ -1,7 +1,7 @@
 import type * as Yaml from 'yaml';
 import { loadPeers } from '../../addon/peer';
 import { toTagged } from '../../addon/tagged-json';
-import { batches, collectionKey, type Table, type Writer } from './format-writer';
+import { batches, collectionKey, type ExportedCollection, type FormatWriter } from './format-writer';
 
 // A key beyond this length needs the "?" form.
 const MAX_IMPLICIT_KEY = 1000;
@@ -16,7 +16,7 @@ const STYLE = {
   lineWidth: 0,
 } as const;
 
-export const yamlWriter: Writer = {
+export const yamlWriter: FormatWriter = {
   collection: (table) => sequence(table, loadStringify(), '', '[]\n'),
   *store({ tables, kv }) {
     const stringify = loadStringify();
@@ -51,7 +51,7 @@ function keyOf(key: string, indent: string): string {
 }
 
 function* sequence(
-  table: Table,
+  table: ExportedCollection,
   stringify: (tree: unknown) => string,
   start: string,
   empty: string,
