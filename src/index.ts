@@ -1,3 +1,4 @@
+// The package's main entry point: everything that `daybookdb` exports.
 export { DaybookError, type ErrorCode, type ErrorDetails } from './errors';
 export { newId } from './store/collection/ids';
 export { compact, rekey, restore } from './store/maintenance/maintenance';

@@ -1,3 +1,4 @@
+// What the adapters share: a collection of values under keys, which may expire.
 import { checkAddonOptions, STORE } from '../addon/options';
 import { checkArgument, is, rule } from '../document/arguments';
 import { DaybookError, type Collection, type Store } from '../index';

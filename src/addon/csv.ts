@@ -2,7 +2,7 @@ import { stringify } from 'csv-stringify/sync';
 import { isRecord } from '../document/value';
 import { toTagged } from './tagged-json';
 
-// Text that already starts with the guard gets another, so that taking one off always gives the text back.
+// Text that already starts with an apostrophe gets a second one, so that removing one always gives the text back.
 const FORMULA = /^'*[=+\-@\t\r\uFF1D\uFF0B\uFF0D\uFF20]/;
 // A spreadsheet may split at these too, and what follows would then start a cell of its own.
 const OTHER_SEPARATORS = /[;\t\r\n]/;

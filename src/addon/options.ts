@@ -1,3 +1,4 @@
+// Option checks that the add-ons share.
 import { checkArgument, checkOptions, quietRule, rule, type Rule } from '../document/arguments';
 import { isRecord } from '../document/value';
 import type { Store } from '../index';

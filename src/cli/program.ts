@@ -1,3 +1,4 @@
+// The `daybookdb` command. Each subcommand is a file in `commands/`.
 import { Command } from 'commander';
 import { addBackup } from './commands/backup';
 import { addCollections } from './commands/collections';

@@ -1,3 +1,4 @@
+// Where a user's value enters the store: it is checked, and copied into stored form.
 import { types } from 'node:util';
 import { DaybookError, quote, type ErrorCode } from '../errors';
 import { MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from './limits';
@@ -124,7 +125,7 @@ class Admission {
     if (this.#bytes > MAX_DOCUMENT_BYTES) throw this.#cycle() ?? tooLarge(this.#keys);
   }
 
-  // A cycle always runs into a limit, so sound values need not pay for a search at every level.
+  // A cycle always hits the limit on depth or size, so it is looked for only then.
   #cycle(): DaybookError | undefined {
     const repeat = this.#parents.findIndex((parent, depth) => this.#parents.indexOf(parent) < depth);
     if (repeat < 0) return undefined;

@@ -1,3 +1,4 @@
+// Checks of the arguments and options of public calls.
 import { types } from 'node:util';
 import { DaybookError, quote, type ErrorCode } from '../errors';
 import { MAX_NAME_LENGTH } from './limits';

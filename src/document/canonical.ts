@@ -1,3 +1,4 @@
+// Forms of a value that are the same for equal values, for hashing and digests.
 import stableStringify from 'fast-json-stable-stringify';
 import { encode } from './encode';
 import { isFields, setField, type Fields, type Value } from './value';

@@ -1,3 +1,4 @@
+// Stored values as JSON text, and back.
 import { asBuffer, isDate, isFields, type Fields, type Value } from './value';
 
 // What JSON lacks is written as an object with one of these keys and no other. A user's object of that very shape

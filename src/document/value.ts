@@ -1,3 +1,4 @@
+// The values that a store can hold, and how to tell them apart.
 import { types } from 'node:util';
 
 /** A document's identity. `1` and `'1'` are different ids. */

@@ -1,3 +1,4 @@
+// Runs a query on a table: follows the planner's choice, tests each candidate, then sorts and cuts.
 import { equal } from '../document/compare';
 import type { Doc } from '../document/value';
 import type { CompiledFilter } from './filter/filter';

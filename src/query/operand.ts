@@ -1,3 +1,4 @@
+// What filters and changes share: telling operators from data, and their errors.
 import { admit } from '../document/admit';
 import { formatPath, parsePath } from '../document/path';
 import { isBytes, isPlainObject, type Value } from '../document/value';

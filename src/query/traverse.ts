@@ -1,3 +1,4 @@
+// Follows a dotted path through objects and arrays.
 import { arrayIndex } from '../document/path';
 import { getField, isFields, type Fields, type Value } from '../document/value';
 

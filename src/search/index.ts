@@ -1,3 +1,4 @@
+// The `daybookdb/search` entry point: ranked full-text search over a collection.
 import { checkAddonOptions } from '../addon/options';
 import { checkArgument, rule } from '../document/arguments';
 import { isRecord } from '../document/value';

@@ -21,10 +21,10 @@ const OPTIONS: Record<string, Rule> = {
   ),
 };
 
-/** Keeps a ranking in step with a collection, which has the last word on what exists. */
+/** Keeps a ranking in step with a collection, which decides what exists. */
 export class LiveIndex {
   readonly #collection: Collection;
-  /** `select` resolves the paths as the store does, and goes round `hydrate`. */
+  /** `select` resolves the paths as the store does, and skips `hydrate`. */
   readonly #select: Record<string, string>;
   readonly #unwatch: () => void;
   #ranking: Ranking | undefined;
@@ -38,7 +38,7 @@ export class LiveIndex {
     this.#unwatch = collection.watch(({ id }) => this.#refresh(id));
   }
 
-  /** Reads nothing before its first pause, by when a transaction around the caller has committed or rolled back. */
+  /** Pauses before it reads anything, so that a transaction around the call has ended by then. */
   async fill(): Promise<void> {
     await setImmediate();
     let pauseAt = performance.now() + SLICE_MS;

@@ -46,7 +46,7 @@ export function createApp(
 
   const rest = restRoutes(context);
   app.route(settings.apiPrefix, rest);
-  // For the jobs, which call it directly. Set before mounting, it would have Hono wrap every route.
+  // The jobs call these routes directly, and need the error handler. It is set last, or Hono would wrap every route.
   rest.onError(onError);
   app.route(settings.asyncPrefix, jobRoutes(context, rest));
   app.route('/graphql', graphqlRoutes(context));

@@ -1,3 +1,4 @@
+// What every group of routes is given.
 import type { ChangeEvent, Store } from '../index';
 
 /** What the routes need of the options, with the defaults filled in. */

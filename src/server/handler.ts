@@ -30,7 +30,7 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
       checkWritable(settings);
       try {
         return db.transaction((): unknown => {
-          // By number, because taking the lock may first bring in the commits of other processes.
+          // Keyed by commit number, because taking the lock may first bring in the commits of other processes.
           writing = { seq: db.seq + 1, method };
           return action();
         }) as T;

@@ -1,3 +1,4 @@
+// The `daybookdb/server` entry point: a store over HTTP.
 /* eslint-disable @typescript-eslint/no-require-imports -- the optional peers, and what needs them, load only when used */
 import { loadPeers } from '../addon/peer';
 import type { Store } from '../index';

@@ -11,7 +11,7 @@ import type { OriginCheck } from './security/origins';
 import type { Session } from './security/tokens';
 
 const MAX_UNREAD_BYTES = 4 * 1024 * 1024;
-/** Clients have nothing to say. */
+/** Clients are not expected to send anything. */
 const MAX_INCOMING_BYTES = 1024;
 const POLICY_VIOLATION = 1008;
 const PROTOCOL = 'daybookdb';

@@ -7,7 +7,7 @@ const PARSES_BODY = Number.parseInt(process.versions.node) >= 26;
 
 /**
  * Node sends every request with an `Upgrade` header to the `upgrade` listeners, also an ordinary one that only offers
- * h2c. This gives one that is not ours what it would have got had we not been listening.
+ * h2c. A request that is not for `/ws` is passed on as if this listener were not there.
  */
 export function passOn(request: IncomingMessage, stream: Duplex, head: Buffer): void {
   const socket: Socket & { server?: Server } = request.socket;

@@ -1,3 +1,4 @@
+// The one interface between a store and the place where its commits are kept.
 import type { Folder } from './folder';
 import type { Commit } from './format/operation';
 import type { CompactResult, Recovery } from './results';

@@ -1,3 +1,4 @@
+// The errors for damaged files and failed system calls.
 import { dirname } from 'node:path';
 import { codeOf, DaybookError, messageOf, quote } from '../errors';
 import type { Task } from './platform/task';

@@ -144,11 +144,11 @@ export class Folder {
     }
   }
 
-  /** Makes a file at `path` with the mode and owner that the user gave its forerunner, if there is one. */
-  create(path: string, forerunner = this.#accessModel): File {
+  /** Makes a file at `path`, with the mode and owner of the file `like` if there is one. */
+  create(path: string, like = this.#accessModel): File {
     const file = this.fs.open(path, 'create');
     try {
-      const model = forerunner === undefined ? undefined : this.fs.stat(forerunner);
+      const model = like === undefined ? undefined : this.fs.stat(like);
       const owner = model ?? this.fs.stat(this.path);
       if (owner) this.fs.setAccess(path, { mode: model?.mode ?? 0o600, uid: owner.uid, gid: owner.gid });
       return file;
@@ -176,7 +176,7 @@ export class Folder {
     if (!create) throw this.#notAStore('holds no store', 'Check the path.');
   }
 
-  /** Empty or zeroed files are ours until shown otherwise: loading reports them as damage. */
+  /** Refuses another program's files. Empty or zeroed files count as ours, and loading reports them as damage. */
   #refuseForeign(files: DataFile[]): void {
     let foreign: string | undefined;
     for (const { path } of files) {

@@ -24,7 +24,7 @@ export class Closer {
 
   close(): Promise<void> {
     this.#engine.refuseInTransaction('close()');
-    // A callback that awaited the close which awaits it would wait for ever.
+    // An onClose callback may itself await close(). Giving it the running close would be a deadlock.
     if (this.#closing) return this.#inCallback.getStore() ? Promise.resolve() : this.#closing;
     let ended!: () => void;
     this.#closing = new Promise((resolve) => (ended = resolve));

@@ -1,3 +1,4 @@
+// Errors that name a collection and a document.
 import type { Id } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import type { TableName } from '../storage/format/operation';

@@ -33,7 +33,7 @@ export function checkMigrations(migrations: readonly Migration[]): void {
 /** @internal */
 export function migrate(engine: Engine, store: Store, migrations: readonly Migration[]): void {
   for (const migration of migrations) {
-    // Looking first spares a shared store the lock; only the second look, under it, is final.
+    // The first check saves a shared store from taking the lock. The second, under the lock, decides.
     if (engine.state.migrations.has(migration.name)) continue;
     engine.write(() => {
       if (engine.state.migrations.has(migration.name)) return;

@@ -1,3 +1,4 @@
+// The object that `open` returns.
 /// <reference lib="esnext.disposable" preserve="true" />
 import { resolve } from 'node:path';
 import {

@@ -1,3 +1,4 @@
+// The `daybookdb/transfer` entry point: import and export.
 export { exportData, type ExportFormat, type ExportOptions, type ExportResult } from './export';
 export { importData } from './import';
 export type { ImportFormat, ImportOptions, ImportResult } from './import-options';

@@ -11,7 +11,7 @@ const FORBIDDEN = [
   ['index.ts', "export { a } from './transfer';"],
   ['index.ts', "import './addon/a';"],
   ['addon/a.ts', "import '../server';"],
-  ['transfer/a.ts', "import '../errors';"],
+  ['transfer/a.ts', "import '../storage/errors';"],
   ['adapters/a.ts', "void import('../store/a');"],
   ['server/a.ts', "require('../transfer');"],
   ['search/a.ts', "type A = import('../query/a').A;"],
@@ -22,7 +22,7 @@ const ALLOWED = [
   ['storage/lock/a.ts', "import '../folder'; import '../../errors'; import '../../document/a'; import 'node:fs';"],
   ['store/a.ts', "import '../query/a'; import '../storage/a';"],
   ['index.ts', "export * from './store/a';"],
-  ['server/a.ts', "import '../index'; import '../addon/a';"],
+  ['server/a.ts', "import '../index'; import '../addon/a'; import '../document/a';"],
   ['cli/commands/a.ts', "import '../../index'; import '../../transfer'; import '../output';"],
 ];
 

@@ -32,7 +32,7 @@ const NEEDED = {
   'journal sync: #syncFile': ['recovery', 0],
   'journal syncInBackground: syncInBackground': ['recovery', 0],
   'rekey #copy: fileSynced': ['rekey', 0],
-  'rekey #scraps: sync': ['rekey', 0],
+  'rekey #rewriteCutBytes: sync': ['rekey', 0],
   'syncer #syncNext: syncInBackground': ['recovery', 0],
   'syncer syncIfOverdue: sync': ['work', 0],
   'takeover takeOver: syncFolder': ['work', 0, 0],

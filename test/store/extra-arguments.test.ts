@@ -42,3 +42,14 @@ test('a generator, whose body would not run, is refused as a callback', () => {
 test("a move to another store's collection is refused", () => {
   expect(refused(db, () => users.move('ann', openMemory().collection('old'))).code).toBe('INVALID_ARGUMENT');
 });
+
+test('a guarded method keeps its name and length', () => {
+  const db = openMemory();
+  const methods = [db.transaction, db.kv.set, db.collection('notes').update, db.collection('notes').find];
+  expect(methods.map(({ name, length }) => `${name} ${length}`)).toEqual([
+    'transaction 1',
+    'set 3',
+    'update 3',
+    'find 2',
+  ]);
+});

@@ -1,3 +1,4 @@
+// The `index` subcommand, which creates, lists and drops a collection's indexes.
 import { Argument, type Command } from 'commander';
 import { DaybookError } from '../../index';
 import { parseSecondsAsMs } from '../input';

@@ -1,3 +1,4 @@
+// Turns a user's change, operators or fields to merge, into a function from one version to the next.
 import { admitFields } from '../../document/admit';
 import { parsePath } from '../../document/path';
 import { getField, isFields, type Fields } from '../../document/value';

@@ -13,7 +13,7 @@ export type Rewrite = (current: Value | undefined) => Value | undefined;
 /** The next version of a document. It copies only the objects and arrays on the way to what it changes. */
 export class Draft {
   root: Fields;
-  /** What it has copied, and so may change in place. A single step has no use for that. */
+  /** The containers that it has copied, and so may change in place. A change of a single step needs no such list. */
   readonly #copies: Set<Value> | undefined;
 
   constructor(document: Fields, isSingleStep = false) {

@@ -1,3 +1,4 @@
+// Turns a user's filter, an object or a predicate, into a test that a query can run.
 import { refuseAsync, refusePromise } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import type { ParsedCondition } from './parsed-condition';

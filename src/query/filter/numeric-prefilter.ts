@@ -2,7 +2,7 @@ import { conjuncts, type ParsedCondition } from './parsed-condition';
 
 /**
  * A test that a scan makes without a call: no document matches whose top-level field `key` is a number outside the
- * bounds. It only turns documents away; the matcher judges all the rest.
+ * bounds. It only rules documents out; the matcher tests all the rest.
  */
 export interface NumericPrefilter {
   key: string;
@@ -10,7 +10,7 @@ export interface NumericPrefilter {
   high: number;
 }
 
-/** Screens by the first top-level field that the filter compares with a number. */
+/** Uses the first top-level field that the filter compares with a number. */
 export function numericPrefilterOf(condition: ParsedCondition): NumericPrefilter | undefined {
   let prefilter: NumericPrefilter | undefined;
   for (const part of conjuncts(condition)) {

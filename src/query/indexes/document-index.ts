@@ -1,10 +1,11 @@
+// An index: a hash map from keys to slots, and a B-tree over it where order is needed.
 import BTree from 'sorted-btree';
 import { hashKey, type HashKey } from '../../document/canonical';
 import { parsePath } from '../../document/path';
 import { getField, isFields, type Doc, type Value } from '../../document/value';
 import { valuesAt } from '../traverse';
 import { withoutSlot, withSlot, type Bucket } from './bucket';
-import { comparePacked, pack, standsBare, type IndexKey, type KeyRange, type Packed } from './key-range';
+import { comparePacked, pack, needsNoArray, type IndexKey, type KeyRange, type Packed } from './key-range';
 
 export type IndexSpec = { paths: string[]; unique: boolean; expireAfterMs?: number };
 
@@ -18,7 +19,7 @@ export interface Filing {
   meetsArray: boolean;
 }
 
-/** Finds the slots of documents by their values at some paths. It only narrows a search: the filter has the last word. */
+/** Finds the slots of documents by their values at some paths. It only narrows a search: the filter decides what matches. */
 export class DocumentIndex {
   readonly spec: IndexSpec;
   readonly name: string;
@@ -48,7 +49,7 @@ export class DocumentIndex {
     if (after) this.#add(slot, after);
   }
 
-  /** A quick yes for most updates, since versions of a document share what did not change. A no proves nothing. */
+  /** A quick test by identity, since versions share what did not change. It may be false for keys that are equal. */
   sameKeys(before: Doc, after: Doc): boolean {
     return this.paths.every((keys) => sharesPath(before, after, keys));
   }
@@ -113,7 +114,7 @@ export class DocumentIndex {
   #buildOrder(): BTree<Packed, Bucket> {
     const order = new BTree<Packed, Bucket>(undefined, comparePacked);
     // A number, or a string that is not encoded, is its own hash. Any other key must be read from a document.
-    const isKey = (hash: HashKey): hash is number | string => standsBare(hash) && !String(hash).startsWith('\0');
+    const isKey = (hash: HashKey): hash is number | string => needsNoArray(hash) && !String(hash).startsWith('\0');
     let othersLeft = 0;
     this.#buckets.forEach((bucket, hash) => (isKey(hash) ? order.set(hash, bucket) : othersLeft++));
     for (let slot = 0; othersLeft > 0 && slot < this.#rows.length; slot++) {

@@ -24,15 +24,15 @@ export interface KeyRange {
   high: KeyBound;
 }
 
-/** In the tree, a key that is one number or string stands bare, which spares an array and a cache miss for each. */
+/** In the tree, a key of one number or string is kept without its array, which saves memory and a cache miss for each. */
 export type Packed = number | string | KeyBound;
 
 export function pack(key: IndexKey): Packed {
-  return key.length === 1 && standsBare(key[0]) ? key[0] : key;
+  return key.length === 1 && needsNoArray(key[0]) ? key[0] : key;
 }
 
 /** Not `NaN`: the tree tells by `===` whether a key is still in its place. */
-export function standsBare(value: Value): value is number | string {
+export function needsNoArray(value: Value): value is number | string {
   return typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
 }
 

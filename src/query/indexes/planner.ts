@@ -1,3 +1,4 @@
+// Chooses how a query finds its candidates: an index lookup, a walk in index order, or a scan.
 import { hashKey } from '../../document/canonical';
 import type { Value } from '../../document/value';
 import type { ParsedCondition } from '../filter/parsed-condition';
@@ -6,7 +7,7 @@ import type { Table } from '../table';
 import { sizeOf, type Bucket } from './bucket';
 import { constraintAt, constraintsOf, samePath, type Constraint } from './constraints';
 import { combine, type DocumentIndex } from './document-index';
-import { keyRange, standsBare, type KeyRange } from './key-range';
+import { keyRange, needsNoArray, type KeyRange } from './key-range';
 
 /** Where to look for a query's documents. Every plan covers all that match; they differ only in how much else. */
 export type QueryPlan = Lookup | Walk;
@@ -58,7 +59,7 @@ export function plan(
 
 /** The commonest query needs no weighing: one field equal to a string or number, which at most one document has. */
 function lookupSingle(table: Table, condition: ParsedCondition): Lookup | undefined {
-  if (condition.op !== 'field' || condition.test.op !== '$eq' || !standsBare(condition.test.value)) return undefined;
+  if (condition.op !== 'field' || condition.test.op !== '$eq' || !needsNoArray(condition.test.value)) return undefined;
   if (samePath(condition.keys, ID)) return lookupIds(table, [condition.test.value]);
   for (const index of table.indexes) {
     if (index.paths.length > 1 || !samePath(index.paths[0], condition.keys)) continue;

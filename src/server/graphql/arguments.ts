@@ -77,7 +77,7 @@ export class Arguments {
     try {
       size = JSON.stringify(value ?? null).length;
     } catch {
-      // What came from JSON can only fail to go back by overflowing the stack.
+      // The value was parsed from JSON, so only a stack overflow can keep it from being written as JSON.
       throw new GraphQLError(`The variable $${name} is nested too deeply.`, { nodes: node });
     }
     this.#chars.spend(size);

@@ -42,7 +42,7 @@ function answerWithoutCollection({ db, settings }: ServerContext, name: string):
   return [];
 }
 
-/** Lets the store use its indexes. The last word is the projector's, so that equality is the same at every level. */
+/** Lets the store use its indexes. The projector filters again, so that equality is the same at every level. */
 function narrowingFilter(args: PlainFields, idField: string): PlainFields {
   return Object.fromEntries(
     Object.entries(args)

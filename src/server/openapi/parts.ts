@@ -1,3 +1,4 @@
+// Small builders for pieces of the OpenAPI document.
 /** A piece of an OpenAPI document. */
 export type ApiPart = Record<string, unknown>;
 

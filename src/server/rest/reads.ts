@@ -68,7 +68,7 @@ export class Reads {
     const { offset, limit } = query.slice;
     const link = linksAround(url, query.slice, total);
     const header = linkHeader(link);
-    // A table has no place for the wrapper.
+    // CSV cannot hold the object that wraps a list.
     const wraps = this.#settings.resultObject && !negotiate(c).endsWith('/csv');
     const body = wraps ? { results, link, offset, limit, count: total } : results;
     return this.#send(c, list, body, { 'X-Total-Count': String(total), ...(header !== '' && { Link: header }) });

@@ -2,7 +2,7 @@ const MAX_FAILURES = 10;
 const WINDOW_MS = 60_000;
 const MAX_CLIENTS = 10_000;
 
-/** Counts failed sign-ins by address. A success does not clear them: one account must not buy guesses at another. */
+/** Counts failed sign-ins by address. A success does not clear them: signing in to one account must not allow more guesses at another. */
 export class Attempts {
   readonly #clients = new Map<string, { failures: number; until: number }>();
 

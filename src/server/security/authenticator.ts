@@ -1,3 +1,4 @@
+// Checks the credentials of requests. The rest of this folder feeds it, or guards other ways in.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { AuthOptions } from '../types';
 import { Attempts } from './attempts';

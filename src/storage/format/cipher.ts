@@ -7,7 +7,7 @@ const TAG_BYTES = 16;
 const ENVELOPE = /"nonce":"([\w+/]{16})","data":"([\w+/]*)/;
 
 export interface Cipher extends Codec {
-  /** What can be made of an envelope that is torn or damaged. Nothing vouches for it, so it is only for side files. */
+  /** Decrypts what it can of a torn or damaged envelope. The result is not authenticated: use it only for side files. */
   salvage(scrap: Buffer): Buffer | undefined;
 }
 

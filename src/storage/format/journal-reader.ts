@@ -66,7 +66,7 @@ export class JournalReader {
     for (let part = 0, line = records.nextLine(); line; part++, line = records.nextLine()) {
       const record = records.lines.terminated ? this.parse(line) : undefined;
       if (!record) return void this.#checkTail(line);
-      if (record.seq !== this.seq + 1) throw records.corrupt(`holds commit ${record.seq} where ${this.seq + 1} is due`);
+      if (record.seq !== this.seq + 1) throw records.corrupt(`holds commit ${record.seq} instead of ${this.seq + 1}`);
       first ??= record;
       if ((record.part ?? 0) !== part || record.attempt !== first.attempt) {
         throw records.corrupt(`holds a part of commit ${record.seq} out of order`);

@@ -1,3 +1,4 @@
+// The checksummed line that every file of a store is made of.
 import { crc32 } from 'node:zlib';
 
 // A record is one line: `{"crc":"`, eight hex digits, `",` and then its members up to the closing brace. The CRC-32
@@ -7,7 +8,7 @@ const PREFIX = Buffer.from(`${RECORD_START}00000000",`);
 const HEX = Buffer.from('0123456789abcdef');
 const NEWLINE = 10;
 
-// Nearly every record is assembled here, which spares an allocation for each commit.
+// Nearly every record is assembled in this buffer, which saves an allocation for each commit.
 const scratch = Buffer.allocUnsafeSlow(256 * 1024);
 
 /** Turns the members of a record (JSON text without the opening brace) into a line, and back. */

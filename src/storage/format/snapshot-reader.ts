@@ -27,7 +27,7 @@ export function* readSnapshot(records: RecordReader, state: Pick<MemoryState, 'a
       if (records.nextLine()) throw records.corrupt('comes after the end of the snapshot');
       return;
     }
-    if (record.block !== ++blocks) throw records.corrupt(`is not block ${blocks}, which is due there`);
+    if (record.block !== ++blocks) throw records.corrupt(`should be block ${blocks}, but is not`);
     try {
       for (const operation of record.ops ?? []) state.apply(operation);
       for (const document of record.documents ?? []) state.apply(['put', record.collection as TableName, document]);
@@ -37,5 +37,5 @@ export function* readSnapshot(records: RecordReader, state: Pick<MemoryState, 'a
     documents += record.documents?.length ?? 0;
     if (pacer.due(line.length)) yield PAUSE;
   }
-  throw records.corrupt('is the last, so the snapshot is cut short');
+  throw records.corrupt('ends the file, but is not the closing line of a snapshot: the rest is missing');
 }

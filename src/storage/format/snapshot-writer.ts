@@ -4,7 +4,7 @@ import { PAUSE, Pacer, type Task } from '../platform/task';
 import type { CapturedState } from './operation';
 import { LINE_TARGET, type RecordWriter } from './record-writer';
 
-/** Writes an image as numbered blocks and a trailer, in short slices. */
+/** Writes a captured state as numbered blocks and a trailer, in short slices. */
 export function* writeSnapshot(writer: RecordWriter, captured: CapturedState): Task<void> {
   const pacer = new Pacer();
   let blocks = 0;

@@ -12,7 +12,7 @@ import type { Task } from '../platform/task';
 /** Called once the target is locked: if the source is the same folder, its owner may have written until then. */
 type Capture = () => { captured: CapturedState; seq: number };
 
-/** Writes an image as a store of its own. The target must be absent or empty, and appears whole or not at all. */
+/** Writes a captured state as a store of its own. The target must be absent or empty, and appears whole or not at all. */
 export function writeBackup(target: Folder, captured: CapturedState, seq: number): Task<void> {
   return withIoErrors(
     'write a store to',
@@ -24,7 +24,7 @@ export function writeBackup(target: Folder, captured: CapturedState, seq: number
   );
 }
 
-/** Makes an image the content of a folder, in one step. Returns where the store that was there has been set aside. */
+/** Makes a captured state the content of a folder, in one step. Returns where the store that was there has been set aside. */
 export function writeOver(target: Folder, capture: Capture, lockTimeoutMs: number): Task<string | undefined> {
   return withIoErrors('restore to', target.path, replace(target, fillWith(capture), lockTimeoutMs));
 }

@@ -1,3 +1,4 @@
+// Puts a whole set of files in place at once, for backup, restore, rekey and repair.
 import { randomBytes } from 'node:crypto';
 import { basename, dirname, join } from 'node:path';
 import { DaybookError } from '../../errors';
@@ -92,7 +93,7 @@ export function finishInstall(folder: Folder, lock: Lock): void {
   const { incoming } = folder.list();
   if (!incoming) return;
   const replaced = folder.replacedPath(incoming.first);
-  // What an earlier attempt set aside must have its new name on the disk before it loses the old one there.
+  // An earlier attempt may have moved files aside. Sync their new folder first, or a power cut could lose both names.
   if (incoming.keepOld && fs.stat(replaced)) syncFolder(fs, replaced);
   // The deciding rename must be on the disk before anything goes.
   syncFolder(fs, path);

@@ -36,7 +36,7 @@ function* steps(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> 
       const message = `${quotePath(file)} holds what a restore set aside, which would stay as it is. Move or delete it first.`;
       throw new DaybookError('INVALID_ARGUMENT', message, { file });
     }
-    // A missing or foreign file must be reported now: rewriting would give it the look of belonging.
+    // Read the whole store first. After the rewrite, a missing or foreign file could no longer be noticed.
     const chain = yield* JournalChain.open(folder, currentStart(listing), NOWHERE, 'read');
     try {
       while (yield* chain.next());
@@ -76,7 +76,7 @@ class Rekeying {
     }
     for (const { path, generation } of cuts) {
       withFile(this.#from.fs.open(path, 'read'), (file) =>
-        this.#scraps(file, 0, generation, /-(\w+)\.bin$/.exec(basename(path))?.[1]),
+        this.#rewriteCutBytes(file, 0, generation, /-(\w+)\.bin$/.exec(basename(path))?.[1]),
       );
     }
   }
@@ -99,7 +99,7 @@ class Rekeying {
       while (journal.seq !== lastSeq && (yield* journal.next()));
       const { offset } = journal.end;
       const bytes = yield* this.#copy(records, offset, bytesBefore);
-      if (records.file.size() > offset) this.#scraps(records.file, offset, file.generation);
+      if (records.file.size() > offset) this.#rewriteCutBytes(records.file, offset, file.generation);
       return bytes;
     } finally {
       records.file.close();
@@ -130,7 +130,7 @@ class Rekeying {
   }
 
   /** Cut bytes need not be whole records, so under a key they are sealed in pieces: `{"cut":"<base64>"}`. */
-  #scraps(source: File, start: number, generation: number, name?: string): void {
+  #rewriteCutBytes(source: File, start: number, generation: number, name?: string): void {
     const cipherOf = (folder: Folder, of: number): Cipher | undefined =>
       folder.keyring.cipherFor({ store: this.#store, daybookdb: 'journal', generation: of });
     const opener = cipherOf(this.#from, generation);
@@ -150,7 +150,7 @@ class Rekeying {
   }
 }
 
-/** The readable content of cut bytes from an encrypted journal. Ciphertext that has lost its nonce is beyond any key. */
+/** The readable content of cut bytes from an encrypted journal. Ciphertext that has lost its nonce cannot be decrypted. */
 function* decrypted(file: File, start: number, cipher: Cipher): Generator<Buffer> {
   const lines = new LineReader(file);
   lines.seek({ offset: start, line: 0 });

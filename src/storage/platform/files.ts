@@ -1,3 +1,4 @@
+// Helpers on top of the `FileSystem` interface.
 import { dirname } from 'node:path';
 import { codeOf } from '../../errors';
 import type { File, FileSystem } from './file-system';

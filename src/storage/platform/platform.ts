@@ -1,3 +1,4 @@
+// The interface through which storage reaches the operating system.
 import type { FileSystem } from './file-system';
 
 /** Everything outside the process that storage touches. Tests inject their own. */

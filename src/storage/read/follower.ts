@@ -20,7 +20,7 @@ export class Follower {
   readonly #mode: 'read' | 'write';
   #watched!: { journal: JournalReader; inode: number | undefined; successor: DataFile; longTail?: string };
   #failure: DaybookError | undefined;
-  #isAdrift = false;
+  #mustReload = false;
 
   constructor(folder: Folder, replica: Replica, chain: JournalChain, mode: 'read' | 'write') {
     this.#folder = folder;
@@ -35,7 +35,7 @@ export class Follower {
     if (this.#failure) throw this.#failure;
     try {
       for (;;) {
-        const hasTail = this.#isAdrift ? undefined : this.#follow();
+        const hasTail = this.#mustReload ? undefined : this.#follow();
         if (hasTail !== undefined) return hasTail;
         this.#reload();
       }
@@ -47,7 +47,7 @@ export class Follower {
     }
   }
 
-  /** For the lock's holder, who cuts what is unfinished, and so must not judge a tail by the file's size and date. */
+  /** For the lock's holder. It cuts unfinished writes off, so it always reads the tail, even one that looks unchanged. */
   catchUpToWrite(): boolean {
     this.#watched.longTail = undefined;
     return this.catchUp();
@@ -60,7 +60,8 @@ export class Follower {
       for (;;) {
         if (this.#watched.journal !== this.chain.journal) this.#watch();
         const { journal, inode, successor } = this.#watched;
-        // In this order, and with files deleted oldest first, no successor can come and go unnoticed.
+        // Look for the next journal before this one. Files are deleted oldest first, so a next journal that came and
+        // went always shows as this one being gone.
         const hasSuccessor = fs.stat(successor.path) !== undefined;
         if (!hasSuccessor) {
           const stats = fs.stat(journal.records.path);
@@ -68,7 +69,7 @@ export class Follower {
         }
         if (!this.chain.extend(successor)) return undefined;
         journal.forgetReadAhead();
-        // The next journal is not read before a look for its own successor, which may disown its last commit.
+        // Read only up to the next journal. A still later one may show that its last commit does not count.
         while (!this.chain.moveOn()) this.#applyNext();
       }
     } catch (error) {
@@ -99,13 +100,13 @@ export class Follower {
   }
 
   #reload(): void {
-    // Until a load succeeds, the old chain must not pass for current: it may have read a commit that was not applied.
-    this.#isAdrift = true;
+    // If the load fails, the old chain must not be used again: it may have read a commit that was not applied.
+    this.#mustReload = true;
     const { state, chain, seq } = runSync(replay(this.#folder, () => this.#replica.blank(), this.#mode));
     this.chain.close();
     this.chain = chain;
     this.#replica.replace(state, seq);
-    this.#isAdrift = false;
+    this.#mustReload = false;
     this.#watch();
   }
 

@@ -17,7 +17,7 @@ export interface StartingPoint {
 const OPERATIONS_PER_SLICE = 4096;
 
 /**
- * Reads the commits after a base, from one journal to the next, and changes no file. Every compaction that fails adds
+ * Reads the commits after a starting point, from one journal to the next, and changes no file. Every compaction that fails adds
  * a journal, so there may be more than a process can hold open: each is opened one step ahead of its turn.
  */
 export class JournalChain {
@@ -36,7 +36,7 @@ export class JournalChain {
     this.journal = new JournalReader(this.#openNext());
   }
 
-  /** Loads the base into `content`. With the mode `write`, the newest journal is opened for writing. */
+  /** Loads the starting point into `state`. With the mode `write`, the newest journal is opened for writing. */
   static *open(
     folder: Folder,
     start: StartingPoint,
@@ -92,7 +92,7 @@ export class JournalChain {
     return true;
   }
 
-  /** Applies the commit read last. One that does not fit the content is `CORRUPT`. */
+  /** Applies the commit read last. One that does not fit the state is `CORRUPT`. */
   *apply(commit: Commit, state: Pick<MemoryState, 'apply'>): Task<void> {
     let count = 0;
     for (const operation of commit.operations) {

@@ -1,3 +1,4 @@
+// Loads a store: its snapshot, then the commits in the journals after it.
 import { DaybookError } from '../../errors';
 import { startAt, currentStart, type Point } from './starting-points';
 import { JournalChain } from './journal-chain';

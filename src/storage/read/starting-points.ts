@@ -1,3 +1,4 @@
+// Chooses the snapshot from which the present, or a point in the past, can be reached.
 import { DaybookError } from '../../errors';
 import type { StartingPoint } from './journal-chain';
 import { quotePath } from '../errors';
@@ -7,13 +8,13 @@ import type { Header } from '../format/header';
 /** A commit's number, or a time. */
 export type Point = number | Date;
 
-/** The base that opening uses: the newest snapshot. */
+/** The starting point that opening uses: the newest snapshot. */
 export function currentStart({ snapshots, journals }: Listing): StartingPoint {
   const snapshot = snapshots.at(-1);
   return { snapshot, journals: journals.filter((file) => file.generation >= (snapshot?.generation ?? 0)) };
 }
 
-/** Every base from which an unbroken run of journals leads to the present, oldest first, with its first journal's header. */
+/** Every starting point from which an unbroken run of journals leads to the present, oldest first, with its first journal's header. */
 function keptStarts(folder: Folder, listing: Listing): (StartingPoint & { header: Header })[] {
   const current = currentStart(listing);
   if (current.journals.length === 0) return [];
@@ -30,7 +31,7 @@ function keptStarts(folder: Folder, listing: Listing): (StartingPoint & { header
   return starts;
 }
 
-/** The newest base at or before a point; without a point, the oldest. Throws `NOT_FOUND` when the point is no longer kept. */
+/** The newest starting point at or before a point; without a point, the oldest. Throws `NOT_FOUND` when the point is no longer kept. */
 export function startAt(folder: Folder, listing: Listing, point: Point | undefined): StartingPoint {
   const starts = keptStarts(folder, listing);
   if (starts.length === 0) return currentStart(listing);

@@ -1,3 +1,4 @@
+// The checks behind `verify`.
 import { codeOf, DaybookError } from '../../errors';
 import { currentStart } from '../read/starting-points';
 import { JournalChain } from '../read/journal-chain';
@@ -20,7 +21,7 @@ export interface Inspection {
 const STRAY = 'written after the next journal began, and never acknowledged';
 const UNFINISHED = 'of a write that is under way or was cut short; opening moves such bytes to a side file';
 
-/** Loads the store into `content` with the readers that opening uses, and then checks every file which that left out. */
+/** Loads the store into `state` with the readers that opening uses, and then checks every file which that left out. */
 export function* inspect(folder: Folder, listing: Listing, state: MemoryState): Task<Inspection> {
   const result: Inspection = { seq: 0, problems: [], warnings: [] };
   const { problems, warnings } = result;

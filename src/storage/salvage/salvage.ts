@@ -1,3 +1,4 @@
+// The reading half of repair: takes what it can from damaged files, and notes what is missing.
 import type { Folder } from '../folder';
 import type { FileKind } from '../format/header';
 import type { Operation } from '../format/operation';

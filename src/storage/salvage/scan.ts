@@ -1,3 +1,4 @@
+// Finds the sound records in a damaged file, also inside damaged lines.
 import { crc32 } from 'node:zlib';
 import { parse } from '../../document/encode';
 import { LineReader } from '../format/line-reader';

@@ -1,3 +1,4 @@
+// Decides which files in a damaged folder belong to the store, and how to decode each.
 import { codeOf, DaybookError } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder, Listing } from '../folder';
@@ -59,7 +60,7 @@ function* electOwner(folder: Folder, files: Candidate[]): Task<Header | undefine
   });
   let refusal: DaybookError | undefined;
   for (const { header, path } of ranked.sort((a, b) => b.count - a.count || b.bytes - a.bytes)) {
-    // Only a tie is for the key to settle, or a wrong key would make a stranger's one file the store.
+    // The key only breaks ties. Otherwise a wrong key could pick another store's single stray file as the store.
     if (refusal && files.filter((file) => file.header?.store === header.store).length < ranked[0].count) break;
     try {
       yield* folder.keyring.prepare(header, path);
@@ -74,7 +75,7 @@ function* electOwner(folder: Folder, files: Candidate[]): Task<Header | undefine
   return undefined;
 }
 
-/** Without any header there is no salt, so an empty result would pass for a repair of what is in fact unreadable. */
+/** Without a header there is no salt, and nothing can be decrypted. An empty store must not be reported as repaired. */
 export function refuseUnreadable(folder: Folder, sources: SalvageFile[], hasKey: boolean): void {
   if (sources.some(({ header }) => header)) return;
   if (!hasKey && !sources.some((source) => startOf(folder, source).includes('","nonce":"'))) return;

@@ -1,3 +1,4 @@
+// The steps of one compaction. `compactor.ts` decides when to run them.
 import { withIoErrors } from '../errors';
 import type { Folder, Listing } from '../folder';
 import type { Header } from '../format/header';
@@ -59,9 +60,9 @@ function* steps(parts: WriteParts): Task<CompactResult> {
     const newest = folder.list().snapshots.at(-1);
     if (!follows || newest?.generation === generation) return undefined;
     const header: Header = { daybookdb: 'snapshot', format, store, generation, seq, time: Date.now() };
-    return { header, captured: replica.state.capture(), forerunner: newest?.path ?? journal.path };
+    return { header, captured: replica.state.capture(), like: newest?.path ?? journal.path };
   });
-  if (snapshot) yield* putSnapshot(parts, snapshot.header, snapshot.captured, snapshot.forerunner);
+  if (snapshot) yield* putSnapshot(parts, snapshot.header, snapshot.captured, snapshot.like);
   const listing = folder.list();
   // The snapshot's name must be on the disk before anything that it replaces goes.
   yield folderSynced(folder.fs, folder.path);
@@ -69,11 +70,11 @@ function* steps(parts: WriteParts): Task<CompactResult> {
   return { bytesBefore, bytesAfter: folder.measure().total };
 }
 
-function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState, forerunner: string): Task<void> {
+function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState, like: string): Task<void> {
   const { folder, lock } = parts;
   const temp = lock.member.tempPath();
   try {
-    yield* fillSnapshot(folder.create(temp, forerunner), header, folder.keyring, captured);
+    yield* fillSnapshot(folder.create(temp, like), header, folder.keyring, captured);
     holding(parts, () => lock.move(temp, folder.dataFile('snapshot', header.generation).path));
   } finally {
     bestEffort(() => folder.fs.remove(temp));

@@ -67,7 +67,7 @@ export class Compactor {
     if (!this.#policy || this.#stopped) return;
     const bytes = this.#countNewBytes();
     if (!this.#ageTimer) this.#startAgeTimer(this.#policy.intervalMs);
-    // The commit's own bytes do not count towards overdue: the loop has had no chance to deal with them.
+    // This commit's bytes cannot make a compaction overdue, since the event loop has had no chance to start one.
     const limit = this.#thresholdBytes * OVERDUE_FACTOR;
     const overdue = this.#journalBytes >= limit && (!this.#job?.waitsForDisk || this.#bytesThisTurn >= limit);
     this.#journalBytes += bytes;

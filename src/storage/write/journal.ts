@@ -1,3 +1,4 @@
+// Appends commits to the newest journal, syncs it, and starts the next one.
 import { randomBytes } from 'node:crypto';
 import { DaybookError } from '../../errors';
 import type { JournalChain } from '../read/journal-chain';
@@ -15,7 +16,7 @@ import type { File } from '../platform/file-system';
 import { bestEffort, copyBytes, syncFolder, withFile } from '../platform/files';
 import type { Recovery } from '../results';
 
-/** The newest journal, in the hands of the lock's holder. It writes where the chain has read up to. */
+/** Only the lock's holder may use it. It writes at the position up to which the chain has read. */
 export class Journal {
   /** Set once the file is in a state that this process cannot vouch for. From then on it takes no writes. */
   failure: DaybookError | undefined;

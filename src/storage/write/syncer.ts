@@ -26,7 +26,7 @@ export class Syncer {
   schedule(): void {
     if (this.#timer || this.#journal.isSynced) return;
     this.#overdueAtMs = this.#host.monotonicMs() + this.#intervalMs;
-    // A little early, so that on a loop that does turn the timer comes first and no commit has to block.
+    // The timer fires a little early. So while the event loop runs, no commit finds the sync overdue and has to block.
     this.#timer = backgroundTimer(() => {
       this.stop();
       if (!this.#journal.failure) this.flush().catch(this.#report);
@@ -53,7 +53,7 @@ export class Syncer {
 
   async #syncNext(): Promise<void> {
     await this.#running;
-    // The writers that the last sync released get to write again, and join this one.
+    // Callers that awaited the last sync get a moment to write again, so that this sync covers them too.
     await new Promise((resolve) => setImmediate(resolve));
     this.#next = undefined;
     const sync = this.#journal.syncInBackground();

@@ -41,7 +41,7 @@ export class Turns implements Sharing {
   /** Blocks until this handle holds the lock and has every commit. If it throws, the lock is free. */
   begin(): void {
     for (let warnings = this.#take(); warnings.length > 0; warnings = this.#take()) {
-      // A logger may write to the store, and the end of its turn would be the end of this one.
+      // Let go of the lock before warning: a logger that writes to the store would release it when its write ends.
       this.end();
       for (const warning of warnings) this.#warn(warning);
     }

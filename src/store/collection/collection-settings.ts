@@ -85,7 +85,7 @@ export class CollectionSettings {
     );
   }
 
-  /** Takes a copy that is the user's already. */
+  /** The document must be a copy, since the user's function may change it. */
   hydrate(document: Doc): unknown {
     return this.#hydrate ? this.#hydrate(document) : document;
   }

@@ -86,14 +86,15 @@ export class CollectionWriter {
   update(previous: Doc, fields: Fields, runHooks = true): Doc {
     const id = previous._id;
     let next = this.#withId(fields, id);
-    // Saving finds that out for itself, so this is only to keep hooks, stamps and the schema from making a change.
+    // An update that changes nothing must not run hooks, move `updatedAt` or let the schema rewrite the document.
+    // Without those the check is skipped, because `saveChange` writes nothing for an empty difference.
     const isWatched = this.hooks.beforeSave.length > 0 || this.settings.rewrites;
     if ((isWatched || this.get(id) !== previous) && this.#changesNothing(previous, next))
       return this.get(id) ?? previous;
     if (this.settings.timestamps) next = { ...withStampsOf(previous, next), updatedAt: new Date(this.#engine.now) };
     next = this.#prepare(next, previous, runHooks);
     if (this.get(id) !== previous) throw writtenMeanwhile(this.name, id);
-    // A hook or the schema may have taken the change back, and a new `updatedAt` alone is none.
+    // A hook or the schema may have undone the change. A new `updatedAt` alone is not worth a commit.
     if (this.settings.timestamps && this.#changesNothing(previous, next)) return previous;
     checkUnique(this.#engine, this.name, next, previous);
     saveChange(this.#engine, this.name, previous, next);
@@ -107,7 +108,7 @@ export class CollectionWriter {
     return this.#insert({ ...previous, _id: id }, id, previous);
   }
 
-  /** Returns the version that went, which a hook may have written to. */
+  /** Returns the removed document, with any change that a hook made to it. */
   remove(document: Doc): Doc {
     this.hooks.runBeforeRemove(document);
     const current = this.get(document._id);

@@ -1,3 +1,4 @@
+// A collection's public calls that write. Those that read are in `collection-reads.ts`.
 import { checkArgument, checkId, checkName, checkOptions, is } from '../../document/arguments';
 import { describe, isFields, type Doc, type Id, type Value } from '../../document/value';
 import { DaybookError } from '../../errors';

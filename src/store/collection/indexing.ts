@@ -1,3 +1,4 @@
+// Creates and drops indexes, and enforces the unique ones.
 import { checkArgument, checkName, checkOptions, is, rule } from '../../document/arguments';
 import { identical } from '../../document/diff';
 import { stringify } from '../../document/encode';
@@ -93,7 +94,7 @@ function checkUniqueIn(engine: Engine, collection: string, index: DocumentIndex,
       const message = `In ${quote(collection)}, ${quote(index.name)} must be unique, but ${ids} both have ${show(key)}. Change one of them.`;
       throw new DaybookError('DUPLICATE_KEY', message, details);
     }
-    // It has expired. If it stayed, a clock that went back would bring a duplicate to light.
+    // The other document has expired. Remove it now, or setting the clock back would make it a duplicate.
     engine.apply(['remove', collection, rival._id]);
   }
 }

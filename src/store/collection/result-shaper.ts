@@ -10,7 +10,7 @@ import { withLocation } from '../errors';
 /** Maps a copy of a whole document of the named collection to a result. */
 export type Hydrate = (collection: string, document: Doc) => unknown;
 
-/** Given the stored documents that may be returned, fetches their partners and returns how to hand out each. */
+/** Given the stored documents that may be returned, fetches what they join to, and returns a function that makes each result. */
 export type ResultShaper = (documents: readonly Doc[]) => (document: Doc) => unknown;
 
 /** Compiles what stands between a stored document and a result: join, then select, then copy and hydrate. */
@@ -24,7 +24,7 @@ export function compileResultShaper(
   if (select === undefined && join === undefined) return () => (document) => hydrate(name, copy(document));
   const joins = withLocation(name, undefined, () => parseJoins(join ?? {}));
   const pick = select === undefined ? undefined : withLocation(name, undefined, () => compileSelect(select));
-  // Asking for a join is asking to see it, so `select` narrows one only by naming it.
+  // A join is returned whole, unless `select` names a path inside it.
   const named = new Set(pick && Object.values(select as string[]).map((path) => parsePath(path)[0]));
 
   return (documents) => {
@@ -45,7 +45,7 @@ export function compileResultShaper(
         const output = (partner: Doc): unknown => hydrate(from, pick ? copy(partner) : partner);
         setField<unknown>(result, alias, Array.isArray(partners) ? partners.map(output) : output(partners));
       }
-      // A class would not know what to make of a part of a document.
+      // `hydrate` expects a whole document, so a selection skips it.
       return pick ? result : hydrate(name, result);
     };
   };

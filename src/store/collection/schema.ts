@@ -78,8 +78,8 @@ export class Schema {
   }
 
   /**
-   * Libraries have no common way to say "unknown field". But a schema that does not name a field complains about it
-   * in the very words that it has for a made-up one.
+   * Libraries have no common way to say "unknown field". But a schema that does not name a field gives the same
+   * complaint for it as for a made-up field, so comparing the two complaints tells.
    */
   #unknownTo(document: Fields, managed: readonly string[]): string[] {
     const hidden: string[] = [];
@@ -129,15 +129,15 @@ function askFunction(validate: (document: Fields) => unknown, document: Fields):
   };
 }
 
-/** An error, or what `safeParse` gives for a failure, is truthy and yet a refusal. */
+/** A returned error, or a failed `safeParse` result, refuses the document although it is truthy. */
 function issuesIn(result: unknown, document: Fields): Issue[] | undefined {
   if (types.isNativeError(result)) return [{ path: '', message: result.message }];
   const issues = failureIn(result);
   if (!issues) return undefined;
-  // `parse` returns the document, which may itself be the record of a failure, and then has the same complaints.
+  // `parse` returns the document. If the document itself looks like a failed result, that is no refusal.
   const own = failureIn(document);
-  const isEcho = own?.length === issues.length && own.every((issue, i) => issue?.message === issues[i]?.message);
-  return isEcho ? undefined : issues.map(fromStandard);
+  const isTheDocument = own?.length === issues.length && own.every((issue, i) => issue?.message === issues[i]?.message);
+  return isTheDocument ? undefined : issues.map(fromStandard);
 }
 
 function failureIn(value: unknown): StandardIssue[] | undefined {

@@ -1,3 +1,4 @@
+// Turns the effects of a commit into the changes that `watch` and `history` report.
 import { copy } from '../../document/copy';
 import { identical } from '../../document/diff';
 import type { Doc } from '../../document/value';

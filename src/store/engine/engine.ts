@@ -1,3 +1,4 @@
+// The one path that every read and write takes, between memory and the commit log.
 import type { Doc, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { expiredSlots, isExpired } from '../../query/indexes/expiry';

@@ -4,7 +4,7 @@ import { changesBetween, changesOf } from './changes';
 import { State, type Effect } from './state';
 import type { Watchers } from './watchers';
 
-/** Holds the state that mirrors the files, and queues other processes' commits for the watchers. */
+/** Holds the store's state in memory, and queues other processes' commits for the watchers. */
 export class MemoryReplica implements Replica<State> {
   state = new State();
   watchers: Watchers | undefined;

@@ -58,7 +58,7 @@ export class State implements MemoryState {
     return [...this.collections.keys()].sort();
   }
 
-  /** Given `effects`, it adds to them what it did. Without, nothing can be undone later, so it tidies as it goes. */
+  /** Records what it did in `effects`. Without that list nothing can be undone, so emptied slots are freed at once. */
   apply(operation: Operation, effects?: Effect[]): void {
     switch (operation[0]) {
       case 'put': {

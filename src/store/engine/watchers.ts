@@ -47,8 +47,8 @@ export class Watchers {
   /** Holds a commit back until `deliver`, so that no listener runs while the lock is held. */
   enqueue(seq: number, time: number, changes: () => StoredChange[], isForeign = false): void {
     if (this.#watchers.size === 0) return;
-    // A listener that reads brings in more of the others' commits. Those wait for the next delivery, or a busy writer
-    // could keep this one going for ever.
+    // A listener that reads makes the store load more commits of other processes. Those wait for the next delivery,
+    // or a busy writer could keep the current delivery from ever ending.
     const waits = isForeign && this.#delivering;
     this.#queue.push({ commit: { seq, time, changes: changes() }, audience: [...this.#watchers], waits });
   }

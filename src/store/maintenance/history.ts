@@ -34,7 +34,7 @@ export async function* readHistory(
     chain = await runAsync(
       readSteadily(folder, (listing) => {
         state = new State();
-        // A base begun in the very millisecond asked for could hide a commit made in it.
+        // A snapshot from the very millisecond asked for could already hold a commit made in that millisecond.
         const point = typeof since === 'object' ? new Date(since.getTime() - 1) : since;
         return JournalChain.open(
           folder,

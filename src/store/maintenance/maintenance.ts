@@ -1,3 +1,4 @@
+// `compact`, `restore` and `rekey`: the calls that work on a folder instead of an open store.
 import { resolve } from 'node:path';
 import { checkArgument, checkOptions, is } from '../../document/arguments';
 import { DaybookError } from '../../errors';

@@ -65,7 +65,7 @@ class RepairedState implements Receiver {
   readonly skipped: RepairReport['skipped'] = [];
   /** By table, so that the marks follow a rename. */
   readonly #suspect = new WeakMap<Table, Set<Id>>();
-  /** The documents inserted since the last lost commit, which owe nothing to it. Unset until one is lost. */
+  /** The documents inserted after the last lost commit, which it cannot have changed. Unset until one is lost. */
   #inserted: WeakMap<Table, Set<Id>> | undefined;
   #doubtfulSequences = new Set<string>();
 
@@ -96,7 +96,7 @@ class RepairedState implements Receiver {
     if (operation[0] !== 'put' && operation[0] !== 'patch') return;
     const table = state.table(operation[1]) as Table;
     const id = operation[0] === 'put' ? operation[2]._id : operation[2];
-    // Writing over a document clears no doubt: a lost commit may have removed it, and its place would then be wrong.
+    // An overwritten document stays suspect: a lost commit may have removed it, which would change its position.
     if (isInsert) {
       this.#suspect.get(table)?.delete(id);
       if (this.#inserted) mark(this.#inserted, table, id);

@@ -1,3 +1,4 @@
+// The types that check users' filters, changes and results. Nothing here exists at run time.
 export type { Change, PatchOperation } from './changes';
 export type { AnyDocument, AnyValue, IdOf, NewDocument, NotPromise, Synchronous, WithId } from './documents';
 export type { Filter, Sort } from './filters';

@@ -93,7 +93,7 @@ function split(text: string, delimiter: string): Split {
   }
   const counts = new Map<number, number>();
   for (const { cells } of rows) counts.set(cells.length, (counts.get(cells.length) ?? 0) + 1);
-  // Titles may outnumber the rows of a short table.
+  // A short table may have more title rows than rows of data.
   if (counts.size > 1 && rows.findLastIndex(({ cells }) => cells.length === 1) === (counts.get(1) ?? 0) - 1) {
     if (rows.length - (counts.get(1) ?? 0) > 1) counts.delete(1);
   }

@@ -1,3 +1,4 @@
+// Recognises a file's format, and hands it to that format's reader.
 import { extname } from 'node:path';
 import type { ImportFormat } from '../import-options';
 import { readCsv } from './csv';

@@ -1,3 +1,4 @@
+// Readers for the files of other stores: NeDB, jsonl-db and LokiJS.
 import { isRecord } from '../../document/value';
 import type { JsonRow } from './json';
 import { malformed } from './malformed';

@@ -4,7 +4,7 @@ import type { ImportFile } from './import-plan';
 
 const KV_NAME = '$kv';
 
-/** An export gives a name that starts with `$` one more, to keep it apart from `$kv`. */
+/** An export writes a collection named `$x` as `$$x`, to keep it apart from `$kv`. */
 export function unescapeName(name: string): string {
   return name.startsWith('$$') ? name.slice(1) : name;
 }

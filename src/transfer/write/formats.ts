@@ -1,3 +1,4 @@
+// The export formats, each with its writer.
 import { csvWriter } from './csv';
 import { ejsonWriter } from './ejson';
 import { jsonLinesWriter, jsonWriter } from './json';
