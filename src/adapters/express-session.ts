@@ -3,7 +3,7 @@ import { loadPeers, type Peer } from '../addon/peer';
 import { checkAddonOptions } from '../addon/options';
 import { is } from '../document/arguments';
 import type { Store } from '../index';
-import { deadlineIn, openEntries, TTL } from './entries';
+import { deadlineIn, openEntries, TTL } from './adapter-entry';
 
 const DAY_MS = 86_400_000;
 const EXPRESS_SESSION: Peer<SessionModule> = {

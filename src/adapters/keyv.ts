@@ -2,7 +2,7 @@
 import { checkAddonOptions } from '../addon/options';
 import { is } from '../document/arguments';
 import type { Store } from '../index';
-import { deadlineIn, openEntries } from './entries';
+import { deadlineIn, openEntries } from './adapter-entry';
 
 export interface KeyvStoreOptions {
   /** Where the entries are kept. Default: `'keyv'`. */

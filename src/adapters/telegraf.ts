@@ -1,5 +1,5 @@
 import type { Store } from '../index';
-import { openSessions } from './entries';
+import { openSessions } from './adapter-entry';
 
 export interface TelegrafStoreOptions {
   /** Where the sessions are kept. Default: `'telegraf-sessions'`. */

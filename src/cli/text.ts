@@ -1,10 +1,12 @@
+import { unicodeEscape } from '../errors';
+
 // Control characters, line separators, and the marks that reorder the text around them.
 const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu;
 const BYTE_UNITS = ['KiB', 'MiB', 'GiB', 'TiB'];
 
 /** One line with nothing in it that a terminal would act on. The escapes are JSON's, so compact JSON stays valid. */
 export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return text.replace(UNPRINTABLE, unicodeEscape);
 }
 
 export function formatCount(count: number): string {

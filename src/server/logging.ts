@@ -1,8 +1,10 @@
+import { unicodeEscape } from '../errors';
+
 /** Wraps a log so that a line holds nothing a terminal would act on, and a log that throws fails no request. */
 export function safeLog(log: (line: string) => void): (line: string) => void {
   return (line) => {
     try {
-      log(line.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escape));
+      log(line.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, unicodeEscape));
     } catch (error) {
       process.emitWarning(`The server's log function failed: ${String(error)}`);
     }
@@ -12,8 +14,4 @@ export function safeLog(log: (line: string) => void): (line: string) => void {
 /** The query is left out, as it may hold people's data. */
 export function requestLine(request: Request, status: number, elapsedMs: number): string {
   return `${request.method} ${new URL(request.url).pathname} ${status} ${Math.round(elapsedMs)} ms`;
-}
-
-function escape(character: string): string {
-  return `\\u${(character.codePointAt(0) ?? 0).toString(16).padStart(4, '0')}`;
 }

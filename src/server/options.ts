@@ -3,6 +3,7 @@ import { sep } from 'node:path';
 import { checkAddonOptions, RECORD, STORE } from '../addon/options';
 import { checkArgument, is, isText, quietRule, rule, type Rule } from '../document/arguments';
 import { isRecord } from '../document/value';
+import { bestEffort } from '../errors';
 import type { Store } from '../index';
 import type { Settings } from './context';
 import { FIXED_ROUTES, isUnder } from './paths';
@@ -137,11 +138,7 @@ function apartFrom(routes: string[]): Rule {
 }
 
 function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
+  return bestEffort(() => statSync(path).isDirectory()) ?? false;
 }
 
 /** Static files are public, and the journal must not be among them. */

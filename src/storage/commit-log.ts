@@ -11,7 +11,6 @@ export interface Sharing {
   end(): void;
 }
 
-/** Where a store's commits go. */
 export interface CommitLog {
   /** `undefined` in memory. */
   readonly folder: Folder | undefined;

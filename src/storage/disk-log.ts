@@ -1,5 +1,5 @@
 import onExit from 'signal-exit';
-import { DaybookError, messageOf } from '../errors';
+import { bestEffort, DaybookError, messageOf } from '../errors';
 import type { CommitLog, Sharing } from './commit-log';
 import type { WriteParts } from './write/compaction';
 import { Compactor, type CompactionPolicy } from './write/compactor';
@@ -12,7 +12,7 @@ import { Journal } from './write/journal';
 import type { LockOptions } from './lock/contest';
 import { Lock } from './lock/lock';
 import { serveRequests } from './lock/requests';
-import { bestEffort, syncParents } from './platform/files';
+import { syncParents } from './platform/files';
 import type { Task } from './platform/task';
 import { replay } from './read/replay';
 import type { Replica } from './replica';

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import { checkArgument, is } from '../document/arguments';
+import { bestEffort } from '../errors';
 import { MemoryLog } from '../storage/memory-log';
 import { DiskLog, type DiskOptions } from '../storage/disk-log';
 import { quotePath } from '../storage/errors';
 import { Folder } from '../storage/folder';
 import { Keyring } from '../storage/format/keyring';
-import { bestEffort } from '../storage/platform/files';
 import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync, runSync, type Task } from '../storage/platform/task';

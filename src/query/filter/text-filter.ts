@@ -1,23 +1,10 @@
+import { withoutAccents } from '../../document/fold';
 import { parsePath } from '../../document/path';
 import { isFields, type Fields, type Value } from '../../document/value';
 import type { CompiledFilter } from './filter';
 import { someAt } from '../traverse';
 
-const ACCENTS = /[\u0300-\u036f]/g;
 const NOT_ASCII = /[\u0080-\uffff]/;
-// Letters whose stroke or form Unicode does not take apart.
-const PLAIN_FORMS: Record<string, string> = {
-  ß: 'ss',
-  ø: 'o',
-  ł: 'l',
-  đ: 'd',
-  ħ: 'h',
-  ı: 'i',
-  ς: 'σ',
-  æ: 'ae',
-  œ: 'oe',
-};
-const HAS_PLAIN_FORM = new RegExp(`[${Object.keys(PLAIN_FORMS).join('')}]`, 'g');
 
 /** Matches the documents that have the text in a string or number, at any depth. */
 export function compileTextFilter(
@@ -44,10 +31,5 @@ export function compileTextFilter(
 
 function fold(text: string): string {
   const lower = text.toLowerCase();
-  if (!NOT_ASCII.test(lower)) return lower;
-  return lower
-    .normalize('NFD')
-    .replace(ACCENTS, '')
-    .normalize()
-    .replace(HAS_PLAIN_FORM, (letter) => PLAIN_FORMS[letter]);
+  return NOT_ASCII.test(lower) ? withoutAccents(lower.normalize('NFD')) : lower;
 }

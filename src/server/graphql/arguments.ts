@@ -8,7 +8,7 @@ import {
   type VariableNode,
 } from 'graphql';
 import { getField, type PlainFields } from '../../document/value';
-import { WorkBudget, MAX_ARGUMENT_CHARS } from './limits';
+import { WorkBudget, MAX_ARGUMENT_CHARS } from './work-budget';
 
 /** Turns the arguments of one operation into plain values, with its variables filled in. */
 export class Arguments {

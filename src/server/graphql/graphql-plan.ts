@@ -13,7 +13,7 @@ import {
 } from 'graphql';
 import type { PlainFields } from '../../document/value';
 import { Arguments } from './arguments';
-import { WorkBudget, checkDepth, MAX_EXPANDED_NODES, MAX_TOP_FIELDS } from './limits';
+import { WorkBudget, checkDepth, MAX_EXPANDED_NODES, MAX_TOP_FIELDS } from './work-budget';
 
 export interface SelectedField {
   name: string;

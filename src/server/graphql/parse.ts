@@ -1,5 +1,5 @@
 import { type DocumentNode, GraphQLError, Lexer, parse, Source, TokenKind } from 'graphql';
-import { checkDepth, MAX_QUERY_CHARS, MAX_TOKENS } from './limits';
+import { checkDepth, MAX_QUERY_CHARS, MAX_TOKENS } from './work-budget';
 
 const OPENING = new Set([TokenKind.BRACE_L, TokenKind.BRACKET_L]);
 const CLOSING = new Set([TokenKind.BRACE_R, TokenKind.BRACKET_R]);

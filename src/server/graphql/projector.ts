@@ -1,5 +1,5 @@
 import { getField, isRecord, type PlainFields } from '../../document/value';
-import { WorkBudget, MAX_ANSWER_CHARS, MAX_VALUES_VISITED } from './limits';
+import { WorkBudget, MAX_ANSWER_CHARS, MAX_VALUES_VISITED } from './work-budget';
 import type { SelectedField, Selection } from './graphql-plan';
 
 /** Filters plain JSON and cuts it down to the selected fields, within the limits of one answer. */

@@ -2,7 +2,7 @@ import { GraphQLError } from 'graphql';
 import { getField, type PlainFields } from '../../document/value';
 import type { ServerContext } from '../context';
 import type { Resources } from '../resources';
-import { WorkBudget, MAX_REREAD_DOCUMENTS } from './limits';
+import { WorkBudget, MAX_REREAD_DOCUMENTS } from './work-budget';
 import type { Selection } from './graphql-plan';
 import { Projector } from './projector';
 

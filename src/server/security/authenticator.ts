@@ -1,4 +1,4 @@
-// Checks the credentials of requests. The rest of this folder feeds it, or guards other ways in.
+// Decides whether a credential is good, for HTTP and WebSocket alike.
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { AuthOptions } from '../types';
 import { Attempts } from './attempts';
@@ -10,7 +10,6 @@ const DEFAULT_TOKEN_TTL_MS = 3_600_000;
 export type Refusal = { ok: false; status: 401 | 429; error: string; headers: Record<string, string> };
 export type AuthResult = { ok: true; session?: Session } | Refusal;
 
-/** Decides whether a credential is good, for HTTP and WebSocket alike. */
 export class Authenticator {
   readonly tokens: Tokens;
   readonly #attempts = new Attempts();

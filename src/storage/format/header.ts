@@ -1,6 +1,6 @@
 import { DaybookError } from '../../errors';
 import { corrupt, quotePath } from '../errors';
-import { plainCodec, RECORD_START } from './record';
+import { parseRecord, plainCodec, RECORD_START } from './record';
 
 export const FORMAT = 1;
 
@@ -46,7 +46,7 @@ export function looksLikeOurs(start: string): boolean {
 export function parseHeader(line: Buffer | undefined, file: string): Header {
   if (line === undefined) throw corrupt(file, 1, 'is missing: the file is empty');
   const hasByteOrderMark = line[0] === 0xef && line[1] === 0xbb && line[2] === 0xbf;
-  const header = parseJson(plainCodec.open(hasByteOrderMark ? line.subarray(3) : line));
+  const header = parseRecord<Header>(hasByteOrderMark ? line.subarray(3) : line, plainCodec);
   if (typeof header?.daybookdb !== 'string') throw corrupt(file, 1, 'is not a sound header');
   if (typeof header.format === 'number' && header.format > FORMAT) {
     const message = `${quotePath(file)} has format ${header.format}, and this version reads up to ${FORMAT}. Upgrade daybookdb.`;
@@ -65,12 +65,4 @@ export function parseHeader(line: Buffer | undefined, file: string): Header {
   }
   Reflect.deleteProperty(header, 'crc');
   return header as Header;
-}
-
-function parseJson(text: string | undefined): Partial<Header> | undefined {
-  try {
-    return text === undefined ? undefined : (JSON.parse(text) as Partial<Header>);
-  } catch {
-    return undefined;
-  }
 }

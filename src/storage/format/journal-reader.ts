@@ -2,6 +2,7 @@ import { codeOf } from '../../errors';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 import type { LinePosition } from './line-reader';
 import type { Commit, Operation } from './operation';
+import { parseRecord } from './record';
 import type { RecordReader } from './record-reader';
 
 export interface JournalRecord {
@@ -95,7 +96,7 @@ export class JournalReader {
   }
 
   parse(line: Buffer): JournalRecord | undefined {
-    const record = this.records.parse<JournalRecord>(line);
+    const record = parseRecord<JournalRecord>(line, this.records.codec);
     const sound =
       record && Array.isArray(record.ops) && [record.seq, record.time, record.synced].every(Number.isInteger);
     return sound ? (record as JournalRecord) : undefined;

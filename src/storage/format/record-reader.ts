@@ -1,4 +1,3 @@
-import { parse } from '../../document/encode';
 import type { DaybookError } from '../../errors';
 import { corrupt } from '../errors';
 import type { File } from '../platform/file-system';
@@ -45,16 +44,6 @@ export class RecordReader {
     let line = this.lines.next();
     while (line?.length === 0 && this.lines.terminated) line = this.lines.next();
     return line;
-  }
-
-  /** The record on a line, or `undefined` when the line is damaged. Its members are still unchecked. */
-  parse<T>(line: Buffer): Partial<T> | undefined {
-    try {
-      const text = this.codec.open(line);
-      return text === undefined ? undefined : (parse(text) as Partial<T>);
-    } catch {
-      return undefined;
-    }
   }
 
   /** Damage on the line read last. */

@@ -1,5 +1,6 @@
 // The checksummed line that every file of a store is made of.
 import { crc32 } from 'node:zlib';
+import { parse } from '../../document/encode';
 
 // A record is one line: `{"crc":"`, eight hex digits, `",` and then its members up to the closing brace. The CRC-32
 // covers the members, and not the line end.
@@ -41,6 +42,16 @@ export const plainCodec: Codec = {
     return line.toString();
   },
 };
+
+/** The record on a line, or `undefined` when the line is damaged. Its members are still unchecked. */
+export function parseRecord<T>(line: Buffer, codec: Codec): Partial<T> | undefined {
+  try {
+    const text = codec.open(line);
+    return text === undefined ? undefined : (parse(text) as Partial<T>);
+  } catch {
+    return undefined;
+  }
+}
 
 /** The members of a record whose text a codec has opened. */
 export function membersOf(text: string): string {

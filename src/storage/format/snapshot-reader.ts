@@ -2,6 +2,7 @@ import type { Doc } from '../../document/value';
 import { messageOf } from '../../errors';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 import type { MemoryState, Operation, TableName } from './operation';
+import { parseRecord } from './record';
 import type { RecordReader } from './record-reader';
 
 export interface SnapshotRecord {
@@ -18,7 +19,7 @@ export function* readSnapshot(records: RecordReader, state: Pick<MemoryState, 'a
   let blocks = 0;
   let documents = 0;
   for (let line = records.nextLine(); line; line = records.nextLine()) {
-    const record = records.parse<SnapshotRecord>(line);
+    const record = parseRecord<SnapshotRecord>(line, records.codec);
     if (!record) throw records.corrupt('is damaged');
     if (record.end) {
       if (record.end.blocks !== blocks || record.end.documents !== documents) {

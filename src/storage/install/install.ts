@@ -1,12 +1,12 @@
 // Puts a whole set of files in place at once, for backup, restore, rekey and repair.
 import { randomBytes } from 'node:crypto';
 import { basename, dirname, join } from 'node:path';
-import { DaybookError } from '../../errors';
+import { bestEffort, DaybookError } from '../../errors';
 import { quotePath } from '../errors';
 import { Folder } from '../folder';
 import { Lock } from '../lock/lock';
 import { LOCK_FOLDER } from '../lock/member';
-import { bestEffort, folderSynced, makeFolders, rename, syncFolder, syncParents } from '../platform/files';
+import { folderSynced, makeFolders, rename, syncFolder, syncParents } from '../platform/files';
 import type { Task } from '../platform/task';
 
 /** Writes and syncs a whole store's files into an empty folder, with generations from `first` on. */

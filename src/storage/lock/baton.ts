@@ -1,6 +1,6 @@
 import { join, sep } from 'node:path';
-import { codeOf } from '../../errors';
-import { bestEffort, rename, unlessMissing } from '../platform/files';
+import { bestEffort, codeOf } from '../../errors';
+import { rename, unlessMissing } from '../platform/files';
 import type { Platform } from '../platform/platform';
 import type { Member } from './member';
 

@@ -1,8 +1,8 @@
 import { basename, join } from 'node:path';
-import { DaybookError } from '../../errors';
+import { bestEffort, DaybookError } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
-import { bestEffort, rename } from '../platform/files';
+import { rename } from '../platform/files';
 import { delay, type Task } from '../platform/task';
 import { Baton, FENCE, FREE, OFFER } from './baton';
 import { Contest, type LockOptions, type Victory } from './contest';

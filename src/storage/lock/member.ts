@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
-import { codeOf } from '../../errors';
+import { bestEffort, codeOf } from '../../errors';
 import type { Folder } from '../folder';
 import type { FileStats } from '../platform/file-system';
-import { bestEffort, ensureFolder, rename, unlessMissing, withFile, writeAll } from '../platform/files';
+import { ensureFolder, rename, unlessMissing, withFile, writeAll } from '../platform/files';
 import { STALE_MS } from '../platform/lease';
 import type { Identity } from '../platform/platform';
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
+import { bestEffort } from '../../errors';
 import type { FileSystem } from '../platform/file-system';
-import { bestEffort } from '../platform/files';
 import type { Member } from './member';
 
 const TICKET = /^([0-9a-f]{20})\.ticket-(\d+)$/;

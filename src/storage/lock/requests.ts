@@ -1,8 +1,7 @@
 import { clearTimeout } from 'node:timers';
-import { DaybookError, messageOf, type ErrorCode, type ErrorDetails } from '../../errors';
+import { bestEffort, DaybookError, messageOf, type ErrorCode, type ErrorDetails } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
-import { bestEffort } from '../platform/files';
 import { delay, type Task } from '../platform/task';
 import { backgroundTimer } from '../platform/timers';
 import type { CompactResult } from '../results';

@@ -1,29 +1,15 @@
 // Helpers on top of the `FileSystem` interface.
 import { dirname } from 'node:path';
-import { codeOf } from '../../errors';
+import { codeOf, ignoring } from '../../errors';
 import type { File, FileSystem } from './file-system';
 import type { Platform } from './platform';
 import type { Wait } from './task';
 
 const RENAME_RETRIES_MS = [5, 10, 25, 60, 150, 250];
 
-/** For tidying up, where a failure loses nothing and must not hide the error that is being reported. */
-export function bestEffort(action: () => void): void {
-  try {
-    action();
-  } catch {
-    // Whatever is left behind is cleared by the next owner.
-  }
-}
-
 /** The result of `action`, or `undefined` when a path that it needs is gone. */
 export function unlessMissing<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT') return undefined;
-    throw error;
-  }
+  return ignoring(['ENOENT'], action);
 }
 
 /** Writes the first `length` bytes. After a short write it carries on, which either finishes or yields the reason. */
@@ -105,13 +91,7 @@ export function removed(fs: FileSystem, path: string): Wait {
 
 /** Makes one folder. Returns false when it is there already. */
 export function ensureFolder(fs: FileSystem, path: string): boolean {
-  try {
-    fs.makeFolder(path);
-    return true;
-  } catch (error) {
-    if (codeOf(error) === 'EEXIST') return false;
-    throw error;
-  }
+  return ignoring(['EEXIST'], () => (fs.makeFolder(path), true)) ?? false;
 }
 
 /** Makes a folder and its parents. {@link syncParents} makes them last. */

@@ -1,7 +1,7 @@
 // Importing proper-lockfile hooks signals, and cuts short a `once('SIGTERM')` registered before it. So the import
 // is eager, and comes before any code of the user's that runs after importing the store.
 import { lockSync } from 'proper-lockfile';
-import { bestEffort } from './files';
+import { bestEffort } from '../../errors';
 
 /** How long a lease may go without a beat before its holder counts as gone. */
 export const STALE_MS = 10_000;

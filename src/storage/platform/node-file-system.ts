@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { codeOf } from '../../errors';
+import { bestEffort, ignoring } from '../../errors';
 import type { Access, File, FileSystem } from './file-system';
-import { bestEffort } from './files';
 import { lease } from './lease';
 
 const fdatasync = promisify(fs.fdatasync);
+const NOT_PERMITTED = ['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'];
 const IS_WINDOWS = process.platform === 'win32';
 
 export const nodeFileSystem: FileSystem = {
@@ -44,18 +44,10 @@ function setAccess(path: string, { mode, uid, gid }: Access): void {
   // Root may be working in another user's folder, so a link there is never followed.
   withDescriptor(path, fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW, (descriptor) => {
     // Anyone may keep a group that they belong to; only root may give a file away.
-    ifPermitted(() => fs.fchownSync(descriptor, -1, gid));
-    ifPermitted(() => fs.fchownSync(descriptor, uid, -1));
-    ifPermitted(() => fs.fchmodSync(descriptor, mode & 0o7777));
+    ignoring(NOT_PERMITTED, () => fs.fchownSync(descriptor, -1, gid));
+    ignoring(NOT_PERMITTED, () => fs.fchownSync(descriptor, uid, -1));
+    ignoring(NOT_PERMITTED, () => fs.fchmodSync(descriptor, mode & 0o7777));
   });
-}
-
-function ifPermitted(change: () => void): void {
-  try {
-    change();
-  } catch (error) {
-    if (!['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'].includes(codeOf(error) ?? '')) throw error;
-  }
 }
 
 class NodeFile implements File {

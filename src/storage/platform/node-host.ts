@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { performance } from 'node:perf_hooks';
 import { threadId } from 'node:worker_threads';
-import { codeOf } from '../../errors';
+import { bestEffort, codeOf } from '../../errors';
 import type { Host, Identity } from './platform';
 
 const neverSet = new Int32Array(new SharedArrayBuffer(4));
@@ -17,11 +17,11 @@ export const nodeHost: Host = {
 
 function identify(): Identity {
   const identity: Identity = { host: hostname(), pid: process.pid, thread: threadId };
-  identity.boot = attempt(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim());
-  const [pid, , task] = attempt(() => fs.readlinkSync('/proc/thread-self'))?.split('/') ?? [];
+  identity.boot = bestEffort(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim());
+  const [pid, , task] = bestEffort(() => fs.readlinkSync('/proc/thread-self'))?.split('/') ?? [];
   // A /proc that was mounted for another pid namespace describes other processes.
   if (Number(pid) !== process.pid) return identity;
-  const namespaces = ['pid', 'time'].map((kind) => attempt(() => fs.readlinkSync(`/proc/self/ns/${kind}`)));
+  const namespaces = ['pid', 'time'].map((kind) => bestEffort(() => fs.readlinkSync(`/proc/self/ns/${kind}`)));
   if (namespaces[0] === undefined) return identity;
   const started = readTask(process.pid, Number(task))?.started;
   return { ...identity, namespace: namespaces.join(' '), task: Number(task), started };
@@ -40,13 +40,13 @@ function fateOf(other: Identity): ReturnType<Host['fateOf']> {
   const task = readTask(other.pid, other.task);
   if (task) return task.started === other.started && !task.ended ? 'alive' : 'dead';
   // The thread is gone, unless /proc hides the process or could not be read.
-  return attempt(() => fs.readdirSync(`/proc/${other.pid}/task`))?.includes(String(other.task)) === false
+  return bestEffort(() => fs.readdirSync(`/proc/${other.pid}/task`))?.includes(String(other.task)) === false
     ? 'dead'
     : 'unknown';
 }
 
 function readTask(pid: number, task: number): { started: string; ended: boolean } | undefined {
-  const stat = attempt(() => fs.readFileSync(`/proc/${pid}/task/${task}/stat`, 'utf8'));
+  const stat = bestEffort(() => fs.readFileSync(`/proc/${pid}/task/${task}/stat`, 'utf8'));
   if (!stat) return undefined;
   // The command's name comes first, in parentheses, and may itself hold spaces and parentheses.
   const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
@@ -60,13 +60,5 @@ function signal(pid: number): string | undefined {
     return undefined;
   } catch (error) {
     return codeOf(error);
-  }
-}
-
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
   }
 }

@@ -1,5 +1,5 @@
 // Loads a store: its snapshot, then the commits in the journals after it.
-import { DaybookError } from '../../errors';
+import { bestEffort, DaybookError } from '../../errors';
 import { startAt, currentStart, type Point } from './starting-points';
 import { JournalChain } from './journal-chain';
 import { readSteadily } from './read-steadily';
@@ -7,7 +7,6 @@ import { corrupt, quotePath } from '../errors';
 import type { Folder, Listing } from '../folder';
 import type { Header } from '../format/header';
 import type { MemoryState } from '../format/operation';
-import { bestEffort } from '../platform/files';
 import type { Task } from '../platform/task';
 
 export interface Replayed<C> {
@@ -67,8 +66,7 @@ function checkReplaced(folder: Folder, { snapshots, journals }: Listing, { gener
   for (const file of [...snapshots, ...journals]) {
     if (file.generation >= generation) continue;
     // One that cannot be read is no reason to refuse a store that does not need it.
-    let owner = store;
-    bestEffort(() => (owner = folder.headerOf(file).store));
+    const owner = bestEffort(() => folder.headerOf(file).store) ?? store;
     if (owner !== store) throw corrupt(file.path, 1, 'belongs to another store than the newer files beside it');
   }
 }

@@ -1,9 +1,10 @@
 import { crc32 } from 'node:zlib';
 import { DaybookError } from '../../errors';
 import { quotePath } from '../errors';
+import { parseRecord } from '../format/record';
 import type { File } from '../platform/file-system';
-import { joinChecksums, recordIn, type Extent } from './scan';
-import type { SalvageFile } from './sources';
+import { joinChecksums, type Extent } from './scan';
+import type { SalvageFile } from './salvage-file';
 
 const NEWLINE = 10;
 const CARRIAGE_RETURN = 13;
@@ -22,7 +23,7 @@ export function readExtent<T>(
     const newline = bytes.indexOf(NEWLINE, from);
     const to = newline < 0 ? bytes.length : newline;
     const text = bytes.subarray(from, bytes[to - 1] === CARRIAGE_RETURN ? to - 1 : to);
-    const record = recordIn<T>(text, codec);
+    const record = parseRecord<T>(text, codec);
     if (!record) throw changed(path, line + records.length);
     records.push(record);
     found = joinChecksums(found, crc32(text));

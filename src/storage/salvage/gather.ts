@@ -8,7 +8,7 @@ import type { Task } from '../platform/task';
 import { readExtent } from './extent';
 import type { Finding, Loss } from './reports';
 import { joinChecksums, scan, type Ending, type Extent } from './scan';
-import type { SalvageFile } from './sources';
+import type { SalvageFile } from './salvage-file';
 
 const RUN_BYTES = 64 * 1024;
 

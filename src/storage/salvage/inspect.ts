@@ -10,7 +10,7 @@ import type { DataFile } from '../format/record-reader';
 import { readSnapshot } from '../format/snapshot-reader';
 import type { Task } from '../platform/task';
 import type { Finding } from './reports';
-import { findSalvageFiles, type SalvageFile } from './sources';
+import { findSalvageFiles, type SalvageFile } from './salvage-file';
 
 export interface Inspection {
   seq: number;

@@ -1,4 +1,4 @@
-// The reading half of repair: takes what it can from damaged files, and notes what is missing.
+// The reading half of repair: takes what it can from damaged files, notes what is missing, and changes nothing.
 import type { Folder } from '../folder';
 import type { FileKind } from '../format/header';
 import type { Operation } from '../format/operation';
@@ -6,7 +6,7 @@ import type { File } from '../platform/file-system';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 import { gatherJournal, gatherSnapshot, type LineOperations, type Pieces } from './gather';
 import type { Finding, Loss } from './reports';
-import type { SalvageFile } from './sources';
+import type { SalvageFile } from './salvage-file';
 
 /** Takes what could be read, in order, and is told where something is missing. */
 export interface Receiver {
@@ -17,7 +17,6 @@ export interface Receiver {
   fillFrom(older: this): void;
 }
 
-/** Reads all that is readable in a store's files. It changes none of them. */
 export class Salvage<R extends Receiver> {
   readonly #folder: Folder;
   readonly #sources: SalvageFile[];

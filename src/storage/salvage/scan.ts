@@ -1,12 +1,11 @@
 // Finds the sound records in a damaged file, also inside damaged lines.
 import { crc32 } from 'node:zlib';
-import { parse } from '../../document/encode';
 import { LineReader } from '../format/line-reader';
-import { plainCodec, RECORD_START, type Codec } from '../format/record';
+import { parseRecord, plainCodec, RECORD_START } from '../format/record';
 import type { File } from '../platform/file-system';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 import type { Finding } from './reports';
-import type { SalvageFile } from './sources';
+import type { SalvageFile } from './salvage-file';
 
 const FIRST_MEMBER = /^\{"crc":"([0-9a-f]{8})","(?:seq|block|end|nonce|daybookdb)":/;
 const MEMBERS_OFFSET = RECORD_START.length + '00000000",'.length;
@@ -42,7 +41,7 @@ export function* scan<T>(
   const lines = new LineReader(file);
   const pacer = new Pacer();
   const offer = (bytes: Buffer, start: number, isWholeLine: boolean): boolean => {
-    const record = recordIn<T>(bytes, codec);
+    const record = parseRecord<T>(bytes, codec);
     if (!record) return false;
     return take(record, { start, end: start + bytes.length, line: lines.line, isWholeLine, checksum: crc32(bytes) });
   };
@@ -77,15 +76,6 @@ export function* scan<T>(
 function isHeader(line: Buffer): boolean {
   const start = line.toString('latin1', 0, 40).replace(/^\xef\xbb\xbf/, '');
   return start.startsWith('"daybookdb":', MEMBERS_OFFSET) && !!plainCodec.open(line.subarray(line.indexOf('{')));
-}
-
-export function recordIn<T>(bytes: Buffer, codec: Codec): Partial<T> | undefined {
-  try {
-    const text = codec.open(bytes);
-    return text === undefined ? undefined : (parse(text) as Partial<T>);
-  } catch {
-    return undefined;
-  }
 }
 
 /** Where a bad line holds whole records: a lost newline joins a sound record to its neighbours. */

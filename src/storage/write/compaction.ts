@@ -1,4 +1,5 @@
 // The steps of one compaction. `compactor.ts` decides when to run them.
+import { bestEffort } from '../../errors';
 import { withIoErrors } from '../errors';
 import type { Folder, Listing } from '../folder';
 import type { Header } from '../format/header';
@@ -10,7 +11,7 @@ import { writeSnapshot } from '../format/snapshot-writer';
 import type { Journal } from './journal';
 import type { Lock } from '../lock/lock';
 import type { File } from '../platform/file-system';
-import { bestEffort, fileSynced, folderSynced, removed } from '../platform/files';
+import { fileSynced, folderSynced, removed } from '../platform/files';
 import type { Task } from '../platform/task';
 import type { Replica } from '../replica';
 import type { CompactResult } from '../results';
@@ -95,11 +96,8 @@ export function* fillSnapshot(file: File, header: Header, keyring: Keyring, capt
 function* removeReplaced(parts: WriteParts, { snapshots, journals }: Listing): Task<void> {
   const { folder, lock, replica } = parts;
   const { keepHistoryMs } = replica.state;
-  const isOldEnough = (snapshot: DataFile): boolean => {
-    let time = Infinity;
-    bestEffort(() => (time = folder.headerOf(snapshot).time));
-    return time + keepHistoryMs <= Date.now();
-  };
+  const isOldEnough = (snapshot: DataFile): boolean =>
+    (bestEffort(() => folder.headerOf(snapshot).time) ?? Infinity) + keepHistoryMs <= Date.now();
   const oldestKept = (keepHistoryMs === 0 ? snapshots.at(-1) : snapshots.findLast(isOldEnough))?.generation ?? 0;
   // Oldest first, so that what is left is always an unbroken run.
   for (const file of [...snapshots, ...journals].sort((a, b) => a.generation - b.generation)) {

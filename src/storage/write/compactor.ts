@@ -1,9 +1,8 @@
 import { clearTimeout } from 'node:timers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DaybookError, messageOf } from '../../errors';
+import { bestEffort, DaybookError, messageOf } from '../../errors';
 import { compact, type WriteParts } from './compaction';
 import { orIoError } from '../errors';
-import { bestEffort } from '../platform/files';
 import { Job, type Task } from '../platform/task';
 import { backgroundTimer } from '../platform/timers';
 import type { CompactResult } from '../results';

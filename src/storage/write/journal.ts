@@ -1,6 +1,6 @@
 // Appends commits to the newest journal, syncs it, and starts the next one.
 import { randomBytes } from 'node:crypto';
-import { DaybookError } from '../../errors';
+import { bestEffort, DaybookError } from '../../errors';
 import type { JournalChain } from '../read/journal-chain';
 import { ioError } from '../errors';
 import type { Folder } from '../folder';
@@ -13,7 +13,7 @@ import { RecordReader } from '../format/record-reader';
 import { RecordWriter } from '../format/record-writer';
 import type { Lock } from '../lock/lock';
 import type { File } from '../platform/file-system';
-import { bestEffort, copyBytes, syncFolder, withFile } from '../platform/files';
+import { copyBytes, syncFolder, withFile } from '../platform/files';
 import type { Recovery } from '../results';
 
 /** Only the lock's holder may use it. It writes at the position up to which the chain has read. */

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { checkArgument, is } from '../../document/arguments';
-import { messageOf } from '../../errors';
+import { bestEffort, messageOf } from '../../errors';
 import type { Matcher } from '../../query/filter/match';
 import { toEvent, type StoredChange } from './changes';
 import type { ChangeEvent, CommitEvent } from '../types/events';
@@ -90,9 +90,5 @@ export class Watchers {
 
 /** Even describing what was thrown can throw, which would fail a committed write and jam the queue for good. */
 function reasonOf(error: unknown): string {
-  try {
-    return messageOf(error);
-  } catch {
-    return 'It threw something that is no error.';
-  }
+  return bestEffort(() => messageOf(error)) ?? 'It threw something that is no error.';
 }

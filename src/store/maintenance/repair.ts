@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { checkArgument, is } from '../../document/arguments';
 import { stringify } from '../../document/encode';
 import type { Id, Value } from '../../document/value';
-import { messageOf } from '../../errors';
+import { ignoring, messageOf } from '../../errors';
 import { rivalsOf } from '../../query/indexes/unique';
 import type { Table } from '../../query/table';
 import { writeBackup } from '../../storage/install/backup';
@@ -14,10 +14,10 @@ import { runAsync, type Task } from '../../storage/platform/task';
 import { readSteadily } from '../../storage/read/read-steadily';
 import type { Finding, Loss, RepairReport } from '../../storage/salvage/reports';
 import { Salvage, type Receiver } from '../../storage/salvage/salvage';
-import { findSalvageFiles, refuseUnreadable } from '../../storage/salvage/sources';
+import { findSalvageFiles, refuseUnreadable } from '../../storage/salvage/salvage-file';
 import type { OpenOptions } from '../options';
 import { State } from '../engine/state';
-import { checkReadable, countDocuments, folderToRead } from './verify';
+import { countDocuments, folderToRead } from './verify';
 
 export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;
 
@@ -35,7 +35,8 @@ export async function repair(dir: string, outDir: string, options?: RepairOption
 
 function* repairFolder(folder: Folder, target: Folder, hasKey: boolean): Task<RepairReport> {
   refuseOccupied(target);
-  checkReadable(folder);
+  // Side files alone are no reason to stop: the reader reports the missing journal.
+  ignoring(['CORRUPT'], () => folder.check(false));
   function* read(listing: Listing): Task<{ receiver: RepairedState; seq: number; findings: Finding[] }> {
     const findings: Finding[] = [];
     const sources = yield* findSalvageFiles(folder, listing, findings);

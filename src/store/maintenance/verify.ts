@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { checkArgument, checkOptions, is } from '../../document/arguments';
-import { codeOf } from '../../errors';
+import { ignoring } from '../../errors';
 import { withIoErrors } from '../../storage/errors';
 import { Folder, type Listing } from '../../storage/folder';
 import { Keyring } from '../../storage/format/keyring';
@@ -30,15 +30,6 @@ export function folderToRead(call: string, dir: string, options: VerifyOptions |
   return new Folder(nodePlatform, resolve(dir), new Keyring(checkKey(options, 'encryptionKey')));
 }
 
-/** @internal Refuses a path that is no store. Side files alone pass, and are then reported as a missing journal. */
-export function checkReadable(folder: Folder): void {
-  try {
-    folder.check(false);
-  } catch (error) {
-    if (codeOf(error) !== 'CORRUPT') throw error;
-  }
-}
-
 /** @internal */
 export function countDocuments(state: State): number {
   return [...state.collections.values()].reduce((sum, table) => sum + table.size, 0);
@@ -50,6 +41,7 @@ function* verifyFolder(folder: Folder): Task<VerifyReport> {
     const { seq, problems, warnings } = yield* inspect(folder, listing, state);
     return { ok: problems.length === 0, seq, documents: countDocuments(state), problems, warnings };
   }
-  checkReadable(folder);
+  // Side files alone are no reason to stop: the reader reports the missing journal.
+  ignoring(['CORRUPT'], () => folder.check(false));
   return yield* readSteadily(folder, read, ({ ok }) => ok);
 }

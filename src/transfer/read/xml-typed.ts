@@ -1,4 +1,5 @@
 import { fromTagged } from '../../addon/tagged-json';
+import { bestEffort } from '../../errors';
 import { quote, unreadable } from './text-error';
 import type { Element } from './xml-tree';
 
@@ -17,7 +18,7 @@ export function typedFields(file: string, parent: Element): [string, unknown][] 
 export function nameOf(file: string, { attributes, line }: Element): string | undefined {
   const json = attributes['json-name'];
   if (json === undefined) return attributes.name;
-  const name = attempt(() => JSON.parse(json));
+  const name = bestEffort(() => JSON.parse(json));
   if (typeof name !== 'string') throw unreadable(file, line, 'json-name must hold a JSON string.');
   return name;
 }
@@ -29,7 +30,7 @@ function typedValue(file: string, element: Element): unknown {
     if (type === 'object') return Object.fromEntries(typedFields(file, element));
     return element.children.map((item) => typedValue(file, item));
   }
-  const value = element.children.length > 0 ? undefined : attempt(() => scalar(type, element.text));
+  const value = element.children.length > 0 ? undefined : bestEffort(() => scalar(type, element.text));
   if (value === undefined)
     throw unreadable(file, element.line, `${quote(element.text)} is not of type ${quote(type)}.`);
   return value;
@@ -54,13 +55,5 @@ function scalar(type: string, content: string): unknown {
       return fromTagged({ [`$${type}`]: text });
     default:
       return undefined;
-  }
-}
-
-function attempt(read: () => unknown): unknown {
-  try {
-    return read();
-  } catch {
-    return undefined;
   }
 }

@@ -1,5 +1,5 @@
 // Decides which files in a damaged folder belong to the store, and how to decode each.
-import { codeOf, DaybookError } from '../../errors';
+import { DaybookError, ignoring } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder, Listing } from '../folder';
 import { parseHeader, type Header } from '../format/header';
@@ -93,7 +93,7 @@ function headerOf(folder: Folder, file: DataFile): Header | undefined {
   return withFile(folder.fs.open(file.path, 'read'), (opened) => {
     const lines = new LineReader(opened);
     const headerIn = (line: Buffer | undefined): Header | undefined =>
-      unlessCorrupt(() => parseHeader(line, file.path));
+      ignoring(['CORRUPT'], () => parseHeader(line, file.path));
     // It is on the second line if the first two were swapped, or one was put above it.
     return headerIn(lines.next()) ?? headerIn(lines.next()) ?? headerIn(mend(startOf(folder, file)));
   });
@@ -111,13 +111,4 @@ function mend(start: Buffer): Buffer | undefined {
     line[at] = original;
   }
   return undefined;
-}
-
-function unlessCorrupt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch (error) {
-    if (codeOf(error) !== 'CORRUPT') throw error;
-    return undefined;
-  }
 }
