@@ -66,7 +66,7 @@ export function testInstalledPackage(publish) {
 
   afterAll(() => fs.rmSync(scratch, { recursive: true, force: true }));
 
-  test('holds the build and the licence, and neither sources nor tests', () => {
+  test('holds the build and the licence, and no folder of sources or tests', () => {
     const files = fs.readdirSync(path.join(project, 'node_modules/daybookdb'));
     expect(files).toEqual(expect.arrayContaining(['LICENSE', 'dist']));
     expect(files.filter((name) => ['src', 'test', 'examples', '.ci'].includes(name))).toEqual([]);
@@ -101,6 +101,18 @@ export function testInstalledPackage(publish) {
     );
     expect(JSON.parse(node('import.mjs'))).toEqual({ differing: [], oneErrorClass: true });
     await expectWritten(dir);
+  });
+
+  test('a stack trace leads to the TypeScript, whose text is in the source map', () => {
+    write('trace.cjs', `try { require('daybookdb').openMemory({ absent: 1 }); } catch (e) { console.log(e.stack); }`);
+    const stack = node('--enable-source-maps', 'trace.cjs');
+    expect(stack).not.toMatch(/daybookdb.dist./);
+    const [, name, line, column] = stack.match(/node_modules.daybookdb.src.(.+)\.ts:(\d+):(\d+)/);
+    const map = JSON.parse(
+      fs.readFileSync(path.join(project, 'node_modules/daybookdb/dist', `${name}.js.map`), 'utf8'),
+    );
+    expect(map.sourcesContent).toEqual([fs.readFileSync(path.join(ROOT, 'src', `${name}.ts`), 'utf8')]);
+    expect(map.sourcesContent[0].split('\n')[line - 1].slice(column - 1)).toMatch(/^new DaybookError\(/);
   });
 
   test('strict TypeScript compiles in both module systems and writes stores that reopen', async () => {
