@@ -56,7 +56,31 @@ function statementsOf(entry, config, compilerState) {
   const report = fs.readFileSync(path.join(config.reportFolder, `${entry.name}.api.md`), 'utf8');
   const source = ts.createSourceFile('report.d.ts', /^```ts\r?\n([^]*)^```/m.exec(report)[1], ts.ScriptTarget.Latest);
   const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
-  return source.statements.map((statement) => printer.printNode(ts.EmitHint.Unspecified, statement, source));
+  return renumber(
+    source.statements.map((statement) => ({
+      name: (statement.declarationList?.declarations[0] ?? statement).name?.text ?? '',
+      text: printer.printNode(ts.EmitHint.Unspecified, statement, source),
+    })),
+  );
+}
+
+/**
+ * API Extractor calls unexported types of one name `A`, `A_2` and so on in the order that it meets them, which moving
+ * them can change. This gives those names out by the types' text instead, and sorts the statements.
+ */
+function renumber(statements) {
+  const compare = (a, b) => Number(a > b) - Number(a < b);
+  const plain = (text) => text.replace(/_\d+\b/g, '');
+  const hidden = statements.filter(({ name, text }) => name && !text.startsWith('export '));
+  const newNames = new Map();
+  for (const base of new Set(hidden.map(({ name }) => plain(name)))) {
+    const namesakes = hidden.filter(({ name }) => plain(name) === base);
+    namesakes.sort((a, b) => compare(plain(a.text), plain(b.text)));
+    const names = [...new Set(namesakes.map(({ name }) => name))];
+    names.toSorted().forEach((name, index) => newNames.set(names[index], name));
+  }
+  const rename = (text) => text.replace(/"(?:\\.|[^"\\])*"|[\w$]+/g, (word) => newNames.get(word) ?? word);
+  return statements.toSorted((a, b) => compare(rename(a.name), rename(b.name))).map(({ text }) => rename(text));
 }
 
 /** The text of each report, by file name. */
