@@ -22,7 +22,7 @@ const ALLOWED = [
   ['storage/lock/a.ts', "import '../folder'; import '../../errors'; import '../../document/a'; import 'node:fs';"],
   ['store/a.ts', "import '../query/a'; import '../storage/a';"],
   ['index.ts', "export * from './store/a';"],
-  ['server/a.ts', "import '../index'; import '../addon/a'; import '../document/a';"],
+  ['server/a.ts', "import '../index'; import '../addon/a'; import '../document/a'; import '../errors';"],
   ['cli/commands/a.ts', "import '../../index'; import '../../transfer'; import '../output';"],
 ];
 

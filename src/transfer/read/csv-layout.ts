@@ -1,6 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { DaybookError } from '../../index';
-import { type CsvDialect, type Lines, type CsvRow, isBlank, linesIn, parserOptions } from './csv-rows';
+import type { CsvDialect } from './csv-quotes';
+import { type Lines, type CsvRow, isBlank, linesIn, parserOptions } from './csv-rows';
 import type { Input, Sink } from './reader';
 import { quote, unreadable } from './text-error';
 

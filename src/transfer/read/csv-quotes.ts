@@ -1,4 +1,8 @@
-import type { CsvDialect } from './csv-rows';
+export interface CsvDialect {
+  delimiter: string;
+  /** Whether a space follows each delimiter. */
+  spaced?: boolean;
+}
 
 /** Which cells of a row stood in quotes. The parser can tell too, but only at the cost of an object for each cell. */
 export function quotedCells(cells: string[], raw: string, { delimiter, spaced }: CsvDialect): boolean[] {

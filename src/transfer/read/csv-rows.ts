@@ -1,6 +1,6 @@
 import { Readable, pipeline } from 'node:stream';
 import { type Options, parse } from 'csv-parse';
-import { quotesPlainText } from './csv-quotes';
+import { quotesPlainText, type CsvDialect } from './csv-quotes';
 import type { Input } from './reader';
 import { unreadable } from './text-error';
 
@@ -8,12 +8,6 @@ export interface CsvRow {
   cells: string[];
   /** Where the row starts. */
   line: number;
-}
-
-export interface CsvDialect {
-  delimiter: string;
-  /** Whether a space follows each delimiter. */
-  spaced?: boolean;
 }
 
 export interface Lines {

@@ -18,7 +18,7 @@ export function typedFields(file: string, parent: Element): [string, unknown][] 
 export function nameOf(file: string, { attributes, line }: Element): string | undefined {
   const json = attributes['json-name'];
   if (json === undefined) return attributes.name;
-  const name = bestEffort(() => JSON.parse(json));
+  const name = bestEffort((): unknown => JSON.parse(json));
   if (typeof name !== 'string') throw unreadable(file, line, 'json-name must hold a JSON string.');
   return name;
 }
