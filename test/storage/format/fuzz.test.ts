@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { openSync } from '../../../src';
 import { Folder } from '../../../src/storage/folder';
 import { Keyring } from '../../../src/storage/format/keyring';
+import { parseRecord } from '../../../src/storage/format/record';
 import { nodePlatform } from '../../../src/storage/platform/node-platform';
 import { filesIn, recordingLogger, tempDir } from '../../support/stores';
 import { dataFiles, failWith, probe } from '../probe';
@@ -52,7 +53,8 @@ function recordsOf(dir, key) {
   const folder = new Folder(nodePlatform, dir, new Keyring(key));
   const reader = folder.read(folder.dataFile('journal', 3));
   const records = [];
-  for (let line; (line = reader.nextLine());) records.push({ ...reader.parse(line), line: line.toString('latin1') });
+  for (let line; (line = reader.nextLine());)
+    records.push({ ...parseRecord(line, reader.codec), line: line.toString('latin1') });
   reader.file.close();
   return records;
 }
