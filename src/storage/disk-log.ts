@@ -1,4 +1,3 @@
-import onExit from 'signal-exit';
 import { bestEffort, DaybookError, messageOf } from '../errors';
 import type { CommitLog, Sharing } from './commit-log';
 import type { WriteParts } from './write/compaction';
@@ -65,7 +64,7 @@ export class DiskLog implements CommitLog {
       // A process that died in a restore may have left the folder's own name unsynced.
       syncParents(folder.fs, folder.path);
       const { state, chain, seq, oldestCommitTime } = yield* replay(folder, () => replica.blank(), 'write');
-      replica.replace(state, seq);
+      replica.replace(state, seq, folder.host.nowMs());
       follower = new Follower(folder, replica, chain, 'write');
       if (!locksFirst) {
         yield* lock.acquire(options.lock);
@@ -100,15 +99,13 @@ export class DiskLog implements CommitLog {
     this.#syncEachCommit = options.durability === 'full';
     this.#compactor = new Compactor(parts, options.compaction, options.warn);
     if (oldestCommitTime !== undefined) this.#compactor.inherit(oldestCommitTime);
-    this.#syncer = new Syncer(journal, folder.platform.host, options.syncIntervalMs, (error) => {
+    this.#syncer = new Syncer(journal, folder.host, options.syncIntervalMs, (error) => {
       options.warn(`A background sync failed, so writes are refused until the store is reopened. ${messageOf(error)}`);
     });
     this.#syncer.schedule();
     this.#stopServing = turns ? undefined : serveRequests(folder, lock.member, () => this.compact());
-    // This runs after the application's own exit listeners, so those may still write.
-    this.#forgetExit = onExit((_code, signal) => {
-      // Process 1 ignores a signal that it has no handler for, and lives on.
-      if (signal && process.pid === 1) return;
+    this.#forgetExit = folder.host.onExit((isLast) => {
+      if (!isLast) return;
       this.#compactor.settleNow(false);
       bestEffort(() => this.closeNow());
     });

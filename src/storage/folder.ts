@@ -8,7 +8,7 @@ import { LineReader } from './format/line-reader';
 import { RecordReader, type DataFile } from './format/record-reader';
 import type { File, FileSystem } from './platform/file-system';
 import { makeFolders, unlessMissing, withFile } from './platform/files';
-import type { Platform } from './platform/platform';
+import type { Host, Platform } from './platform/platform';
 import type { Task } from './platform/task';
 
 const DATA_FILE = /^(journal|snapshot)-([1-9]\d{0,14})\.jsonl$/;
@@ -45,6 +45,7 @@ export interface DiskUse {
 export class Folder {
   readonly platform: Platform;
   readonly fs: FileSystem;
+  readonly host: Host;
   readonly path: string;
   readonly keyring: Keyring;
   readonly #accessModel: string | undefined;
@@ -52,6 +53,7 @@ export class Folder {
   constructor(platform: Platform, path: string, keyring = new Keyring(), accessModel?: string) {
     this.platform = platform;
     this.fs = platform.fs;
+    this.host = platform.host;
     this.path = path;
     this.keyring = keyring;
     this.#accessModel = accessModel;

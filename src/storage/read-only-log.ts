@@ -27,7 +27,7 @@ export class ReadOnlyLog implements CommitLog {
     folder.check(false);
     yield* folder.unlock();
     const { state, chain, seq } = yield* replay(folder, () => replica.blank(), 'read', at);
-    replica.replace(state, seq);
+    replica.replace(state, seq, folder.host.nowMs());
     if (at !== undefined) {
       chain.close();
       return new ReadOnlyLog(folder, seq, undefined);
@@ -89,7 +89,7 @@ export class ReadOnlyLog implements CommitLog {
 function* abandonedTail(folder: Folder, follower: Follower): Task<Recovery | undefined> {
   const tail = follower.chain.journal.tail();
   if (!tail) return undefined;
-  yield delay(folder.platform.host, SETTLE_MS);
+  yield delay(folder.host, SETTLE_MS);
   follower.catchUp();
   const unchanged = JSON.stringify(follower.chain.journal.tail()) === JSON.stringify(tail);
   return unchanged ? { ...tail, savedTo: undefined } : undefined;

@@ -32,7 +32,7 @@ const DEFAULT_COMPACTION = { minBytes: 1024 * 1024, ratio: 1, intervalMs: 24 * 6
  * Rejects with `LOCKED`, `NOT_A_STORE`, `CORRUPT`, `NEWER_FORMAT`, `WRONG_KEY`, `IO_ERROR` or `INVALID_ARGUMENT`.
  */
 export function open(dir: string, options?: OpenOptions): Promise<Store> {
-  return runAsync(openOn(nodePlatform, dir, options, false));
+  return runAsync(nodePlatform.host, openOn(nodePlatform, dir, options, false));
 }
 
 /** Like {@link open}, but blocks until the store is loaded. */
@@ -43,7 +43,11 @@ export function openSync(dir: string, options?: OpenOptions): Store {
 /** Returns an empty store with the same calls and no files. */
 export function openMemory(options?: MemoryOptions): Store {
   const checked = checkMemoryOptions(options);
-  return start(new Engine(new MemoryReplica(), new MemoryLog(), new StoreLogger(checked)), nodePlatform, checked);
+  return start(
+    new Engine(nodePlatform.host, new MemoryReplica(), new MemoryLog(), new StoreLogger(checked)),
+    nodePlatform,
+    checked,
+  );
 }
 
 /** @internal */
@@ -66,13 +70,13 @@ export function* openOn(
     }
     // The past is shown as it was, whatever has been migrated since.
     return start(
-      new Engine(replica, log, logger),
+      new Engine(platform.host, replica, log, logger),
       platform,
       options.at === undefined ? { migrations: options.migrations } : {},
     );
   }
   const log = yield* DiskLog.open(folder, replica, diskOptions(options, blocking, logger));
-  return start(new Engine(replica, log, logger), platform, options);
+  return start(new Engine(platform.host, replica, log, logger), platform, options);
 }
 
 function start(engine: Engine, platform: Platform, { migrations = [], keepHistoryMs }: OpenOptions): Store {

@@ -209,7 +209,10 @@ export class Store {
       checkArgument('dir', dir, is.folder);
       const engine = this.#engine;
       const target = new Folder(this.#platform, resolve(dir), engine.log.folder?.keyring);
-      return runAsync(engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq)));
+      return runAsync(
+        engine.host,
+        engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq)),
+      );
     });
   }
 

@@ -1,5 +1,5 @@
-// Loads a private copy of dist/ whose timers, clock and random names belong to the simulated process, so that a seed
-// repeats a run exactly. Every call that syncs is given a switch.
+// Loads a private copy of dist/ whose random names belong to the simulated process, so that a seed repeats a run
+// exactly. Every call that syncs is given a switch.
 const crypto = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
@@ -42,25 +42,10 @@ function withSwitches(code, file) {
   return lines.join('\n');
 }
 
-class SimulatedDate extends Date {
-  static now() {
-    return 1.8e12 + Math.floor(build.process.nowMs);
-  }
-}
-
 /** Only the lengths of waits are left to `Math.random`. */
 const SteadyMath = Object.assign(Object.create(Math), { random: () => 0.5 });
 
-const cancel = (timer) => build.process.timers.delete(timer);
 const STAND_INS = {
-  'node:timers': {
-    setTimeout: (action, ms) => build.process.after(ms, action),
-    setImmediate: (action) => build.process.after(0, action),
-    setInterval: () => undefined,
-    clearTimeout: cancel,
-    clearInterval: cancel,
-  },
-  'node:timers/promises': { setTimeout: (ms) => new Promise((resolve) => build.process.after(ms, resolve)) },
   'node:crypto': {
     ...crypto,
     randomBytes(size) {
@@ -70,7 +55,6 @@ const STAND_INS = {
     },
   },
   'node:path': path.posix,
-  'signal-exit': () => () => undefined,
   'proper-lockfile': {},
 };
 
@@ -96,7 +80,6 @@ function load(name) {
     exports,
     require: find,
     switches,
-    Date: SimulatedDate,
     Buffer,
     Object,
     Array,

@@ -4,6 +4,7 @@ const { simulatedFileSystem } = require('./file-system');
 /** One process on a simulated machine: its event loop, its clock and the platform that it gives the store. */
 class SimulatedProcess {
   timers = new Set();
+  exitActions = new Set();
   /** Runs ahead of each file-system call, and may return a fault. */
   beforeCall = () => undefined;
 
@@ -17,7 +18,11 @@ class SimulatedProcess {
       host: {
         identity: () => identity,
         fateOf: (other) => (other.boot !== identity.boot ? 'rebooted' : other.pid === this.pid ? 'alive' : 'dead'),
+        nowMs: () => 1.8e12 + Math.floor(this.nowMs),
         monotonicMs: () => this.nowMs,
+        after: (ms, action) => this.after(ms, action),
+        soon: (action) => void this.after(0, action),
+        onExit: (action) => (this.exitActions.add(action), () => this.exitActions.delete(action)),
         sleep: (ms) => void (this.nowMs += ms),
       },
     };
@@ -31,9 +36,9 @@ class SimulatedProcess {
   }
 
   after(ms, action) {
-    const timer = { dueMs: this.nowMs + ms, action, unref: () => timer };
+    const timer = { dueMs: this.nowMs + ms, action };
     this.timers.add(timer);
-    return timer;
+    return () => this.timers.delete(timer);
   }
 
   /** Fires the next timer that is due within `ms`. Returns false if there is none. */
@@ -63,7 +68,7 @@ class SimulatedProcess {
 
   /** Runs one of the store's tasks, on the spot or in the background. */
   async run(task, blocking) {
-    return blocking ? build.task.runSync(task) : this.wait(build.task.runAsync(task));
+    return blocking ? build.task.runSync(task) : this.wait(build.task.runAsync(this.platform.host, task));
   }
 
   open(dir, options, blocking = true) {

@@ -41,7 +41,14 @@ function fillWith(capture: Capture): Fill {
     const { keyring } = staging;
     yield* keyring.prepare();
     const store = randomBytes(16).toString('hex');
-    const header: Header = { daybookdb: 'snapshot', format: FORMAT, store, generation, seq, time: Date.now() };
+    const header: Header = {
+      daybookdb: 'snapshot',
+      format: FORMAT,
+      store,
+      generation,
+      seq,
+      time: staging.host.nowMs(),
+    };
     yield* fillSnapshot(staging.create(staging.dataFile('snapshot', generation).path), header, keyring, captured);
     withFile(staging.create(staging.dataFile('journal', generation).path), (file) => {
       RecordWriter.begin(file, { ...header, daybookdb: 'journal' }, keyring);

@@ -50,7 +50,7 @@ export class Contest {
     this.#queue = queue;
     this.#options = options;
     this.#victory = { judge: new Judge(folder.platform, member), evicted: [], byOffer: false };
-    this.#startMs = folder.platform.host.monotonicMs();
+    this.#startMs = folder.host.monotonicMs();
   }
 
   /** `isNew`: the member has not held the baton yet, so there may be none. Throws `LOCKED`. */
@@ -70,7 +70,7 @@ export class Contest {
         }
         // A short wait ends soon. In a long one, looking often would only slow the holder and swap it more often.
         const pollMs = shared ? Math.min(1 + waitedMs, BUSY_POLL_MS + waitedMs / 100, MAX_POLL_MS) : JUDGE_EVERY_MS;
-        yield delay(this.#folder.platform.host, Math.max(dozeMs, pollMs * (0.5 + Math.random())));
+        yield delay(this.#folder.host, Math.max(dozeMs, pollMs * (0.5 + Math.random())));
         this.#options.meanwhile?.();
       }
     } finally {
@@ -79,7 +79,7 @@ export class Contest {
   }
 
   #waitedMs(): number {
-    return this.#folder.platform.host.monotonicMs() - this.#startMs;
+    return this.#folder.host.monotonicMs() - this.#startMs;
   }
 
   /** Returns how long this member can look away, with its turn still far off. */

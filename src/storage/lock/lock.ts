@@ -90,7 +90,7 @@ export class Lock {
   confirm(): void {
     // Both clocks, because each has a fault: one can be set, and the other stops while the machine sleeps.
     const wallMs = Date.now();
-    const monotonicMs = this.#folder.platform.host.monotonicMs();
+    const monotonicMs = this.#folder.host.monotonicMs();
     if (monotonicMs - this.#seenMonotonicMs < TRUST_MS && Math.abs(wallMs - this.#seenWallMs) < TRUST_MS) return;
     this.#look();
     this.#seenWallMs = wallMs;
@@ -147,7 +147,7 @@ export class Lock {
   }
 
   #nextInLine(): string {
-    const nowMs = this.#folder.platform.host.monotonicMs();
+    const nowMs = this.#folder.host.monotonicMs();
     if (!this.member.record.shared || nowMs < this.#turnEndsMs) return FREE;
     this.#turnEndsMs = nowMs + TURN_MS;
     const token = this.#queue.first();

@@ -35,7 +35,7 @@ export class Member {
     this.#folder = folder;
     this.#stats = stats;
     this.root = join(folder.path, LOCK_FOLDER);
-    this.record = { ...folder.platform.host.identity(), place: `${stats.dev}:${stats.ino}`, staleMs: STALE_MS, shared };
+    this.record = { ...folder.host.identity(), place: `${stats.dev}:${stats.ino}`, staleMs: STALE_MS, shared };
   }
 
   join(): void {

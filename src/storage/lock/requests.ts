@@ -1,9 +1,7 @@
-import { clearTimeout } from 'node:timers';
 import { bestEffort, DaybookError, messageOf, type ErrorCode, type ErrorDetails } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
 import { delay, type Task } from '../platform/task';
-import { backgroundTimer } from '../platform/timers';
 import type { CompactResult } from '../results';
 import { Baton, FREE } from './baton';
 import { isPresent, Judge, type Sighting } from './judge';
@@ -36,7 +34,7 @@ export function serveRequests(folder: Folder, member: Member, compact: () => Pro
     });
   };
   const poll = (): void => {
-    timer = backgroundTimer(poll, OWNER_POLL_MS);
+    timer = folder.host.after(OWNER_POLL_MS, poll);
     for (const token of working) bestEffort(() => folder.fs.touch(member.pathOf(token, 'working')));
     bestEffort(() => {
       for (const token of member.others('request')) {
@@ -45,8 +43,8 @@ export function serveRequests(folder: Folder, member: Member, compact: () => Pro
       }
     });
   };
-  let timer = backgroundTimer(poll, OWNER_POLL_MS);
-  return () => clearTimeout(timer);
+  let timer = folder.host.after(OWNER_POLL_MS, poll);
+  return () => timer();
 }
 
 function describeFailure(error: unknown): Answer {

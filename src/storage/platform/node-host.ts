@@ -1,17 +1,32 @@
 import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { performance } from 'node:perf_hooks';
+import timers from 'node:timers';
 import { threadId } from 'node:worker_threads';
 import { bestEffort, codeOf } from '../../errors';
+import { onExit } from './exit-hook';
 import type { Host, Identity } from './platform';
 
+// Taken now, so that fake timers in the application's tests do not reach the store.
+const { setTimeout, clearTimeout, setImmediate } = timers;
+/** Node would fire a longer timer at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
 const neverSet = new Int32Array(new SharedArrayBuffer(4));
 let self: Identity | undefined;
 
 export const nodeHost: Host = {
   identity: () => (self ??= identify()),
   fateOf,
+  // Looked up at each call: a test that sets the date expects documents to expire.
+  nowMs: () => Date.now(),
   monotonicMs: () => performance.now(),
+  after(ms, action, keepsProcessAlive = false) {
+    const timer = setTimeout(action, Math.min(ms, MAX_TIMER_MS));
+    if (!keepsProcessAlive) timer.unref();
+    return () => clearTimeout(timer);
+  },
+  soon: (action) => void setImmediate(action),
+  onExit,
   sleep: (ms) => void Atomics.wait(neverSet, 0, 0, ms),
 };
 

@@ -7,12 +7,22 @@ export interface Platform {
   host: Host;
 }
 
+export type Cancel = () => void;
+
 export interface Host {
   /** The running thread. */
   identity(): Identity;
   /** `rebooted`: a host of this name, on another boot. `unknown`: out of sight, so only its lease can tell. */
   fateOf(other: Identity): 'alive' | 'dead' | 'rebooted' | 'unknown';
+  /** Milliseconds since 1970. It can be set back, unlike `monotonicMs`. */
+  nowMs(): number;
   monotonicMs(): number;
+  /** Runs `action` once, after a delay. By default the timer does not keep the process alive. */
+  after(ms: number, action: () => void, keepsProcessAlive?: boolean): Cancel;
+  /** Runs `action` on the next turn of the event loop. */
+  soon(action: () => void): void;
+  /** Runs `action` as the process exits. Unless `isLast`, some exit listener of the application is still to run. */
+  onExit(action: (isLast: boolean) => void): Cancel;
   /** Blocks the thread. */
   sleep(ms: number): void;
 }

@@ -1,4 +1,3 @@
-import { clearInterval, setImmediate, setInterval, setTimeout } from 'node:timers';
 import type { Host } from './platform';
 
 /**
@@ -10,19 +9,19 @@ export type Task<T> = Generator<Wait, T, void>;
 export interface Wait {
   /** Blocks. It may be called while `later` is still pending, so it must be safe to repeat. */
   now(): void;
-  later(keepsProcessAlive: boolean): Promise<void>;
+  later(host: Host, keepsProcessAlive: boolean): Promise<void>;
 }
 
 /** Gives the event loop a turn. */
 export const PAUSE: Wait = {
   now: () => undefined,
   // An immediate that is unreferenced would not wake an idle loop; a timer does.
-  later: (keepsProcessAlive) =>
-    new Promise((resolve) => void (keepsProcessAlive ? setImmediate(resolve) : setTimeout(resolve, 0).unref())),
+  later: (host, keepsProcessAlive) =>
+    new Promise((resolve) => void (keepsProcessAlive ? host.soon(resolve) : host.after(0, resolve))),
 };
 
 export function delay(host: Host, ms: number): Wait {
-  return { now: () => host.sleep(ms), later: () => new Promise((resolve) => void setTimeout(resolve, ms)) };
+  return { now: () => host.sleep(ms), later: () => new Promise((resolve) => void host.after(ms, resolve, true)) };
 }
 
 export function runSync<T>(task: Task<T>, first: IteratorResult<Wait, T> = task.next()): T {
@@ -40,20 +39,22 @@ export function runSync<T>(task: Task<T>, first: IteratorResult<Wait, T> = task.
 }
 
 /** Starts at once, and goes on in the background from the first wait. */
-export function runAsync<T>(task: Task<T>): Promise<T> {
-  return new Job(task, true).result;
+export function runAsync<T>(host: Host, task: Task<T>): Promise<T> {
+  return new Job(host, task, true).result;
 }
 
 /** A task under way in the background, which can be made to finish on the spot. */
 export class Job<T> {
   readonly result: Promise<T>;
+  readonly #host: Host;
   readonly #task: Task<T>;
   #keepsProcessAlive: boolean;
   #waiting: IteratorYieldResult<Wait> | undefined;
   #resolve!: (value: T) => void;
   #reject!: (error: unknown) => void;
 
-  constructor(task: Task<T>, keepsProcessAlive: boolean) {
+  constructor(host: Host, task: Task<T>, keepsProcessAlive: boolean) {
+    this.#host = host;
     this.#task = task;
     this.#keepsProcessAlive = keepsProcessAlive;
     this.result = new Promise((resolve, reject) => {
@@ -71,9 +72,9 @@ export class Job<T> {
   /** Keeps the process alive until the job ends, and never rejects. */
   async join(): Promise<void> {
     this.#keepsProcessAlive = true;
-    const keepAlive = setInterval(() => undefined, 60_000);
+    const letProcessEnd = this.#host.after(Infinity, () => undefined, true);
     await this.result.catch(() => undefined);
-    clearInterval(keepAlive);
+    letProcessEnd();
   }
 
   /** Blocks until the job ends. Its outcome still goes to `result`. */
@@ -102,7 +103,7 @@ export class Job<T> {
     }
     this.#waiting = step;
     // If the job was finished or aborted meanwhile, this wait is no longer its concern.
-    step.value.later(this.#keepsProcessAlive).then(
+    step.value.later(this.#host, this.#keepsProcessAlive).then(
       () => this.#waiting === step && this.#advance(() => this.#task.next()),
       (error: unknown) => this.#waiting === step && this.#advance(() => this.#task.throw(error)),
     );

@@ -105,7 +105,7 @@ export class Follower {
     const { state, chain, seq } = runSync(replay(this.#folder, () => this.#replica.blank(), this.#mode));
     this.chain.close();
     this.chain = chain;
-    this.#replica.replace(state, seq);
+    this.#replica.replace(state, seq, this.#folder.host.nowMs());
     this.#mustReload = false;
     this.#watch();
   }

@@ -60,7 +60,7 @@ function* steps(parts: WriteParts): Task<CompactResult> {
     const { store, format, generation, seq, follows } = journal.header;
     const newest = folder.list().snapshots.at(-1);
     if (!follows || newest?.generation === generation) return undefined;
-    const header: Header = { daybookdb: 'snapshot', format, store, generation, seq, time: Date.now() };
+    const header: Header = { daybookdb: 'snapshot', format, store, generation, seq, time: folder.host.nowMs() };
     return { header, captured: replica.state.capture(), like: newest?.path ?? journal.path };
   });
   if (snapshot) yield* putSnapshot(parts, snapshot.header, snapshot.captured, snapshot.like);
@@ -97,7 +97,7 @@ function* removeReplaced(parts: WriteParts, { snapshots, journals }: Listing): T
   const { folder, lock, replica } = parts;
   const { keepHistoryMs } = replica.state;
   const isOldEnough = (snapshot: DataFile): boolean =>
-    (bestEffort(() => folder.headerOf(snapshot).time) ?? Infinity) + keepHistoryMs <= Date.now();
+    (bestEffort(() => folder.headerOf(snapshot).time) ?? Infinity) + keepHistoryMs <= folder.host.nowMs();
   const oldestKept = (keepHistoryMs === 0 ? snapshots.at(-1) : snapshots.findLast(isOldEnough))?.generation ?? 0;
   // Oldest first, so that what is left is always an unbroken run.
   for (const file of [...snapshots, ...journals].sort((a, b) => a.generation - b.generation)) {

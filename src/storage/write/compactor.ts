@@ -1,10 +1,8 @@
-import { clearTimeout } from 'node:timers';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { bestEffort, DaybookError, messageOf } from '../../errors';
 import { compact, type WriteParts } from './compaction';
 import { orIoError } from '../errors';
 import { Job, type Task } from '../platform/task';
-import { backgroundTimer } from '../platform/timers';
+import type { Cancel } from '../platform/platform';
 import type { CompactResult } from '../results';
 
 export interface CompactionPolicy {
@@ -41,8 +39,8 @@ export class Compactor {
   #bytesThisTurn = 0;
   /** Where the journal ended at the last count. */
   #counted = { generation: 0, size: 0 };
-  #turnTimer: NodeJS.Timeout | undefined;
-  #ageTimer: NodeJS.Timeout | undefined;
+  #turnTimer: Cancel | undefined;
+  #ageTimer: Cancel | undefined;
   #backoffMs = 0;
   #retryAtMs = 0;
 
@@ -57,7 +55,7 @@ export class Compactor {
   inherit(commitTime: number): void {
     if (!this.#policy) return;
     const { intervalMs } = this.#policy;
-    const leftMs = Math.min(intervalMs, commitTime + intervalMs - Date.now());
+    const leftMs = Math.min(intervalMs, commitTime + intervalMs - this.#parts.folder.host.nowMs());
     this.#startAgeTimer(Math.max(leftMs, Math.min(intervalMs, MIN_UPTIME_MS)));
   }
 
@@ -76,11 +74,11 @@ export class Compactor {
     }
     if (this.#journalBytes < this.#thresholdBytes) return;
     this.#bytesThisTurn += bytes;
-    this.#turnTimer ??= backgroundTimer(() => {
+    this.#turnTimer ??= this.#parts.folder.host.after(0, () => {
       this.#turnTimer = undefined;
       this.#bytesThisTurn = 0;
       if (this.#journalBytes >= this.#thresholdBytes) this.#startAutomatic('size');
-    }, 0);
+    });
   }
 
   /** A compaction that covers every commit so far, so not one that is already under way. */
@@ -89,7 +87,7 @@ export class Compactor {
       const isIdle = !this.#job && !this.#requested;
       const result = await (isIdle ? this.#start(false).result : (this.#requested ??= this.#startAfterJob()));
       if (result) return result;
-      await sleep(BUSY_MS * Math.random());
+      await new Promise<void>((resolve) => this.#parts.folder.host.after(BUSY_MS * Math.random(), resolve, true));
       if (this.#stopped)
         throw new DaybookError('CLOSED', 'The store was closed while another process was compacting it.');
     }
@@ -117,29 +115,29 @@ export class Compactor {
 
   #stop(): void {
     this.#stopped = true;
-    clearTimeout(this.#turnTimer);
-    clearTimeout(this.#ageTimer);
+    this.#turnTimer?.();
+    this.#ageTimer?.();
   }
 
   #startAgeTimer(ms: number): void {
     const { journal, turns } = this.#parts;
     const { generation } = journal.header;
-    const dueAt = Date.now() + ms;
-    this.#ageTimer = backgroundTimer(() => {
-      const leftMs = dueAt - Date.now();
+    const dueAt = this.#parts.folder.host.nowMs() + ms;
+    this.#ageTimer = this.#parts.folder.host.after(ms, () => {
+      const leftMs = dueAt - this.#parts.folder.host.nowMs();
       if (leftMs > 1000) return this.#startAgeTimer(leftMs);
       // Another member has compacted since, so the oldest commit is a later one.
       if (turns && journal.header.generation !== generation) return this.inherit(journal.header.time);
       // A compaction that succeeds clears this timer; until then it keeps trying.
       this.#startAgeTimer(Math.max(this.#backoffMs, FIRST_BACKOFF_MS));
       this.#startAutomatic('age');
-    }, ms);
+    });
   }
 
   #startAutomatic(reason: 'size' | 'age'): void {
     const { folder, journal, turns } = this.#parts;
     if (this.#job || this.#requested || this.#stopped || journal.failure) return;
-    if (folder.platform.host.monotonicMs() < this.#retryAtMs) return;
+    if (folder.host.monotonicMs() < this.#retryAtMs) return;
     if (turns) bestEffort(() => this.#measure());
     if (reason === 'size' && this.#journalBytes < this.#thresholdBytes) return;
     this.#start(true).result.catch(() => undefined);
@@ -147,7 +145,7 @@ export class Compactor {
 
   #start(automatic: boolean): Job<CompactionOutcome> {
     const state = { ended: false };
-    const job = new Job(this.#run(automatic, state), !automatic);
+    const job = new Job(this.#parts.folder.host, this.#run(automatic, state), !automatic);
     if (!state.ended) this.#job = job;
     return job;
   }
@@ -157,18 +155,18 @@ export class Compactor {
     try {
       const result = yield* compact(this.#parts);
       if (!result) {
-        this.#retryAtMs = folder.platform.host.monotonicMs() + BUSY_MS;
+        this.#retryAtMs = folder.host.monotonicMs() + BUSY_MS;
         return undefined;
       }
       orIoError('measure', folder.path, () => this.#measure());
       this.#backoffMs = this.#retryAtMs = this.#bytesThisTurn = 0;
-      clearTimeout(this.#ageTimer);
+      this.#ageTimer?.();
       this.#ageTimer = undefined;
       if (journal.seq > journal.header.seq && !this.#stopped) this.inherit(journal.header.time);
       return result;
     } catch (error) {
       this.#backoffMs = Math.min(Math.max(this.#backoffMs * 2, FIRST_BACKOFF_MS), MAX_BACKOFF_MS);
-      this.#retryAtMs = folder.platform.host.monotonicMs() + this.#backoffMs;
+      this.#retryAtMs = folder.host.monotonicMs() + this.#backoffMs;
       if (automatic && !this.#stopped) {
         this.#warn(
           `A compaction failed, and will not be tried again for ${this.#backoffMs / 1000} s. ${messageOf(error)}`,

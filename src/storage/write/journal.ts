@@ -35,7 +35,14 @@ export class Journal {
   /** Puts the first journal of a new store in place. */
   static createFirst(folder: Folder, lock: Lock): void {
     const store = randomBytes(16).toString('hex');
-    const header: Header = { daybookdb: 'journal', format: FORMAT, store, generation: 1, seq: 0, time: Date.now() };
+    const header: Header = {
+      daybookdb: 'journal',
+      format: FORMAT,
+      store,
+      generation: 1,
+      seq: 0,
+      time: folder.host.nowMs(),
+    };
     const temp = lock.member.tempPath();
     withFile(folder.create(temp), (file) => {
       RecordWriter.begin(file, header, folder.keyring);
@@ -127,7 +134,13 @@ export class Journal {
     const { fs, keyring } = this.#folder;
     const { generation } = this.header;
     const follows = { generation, bytes: this.size };
-    const header: Header = { ...this.header, generation: generation + 1, seq: this.seq, time: Date.now(), follows };
+    const header: Header = {
+      ...this.header,
+      generation: generation + 1,
+      seq: this.seq,
+      time: this.#folder.host.nowMs(),
+      follows,
+    };
     const name = this.#folder.dataFile('journal', header.generation);
     const temp = this.#lock.member.tempPath();
     let file: File | undefined;

@@ -1,7 +1,5 @@
-import { clearTimeout, setImmediate } from 'node:timers';
 import type { Journal } from './journal';
-import type { Host } from '../platform/platform';
-import { backgroundTimer } from '../platform/timers';
+import type { Cancel, Host } from '../platform/platform';
 
 /** Decides when the journal is synced: on a timer, on request, or by a commit when the timer is starved. */
 export class Syncer {
@@ -9,7 +7,7 @@ export class Syncer {
   readonly #host: Host;
   readonly #intervalMs: number;
   readonly #report: (error: unknown) => void;
-  #timer: NodeJS.Timeout | undefined;
+  #cancelTimer: Cancel | undefined;
   #overdueAtMs = Infinity;
   /** The sync under way, as a promise that never rejects, and the one that new callers will share. */
   #running: Promise<unknown> = Promise.resolve();
@@ -24,18 +22,18 @@ export class Syncer {
 
   /** Starts the clock, if anything is unsynced and it is not running yet. */
   schedule(): void {
-    if (this.#timer || this.#journal.isSynced) return;
+    if (this.#cancelTimer || this.#journal.isSynced) return;
     this.#overdueAtMs = this.#host.monotonicMs() + this.#intervalMs;
     // The timer fires a little early. So while the event loop runs, no commit finds the sync overdue and has to block.
-    this.#timer = backgroundTimer(() => {
+    this.#cancelTimer = this.#host.after(this.#intervalMs * 0.8, () => {
       this.stop();
       if (!this.#journal.failure) this.flush().catch(this.#report);
-    }, this.#intervalMs * 0.8);
+    });
   }
 
   /** Comes before a commit's append, so that a failure leaves that commit unwritten. */
   syncIfOverdue(): void {
-    if (!this.#timer || this.#host.monotonicMs() < this.#overdueAtMs) return;
+    if (!this.#cancelTimer || this.#host.monotonicMs() < this.#overdueAtMs) return;
     this.stop();
     this.#journal.sync();
   }
@@ -47,14 +45,14 @@ export class Syncer {
   }
 
   stop(): void {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
   }
 
   async #syncNext(): Promise<void> {
     await this.#running;
     // Callers that awaited the last sync get a moment to write again, so that this sync covers them too.
-    await new Promise((resolve) => setImmediate(resolve));
+    await new Promise<void>((resolve) => this.#host.soon(resolve));
     this.#next = undefined;
     const sync = this.#journal.syncInBackground();
     this.#running = sync.catch(() => undefined);

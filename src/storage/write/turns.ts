@@ -64,7 +64,7 @@ export class Turns implements Sharing {
   #take(): string[] {
     const { folder, lock, journal, follower } = this.#parts;
     journal.check();
-    const nowMs = folder.platform.host.monotonicMs();
+    const nowMs = folder.host.monotonicMs();
     if (nowMs - this.#lastMs > BEHIND_MS) follower.catchUp();
     this.#lastMs = nowMs;
     const warnings: string[] = [];

@@ -1,4 +1,3 @@
-import { performance } from 'node:perf_hooks';
 import { checkOptions, is, rule } from '../../document/arguments';
 import type { Doc } from '../../document/value';
 import { compileCollation } from '../../query/collation';
@@ -50,9 +49,15 @@ export class QueryRunner {
   }
 
   run(call: string, query: Query): QueryOutcome {
-    const startMs = performance.now();
+    const startMs = this.#engine.host.monotonicMs();
     const outcome = execute(this.#table(), query, this.#now);
-    this.#engine.logger.query(call, this.#name, query.filter.condition, outcome, performance.now() - startMs);
+    this.#engine.logger.query(
+      call,
+      this.#name,
+      query.filter.condition,
+      outcome,
+      this.#engine.host.monotonicMs() - startMs,
+    );
     return outcome;
   }
 
@@ -62,10 +67,16 @@ export class QueryRunner {
       const { documents } = this.run('iterate', query);
       return { pool: documents, documents };
     }
-    const startMs = performance.now();
+    const startMs = this.#engine.host.monotonicMs();
     const { documents, index, accepts } = candidates(this.#table(), query.filter, this.#engine.now);
     const outcome = { documents, index, examined: documents.length };
-    this.#engine.logger.query('iterate', this.#name, query.filter.condition, outcome, performance.now() - startMs);
+    this.#engine.logger.query(
+      'iterate',
+      this.#name,
+      query.filter.condition,
+      outcome,
+      this.#engine.host.monotonicMs() - startMs,
+    );
     return { pool: documents, documents: slice(documents, accepts, query.skip ?? 0, query.limit ?? Infinity) };
   }
 

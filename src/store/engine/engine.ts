@@ -6,6 +6,7 @@ import type { CommitLog } from '../../storage/commit-log';
 import type { Operation, TableName } from '../../storage/format/operation';
 import { changesOf } from './changes';
 import type { MemoryReplica } from './memory-replica';
+import type { Host } from '../../storage/platform/platform';
 import type { StoreLogger } from '../logger';
 import type { Effect, State } from './state';
 import { Watchers } from './watchers';
@@ -17,6 +18,7 @@ const SWEEP_BATCH = 1000;
 
 /** Runs every call on a store: reads at one instant, and writes as transactions that end in one commit. */
 export class Engine {
+  readonly host: Host;
   readonly log: CommitLog;
   readonly logger: StoreLogger;
   readonly watchers: Watchers;
@@ -29,8 +31,9 @@ export class Engine {
   #transactions = 0;
   #now: number | undefined;
 
-  constructor(replica: MemoryReplica, log: CommitLog, logger: StoreLogger) {
+  constructor(host: Host, replica: MemoryReplica, log: CommitLog, logger: StoreLogger) {
     this.#replica = replica;
+    this.host = host;
     this.log = log;
     this.logger = logger;
     this.watchers = replica.watchers = new Watchers(logger);
@@ -42,7 +45,7 @@ export class Engine {
 
   /** The time, which stands still for the length of a call or transaction. */
   get now(): number {
-    return (this.#now ??= Date.now());
+    return (this.#now ??= this.host.nowMs());
   }
 
   /** The stored document, unless it has expired. */

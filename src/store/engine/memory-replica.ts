@@ -14,10 +14,10 @@ export class MemoryReplica implements Replica<State> {
   }
 
   /** The commits in between are no longer on disk, so watchers get their net effect as one. */
-  replace(state: State, seq: number): void {
+  replace(state: State, seq: number, time: number): void {
     const old = this.state;
     this.state = state;
-    this.watchers?.enqueue(seq, Date.now(), () => changesBetween(old, state), true);
+    this.watchers?.enqueue(seq, time, () => changesBetween(old, state), true);
   }
 
   follow({ seq, time }: Commit, apply: (state: Pick<MemoryState, 'apply'>) => void): void {

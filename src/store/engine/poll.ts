@@ -1,5 +1,4 @@
 import { messageOf } from '../../errors';
-import { backgroundTimer } from '../../storage/platform/timers';
 import type { Engine } from './engine';
 
 const POLL_MS = 25;
@@ -9,7 +8,7 @@ const POLL_MS = 25;
  * quiet handle does not fall a compaction behind. `fs.watch` would miss events on some mounts, and two `stat`s are cheap.
  */
 export function poll(engine: Engine, lastFailure?: string): void {
-  backgroundTimer(() => {
+  engine.host.after(POLL_MS, () => {
     if (engine.closed) return;
     let failure: string | undefined;
     try {
@@ -20,5 +19,5 @@ export function poll(engine: Engine, lastFailure?: string): void {
         engine.logger.warn(`Other processes' commits cannot be read. ${failure}`);
     }
     poll(engine, failure);
-  }, POLL_MS);
+  });
 }

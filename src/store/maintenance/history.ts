@@ -32,6 +32,7 @@ export async function* readHistory(
   let state = new State();
   try {
     chain = await runAsync(
+      folder.host,
       readSteadily(folder, (listing) => {
         state = new State();
         // A snapshot from the very millisecond asked for could already hold a commit made in that millisecond.
@@ -44,7 +45,7 @@ export async function* readHistory(
         );
       }),
     );
-    for (let event; (event = await runAsync(nextEvent(chain, state, lastSeq, options)));) yield event;
+    for (let event; (event = await runAsync(folder.host, nextEvent(chain, state, lastSeq, options)));) yield event;
   } catch (error) {
     if (codeOf(error) !== 'ENOENT') throw ioError(error, 'read the history of', folder.path);
     const message =

@@ -46,7 +46,7 @@ export async function compact(dir: string, options?: CompactOptions): Promise<Co
   checkOptions('compact', options, { encryptionKey: is.anything, lockTimeoutMs: is.anything, logger: is.anything });
   const { encryptionKey, lockTimeoutMs = SHARED_LOCK_TIMEOUT_MS } = checkOpenOptions(options);
   const folder = new Folder(nodePlatform, resolve(dir), new Keyring(encryptionKey));
-  const answer = await runAsync(withIoErrors('compact', folder.path, askLiveOwner(folder, lockTimeoutMs)));
+  const answer = await runAsync(folder.host, withIoErrors('compact', folder.path, askLiveOwner(folder, lockTimeoutMs)));
   if (answer) return answer;
   const db = await open(dir, { ...options, shared: true, create: false, compaction: false });
   try {
@@ -61,7 +61,7 @@ export async function compact(dir: string, options?: CompactOptions): Promise<Co
  * the same folder. Rejects with `LOCKED` while `dir` is open, `NOT_FOUND` for a point that is not kept, or as `open` does.
  */
 export function restore(from: string, dir: string, options?: RestoreOptions): Promise<RestoreResult> {
-  return runAsync(restoreOn(nodePlatform, from, dir, options));
+  return runAsync(nodePlatform.host, restoreOn(nodePlatform, from, dir, options));
 }
 
 /**
@@ -69,7 +69,7 @@ export function restore(from: string, dir: string, options?: RestoreOptions): Pr
  * Rejects with `WRONG_KEY`, `LOCKED` or `CORRUPT`, and then has changed nothing.
  */
 export function rekey(dir: string, options: RekeyOptions): Promise<void> {
-  return runAsync(rekeyOn(nodePlatform, dir, options));
+  return runAsync(nodePlatform.host, rekeyOn(nodePlatform, dir, options));
 }
 
 function* askLiveOwner(folder: Folder, timeoutMs: number): Task<CompactResult | undefined> {

@@ -30,7 +30,10 @@ export async function repair(dir: string, outDir: string, options?: RepairOption
   const folder = folderToRead('repair', dir, options);
   checkArgument('outDir', outDir, is.folder);
   const hasKey = options?.encryptionKey !== undefined;
-  return runAsync(withIoErrors('repair', folder.path, repairFolder(folder, folder.at(resolve(outDir)), hasKey)));
+  return runAsync(
+    folder.host,
+    withIoErrors('repair', folder.path, repairFolder(folder, folder.at(resolve(outDir)), hasKey)),
+  );
 }
 
 function* repairFolder(folder: Folder, target: Folder, hasKey: boolean): Task<RepairReport> {

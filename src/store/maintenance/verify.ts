@@ -20,7 +20,7 @@ export type VerifyOptions = Pick<OpenOptions, 'encryptionKey'>;
  */
 export async function verify(dir: string, options?: VerifyOptions): Promise<VerifyReport> {
   const folder = folderToRead('verify', dir, options);
-  return runAsync(withIoErrors('verify', folder.path, verifyFolder(folder)));
+  return runAsync(folder.host, withIoErrors('verify', folder.path, verifyFolder(folder)));
 }
 
 /** @internal */
