@@ -8,8 +8,7 @@ import { Follower } from './read/follower';
 import type { Commit } from './format/operation';
 import { finishInstall } from './install/install';
 import { Journal } from './write/journal';
-import type { LockOptions } from './lock/contest';
-import { Lock } from './lock/lock';
+import { Lock, type LockOptions } from './lock/lock';
 import { serveRequests } from './lock/requests';
 import { syncParents } from './platform/files';
 import type { Task } from './platform/task';
@@ -103,7 +102,7 @@ export class DiskLog implements CommitLog {
       options.warn(`A background sync failed, so writes are refused until the store is reopened. ${messageOf(error)}`);
     });
     this.#syncer.schedule();
-    this.#stopServing = turns ? undefined : serveRequests(folder, lock.member, () => this.compact());
+    this.#stopServing = turns ? undefined : serveRequests(folder, lock, () => this.compact());
     this.#forgetExit = folder.host.onExit((isLast) => {
       if (!isLast) return;
       this.#compactor.settleNow(false);

@@ -94,11 +94,11 @@ export function lockFolder(dir) {
 
 /** Changes what the members that are there now say of themselves. */
 export function editRecords(dir, changes) {
-  for (const name of fs.readdirSync(lockFolder(dir)).filter((name) => name.endsWith('.json'))) {
+  for (const name of fs.readdirSync(lockFolder(dir)).filter((name) => name.endsWith('.member'))) {
     const file = path.join(lockFolder(dir), name);
     fs.writeFileSync(file, JSON.stringify({ ...JSON.parse(fs.readFileSync(file, 'utf8')), ...changes }));
   }
 }
 
-/** Makes a record look like another machine's, whose lease soon goes stale. */
+/** Makes a record look like another machine's, whose heartbeat soon goes stale. */
 export const FOREIGN = { host: 'elsewhere', boot: 'another-boot', staleMs: 300 };

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
-import { STALE_MS } from '../../src/storage/platform/lease';
+import { STALE_MS } from '../../src/storage/lock/member';
 import { DIST } from '../support/processes';
 import { filesIn } from '../support/stores';
 import { agentOn, editRecords, FOREIGN, lockFolder, startAgent, storeDir } from './agents';

@@ -55,7 +55,6 @@ const STAND_INS = {
     },
   },
   'node:path': path.posix,
-  'proper-lockfile': {},
 };
 
 /** All of storage/, at any depth, except the platform, which defines the helpers and is replaced by the simulated one. */

@@ -3,6 +3,11 @@ function systemError(code, path) {
   return Object.assign(Object.create(Error.prototype), { code, message: `${code}: ${path}` });
 }
 
+function statsOf({ names, cached, number }) {
+  const isDirectory = () => names !== undefined;
+  return { size: cached.length, mtimeMs: 0, dev: 1, ino: number, mode: 0o700, uid: 0, gid: 0, isDirectory };
+}
+
 /**
  * The store's `FileSystem` over a simulated disk. `before(call)` runs ahead of every call, and may return a fault:
  * an error's code, or `SHORT` for a write that takes only some bytes. `later(action)` is a promise of background work.
@@ -61,10 +66,10 @@ function simulatedFileSystem(disk, { random, before, later }) {
         inode.change({ at: position, bytes: Buffer.from(bytes.subarray(0, count)) });
         return count;
       },
-      size() {
+      stat() {
         usable(false);
         enter('size', path);
-        return inode.cached.length;
+        return statsOf(inode);
       },
       truncate(size) {
         usable(true);
@@ -87,13 +92,7 @@ function simulatedFileSystem(disk, { random, before, later }) {
 
   const onPath = {
     open: (path, mode) => fileOf(mode === 'create' ? make(path, false) : existing(path), path, mode !== 'read'),
-    stat(path) {
-      const inode = disk.find(path);
-      if (!inode) return undefined;
-      const isDirectory = () => inode.names !== undefined;
-      const size = inode.cached.length;
-      return { size, mtimeMs: 0, dev: 1, ino: inode.number, mode: 0o700, uid: 0, gid: 0, isDirectory };
-    },
+    stat: (path) => disk.find(path) && statsOf(disk.find(path)),
     list: (path) => [...existing(path).names.keys()],
     rename(from, to) {
       const [inode, target, [folder, name]] = [existing(from), placeOf(to), placeOf(from)];
@@ -110,9 +109,15 @@ function simulatedFileSystem(disk, { random, before, later }) {
     syncFolder: (path) => disk.syncFolder(existing(path)),
     setAccess: (path) => void existing(path),
     touch: (path) => void existing(path),
-    lease(path) {
-      make(path, true);
-      return () => drop(path);
+    claim(path, fill) {
+      if (disk.find(path)) return false;
+      const folder = make(path, true);
+      try {
+        fill();
+        return true;
+      } finally {
+        if (folder.names.size === 0 && disk.find(path) === folder) drop(path);
+      }
     },
   };
   const fs = {

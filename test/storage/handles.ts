@@ -3,8 +3,8 @@ import { runSync } from '../../src/storage/platform/task';
 import { openOn } from '../../src/store/open';
 import { recordingLogger, track } from '../support/stores';
 
-const FILE_CALLS = ['read', 'size', 'write', 'truncate', 'sync'];
-const FOLDER_CALLS = ['stat', 'list', 'rename', 'remove', 'touch'];
+const FILE_CALLS = ['read', 'stat', 'write', 'truncate', 'sync'];
+const FOLDER_CALLS = ['stat', 'list', 'rename', 'remove', 'touch', 'claim', 'removeFolder'];
 
 /**
  * A handle on the real file system that a test can stop ahead of any call, by setting `before(call, ...args)`.
@@ -12,14 +12,16 @@ const FOLDER_CALLS = ['stat', 'list', 'rename', 'remove', 'touch'];
  */
 export function handle(dir, options = {}, { robs = false, stat = nodePlatform.fs.stat } = {}) {
   const state = { before: undefined, skippedMs: 0, logger: recordingLogger() };
-  const stoppable = (target, calls) => {
-    const stop = (call) => [call, (...args) => (state.before?.(call, ...args), target[call](...args))];
+  const stoppable = (target, calls, prefix = '') => {
+    const stop = (call) => [call, (...args) => (state.before?.(prefix + call, ...args), target[call](...args))];
     return Object.fromEntries(calls.map(stop));
   };
   const open = (name, mode) => {
     state.before?.('open', name, mode);
     const file = nodePlatform.fs.open(name, mode);
-    const calls = stoppable(file, FILE_CALLS);
+    // Calls on the lock's own small files have names of their own, such as "lock write".
+    const isLockFile = name.includes('daybookdb.lock') && !name.includes('.tmp');
+    const calls = stoppable(file, FILE_CALLS, isLockFile ? 'lock ' : '');
     // Handles in one thread share the buffer that a line is sealed in, and another may write while this one stands.
     const write = (bytes, ...rest) => calls.write(Buffer.from(bytes), ...rest);
     return { ...calls, write, syncInBackground: () => file.syncInBackground(), close: () => file.close() };

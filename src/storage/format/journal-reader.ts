@@ -91,7 +91,7 @@ export class JournalReader {
 
   /** The bytes after the last whole commit, if there are any. */
   tail(): Leftover | undefined {
-    const bytes = this.records.file.size() - this.end.offset;
+    const bytes = this.records.file.stat().size - this.end.offset;
     return bytes > 0 ? { file: this.records.path, line: this.end.line + 1, bytes } : undefined;
   }
 

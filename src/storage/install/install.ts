@@ -5,7 +5,7 @@ import { bestEffort, DaybookError } from '../../errors';
 import { quotePath } from '../errors';
 import { Folder } from '../folder';
 import { Lock } from '../lock/lock';
-import { LOCK_FOLDER } from '../lock/member';
+import { LOCK_FOLDER } from '../lock/lock-folder';
 import { folderSynced, makeFolders, rename, syncFolder, syncParents } from '../platform/files';
 import type { Task } from '../platform/task';
 
@@ -74,7 +74,7 @@ export function* installOver(target: Folder, lock: Lock, fill: Fill, keepOld: bo
   const keep = keepOld && old.length > 0;
   const staging = target.at(lock.member.tempPath(), journals.at(-1)?.path);
   try {
-    lock.member.makeFolder(staging.path);
+    lock.files.makeFolder(staging.path);
     yield* fill(staging, first);
     yield folderSynced(fs, staging.path);
     syncParents(fs, target.path);
@@ -98,7 +98,7 @@ export function finishInstall(folder: Folder, lock: Lock): void {
   // The deciding rename must be on the disk before anything goes.
   syncFolder(fs, path);
   if (incoming.keepOld) {
-    lock.member.makeFolder(replaced);
+    lock.files.makeFolder(replaced);
     syncFolder(fs, path);
   }
   for (const file of incoming.superseded) {

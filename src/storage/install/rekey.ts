@@ -99,7 +99,7 @@ class Rekeying {
       while (journal.seq !== lastSeq && (yield* journal.next()));
       const { offset } = journal.end;
       const bytes = yield* this.#copy(records, offset, bytesBefore);
-      if (records.file.size() > offset) this.#rewriteCutBytes(records.file, offset, file.generation);
+      if (records.file.stat().size > offset) this.#rewriteCutBytes(records.file, offset, file.generation);
       return bytes;
     } finally {
       records.file.close();

@@ -1,182 +1,219 @@
-import { basename, join } from 'node:path';
-import { bestEffort, DaybookError } from '../../errors';
+// The right to write to a store's folder.
+//
+// Each handle is a member, with a record that says who it is and whether it is idle, waiting or holding the lock.
+// To get in line, a member makes the folder `claim-<n>`, one past the highest number there, and puts a file named
+// after itself in it. Making a folder is exclusive on every system, so each number has one winner. The lowest claim
+// has the lock.
+//
+// A member keeps its claim between transactions, so a run of them costs no new claims. For each turn it writes
+// "holding" to its record, and then checks that its claim is not closed. The next in line closes the claim, and then
+// reads that record. Each writes before it reads, so at least one sees the other. A closed claim whose member is not
+// holding the lock is removed, and the line moves up.
+//
+// A holder that has died loses its claim at once. One that is only taken for dead may wake up, so it is fenced off:
+// its record and temp folder are removed, and the next holder waits FENCE_MS and starts a new journal. A holder
+// acknowledges a write only if it saw its record within TRUST_MS, and puts files in place only from its temp folder.
+import { bestEffort, codeOf, DaybookError } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
-import { rename } from '../platform/files';
+import { rename, withFile, writeAll } from '../platform/files';
 import { delay, type Task } from '../platform/task';
-import { Baton, FENCE, FREE, OFFER } from './baton';
-import { Contest, type LockOptions, type Victory } from './contest';
-import { isPresent, Judge } from './judge';
-import { Member, TOKEN } from './member';
-import { Queue } from './queue';
+import { Claims, MUST_FENCE, MUST_RECOVER, type Delay } from './claims';
+import { LockFolder } from './lock-folder';
+import { isSameThread, locked } from './locked';
+import { Member, Status } from './member';
+import { blockOldLock, isOldLockBlocked, unblockOldLock } from './old-lock';
+import { isGone, Peers } from './peers';
 
-/** A holder acknowledges a write only if it saw its token within this time. */
-const TRUST_MS = 250;
-/** So once this much has passed since an eviction, the evicted holder acknowledges nothing more. */
+export const TRUST_MS = 250;
 const FENCE_MS = 500;
-/** How long a member of a shared store may keep coming back for the baton before it looks for others in line. */
-const TURN_MS = 40;
-/** How many others a member of a shared store judges in one sweep, while the rest wait for it. */
-const SWEEP_SAMPLE = 10;
-const COMPACTING = 'compacting';
+/** What a step gets when another member removes or makes the same name just then. Windows adds the last three. */
+const PASSING_ERRORS = ['ENOENT', 'EEXIST', 'ENOTEMPTY', 'EPERM', 'EBUSY', 'EACCES'];
+const MAX_FAILED_STEPS = 50;
+const GIT_IGNORE = '.gitignore';
 
-/** The right to write to a store's folder. */
+export interface LockOptions {
+  timeoutMs: number;
+  /** Whether waiting blocks the thread. */
+  blocking: boolean;
+  /** Work that can be done while waiting, and so need not be done while the others wait. */
+  meanwhile?: () => void;
+}
+
 export class Lock {
+  readonly files: LockFolder;
   readonly member: Member;
-  /** Whether the last holder went without letting go, so that its last steps may be unfinished. */
-  inherited = false;
+  readonly peers: Peers;
+  /** Whether this member was ever evicted, so that anyone may have had the store to itself meanwhile. */
+  wasEvicted = false;
   readonly #folder: Folder;
-  readonly #baton: Baton;
-  readonly #queue: Queue;
-  readonly #compactorJudge: Judge;
-  #isNew = true;
-  #hasLeftClaim = false;
-  #turnEndsMs = 0;
-  #seenWallMs = -Infinity;
-  #seenMonotonicMs = -Infinity;
+  readonly #claims: Claims;
+  /** The notes that the last holder left, and the token under which this member was let in. */
+  #notes: string[] = [];
+  #admittedAs: string | undefined;
+  #seen = { wallMs: -Infinity, monotonicMs: -Infinity };
 
   constructor(folder: Folder, shared = false) {
     this.#folder = folder;
-    this.member = new Member(folder, shared);
-    this.#baton = new Baton(folder.platform, this.member);
-    this.#queue = new Queue(folder.fs, this.member);
-    this.#compactorJudge = new Judge(folder.platform, this.member);
+    this.files = new LockFolder(folder);
+    this.member = new Member(this.files, folder.host, shared);
+    this.peers = new Peers(this.files, folder.host, this.member);
+    this.#claims = new Claims(this.files, folder.host, this.member, this.peers);
+  }
+
+  /** Whether the last holder went without letting go, so that its last steps may be unfinished. */
+  get isInherited(): boolean {
+    return this.#notes.length > 0;
   }
 
   /** Whether a holder that may still be alive was evicted. The journal that it has open must get no more commits. */
   get mustFence(): boolean {
-    return this.#baton.name?.endsWith(FENCE) ?? false;
+    return this.#notes.includes(MUST_FENCE);
   }
 
   get isHeld(): boolean {
-    return this.#baton.name !== undefined;
+    return this.member.status === Status.holding;
   }
 
-  /** The usual way in for a member of a shared store: one rename. */
+  /** The quick way in, for a member of a shared store that had the last turn too. */
   tryAcquire(): boolean {
-    return this.#baton.take(FREE, this.member.token);
+    this.#seen = this.#clocks();
+    return this.#claims.beginTurn();
   }
 
   /** Throws `LOCKED` when a live holder outlasts the timeout. Call `close` whatever the outcome. */
-  *acquire(options: LockOptions): Task<void> {
-    const { host } = this.#folder.platform;
-    const isNew = this.#isNew;
-    if (isNew) this.member.join();
-    else this.member.renew();
-    const victory = yield* new Contest(this.#folder, this.member, this.#baton, this.#queue, options).run(isNew);
-    this.#isNew = false;
-    this.inherited = victory.evicted.length > 0 || this.mustFence;
+  *acquire({ timeoutMs, blocking, meanwhile }: LockOptions): Task<void> {
+    const { host, path } = this.#folder;
+    const me = this.member.record;
+    const deadlineMs = host.monotonicMs() + timeoutMs;
+    try {
+      for (let failures = 0; ;) {
+        let wait: Delay | undefined;
+        try {
+          this.#seen = this.#clocks();
+          wait = this.#claims.advance() ?? this.#admit();
+          failures = 0;
+        } catch (error) {
+          if (!PASSING_ERRORS.includes(codeOf(error) ?? '') || ++failures === MAX_FAILED_STEPS) throw error;
+          this.#claims.leave();
+          wait = { pollMs: failures / 2 };
+        }
+        if (!wait) break;
+        // A holder whose heartbeat has neither been seen nor gone stale is watched on, even past the timeout.
+        const holder = wait.holder?.liveness === 'alive' ? wait.holder.record : undefined;
+        if (holder && ((blocking && isSameThread(holder, me)) || host.monotonicMs() >= deadlineMs))
+          throw locked(path, holder, me);
+        yield delay(host, wait.pollMs * (0.5 + Math.random()));
+        meanwhile?.();
+      }
+    } catch (error) {
+      this.#claims.leave();
+      throw error;
+    }
     if (this.mustFence) yield delay(host, FENCE_MS);
-    if (isNew || this.inherited) this.#sweep(victory);
-    if (victory.byOffer) this.#turnEndsMs = host.monotonicMs() + TURN_MS;
   }
 
   /** Says that what the last holder left is in order, and that a new journal is in place if one had to be. */
   recovered(): void {
-    if (this.mustFence && !this.#baton.take(this.member.token + FENCE, this.member.token)) throw this.#lost();
-    this.inherited = false;
+    for (; this.#notes.length > 0; this.#notes.pop()) {
+      const trash = this.member.tempPath();
+      this.move(this.files.at(this.#notes.at(-1) as string), trash);
+      bestEffort(() => this.#folder.fs.remove(trash));
+    }
   }
 
-  /** Never throws. With `unfinished`, or before `recovered`, the next holder starts a new journal. */
+  /** Ends a turn, and never throws. With `unfinished`, the next holder starts a new journal. */
   release(unfinished = false): void {
-    if (this.#hasLeftClaim) this.endCompaction();
-    if (this.#baton.name === undefined) return;
-    const next = unfinished || this.inherited || this.mustFence ? FREE + FENCE : this.#nextInLine();
-    this.inherited = false;
-    bestEffort(() => this.#baton.pass(next));
+    if (!this.isHeld) return;
+    bestEffort(() => {
+      if (unfinished) this.files.mark(MUST_FENCE);
+      // Notes are read only by a member that comes through the line.
+      if (unfinished || this.isInherited) this.#claims.leave();
+      else this.member.setStatus(Status.idle);
+    });
   }
 
-  /** Throws `LOCK_LOST` unless the token was in place a moment ago. The heartbeat would prove nothing. */
+  /** Throws `LOCK_LOST` unless this member's claim and record were in place a moment ago. */
   confirm(): void {
     // Both clocks, because each has a fault: one can be set, and the other stops while the machine sleeps.
-    const wallMs = Date.now();
-    const monotonicMs = this.#folder.host.monotonicMs();
-    if (monotonicMs - this.#seenMonotonicMs < TRUST_MS && Math.abs(wallMs - this.#seenWallMs) < TRUST_MS) return;
-    this.#look();
-    this.#seenWallMs = wallMs;
-    this.#seenMonotonicMs = monotonicMs;
-    this.member.renew();
+    const { host } = this.#folder;
+    const { wallMs, monotonicMs } = this.#seen;
+    if (host.monotonicMs() - monotonicMs < TRUST_MS && Math.abs(host.nowMs() - wallMs) < TRUST_MS) return;
+    this.look();
+    this.member.beat();
   }
 
-  /** Renames by way of the token's folder, which fails for a holder that has been robbed. */
+  /** Throws `LOCK_LOST` unless they are in place now. */
+  look(): void {
+    const now = this.#clocks();
+    if (this.#claims.isStillMine()) return void (this.#seen = now);
+    const file = this.#folder.path;
+    const problem = `The lock on ${quotePath(file)} was removed, or taken by another process while this one stood still.`;
+    const advice = 'Reads still work, and db.backup(folder) saves what is in memory. Reopen the store to write.';
+    throw new DaybookError('LOCK_LOST', `${problem} ${advice}`, { file });
+  }
+
+  /** Renames to or from a path of `member.tempPath`, which fails for a holder that has been evicted. */
   move(from: string, to: string): void {
-    const passage = join(this.#baton.path, basename(this.member.tempPath()));
+    this.look();
     try {
-      rename(this.#folder.platform, from, passage);
-      rename(this.#folder.platform, passage, to);
+      rename(this.#folder.platform, from, to);
     } catch (error) {
-      bestEffort(() => this.#folder.fs.remove(passage));
-      this.#look();
+      this.look();
       throw error;
     }
   }
 
-  /** Makes this member the one that compacts a shared store, unless another is. Call it while holding the baton. */
-  claimCompaction(): boolean {
-    for (const token of this.member.others(COMPACTING)) {
-      const other = this.#compactorJudge.sight(token);
-      if (isPresent(other)) return false;
-      if (other.verdict === 'dead') this.member.clear(token);
-    }
-    this.#hasLeftClaim = false;
-    this.member.writeFile(this.member.pathOf(this.member.token, COMPACTING), '');
-    return true;
-  }
-
-  endCompaction(): void {
-    // Until the claim is gone nobody else compacts, so a failure is tried again at each release.
-    this.#hasLeftClaim = true;
-    bestEffort(() => {
-      this.#folder.fs.remove(this.member.pathOf(this.member.token, COMPACTING));
-      this.#hasLeftClaim = false;
-    });
-  }
-
   /** Never throws, and leaves another holder's lock alone. The last member to go takes the lock folder with it. */
   close(): void {
-    const { fs } = this.#folder;
-    // The next owner looks at what it finds anyway; only others that are open already need telling.
-    if (!this.member.record.shared) this.inherited = false;
-    this.release();
-    this.#seenMonotonicMs = -Infinity;
-    this.member.leave();
-    bestEffort(() => {
-      if (this.member.others('json').length === 0) this.#baton.destroy(FREE);
-      fs.removeFolder(this.member.root);
-    });
+    const { files, member } = this;
+    this.#seen.monotonicMs = -Infinity;
+    // Two members that close together may each leave the tidying to the other, so the later one comes back for it.
+    for (let attempt = 0; attempt < 3; attempt++) {
+      bestEffort(() => this.#tidyIfLast());
+      this.#claims.leave();
+      member.leave();
+      if (!bestEffort(() => files.tokens('.member').length === 0 && isOldLockBlocked(files))) break;
+    }
+    bestEffort(() => files.fs.removeFolder(files.path));
   }
 
-  #nextInLine(): string {
-    const nowMs = this.#folder.host.monotonicMs();
-    if (!this.member.record.shared || nowMs < this.#turnEndsMs) return FREE;
-    this.#turnEndsMs = nowMs + TURN_MS;
-    const token = this.#queue.first();
-    return token === undefined ? FREE : token + OFFER;
+  /** The last steps of taking the lock. A member that is new may find that it must wait after all. */
+  #admit(): Delay | undefined {
+    const { files, member, peers } = this;
+    const isNew = this.#admittedAs !== member.token;
+    if (isNew) {
+      this.wasEvicted ||= this.#admittedAs !== undefined;
+      const sharer = member.record.shared ? undefined : peers.find('.member', ({ record }) => record?.shared ?? true);
+      const holder = sharer ?? blockOldLock(files, peers);
+      if (holder) return (this.#claims.leave(), { holder, pollMs: 20 });
+      bestEffort(() => withFile(files.create(files.at(GIT_IGNORE)), (file) => writeAll(file, Buffer.from('*\n'), 0)));
+    }
+    this.#notes = files.list().filter((name) => name === MUST_RECOVER || name === MUST_FENCE);
+    if (isNew || this.isInherited) this.#sweep();
+    this.#admittedAs = member.token;
+    return undefined;
   }
 
-  #look(): void {
-    if (!this.#folder.fs.stat(this.#baton.path)) throw this.#lost();
+  /** Removes what members that are gone have left. One that is only stale must not find its record when it wakes. */
+  #sweep(): void {
+    const gone = [...this.peers.all()].filter(isGone).map(({ token }) => token);
+    if (gone.length > 0) this.#claims.dropAll(gone);
+    for (const token of gone) bestEffort(() => this.files.clear(token));
   }
 
-  /** Clears the temp files, records and leases of members that are gone. */
-  #sweep({ judge, evicted }: Victory): void {
-    const { fs } = this.#folder;
-    bestEffort(() => {
-      for (const name of fs.list(this.#baton.path)) fs.remove(join(this.#baton.path, name));
-      const names = fs.list(this.member.root);
-      const others = new Set(names.flatMap((name) => TOKEN.exec(name) ?? []));
-      others.delete(this.member.token);
-      const share = this.member.record.shared ? SWEEP_SAMPLE / others.size : 1;
-      for (const token of others) {
-        const isGone = evicted.includes(token) || (Math.random() < share && !isPresent(judge.sight(token)));
-        if (isGone) this.member.clear(token, names);
-      }
-    });
+  #tidyIfLast(): void {
+    const { files, member } = this;
+    if (!isOldLockBlocked(files) || this.peers.find('.member')) return;
+    if (!(this.isHeld && this.#claims.isStillMine()) && this.#claims.advance()) return;
+    if (this.peers.find('.member')) return;
+    this.#sweep();
+    // Whoever opens the store next recovers it anyway.
+    for (const name of [MUST_RECOVER, GIT_IGNORE]) files.fs.remove(files.at(name));
+    unblockOldLock(files, member.tempPath());
   }
 
-  #lost(): DaybookError {
-    const file = this.#folder.path;
-    const message = `The lock on ${quotePath(file)} was removed, or taken by another process while this one stood still. Reopen the store.`;
-    return new DaybookError('LOCK_LOST', message, { file });
+  #clocks(): { wallMs: number; monotonicMs: number } {
+    return { wallMs: this.#folder.host.nowMs(), monotonicMs: this.#folder.host.monotonicMs() };
   }
 }

@@ -21,7 +21,9 @@ export function locked(file: string, holder: MemberRecord, me: MemberRecord): Da
   const who = nameOf(holder, me);
   const share = 'open it with shared: true everywhere';
   let problem: string;
-  if (!holder.shared) {
+  if (!holder.status) {
+    problem = `is open in ${who}, which runs daybookdb 0.1.0. That version cannot share a store with this one: stop it first.`;
+  } else if (!holder.shared) {
     const remedy = isSameThread(holder, me) ? 'Use the handle that is open, close it first,' : 'Stop that owner,';
     problem = `is held by ${who}, which does not share it. ${remedy} or ${share}.`;
   } else if (!me.shared) {

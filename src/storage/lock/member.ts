@@ -1,124 +1,94 @@
 import { randomBytes } from 'node:crypto';
-import { join } from 'node:path';
-import { bestEffort, codeOf } from '../../errors';
-import type { Folder } from '../folder';
-import type { FileStats } from '../platform/file-system';
-import { ensureFolder, rename, unlessMissing, withFile, writeAll } from '../platform/files';
-import { STALE_MS } from '../platform/lease';
-import type { Identity } from '../platform/platform';
+import { bestEffort } from '../../errors';
+import type { File } from '../platform/file-system';
+import { writeAll } from '../platform/files';
+import type { Cancel, Host, Identity } from '../platform/platform';
+import type { LockFolder } from './lock-folder';
 
-export const LOCK_FOLDER = 'daybookdb.lock';
-export const TOKEN = /^[0-9a-f]{20}/;
+/** How long a member may go without a heartbeat before those who cannot check its process take it for gone. */
+export const STALE_MS = 10_000;
+export const HEARTBEAT_MS = 1000;
+
+export const Status = { idle: 'i', waiting: 'w', holding: 'h', closed: 'c' } as const;
+export type Status = (typeof Status)[keyof typeof Status];
+const STATUS_OFFSET = '{"status":"'.length;
 
 /** What a handle tells the others about itself. */
 export interface MemberRecord extends Identity {
-  /** The device and inode of the store's folder, which a copy does not share. */
+  /** One letter at a fixed place in the file, so that one write of one byte changes it. Release 0.1.0 has none. */
+  status?: Status;
+  /** The device and inode of the store's folder, which a copy of it does not share. */
   place: string;
-  /** The holder says how long to watch its lease, so that every contender waits alike. */
+  /** The member says how long to wait for its heartbeat, so that everyone waits alike. */
   staleMs: number;
   shared: boolean;
 }
 
-/** One handle's entry in the lock folder: its token, its record and its lease. Everything it names starts with the token. */
+/** One handle's files in the lock folder: its record, `<token>.member`, and its temp folder, `<token>.work`. */
 export class Member {
-  readonly token = randomBytes(10).toString('hex');
-  readonly root: string;
   readonly record: MemberRecord;
-  readonly #folder: Folder;
-  readonly #stats: FileStats;
-  #endLease: (() => void) | undefined;
+  token = '';
+  status: Status = Status.idle;
+  readonly #folder: LockFolder;
+  readonly #host: Host;
+  #own: { file: File; path: string; inode?: number; stopHeartbeat?: Cancel } | undefined;
   #temps = 0;
 
-  constructor(folder: Folder, shared: boolean) {
-    const stats = folder.fs.stat(folder.path);
-    if (!stats) throw Object.assign(new Error('the folder is gone'), { code: 'ENOENT' });
+  constructor(folder: LockFolder, host: Host, shared: boolean) {
+    const place = `${folder.store.dev}:${folder.store.ino}`;
+    this.record = { status: Status.idle, ...host.identity(), place, staleMs: STALE_MS, shared };
     this.#folder = folder;
-    this.#stats = stats;
-    this.root = join(folder.path, LOCK_FOLDER);
-    this.record = { ...folder.host.identity(), place: `${stats.dev}:${stats.ino}`, staleMs: STALE_MS, shared };
+    this.#host = host;
   }
 
+  /** Starts afresh under a new token. */
   join(): void {
-    for (let attempt = 0; ; attempt++) {
-      try {
-        this.makeFolder(this.root);
-        this.writeFile(this.pathOf(this.token, 'json'), JSON.stringify(this.record));
-        break;
-      } catch (error) {
-        // The last member to leave removes the lock folder, and a holder clears half-made entries.
-        if (codeOf(error) !== 'ENOENT' || attempt === 50) throw error;
-      }
-    }
-    this.#endLease?.();
-    this.#endLease = this.#folder.fs.lease(this.pathOf(this.token, 'lease'));
+    this.leave();
+    const folder = this.#folder;
+    this.token = randomBytes(10).toString('hex');
+    folder.makeFolder(folder.path);
+    const path = folder.at(`${this.token}.member`);
+    this.#own = { file: folder.create(path), path };
+    writeAll(this.#own.file, Buffer.from(JSON.stringify(this.record)), 0);
+    folder.makeFolder(folder.at(`${this.token}.work`));
+    this.#own.inode = this.#own.file.stat().ino;
+    this.#keepBeating();
   }
 
-  /** A sign of life for times when the thread is too busy for the lease's timer. */
-  renew(): void {
-    bestEffort(() => {
-      const touched = unlessMissing(() => (this.#folder.fs.touch(this.pathOf(this.token, 'json')), true));
-      if (!touched) this.join();
-    });
+  /** False once the record is removed, or replaced by a copy, which would not show this member's status. */
+  isIntact(): boolean {
+    return this.#own?.inode !== undefined && this.#folder.fs.stat(this.#own.path)?.ino === this.#own.inode;
+  }
+
+  setStatus(status: Status): void {
+    // A write that fails may have happened all the same, and "holding" must then be taken back.
+    if (status === Status.holding) this.status = status;
+    if (this.#own) writeAll(this.#own.file, Buffer.from(status), STATUS_OFFSET);
+    this.status = status;
+  }
+
+  /** A sign of life. The holder also gives one with its commits, since a busy thread runs no timer. */
+  beat(): void {
+    bestEffort(() => this.#own && this.#folder.fs.touch(this.#own.path));
+  }
+
+  /** A fresh path for work in progress. Nothing can be renamed from or to it once this member is evicted. */
+  tempPath(): string {
+    return this.#folder.at(`${this.token}.work`, `${++this.#temps}.tmp`);
   }
 
   leave(): void {
-    this.#endLease?.();
-    this.#endLease = undefined;
-    bestEffort(() => this.clear(this.token));
+    if (!this.#own) return;
+    // This reaches the record even if the store's folder has been renamed, where removing it by name does not.
+    bestEffort(() => this.setStatus(Status.closed));
+    this.#own.stopHeartbeat?.();
+    this.#own.file.close();
+    this.#own = undefined;
+    this.status = Status.idle;
+    bestEffort(() => this.#folder.clear(this.token));
   }
 
-  /** The tokens of the other members that have a file with this ending. */
-  others(ending: string): string[] {
-    return (unlessMissing(() => this.#folder.fs.list(this.root)) ?? [])
-      .filter((name) => TOKEN.test(name) && name.slice(20) === `.${ending}` && !name.startsWith(this.token))
-      .map((name) => name.slice(0, 20));
-  }
-
-  /** Removes all that a member left. Its record goes last, since the rest is found through it. */
-  clear(token: string, names: string[] = this.#folder.fs.list(this.root)): void {
-    const own = names.filter((name) => name.startsWith(token));
-    own.sort((a, b) => Number(a.endsWith('.json')) - Number(b.endsWith('.json')));
-    for (const name of own) this.#folder.fs.remove(join(this.root, name));
-  }
-
-  pathOf(token: string, ending: string): string {
-    return join(this.root, `${token}.${ending}`);
-  }
-
-  /** A fresh path for work in progress. If this process dies, the next holder removes what is there. */
-  tempPath(): string {
-    return this.pathOf(this.token, `${++this.#temps}.tmp`);
-  }
-
-  /** Makes a folder that whoever may use the store may also clear, even when root made it. */
-  makeFolder(path: string): void {
-    if (ensureFolder(this.#folder.fs, path)) this.#folder.fs.setAccess(path, this.#stats);
-  }
-
-  /** Puts a small file in place, whole, for others to read. */
-  writeFile(path: string, text: string): void {
-    const { fs, platform } = this.#folder;
-    const temp = this.tempPath();
-    withFile(fs.open(temp, 'create'), (file) => writeAll(file, Buffer.from(text), 0));
-    fs.setAccess(temp, { mode: this.#stats.mode & 0o666, uid: this.#stats.uid, gid: this.#stats.gid });
-    rename(platform, temp, path);
-  }
-
-  /** Another member's record; `undefined` when it is gone, or did not outlast a power cut. */
-  recordOf(token: string): MemberRecord | undefined {
-    const record = readJson<MemberRecord>(this.#folder, this.pathOf(token, 'json'));
-    const sound = Number.isSafeInteger(record?.pid) && Number(record?.pid) > 0 && Number.isFinite(record?.staleMs);
-    return sound ? record : undefined;
-  }
-}
-
-/** The content of a small file of JSON; `undefined` when it is absent or is not JSON. */
-export function readJson<T>({ fs }: Folder, path: string): T | undefined {
-  const bytes = Buffer.allocUnsafe(16 * 1024);
-  const count = unlessMissing(() => withFile(fs.open(path, 'read'), (file) => file.read(bytes, 0)));
-  try {
-    return JSON.parse(bytes.toString('utf8', 0, count ?? 0)) as T;
-  } catch {
-    return undefined;
+  #keepBeating(): void {
+    if (this.#own) this.#own.stopHeartbeat = this.#host.after(HEARTBEAT_MS, () => (this.beat(), this.#keepBeating()));
   }
 }

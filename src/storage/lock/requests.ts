@@ -1,12 +1,15 @@
 import { bestEffort, DaybookError, messageOf, type ErrorCode, type ErrorDetails } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
+import { rename, withFile, writeAll } from '../platform/files';
+import type { Cancel } from '../platform/platform';
 import { delay, type Task } from '../platform/task';
 import type { CompactResult } from '../results';
-import { Baton, FREE } from './baton';
-import { isPresent, Judge, type Sighting } from './judge';
+import { Lock } from './lock';
 import { nameOf } from './locked';
-import { Member, readJson } from './member';
+import { Status } from './member';
+import { holdsOldLock } from './old-lock';
+import type { Peer } from './peers';
 
 // Asking a live owner to compact takes three files in the lock folder, each named after the asker's token: the asker
 // makes `.request`, the owner renames it to `.working` and keeps touching it, and then the owner writes `.answer`.
@@ -21,7 +24,7 @@ interface Answer {
 }
 
 /** Has the owner look for requests from now on. Returns how to stop. */
-export function serveRequests(folder: Folder, member: Member, compact: () => Promise<CompactResult>): () => void {
+export function serveRequests(folder: Folder, { files, member }: Lock, compact: () => Promise<CompactResult>): Cancel {
   const working = new Set<string>();
   const serve = async (token: string): Promise<void> => {
     working.add(token);
@@ -29,22 +32,24 @@ export function serveRequests(folder: Folder, member: Member, compact: () => Pro
     working.delete(token);
     bestEffort(() => {
       // An asker that has left would never remove its answer.
-      if (folder.fs.stat(member.pathOf(token, 'working')))
-        member.writeFile(member.pathOf(token, 'answer'), JSON.stringify(answer));
+      if (!folder.fs.stat(files.at(`${token}.working`))) return;
+      const temp = member.tempPath();
+      withFile(files.create(temp), (file) => writeAll(file, Buffer.from(JSON.stringify(answer)), 0));
+      rename(folder.platform, temp, files.at(`${token}.answer`));
     });
   };
   const poll = (): void => {
-    timer = folder.host.after(OWNER_POLL_MS, poll);
-    for (const token of working) bestEffort(() => folder.fs.touch(member.pathOf(token, 'working')));
+    cancel = folder.host.after(OWNER_POLL_MS, poll);
+    for (const token of working) bestEffort(() => folder.fs.touch(files.at(`${token}.working`)));
     bestEffort(() => {
-      for (const token of member.others('request')) {
-        folder.fs.rename(member.pathOf(token, 'request'), member.pathOf(token, 'working'));
+      for (const token of files.tokens('.request')) {
+        folder.fs.rename(files.at(`${token}.request`), files.at(`${token}.working`));
         void serve(token);
       }
     });
   };
-  let timer = folder.host.after(OWNER_POLL_MS, poll);
-  return () => timer();
+  let cancel = folder.host.after(OWNER_POLL_MS, poll);
+  return () => cancel();
 }
 
 function describeFailure(error: unknown): Answer {
@@ -58,25 +63,19 @@ function describeFailure(error: unknown): Answer {
  */
 export function* askOwner(folder: Folder, timeoutMs: number): Task<CompactResult | undefined> {
   const { fs, host } = folder.platform;
-  const member = new Member(folder, false);
-  const baton = new Baton(folder.platform, member);
-  const judge = new Judge(folder.platform, member);
-  const findOwner = (): Sighting | undefined =>
-    baton
-      .look()
-      .filter((name) => !name.startsWith(FREE))
-      .map((name) => judge.sight(name.slice(0, 20)))
-      .find((holder) => isPresent(holder) && !holder.record?.shared);
-  const first = findOwner();
+  const lock = new Lock(folder);
+  const { files, member, peers } = lock;
+  const isOwner = (peer: Peer): boolean =>
+    peer.record?.shared === false && (peer.record.status === Status.holding || holdsOldLock(files, peer));
+  const first = peers.find('', isOwner);
   if (!first) return undefined;
-  const path = (ending: string): string => member.pathOf(member.token, ending);
   try {
     member.join();
-    member.writeFile(path('request'), '');
+    files.mark(`${member.token}.request`);
     let sign: number | undefined;
     for (let deadlineMs = host.monotonicMs() + timeoutMs; ; yield delay(host, ASKER_POLL_MS)) {
-      const owner = findOwner();
-      const answer = readJson<Answer>(folder, path('answer'));
+      const owner = peers.find('', isOwner);
+      const answer = files.readJson<Answer>(`${member.token}.answer`);
       if (answer?.result) return answer.result;
       if (answer?.error && answer.error.code !== 'CLOSED') {
         throw new DaybookError(
@@ -86,16 +85,15 @@ export function* askOwner(folder: Folder, timeoutMs: number): Task<CompactResult
         );
       }
       if (!owner?.record || owner.token !== first.token) return undefined;
-      const touched = fs.stat(path('working'))?.mtimeMs;
+      const touched = fs.stat(files.at(`${member.token}.working`))?.mtimeMs;
       // The owner looks only now and then, which must not count against it.
       if (touched !== sign) deadlineMs = host.monotonicMs() + Math.max(timeoutMs, OWNER_POLL_MS * 4);
       sign = touched;
-      if (owner.verdict !== 'alive' || host.monotonicMs() < deadlineMs) continue;
+      if (owner.liveness !== 'alive' || host.monotonicMs() < deadlineMs) continue;
       const message = `The store ${quotePath(folder.path)} is held by ${nameOf(owner.record, member.record)}, which did not answer within ${timeoutMs} ms. It may be stopped, or its event loop blocked: try again, or wait longer.`;
       throw new DaybookError('LOCKED', message, { file: folder.path });
     }
   } finally {
-    member.leave();
-    bestEffort(() => fs.removeFolder(member.root));
+    lock.close();
   }
 }

@@ -20,8 +20,11 @@ export interface FileSystem {
   setAccess(path: string, access: Access): void;
   /** Changes the time of last modification. */
   touch(path: string): void;
-  /** Makes an entry whose modification time keeps changing while the event loop runs. Returns how to end it. */
-  lease(path: string): () => void;
+  /**
+   * Makes a folder, which of any number of rivals only one can, and has `fill` put something in it. Returns false if
+   * the folder is there already. If it is left empty, it is removed again.
+   */
+  claim(path: string, fill: () => void): boolean;
 }
 
 export interface File {
@@ -29,7 +32,7 @@ export interface File {
   read(into: Buffer, position: number): number;
   /** Returns how many bytes it wrote, which may be too few. */
   write(bytes: Buffer, length: number, position: number): number;
-  size(): number;
+  stat(): FileStats;
   truncate(size: number): void;
   sync(): void;
   syncInBackground(): Promise<void>;

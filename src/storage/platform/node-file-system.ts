@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { bestEffort, ignoring } from '../../errors';
-import type { Access, File, FileSystem } from './file-system';
-import { lease } from './lease';
+import { claim } from './claim';
+import type { Access, File, FileStats, FileSystem } from './file-system';
 
 const fdatasync = promisify(fs.fdatasync);
 const NOT_PERMITTED = ['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'];
@@ -27,7 +27,7 @@ export const nodeFileSystem: FileSystem = {
   },
   setAccess,
   touch: (path) => fs.utimesSync(path, new Date(), new Date()),
-  lease,
+  claim,
 };
 
 function withDescriptor(path: string, flags: number, use: (descriptor: number) => void): void {
@@ -75,8 +75,8 @@ class NodeFile implements File {
     return fs.writeSync(this.#descriptor, bytes, 0, length, position);
   }
 
-  size(): number {
-    return fs.fstatSync(this.#descriptor).size;
+  stat(): FileStats {
+    return fs.fstatSync(this.#descriptor);
   }
 
   truncate(size: number): void {

@@ -31,7 +31,7 @@ export const nodeHost: Host = {
 };
 
 function identify(): Identity {
-  const identity: Identity = { host: hostname(), pid: process.pid, thread: threadId };
+  const identity: Identity = { host: hostname(), pid: process.pid, thread: threadId, origin: performance.timeOrigin };
   identity.boot = bestEffort(() => fs.readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim());
   const [pid, , task] = bestEffort(() => fs.readlinkSync('/proc/thread-self'))?.split('/') ?? [];
   // A /proc that was mounted for another pid namespace describes other processes.
@@ -44,14 +44,18 @@ function identify(): Identity {
 
 function fateOf(other: Identity): ReturnType<Host['fateOf']> {
   const me = nodeHost.identity();
-  if (other.boot !== me.boot) return other.host === me.host && other.boot && me.boot ? 'rebooted' : 'unknown';
-  if (process.platform !== 'linux') {
+  const isHere = other.host === me.host;
+  const hasMyNumbers = isHere && other.pid === me.pid && other.thread === me.thread;
+  if (hasMyNumbers && other.origin === me.origin) return 'alive';
+  if (other.boot && me.boot && other.boot !== me.boot) return isHere ? 'rebooted' : 'unknown';
+  if (!me.boot || !other.boot || !me.started || !other.started || !other.task) {
     // Without a start time, a pid in use may be another process's. Only its absence proves anything.
-    return other.host === me.host && signal(other.pid) === 'ESRCH' ? 'dead' : 'unknown';
+    const isAbsent = isHere && (signal(other.pid) === 'ESRCH' || (hasMyNumbers && other.origin !== undefined));
+    if (!isAbsent) return 'unknown';
+    return process.platform === 'linux' || other.boot ? 'absent' : 'dead';
   }
-  if (!me.boot || !me.started || other.namespace !== me.namespace || !other.task || !other.started) return 'unknown';
-  const reach = signal(other.pid);
-  if (reach === 'ESRCH') return 'dead';
+  if (other.namespace !== me.namespace) return 'unknown';
+  if (signal(other.pid) === 'ESRCH') return 'dead';
   const task = readTask(other.pid, other.task);
   if (task) return task.started === other.started && !task.ended ? 'alive' : 'dead';
   // The thread is gone, unless /proc hides the process or could not be read.

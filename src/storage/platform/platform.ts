@@ -12,8 +12,11 @@ export type Cancel = () => void;
 export interface Host {
   /** The running thread. */
   identity(): Identity;
-  /** `rebooted`: a host of this name, on another boot. `unknown`: out of sight, so only its lease can tell. */
-  fateOf(other: Identity): 'alive' | 'dead' | 'rebooted' | 'unknown';
+  /**
+   * `rebooted`: a host of this name, on another boot. `unknown`: out of sight, so only its heartbeat can tell.
+   * `absent`: a host of this name has no such process, though one could be hidden in another container.
+   */
+  fateOf(other: Identity): 'alive' | 'dead' | 'rebooted' | 'absent' | 'unknown';
   /** Milliseconds since 1970. It can be set back, unlike `monotonicMs`. */
   nowMs(): number;
   monotonicMs(): number;
@@ -27,12 +30,14 @@ export interface Host {
   sleep(ms: number): void;
 }
 
-/** Enough to find a thread again. The optional parts exist on Linux only. */
+/** Enough to find a thread again. All after `origin` exist on Linux only, and only where /proc can be read. */
 export interface Identity {
   host: string;
   pid: number;
   /** Node's thread id: 0 for the main thread. */
   thread: number;
+  /** When the thread began, by its own clock. It tells this thread from an earlier one with the same numbers. */
+  origin?: number;
   boot?: string;
   /** The pid namespace, and the time namespace, which shifts start times. */
   namespace?: string;

@@ -35,13 +35,13 @@ export function compact(parts: WriteParts): Task<CompactResult | undefined> {
 }
 
 function* alone(parts: WriteParts): Task<CompactResult | undefined> {
-  const { lock, journal, turns } = parts;
+  const { journal, turns } = parts;
   journal.check();
-  if (turns && !turns.during(() => lock.claimCompaction())) return undefined;
+  if (turns && !turns.during(() => turns.compactionClaim.take())) return undefined;
   try {
     return yield* steps(parts);
   } finally {
-    if (turns) lock.endCompaction();
+    turns?.compactionClaim.end();
   }
 }
 

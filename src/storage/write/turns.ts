@@ -3,6 +3,7 @@ import { ioError } from '../errors';
 import type { Folder } from '../folder';
 import type { Follower } from '../read/follower';
 import { finishInstall } from '../install/install';
+import { CompactionClaim } from './compaction-claim';
 import type { Journal } from './journal';
 import type { Lock } from '../lock/lock';
 import { runSync } from '../platform/task';
@@ -20,12 +21,14 @@ interface TurnParts {
 
 /** In a shared store, each write is a turn: take the lock, catch up, write, let go. */
 export class Turns implements Sharing {
+  readonly compactionClaim: CompactionClaim;
   readonly #parts: TurnParts;
   readonly #timeoutMs: number;
   readonly #warn: (message: string) => void;
   #lastMs = 0;
 
   constructor(parts: TurnParts, timeoutMs: number, warn: (message: string) => void) {
+    this.compactionClaim = new CompactionClaim(parts.lock);
     this.#parts = parts;
     this.#timeoutMs = timeoutMs;
     this.#warn = warn;
@@ -48,6 +51,7 @@ export class Turns implements Sharing {
   }
 
   end(): void {
+    this.compactionClaim.tidy();
     this.#parts.lock.release(this.#parts.journal.failure !== undefined);
   }
 
@@ -71,8 +75,8 @@ export class Turns implements Sharing {
     try {
       if (!lock.tryAcquire())
         runSync(lock.acquire({ timeoutMs: this.#timeoutMs, blocking: true, meanwhile: () => void follower.catchUp() }));
-      if (lock.inherited) finishInstall(folder, lock);
-      if (follower.catchUpToWrite() || lock.inherited) takeOver(folder, lock, journal, (text) => warnings.push(text));
+      if (lock.isInherited) finishInstall(folder, lock);
+      if (follower.catchUpToWrite() || lock.isInherited) takeOver(folder, lock, journal, (text) => warnings.push(text));
       return warnings;
     } catch (error) {
       this.end();

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { startScript } from '../../support/processes';
 import { openStore, recordingLogger, tempDir, thrownBy } from '../../support/stores';
+import { handle } from '../handles';
 import { dataFiles, failWith, probe } from '../probe';
 
 async function startHolder(dir) {
@@ -24,7 +25,7 @@ test('a holder killed with SIGKILL is replaced with no wait, and its write is th
   const db = await openStore(dir, { lockTimeoutMs: 0 });
   expect(db.kv.get('by')).toBe('holder');
   await db.close();
-  // Waiting out the lease would have ended in a second journal.
+  // Waiting out the heartbeat would have ended in a second journal.
   expect(fs.readdirSync(dir)).toEqual(['journal-1.jsonl']);
 });
 
@@ -66,7 +67,7 @@ test('a holder whose record is gone is fenced off, and writes no more', async ()
   const dir = tempDir();
   const robbed = disk.open(dir);
   robbed.kv.set('before', 1);
-  const record = fs.readdirSync(dir, { recursive: true }).find((name) => name.endsWith('.json'));
+  const record = fs.readdirSync(dir, { recursive: true }).find((name) => name.endsWith('.member'));
   fs.rmSync(path.join(dir, record));
   const db = await openStore(dir, { logger: recordingLogger() });
   expect(dataFiles(dir)).toEqual(['journal-1.jsonl', 'journal-2.jsonl']);
@@ -76,14 +77,12 @@ test('a holder whose record is gone is fenced off, and writes no more', async ()
   await expect(openStore(dir, { lockTimeoutMs: 0 })).rejects.toMatchObject({ code: 'LOCKED' });
 });
 
-test('a free lock that this process may not replace gives a permission error, not an endless wait', () => {
-  const disk = probe();
+test('a claim that this process may not make gives a permission error, not an endless wait', () => {
   const dir = tempDir();
-  disk.before.rename = (_from, to) => {
-    if (path.basename(to) !== 'holder') return;
-    // What another user's empty folder does under a sticky parent. The count ends a loop that would not end itself.
-    fs.mkdirSync(to, { recursive: true });
-    failWith(disk.count('rename') < 200 ? 'EPERM' : 'ELOOP')();
-  };
-  expect(thrownBy(() => disk.open(dir))).toMatchObject({ code: 'IO_ERROR', cause: { code: 'EPERM' } });
+  const member = handle(dir);
+  handle(dir).notes.insert({});
+  let tries = 0;
+  // The count ends a loop that would not end itself.
+  member.before = (call) => call === 'claim' && failWith(++tries < 200 ? 'EPERM' : 'ELOOP')();
+  expect(thrownBy(() => member.notes.insert({}))).toMatchObject({ code: 'IO_ERROR', cause: { code: 'EPERM' } });
 });

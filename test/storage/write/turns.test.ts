@@ -75,7 +75,7 @@ test('a busy writer cannot keep a read from returning by way of a listener that 
 test('a member that failed to let go of the lock does so at its next look at the journal', () => {
   const dir = tempDir();
   const [first, second] = [handle(dir), handle(dir)];
-  stopAt(first, (call, _from, to) => call === 'rename' && path.basename(to) === 'free', failWith('EIO'));
+  stopAt(first, (call, bytes) => call === 'lock write' && String(bytes) === 'i', failWith('EIO'));
   first.notes.insert({ _id: 1 });
   expect(first.before).toBeUndefined();
   first.notes.count();

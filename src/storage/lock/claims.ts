@@ -1,0 +1,152 @@
+import { sep } from 'node:path';
+import { bestEffort, ignoring } from '../../errors';
+import { unlessMissing, withFile } from '../platform/files';
+import type { Host } from '../platform/platform';
+import { TOKEN, type LockFolder } from './lock-folder';
+import { Status, type Member } from './member';
+import { isGone, type Peer, type Peers } from './peers';
+
+/** Notes for the next holder: the last one died while holding the lock; or it may still be writing to its journal. */
+export const MUST_RECOVER = 'must-recover';
+export const MUST_FENCE = 'must-fence';
+
+const CLAIM = /^claim-(\d+)$/;
+/** How long the first in line may go on taking turns while others wait. */
+const SLICE_MS = 40;
+/** How long it may take to begin its first turn. After that it is passed over. */
+const PATIENCE_MS = 250;
+
+/** Why a member does not hold the lock yet. */
+export interface Delay {
+  /** The member that holds it, if any does. */
+  holder?: Peer;
+  pollMs: number;
+}
+
+/** The line of numbered claims, and one member's place in it. `lock.ts` explains the protocol. */
+export class Claims {
+  readonly #folder: LockFolder;
+  readonly #host: Host;
+  readonly #me: Member;
+  readonly #peers: Peers;
+  #own: { name: string; file: string } | undefined;
+  #first = { name: '', sinceMs: 0 };
+
+  constructor(folder: LockFolder, host: Host, me: Member, peers: Peers) {
+    this.#folder = folder;
+    this.#host = host;
+    this.#me = me;
+    this.#peers = peers;
+  }
+
+  /** Gets in line, and moves up as far as it can without waiting. Returns nothing once this member holds the lock. */
+  advance(): Delay | undefined {
+    if (!this.#own) this.#enter();
+    while (this.#own) {
+      const line = this.#line();
+      const place = line.indexOf(this.#own.name);
+      if (place === 0 && this.beginTurn()) return undefined;
+      if (place <= 0) break;
+      const delay = this.#pass(line[0], place);
+      if (delay) return delay;
+    }
+    this.leave();
+    return { pollMs: 1 };
+  }
+
+  /** Only for a member whose claim is the first. Returns false if the claim is closed or gone. */
+  beginTurn(): boolean {
+    if (!this.#own) return false;
+    this.#me.setStatus(Status.holding);
+    if (this.#folder.fs.stat(this.#own.file)?.size === 0 && this.#me.isIntact()) return true;
+    this.leave();
+    return false;
+  }
+
+  isStillMine(): boolean {
+    return this.#own !== undefined && this.#folder.fs.stat(this.#own.file) !== undefined && this.#me.isIntact();
+  }
+
+  /** Never throws. Either step alone lets the next member go on. */
+  leave(): void {
+    const own = this.#own;
+    this.#own = undefined;
+    bestEffort(() => this.#me.setStatus(Status.idle));
+    if (own) bestEffort(() => this.#remove(own.name, this.#me.token));
+  }
+
+  /** Removes the claims of members that are gone. Call it while holding the lock, so that none of them does. */
+  dropAll(tokens: string[]): void {
+    for (const name of this.#line()) {
+      for (const token of this.#folder.list(name)) if (tokens.includes(token)) this.#remove(name, token);
+    }
+  }
+
+  #enter(): void {
+    const [folder, me] = [this.#folder, this.#me];
+    if (!ignoring(['EPERM'], () => me.isIntact())) me.join();
+    me.setStatus(Status.waiting);
+    const name = `claim-${numberOf(this.#line().at(-1)) + 1}`;
+    const file = folder.at(name) + sep + me.token;
+    const isMade = folder.fs.claim(folder.at(name), () => {
+      this.#own = { name, file };
+      folder.fs.setAccess(folder.at(name), folder.store);
+      folder.create(file).close();
+    });
+    // The line may have moved on since it was read: the number is then an old one, or the folder is another's by now.
+    if (isMade && (this.#line().at(-1) !== name || folder.list(name).length !== 1)) this.leave();
+  }
+
+  #line(): string[] {
+    const names = this.#folder.list().filter((name) => CLAIM.test(name));
+    return names.sort((a, b) => numberOf(a) - numberOf(b));
+  }
+
+  /** Removes the first claim in line if it may, or else says how to wait. */
+  #pass(name: string, place: number): Delay | undefined {
+    const token = this.#folder.list(name).at(0);
+    const nowMs = this.#host.monotonicMs();
+    if (this.#first.name !== name + token) this.#first = { name: name + token, sinceMs: nowMs };
+    const ageMs = nowMs - this.#first.sinceMs;
+    // Those further back look less often, or a crowd would take the processor from the holder.
+    const pollMs = Math.min(place * Math.min(1 + ageMs / 4, 10), PATIENCE_MS / 3);
+    if (token === undefined && ageMs < PATIENCE_MS) return { pollMs };
+    if (token === undefined || !TOKEN.test(token)) return this.#remove(name, token);
+
+    const seen = this.#peers.get(token);
+    const isDue = statusOf(seen) === Status.idle || (statusOf(seen) === Status.holding && ageMs >= SLICE_MS);
+    if (!isGone(seen) && !(place === 1 && isDue) && ageMs < PATIENCE_MS)
+      return { pollMs, holder: statusOf(seen) === Status.holding ? seen : undefined };
+    const peer = this.#close(name, token);
+    if (statusOf(peer) !== Status.holding) return this.#remove(name, token);
+    if (!isGone(peer)) return { holder: peer, pollMs: ageMs < 2 * SLICE_MS ? 0.2 : pollMs };
+    // Without its claim, it was only a member that left the line as this one looked.
+    if (!this.#folder.fs.stat(this.#folder.at(name, token))) return undefined;
+    if (peer.liveness === 'stale') this.#folder.clear(token);
+    this.#folder.mark(peer.liveness === 'stale' ? MUST_FENCE : MUST_RECOVER);
+    return this.#remove(name, token);
+  }
+
+  /** Lets a claim begin no more turns, and then looks whether one is under way. */
+  #close(name: string, token: string): Peer {
+    const { fs } = this.#folder;
+    const path = this.#folder.at(name, token);
+    if (fs.stat(path)?.size === 0) unlessMissing(() => withFile(fs.open(path, 'write'), (file) => file.truncate(1)));
+    return this.#peers.get(token);
+  }
+
+  /** The folder goes only if it is empty, so a new claim that has taken the number is safe. */
+  #remove(name: string, entry: string | undefined): undefined {
+    if (entry !== undefined) this.#folder.fs.remove(this.#folder.at(name, entry));
+    unlessMissing(() => this.#folder.fs.removeFolder(this.#folder.at(name)));
+  }
+}
+
+/** A member whose record cannot be read may be holding the lock. */
+function statusOf({ record }: Peer): Status {
+  return record?.status ?? Status.holding;
+}
+
+function numberOf(claim = 'claim-0'): number {
+  return Number(claim.slice('claim-'.length));
+}
