@@ -109,7 +109,7 @@ export class Claims {
     if (this.#first.name !== name + token) this.#first = { name: name + token, sinceMs: nowMs };
     const ageMs = nowMs - this.#first.sinceMs;
     // Those further back look less often, or a crowd would take the processor from the holder.
-    const pollMs = Math.min(place * Math.min(1 + ageMs / 4, 10), PATIENCE_MS / 3);
+    const pollMs = place === 1 ? Math.min(1 + ageMs / 4, 10) : Math.min(place * 5, PATIENCE_MS);
     if (token === undefined && ageMs < PATIENCE_MS) return { pollMs };
     if (token === undefined || !TOKEN.test(token)) return this.#remove(name, token);
 

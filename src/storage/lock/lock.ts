@@ -30,6 +30,8 @@ const FENCE_MS = 500;
 /** What a step gets when another member removes or makes the same name just then. Windows adds the last three. */
 const PASSING_ERRORS = ['ENOENT', 'EEXIST', 'ENOTEMPTY', 'EPERM', 'EBUSY', 'EACCES'];
 const MAX_FAILED_STEPS = 50;
+/** How many others a member of a shared store looks at in one sweep, while the rest wait for it. */
+const SWEEP_SAMPLE = 10;
 const GIT_IGNORE = '.gitignore';
 
 export interface LockOptions {
@@ -197,7 +199,9 @@ export class Lock {
 
   /** Removes what members that are gone have left. One that is only stale must not find its record when it wakes. */
   #sweep(): void {
-    const gone = [...this.peers.all()].filter(isGone).map(({ token }) => token);
+    const others = this.files.tokens().filter((token) => token !== this.member.token);
+    const share = this.member.record.shared ? SWEEP_SAMPLE / others.length : 1;
+    const gone = others.filter((token) => Math.random() < share && isGone(this.peers.get(token)));
     if (gone.length > 0) this.#claims.dropAll(gone);
     for (const token of gone) bestEffort(() => this.files.clear(token));
   }

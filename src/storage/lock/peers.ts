@@ -36,15 +36,12 @@ export class Peers {
     this.#me = me;
   }
 
-  /** The others that have a file with this ending. Each is looked at only when the caller gets to it. */
-  *all(ending?: string): Generator<Peer> {
-    if (this.#heartbeats.size > MAX_REMEMBERED) this.#heartbeats.clear();
-    for (const token of this.#folder.tokens(ending)) if (token !== this.#me.token) yield this.get(token);
-  }
-
-  /** One that is, or may be, still there. */
+  /** Another member that has a file with this ending, and is or may be still there. */
   find(ending: string, matches: (peer: Peer) => boolean = () => true): Peer | undefined {
-    for (const peer of this.all(ending)) if (!isGone(peer) && matches(peer)) return peer;
+    for (const token of this.#folder.tokens(ending)) {
+      const peer = token === this.#me.token ? undefined : this.get(token);
+      if (peer && !isGone(peer) && matches(peer)) return peer;
+    }
     return undefined;
   }
 
@@ -82,6 +79,7 @@ export class Peers {
   /** Looks for a change, on the monotonic clock. The dates themselves may come from a clock that is wrong. */
   #byHeartbeat(token: string, dates: string, staleMs: number): Liveness {
     const nowMs = this.#host.monotonicMs();
+    if (this.#heartbeats.size > MAX_REMEMBERED) this.#heartbeats.clear();
     let last = this.#heartbeats.get(token);
     if (last?.dates !== dates) this.#heartbeats.set(token, (last = { dates, sinceMs: nowMs, wasSeen: Boolean(last) }));
     if (nowMs - last.sinceMs > staleMs) return 'stale';
