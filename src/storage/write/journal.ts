@@ -108,7 +108,6 @@ export class Journal {
     if (this.isSynced) return;
     if (this.#syncFailed) this.check();
     this.#syncFile();
-    markSynced(this.chain.journal);
   }
 
   /** Covers the commits written before the call. */
@@ -213,15 +212,16 @@ export class Journal {
     this.chain.journal.records.file.truncate(this.size);
     // Otherwise a power cut could bring the old bytes back, mixed with the next commit's.
     this.#syncFile();
-    markSynced(this.chain.journal);
   }
 
+  /** Records the sync too: the next commit's `synced` is all that tells later damage from a power cut. */
   #syncFile(end = this.size): void {
     try {
       this.chain.journal.records.file.sync();
     } catch (error) {
       throw this.#failedSync(error, end > this.size, end);
     }
+    markSynced(this.chain.journal);
   }
 
   #failedSync(error: unknown, maybeCommitted: boolean, end = 0): DaybookError {
