@@ -18,6 +18,8 @@ export interface CommitLog {
   readonly recovery: Recovery | undefined;
   /** Present where other processes' commits arrive. */
   readonly sharing?: Sharing;
+  /** In a log that leaves the journal's tail in place: sentences on the whole commits in it, or ''. */
+  noteOnTail?(): string;
   /** Throws `READ_ONLY` for a store that takes no writes. */
   checkWritable(): void;
   /** Makes the commit as safe as the store promises, or throws. */

@@ -8,10 +8,14 @@ export function quotePath(path: string): string {
   return quote(path, Infinity);
 }
 
+export function repairCommand(folder: string): string {
+  return `npx daybookdb repair ${quotePath(folder)} --out <new folder>`;
+}
+
 /** Damage in a store's file. `problem` completes a sentence that begins with the file's name. */
 export function corrupt(file: string, line: number | undefined, problem: string, cause?: unknown): DaybookError {
   const where = line === undefined ? quotePath(file) : `${quotePath(file)}, line ${line},`;
-  const advice = `Restore a backup, or run: npx daybookdb repair ${quotePath(dirname(file))} --out <new folder>`;
+  const advice = `Restore a backup, or run: ${repairCommand(dirname(file))}`;
   const details = line === undefined ? { file } : { file, line };
   return new DaybookError('CORRUPT', `${where} ${problem}. Nothing was changed. ${advice}`, details, { cause });
 }

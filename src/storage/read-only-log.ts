@@ -1,10 +1,11 @@
-import { DaybookError } from '../errors';
+import { bestEffort, DaybookError } from '../errors';
 import type { Point } from './read/starting-points';
 import type { CommitLog, Sharing } from './commit-log';
 import { quotePath, withIoErrors } from './errors';
 import type { Folder } from './folder';
 import { Follower } from './read/follower';
 import { delay, type Task } from './platform/task';
+import { noteOnTail } from './read/cut-commits';
 import { replay } from './read/replay';
 import type { Replica } from './replica';
 import type { CompactResult, Recovery } from './results';
@@ -53,6 +54,12 @@ export class ReadOnlyLog implements CommitLog {
 
   get seq(): number {
     return typeof this.#source === 'number' ? this.#source : this.#source.chain.seq;
+  }
+
+  noteOnTail(): string {
+    if (typeof this.#source === 'number') return '';
+    const { journal } = this.#source.chain;
+    return bestEffort(() => noteOnTail(this.folder, journal)) ?? '';
   }
 
   checkWritable(): never {

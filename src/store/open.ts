@@ -66,7 +66,9 @@ export function* openOn(
     const log = yield* ReadOnlyLog.open(folder, replica, options.at);
     if (log.recovery) {
       const { bytes, file, line } = log.recovery;
-      logger.warn(`${bytes} bytes from line ${line} of ${quotePath(file)} are an unfinished write, and were not read.`);
+      const note = log.noteOnTail();
+      const what = note ? 'damaged writes' : 'an unfinished write';
+      logger.warn(`${bytes} bytes from line ${line} of ${quotePath(file)} are ${what}, and were not read.${note}`);
     }
     // The past is shown as it was, whatever has been migrated since.
     return start(

@@ -18,6 +18,7 @@ import { orIoError } from '../storage/errors';
 import { Folder } from '../storage/folder';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync } from '../storage/platform/task';
+import { warningOfCuts } from '../storage/read/cut-commits';
 import type { CompactResult, Recovery } from '../storage/results';
 import { Closer } from './closer';
 import { Collection } from './collection/collection';
@@ -209,9 +210,10 @@ export class Store {
       checkArgument('dir', dir, is.folder);
       const engine = this.#engine;
       const target = new Folder(this.#platform, resolve(dir), engine.log.folder?.keyring);
+      const copy = engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq));
       return runAsync(
         engine.host,
-        engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq)),
+        warningOfCuts(engine.log, copy, (message) => engine.logger.warn(message)),
       );
     });
   }

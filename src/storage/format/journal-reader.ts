@@ -97,9 +97,7 @@ export class JournalReader {
 
   parse(line: Buffer): JournalRecord | undefined {
     const record = parseRecord<JournalRecord>(line, this.records.codec);
-    const sound =
-      record && Array.isArray(record.ops) && [record.seq, record.time, record.synced].every(Number.isInteger);
-    return sound ? (record as JournalRecord) : undefined;
+    return isJournalRecord(record) ? record : undefined;
   }
 
   /** A crash leaves a last line without its newline. A power cut may also leave NULs, but only in unsynced bytes. */
@@ -116,6 +114,10 @@ export class JournalReader {
       if (!records.lines.terminated) return;
     }
   }
+}
+
+export function isJournalRecord(record: Partial<JournalRecord> | undefined): record is JournalRecord {
+  return !!record && Array.isArray(record.ops) && [record.seq, record.time, record.synced].every(Number.isInteger);
 }
 
 /** A hole may have swallowed a newline, which leaves a sound record in the middle of a bad line. */

@@ -3,9 +3,9 @@ import { DaybookError } from '../../errors';
 import { quotePath, withIoErrors } from '../errors';
 import type { Folder } from '../folder';
 import type { Cipher } from '../format/cipher';
-import { betweenNuls, JournalReader } from '../format/journal-reader';
+import { plaintextOf, sealPiece } from '../format/cut-bytes';
+import { JournalReader } from '../format/journal-reader';
 import type { Keyring } from '../format/keyring';
-import { LineReader } from '../format/line-reader';
 import { membersOf } from '../format/record';
 import type { DataFile, RecordReader } from '../format/record-reader';
 import { LINE_TARGET, RecordWriter } from '../format/record-writer';
@@ -14,11 +14,10 @@ import { currentStart } from '../read/starting-points';
 import { JournalChain } from '../read/journal-chain';
 import { holdingLock, installOver } from './install';
 import type { File } from '../platform/file-system';
-import { fileSynced, readPieces, withFile, writeAll } from '../platform/files';
+import { fileSynced, withFile, writeAll } from '../platform/files';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 
 const NOWHERE = { apply: (): void => undefined };
-const SIDE_RECORD = '{"cut":"';
 
 /** Writes every file of a store again under another key, history and side files included, and switches in one step. */
 export function rekeyFolder(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> {
@@ -129,7 +128,6 @@ class Rekeying {
     }
   }
 
-  /** Cut bytes need not be whole records, so under a key they are sealed in pieces: `{"cut":"<base64>"}`. */
   #rewriteCutBytes(source: File, start: number, generation: number, name?: string): void {
     const cipherOf = (folder: Folder, of: number): Cipher | undefined =>
       folder.keyring.cipherFor({ store: this.#store, daybookdb: 'journal', generation: of });
@@ -137,29 +135,15 @@ class Rekeying {
     const sealer = cipherOf(this.#to, this.#first);
     withFile(this.#to.create(this.#to.cutPath(this.#first, name)), (file) => {
       let size = 0;
-      for (const bytes of opener ? decrypted(source, start, opener) : readPieces(source, start)) {
+      for (const bytes of plaintextOf({ file: source, start, cipher: opener })) {
         for (let at = 0; at < bytes.length; at += LINE_TARGET) {
           const piece = bytes.subarray(at, at + LINE_TARGET);
-          const written = sealer?.seal(`${SIDE_RECORD.slice(1)}${piece.toString('base64')}"}`) ?? piece;
+          const written = sealer ? sealPiece(sealer, piece) : piece;
           writeAll(file, written, size);
           size += written.length;
         }
       }
       file.sync();
     });
-  }
-}
-
-/** The readable content of cut bytes from an encrypted journal. Ciphertext that has lost its nonce cannot be decrypted. */
-function* decrypted(file: File, start: number, cipher: Cipher): Generator<Buffer> {
-  const lines = new LineReader(file);
-  lines.seek({ offset: start, line: 0 });
-  for (let line = lines.next(); line; line = lines.next()) {
-    for (const piece of betweenNuls(line)) {
-      const text = cipher.open(piece);
-      if (text?.startsWith(SIDE_RECORD)) yield Buffer.from(text.slice(SIDE_RECORD.length, -2), 'base64');
-      else if (text !== undefined) yield Buffer.from(`${text}\n`);
-      else yield Buffer.concat([Buffer.from('{'), cipher.salvage(piece) ?? Buffer.alloc(0), Buffer.from('\n')]);
-    }
   }
 }

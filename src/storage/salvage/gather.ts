@@ -43,6 +43,8 @@ export interface GatheredJournal {
   /** The lowest and the highest commit, if there is any. */
   first: number | undefined;
   last: number | undefined;
+  /** When the latest was made, or 0. */
+  time: number;
   ending: Ending;
 }
 
@@ -59,6 +61,7 @@ export function* gatherJournal(file: File, source: SalvageFile, findings: Findin
   const attempts = new Map<string, Run>();
   let growing: { run: Run; extent: Extent } | undefined;
   let highest = 0;
+  let time = 0;
 
   const addCommit = (seq: number, extent: Extent): void => {
     if (growing && seq === growing.run.last + 1 && continues(growing.run, growing.extent, extent)) {
@@ -88,12 +91,13 @@ export function* gatherJournal(file: File, source: SalvageFile, findings: Findin
     if (part || more) addPart(seq, record, extent);
     else addCommit(seq, extent);
     highest = Math.max(highest, seq);
+    time = Math.max(time, record.time ?? 0);
     return true;
   });
   // Of two attempts at one commit, the one that reached its last line was made.
   runs.sort((a, b) => a.seq - b.seq || Number(!a.count) - Number(!b.count));
   noteRepeats(runs, source.path, findings);
-  return { commits: commitsIn(file, source, runs), first: runs.at(0)?.seq, last: runs.at(0) && highest, ending };
+  return { commits: commitsIn(file, source, runs), first: runs.at(0)?.seq, last: runs.at(0) && highest, time, ending };
 }
 
 function continues(run: Run, covered: Extent, next: Extent): boolean {

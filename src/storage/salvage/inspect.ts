@@ -1,6 +1,7 @@
 // The checks behind `verify`.
 import { codeOf, DaybookError } from '../../errors';
 import { currentStart } from '../read/starting-points';
+import { noteOnSideFile, noteOnTail } from '../read/cut-commits';
 import { JournalChain } from '../read/journal-chain';
 import { quotePath } from '../errors';
 import { holdsNoStore, type Folder, type Listing } from '../folder';
@@ -10,7 +11,7 @@ import type { DataFile } from '../format/record-reader';
 import { readSnapshot } from '../format/snapshot-reader';
 import type { Task } from '../platform/task';
 import type { Finding } from './reports';
-import { findSalvageFiles, type SalvageFile } from './salvage-file';
+import { findSalvageFiles, storeOf, type SalvageFile } from './salvage-file';
 
 export interface Inspection {
   seq: number;
@@ -45,8 +46,10 @@ export function* inspect(folder: Folder, listing: Listing, state: MemoryState): 
     if (generation < oldest || generation >= needed || present.has(generation)) continue;
     problems.push({ file: folder.dataFile('journal', generation).path, message: 'is missing' });
   }
-  for (const { path } of listing.cuts)
-    warnings.push({ file: path, message: 'holds bytes that were cut from a journal' });
+  for (const side of listing.cuts) {
+    const note = yield* noteOnSideFile(folder, side, storeOf(sources));
+    warnings.push({ file: side.path, message: `holds bytes that were cut from a journal${note && `.${note}`}` });
+  }
   for (const file of listing.replaced) warnings.push({ file, message: 'holds a store that a restore set aside' });
   return { seq: result.seq, problems: onePerFile(problems), warnings: onePerFile(warnings) };
 }
@@ -60,8 +63,7 @@ function* load(folder: Folder, listing: Listing, state: MemoryState, result: Ins
       result.seq = commit.seq;
     }
     for (const stray of chain.strays) result.warnings.push(leftover(stray, STRAY));
-    const tail = chain.journal.tail();
-    if (tail) result.warnings.push(leftover(tail, UNFINISHED));
+    result.warnings.push(...unfinished(folder, chain.journal));
   } finally {
     chain.close();
   }
@@ -79,7 +81,8 @@ function* checkFile(folder: Folder, file: DataFile, sources: SalvageFile[], warn
       throw records.corrupt(`should be followed by commit ${journal.seq + 1}: the next journal follows commit ${last}`);
     }
     const tail = journal.tail();
-    if (tail) warnings.push(leftover(tail, last === undefined ? UNFINISHED : STRAY));
+    if (last === undefined) warnings.push(...unfinished(folder, journal));
+    else if (tail) warnings.push(leftover(tail, STRAY));
   } finally {
     records.file.close();
   }
@@ -100,6 +103,12 @@ function* noting(problems: Finding[], check: Task<void>): Task<boolean> {
     problems.push({ file, ...(line !== undefined && { line }), message });
     return false;
   }
+}
+
+function unfinished(folder: Folder, journal: JournalReader): Finding[] {
+  const tail = journal.tail();
+  const note = noteOnTail(folder, journal);
+  return tail ? [leftover(tail, note ? `of damaged writes, which opening cuts off.${note}` : UNFINISHED)] : [];
 }
 
 function leftover({ file, line, bytes }: Leftover, what: string): Finding {

@@ -46,6 +46,11 @@ export function* findSalvageFiles(folder: Folder, listing: Listing, findings: Fi
   return sources.sort((a, b) => a.generation - b.generation);
 }
 
+/** The store's id, which the keys of its side files depend on. */
+export function storeOf(sources: SalvageFile[]): string {
+  return sources.find(({ header }) => header)?.header?.store ?? '';
+}
+
 function isMisnamed({ header, kind, generation }: Candidate): boolean {
   return header !== undefined && (header.daybookdb !== kind || header.generation !== generation);
 }

@@ -15,6 +15,15 @@ export interface Receiver {
   lose(loss: Loss): void;
   /** Adds what is missing here from an earlier, imperfect reading of the same moment. */
   fillFrom(older: this): void;
+  /** Takes operations that may be older than what is here, and overwrites nothing with them. */
+  addingOnly(): Pick<Receiver, 'apply'>;
+}
+
+export interface Salvaged<R> {
+  receiver: R;
+  seq: number;
+  /** When the latest commit or file was made. */
+  time: number;
 }
 
 export class Salvage<R extends Receiver> {
@@ -23,16 +32,18 @@ export class Salvage<R extends Receiver> {
   readonly #findings: Finding[];
   readonly #blank: () => R;
   readonly #pacer = new Pacer();
+  #time: number;
 
   constructor(folder: Folder, sources: SalvageFile[], findings: Finding[], blank: () => R) {
     this.#folder = folder;
     this.#sources = sources;
     this.#findings = findings;
     this.#blank = blank;
+    this.#time = sources.reduce((time, { header }) => Math.max(time, header?.time ?? 0), 0);
   }
 
   /** The content that the files before a generation add up to. */
-  *read(before = Infinity): Task<{ receiver: R; seq: number }> {
+  *read(before = Infinity): Task<Salvaged<R>> {
     const files = this.#sources.filter(({ generation }) => generation < before);
     const snapshot = files.findLast(({ kind }) => kind === 'snapshot');
     const journals = files.filter((file) => file.kind === 'journal' && file.generation >= (snapshot?.generation ?? 0));
@@ -57,7 +68,7 @@ export class Salvage<R extends Receiver> {
       const file = this.#missing('journal', due);
       if (to !== seq) receiver.lose({ file, kind: 'commits', from: seq + 1, to });
     }
-    return { receiver, seq };
+    return { receiver, seq, time: this.#time };
   }
 
   *#load(file: File, snapshot: SalvageFile, seq: number): Task<R> {
@@ -77,6 +88,7 @@ export class Salvage<R extends Receiver> {
     const { path, generation, header } = journal;
     const last = yield* this.#startOf(generation + 1);
     const gathered = yield* gatherJournal(file, journal, this.#findings);
+    this.#time = Math.max(this.#time, gathered.time);
     let seq = after;
     for (const commit of gathered.commits) {
       if (commit.seq <= seq) continue;
@@ -148,7 +160,7 @@ export class Salvage<R extends Receiver> {
 }
 
 /** Reports the commits after `seq` up to `last` as lost, if there are any, and returns the later of the two. */
-function skip(receiver: Receiver, seq: number, last: number, file: string): number {
+export function skip(receiver: Receiver, seq: number, last: number, file: string): number {
   if (last > seq) receiver.lose({ file, kind: 'commits', from: seq + 1, to: last });
   return Math.max(seq, last);
 }

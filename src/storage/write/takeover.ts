@@ -3,6 +3,7 @@ import type { Folder } from '../folder';
 import type { Journal } from './journal';
 import type { Lock } from '../lock/lock';
 import { syncFolder } from '../platform/files';
+import { noteOnTail } from '../read/cut-commits';
 import type { Recovery } from '../results';
 
 /** Puts in order whatever the last holder left, however it went. The journal must be read to its end. */
@@ -14,6 +15,7 @@ export function takeOver(
 ): Recovery | undefined {
   // A process that died may have left the newest journal's name unsynced.
   syncFolder(folder.fs, folder.path);
+  const note = noteOnTail(folder, journal.chain.journal);
   const recovery = journal.cutTail();
   if (lock.mustFence) journal.rotate();
   lock.recovered();
@@ -25,7 +27,7 @@ export function takeOver(
   if (recovery) {
     const { bytes, file, savedTo } = recovery;
     warn(
-      `Cut ${bytes} bytes of an unfinished write from ${quotePath(file)}. They are kept in ${quotePath(String(savedTo))}.`,
+      `Cut ${bytes} bytes of ${note ? 'damaged writes' : 'an unfinished write'} from ${quotePath(file)}. They are kept in ${quotePath(String(savedTo))}.${note}`,
     );
   }
   return recovery;

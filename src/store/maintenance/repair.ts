@@ -14,7 +14,8 @@ import { runAsync, type Task } from '../../storage/platform/task';
 import { readSteadily } from '../../storage/read/read-steadily';
 import type { Finding, Loss, RepairReport } from '../../storage/salvage/reports';
 import { Salvage, type Receiver } from '../../storage/salvage/salvage';
-import { findSalvageFiles, refuseUnreadable } from '../../storage/salvage/salvage-file';
+import { findSalvageFiles, refuseUnreadable, storeOf } from '../../storage/salvage/salvage-file';
+import { salvageSideFiles } from '../../storage/salvage/side-files';
 import type { OpenOptions } from '../options';
 import { State } from '../engine/state';
 import { countDocuments, folderToRead } from './verify';
@@ -44,7 +45,9 @@ function* repairFolder(folder: Folder, target: Folder, hasKey: boolean): Task<Re
     const findings: Finding[] = [];
     const sources = yield* findSalvageFiles(folder, listing, findings);
     refuseUnreadable(folder, sources, hasKey);
-    return { findings, ...(yield* new Salvage(folder, sources, findings, () => new RepairedState()).read()) };
+    const salvaged = yield* new Salvage(folder, sources, findings, () => new RepairedState()).read();
+    yield* salvageSideFiles(folder, listing.cuts, storeOf(sources), salvaged, findings);
+    return { findings, ...salvaged };
   }
   const { receiver, seq, findings } = yield* readSteadily(folder, read, (result) => result.receiver.lost.length === 0);
   const { state, lost, skipped } = receiver;
@@ -89,7 +92,7 @@ class RepairedState implements Receiver {
       if (operation[0] === 'index' && !state.table(operation[1])) state.apply(['create', operation[1]]);
       state.apply(operation);
     } catch (error) {
-      this.skipped.push({ seq, operation: stringify(operation as Value), reason: messageOf(error) });
+      this.#skip(operation, seq, messageOf(error));
       if (operation[0] === 'patch') this.#doubt(operation[1], operation[2]);
       // The name is taken by a collection that a lost commit dropped or renamed.
       if (operation[0] === 'create' || operation[0] === 'rename') this.#doubtAll(operation[1]);
@@ -130,6 +133,29 @@ class RepairedState implements Receiver {
     }
   }
 
+  addingOnly(): Pick<Receiver, 'apply'> {
+    const { state } = this;
+    const added = new WeakMap<Table, Set<Id>>();
+    const apply = (operation: Operation, seq: number): void => {
+      const [kind, name, subject] = operation;
+      if (kind === 'create' && state.table(name)) return;
+      if (kind === 'create' || (kind === 'sequence' && subject > (state.sequences.get(name) ?? 0))) {
+        return void state.apply(operation);
+      }
+      const id = kind === 'put' ? subject._id : kind === 'patch' || kind === 'remove' ? subject : undefined;
+      const table = state.table(name);
+      if (id === undefined || (table?.get(id) && !added.get(table)?.has(id))) {
+        return this.#skip(operation, seq, 'it was cut, and the store has changed since');
+      }
+      this.apply(operation, seq);
+      if (kind !== 'put') return;
+      mark(added, state.table(name) as Table, id);
+      // A newer commit may have removed it.
+      this.#doubt(name, id);
+    };
+    return { apply };
+  }
+
   suspects(): RepairReport['suspect'] {
     const tables: [TableName, Table][] = [[null, this.state.kv], ...this.state.collections];
     return tables.flatMap(([collection, table]) =>
@@ -139,6 +165,10 @@ class RepairedState implements Receiver {
 
   doubtfulSequences(): string[] {
     return [...this.#doubtfulSequences];
+  }
+
+  #skip(operation: Operation, seq: number, reason: string): void {
+    this.skipped.push({ seq, operation: stringify(operation as Value), reason });
   }
 
   #doubt(name: TableName, id: Id): void {
