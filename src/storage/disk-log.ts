@@ -1,8 +1,9 @@
-import { bestEffort, DaybookError, messageOf } from '../errors';
+import { bestEffort, codeOf, DaybookError, messageOf } from '../errors';
 import type { CommitLog, Sharing } from './commit-log';
 import type { WriteParts } from './write/compaction';
-import { Compactor, type CompactionPolicy } from './write/compactor';
-import { withIoErrors } from './errors';
+import type { CompactionPolicy } from './write/backlog';
+import { Compactor } from './write/compactor';
+import { ioError } from './errors';
 import { holdsNoStore, type Folder } from './folder';
 import { Follower } from './read/follower';
 import type { Commit } from './format/operation';
@@ -15,6 +16,8 @@ import type { Task } from './platform/task';
 import { replay } from './read/replay';
 import type { Replica } from './replica';
 import type { CompactResult, Recovery } from './results';
+import { FileGuard } from './write/file-guard';
+import { freeSpace, withRoom } from './write/free-space';
 import { Syncer } from './write/syncer';
 import { takeOver } from './write/takeover';
 import { Turns } from './write/turns';
@@ -26,7 +29,13 @@ export interface DiskOptions {
   syncIntervalMs: number;
   compaction: CompactionPolicy | false;
   lock: LockOptions;
+  /** What the caller is about to set it to. */
+  keepHistoryMs: number | undefined;
   warn: (message: string) => void;
+  /** Whether memory holds changes that are not committed. */
+  isInTransaction: () => boolean;
+  /** Commits the removal of everything that has expired. */
+  removeExpired: () => void;
 }
 
 /** The commit log of a store that this process writes to. */
@@ -35,16 +44,20 @@ export class DiskLog implements CommitLog {
   readonly recovery: Recovery | undefined;
   readonly sharing: Sharing | undefined;
   readonly #parts: WriteParts;
-  readonly #syncEachCommit: boolean;
+  readonly #options: DiskOptions;
   readonly #syncer: Syncer;
   readonly #compactor: Compactor;
   readonly #forgetExit: () => void;
   readonly #stopServing: (() => void) | undefined;
+  readonly #openedAtSeq: number;
+  #syncEachCommit: boolean;
+  #flush: { synced: Promise<void>; checked: Promise<void> } | undefined;
   #released = false;
 
   /** Takes the lock and loads the store into the replica. If it throws, the lock is free again. */
   static open(folder: Folder, replica: Replica, options: DiskOptions): Task<DiskLog> {
-    return withIoErrors('open', folder.path, DiskLog.#open(folder, replica, options));
+    const store = { blank: () => replica.blank(), keepHistoryMs: options.keepHistoryMs };
+    return withRoom(folder, 'open', store, () => DiskLog.#open(folder, replica, options));
   }
 
   static *#open(folder: Folder, replica: Replica, options: DiskOptions): Task<DiskLog> {
@@ -52,6 +65,7 @@ export class DiskLog implements CommitLog {
     yield* folder.unlock();
     const lock = new Lock(folder, options.shared);
     let follower: Follower | undefined;
+    let guard: FileGuard | undefined;
     try {
       // A shared store is loaded without the lock, so that the others can go on.
       const locksFirst = !options.shared || holdsNoStore(folder.list());
@@ -73,11 +87,12 @@ export class DiskLog implements CommitLog {
       const journal = new Journal(folder, lock, follower);
       const recovery = takeOver(folder, lock, journal, options.warn);
       if (options.shared) lock.release();
-      const turns = options.shared
-        ? new Turns({ folder, lock, journal, follower }, options.lock.timeoutMs, options.warn)
-        : undefined;
-      return new DiskLog({ folder, lock, journal, replica, turns }, options, recovery, oldestCommitTime);
+      const parts = { folder, lock, journal, follower, replica, freeSpace: (): boolean => makeRoom(parts) };
+      const turns = options.shared ? new Turns(parts, options.lock.timeoutMs, options.warn) : undefined;
+      guard = new FileGuard({ ...parts, turns }, options.warn);
+      return new DiskLog({ ...parts, turns, guard }, options, recovery, oldestCommitTime);
     } catch (error) {
+      guard?.stop();
       follower?.chain.close();
       lock.close();
       throw error;
@@ -95,19 +110,16 @@ export class DiskLog implements CommitLog {
     this.recovery = recovery;
     this.sharing = turns;
     this.#parts = parts;
+    this.#options = options;
+    this.#openedAtSeq = journal.seq;
     this.#syncEachCommit = options.durability === 'full';
-    this.#compactor = new Compactor(parts, options.compaction, options.warn);
-    if (oldestCommitTime !== undefined) this.#compactor.inherit(oldestCommitTime);
+    this.#compactor = new Compactor(parts, options.compaction, options.warn, oldestCommitTime);
     this.#syncer = new Syncer(journal, folder.host, options.syncIntervalMs, (error) => {
       options.warn(`A background sync failed, so writes are refused until the store is reopened. ${messageOf(error)}`);
     });
     this.#syncer.schedule();
     this.#stopServing = turns ? undefined : serveRequests(folder, lock, () => this.compact());
-    this.#forgetExit = folder.host.onExit((isLast) => {
-      if (!isLast) return;
-      this.#compactor.settleNow(false);
-      bestEffort(() => this.closeNow());
-    });
+    this.#forgetExit = folder.host.onExit((isLast) => this.#exit(isLast));
   }
 
   get seq(): number {
@@ -117,21 +129,38 @@ export class DiskLog implements CommitLog {
   checkWritable(): void {}
 
   append(commit: Commit): void {
-    const { journal } = this.#parts;
+    const { folder, journal, guard } = this.#parts;
     this.#syncer.syncIfOverdue();
-    journal.append(commit, this.#syncEachCommit);
-    this.#syncer.schedule();
+    try {
+      journal.append(commit, this.#syncEachCommit);
+    } catch (error) {
+      if (codeOf(error) !== 'DISK_FULL' || journal.failure || !makeRoom(this.#parts)) throw error;
+      journal.append(commit, this.#syncEachCommit);
+    }
+    if (!this.#syncEachCommit) return this.#syncer.schedule();
+    try {
+      guard.check();
+    } catch (error) {
+      // The commit is in the journal, but is about to be undone in memory.
+      journal.failure ??= error as DaybookError;
+      throw ioError(error, 'check the files in', folder.path, true);
+    }
   }
 
   afterCommit(): void {
+    this.#parts.guard.tend();
     this.#compactor.committed();
   }
 
   flush(): Promise<void> {
-    return this.#syncer.flush();
+    // Callers that share a sync share the look at the files too.
+    const synced = this.#syncer.flush();
+    if (this.#flush?.synced !== synced) this.#flush = { synced, checked: synced.then(() => this.#checkFiles(false)) };
+    return this.#flush.checked;
   }
 
-  compact(): Promise<CompactResult> {
+  async compact(): Promise<CompactResult> {
+    this.#options.removeExpired();
     return this.#compactor.request();
   }
 
@@ -139,6 +168,7 @@ export class DiskLog implements CommitLog {
     try {
       await this.#compactor.settle();
       await this.#syncer.flush();
+      this.#checkFiles(this.seq > this.#openedAtSeq);
     } finally {
       this.#release();
     }
@@ -146,17 +176,40 @@ export class DiskLog implements CommitLog {
 
   closeNow(): void {
     try {
-      this.#compactor.settleNow(true);
-      this.#parts.journal.sync();
+      this.#saveNow();
     } finally {
       this.#release();
+    }
+  }
+
+  #saveNow(): void {
+    // A program can exit in the middle of a transaction, and no snapshot may be made of that.
+    const isWhole = !this.#options.isInTransaction();
+    this.#compactor.settleNow(isWhole);
+    this.#parts.journal.sync();
+    if (isWhole) this.#checkFiles(this.seq > this.#openedAtSeq);
+  }
+
+  #exit(isLast: boolean): void {
+    if (isLast) return bestEffort(() => this.closeNow());
+    // One of the program's own exit listeners may still write. The lock stays, and is taken over as after a kill.
+    bestEffort(() => this.#saveNow());
+    this.#syncEachCommit = true;
+  }
+
+  #checkFiles(readAll: boolean): void {
+    try {
+      this.#parts.guard.check(readAll);
+    } finally {
+      this.#parts.guard.report();
     }
   }
 
   #release(): void {
     if (this.#released) return;
     this.#released = true;
-    const { journal, lock } = this.#parts;
+    const { journal, lock, guard } = this.#parts;
+    guard.stop();
     this.#forgetExit();
     this.#stopServing?.();
     this.#syncer.stop();
@@ -164,4 +217,8 @@ export class DiskLog implements CommitLog {
     journal.chain.close();
     lock.close();
   }
+}
+
+function makeRoom({ folder, lock, journal, replica }: Omit<WriteParts, 'turns' | 'guard'>): boolean {
+  return freeSpace(folder, lock, replica.state.keepHistoryMs, journal.header.generation);
 }

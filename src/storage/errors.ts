@@ -3,6 +3,9 @@ import { dirname } from 'node:path';
 import { codeOf, DaybookError, messageOf, quote } from '../errors';
 import type { Task } from './platform/task';
 
+const FULL_DISK_ADVICE =
+  'Free some space and try again. Until then the store opens with readOnly: true, and backup copies it to another disk.';
+
 /** Quotes a path for a message, whole. */
 export function quotePath(path: string): string {
   return quote(path, Infinity);
@@ -28,7 +31,7 @@ export function ioError(error: unknown, doing: string, file: string, maybeCommit
   }
   const code = codeOf(error) ?? '';
   const full = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code);
-  let advice = full ? 'Free some space and try again.' : 'Check the disk and the path.';
+  let advice = full ? FULL_DISK_ADVICE : 'Check the disk and the path.';
   if (['EACCES', 'EPERM', 'EROFS'].includes(code)) advice = 'Check the permissions, or open with readOnly: true.';
   if (maybeCommitted) advice += ' The write may be on disk: reopen the store and look.';
   const message = `Could not ${doing} ${quotePath(file)}: ${messageOf(error)}. ${advice}`;

@@ -77,8 +77,13 @@ export function* openOn(
       options.at === undefined ? { migrations: options.migrations } : {},
     );
   }
-  const log = yield* DiskLog.open(folder, replica, diskOptions(options, blocking, logger));
-  return start(new Engine(platform.host, replica, log, logger), platform, options);
+  const log = yield* DiskLog.open(
+    folder,
+    replica,
+    diskOptions(options, blocking, logger, () => engine),
+  );
+  const engine: Engine = new Engine(platform.host, replica, log, logger);
+  return start(engine, platform, options);
 }
 
 function start(engine: Engine, platform: Platform, { migrations = [], keepHistoryMs }: OpenOptions): Store {
@@ -99,7 +104,7 @@ function start(engine: Engine, platform: Platform, { migrations = [], keepHistor
   return store;
 }
 
-function diskOptions(options: OpenOptions, blocking: boolean, logger: StoreLogger): DiskOptions {
+function diskOptions(options: OpenOptions, blocking: boolean, logger: StoreLogger, engine: () => Engine): DiskOptions {
   const { compaction = {} } = options;
   return {
     create: options.create ?? true,
@@ -112,6 +117,9 @@ function diskOptions(options: OpenOptions, blocking: boolean, logger: StoreLogge
       intervalMs: compaction.intervalMs ?? DEFAULT_COMPACTION.intervalMs,
     },
     lock: { timeoutMs: options.lockTimeoutMs ?? (options.shared ? SHARED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS), blocking },
+    keepHistoryMs: options.keepHistoryMs,
     warn: (message) => logger.warn(message),
+    isInTransaction: () => engine().isInTransaction,
+    removeExpired: () => engine().removeAllExpired(),
   };
 }

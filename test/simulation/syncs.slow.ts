@@ -4,10 +4,9 @@ import { simulate } from './simulate';
 /** For each place that syncs, a scenario, a seed from which to look for the loss, and the steps of work needed. */
 const NEEDED = {
   'backup fillWith: sync': ['backup', 0],
-  'compaction fillSnapshot: fileSynced': ['backup', 0],
-  'compaction steps: folderSynced': ['work', 0],
   'disk-log #open: syncParents': ['backup', 0],
-  'disk-log closeNow: sync': ['recovery', 0],
+  'disk-log #saveNow: sync': ['recovery', 0],
+  'free-space removeOldFiles: folderSynced': ['work', 0],
   'install finishInstall: syncFolder': ['restore', 0],
   'install finishInstall: syncFolder 2': ['rekey', 0],
   'install finishInstall: syncFolder 3': ['restore', 0],
@@ -33,6 +32,7 @@ const NEEDED = {
   'journal syncInBackground: syncInBackground': ['recovery', 0],
   'rekey #copy: fileSynced': ['rekey', 0],
   'rekey #rewriteCutBytes: sync': ['rekey', 0],
+  'snapshot-writer fillSnapshot: fileSynced': ['backup', 0],
   'syncer #syncNext: syncInBackground': ['recovery', 0],
   'syncer syncIfOverdue: sync': ['work', 0],
   'takeover takeOver: syncFolder': ['work', 0, 0],

@@ -42,4 +42,6 @@ export interface MemoryState {
   capture(): CapturedState;
   /** How long replaced snapshots and journals are to be kept. */
   readonly keepHistoryMs: number;
+  /** Roughly how much of what the files hold has been removed or overwritten. A compaction takes off what it frees. */
+  droppedBytes: number;
 }

@@ -1,11 +1,25 @@
 import { stringify } from '../../document/encode';
 import type { Value } from '../../document/value';
+import type { File } from '../platform/file-system';
+import { fileSynced } from '../platform/files';
 import { PAUSE, Pacer, type Task } from '../platform/task';
+import type { Header } from './header';
+import type { Keyring } from './keyring';
 import type { CapturedState } from './operation';
-import { LINE_TARGET, type RecordWriter } from './record-writer';
+import { LINE_TARGET, RecordWriter } from './record-writer';
+
+/** Writes a snapshot into an empty file, syncs it and closes it. */
+export function* fillSnapshot(file: File, header: Header, keyring: Keyring, captured: CapturedState): Task<void> {
+  try {
+    yield* writeSnapshot(RecordWriter.begin(file, header, keyring), captured);
+    yield fileSynced(file);
+  } finally {
+    file.close();
+  }
+}
 
 /** Writes a captured state as numbered blocks and a trailer, in short slices. */
-export function* writeSnapshot(writer: RecordWriter, captured: CapturedState): Task<void> {
+function* writeSnapshot(writer: RecordWriter, captured: CapturedState): Task<void> {
   const pacer = new Pacer();
   let blocks = 0;
   let documents = 0;

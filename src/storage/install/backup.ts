@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { fillSnapshot } from '../write/compaction';
+import { fillSnapshot } from '../format/snapshot-writer';
 import { withIoErrors } from '../errors';
 import type { Folder } from '../folder';
 import { FORMAT, type Header } from '../format/header';
@@ -35,12 +35,12 @@ function* replace(target: Folder, fill: Fill, lockTimeoutMs: number): Task<strin
   return yield* holdingLock(target, lockTimeoutMs, (lock) => installOver(target, lock, fill, true));
 }
 
-function fillWith(capture: Capture): Fill {
+/** Writes a snapshot and an empty journal, as a new store unless `store` gives its id. */
+export function fillWith(capture: Capture, store = randomBytes(16).toString('hex')): Fill {
   return function* (staging, generation) {
     const { captured, seq } = capture();
     const { keyring } = staging;
     yield* keyring.prepare();
-    const store = randomBytes(16).toString('hex');
     const header: Header = {
       daybookdb: 'snapshot',
       format: FORMAT,

@@ -65,11 +65,17 @@ export function* installAbsent(target: Folder, fill: Fill): Task<void> {
  * Puts new files in place of all that a folder has. One rename decides: from then on every reader sees the new files,
  * and whoever holds the lock next finishes the move. Returns where the old files went, if they were to be kept.
  */
-export function* installOver(target: Folder, lock: Lock, fill: Fill, keepOld: boolean): Task<string | undefined> {
+export function* installOver(
+  target: Folder,
+  lock: Lock,
+  fill: Fill,
+  keepOld: boolean,
+  lowestGeneration = 1,
+): Task<string | undefined> {
   const { fs } = target;
   const { journals, snapshots, cuts } = target.list();
   const old = [...journals, ...snapshots, ...cuts];
-  let first = old.reduce((highest, { generation }) => Math.max(highest, generation), 0) + 1;
+  let first = old.reduce((highest, { generation }) => Math.max(highest, generation + 1), lowestGeneration);
   while (fs.stat(target.replacedPath(first))) first++;
   const keep = keepOld && old.length > 0;
   const staging = target.at(lock.member.tempPath(), journals.at(-1)?.path);

@@ -51,5 +51,7 @@ export interface FileStats extends Access {
   mtimeMs: number;
   dev: number;
   ino: number;
+  /** How many names it has: none for an open file that has been deleted. */
+  nlink: number;
   isDirectory(): boolean;
 }

@@ -1,9 +1,9 @@
-import { codeOf, type DaybookError } from '../../errors';
+import { bestEffort, codeOf, type DaybookError } from '../../errors';
 import type { JournalChain } from './journal-chain';
 import { ioError } from '../errors';
 import type { Folder } from '../folder';
 import type { JournalReader } from '../format/journal-reader';
-import type { DataFile } from '../format/record-reader';
+import type { DataFile, RecordReader } from '../format/record-reader';
 import type { FileStats } from '../platform/file-system';
 import { runSync } from '../platform/task';
 import { replay } from './replay';
@@ -15,10 +15,14 @@ const LONG_TAIL_BYTES = 64 * 1024;
 /** Keeps the store's memory up with what other processes commit. It only reads, and only whole commits. */
 export class Follower {
   chain: JournalChain;
+  /** Asked when the journals no longer lead on from memory. A writer says yes if they were changed from outside. */
+  keepsMemory = (): boolean => false;
+  /** Whether it said yes at the last catching up. */
+  isAhead = false;
   readonly #folder: Folder;
   readonly #replica: Replica;
   readonly #mode: 'read' | 'write';
-  #watched!: { journal: JournalReader; inode: number | undefined; successor: DataFile; longTail?: string };
+  #watched!: { journal: JournalReader; inode: number; successor: DataFile; longTail?: string };
   #failure: DaybookError | undefined;
   #mustReload = false;
 
@@ -36,7 +40,13 @@ export class Follower {
     try {
       for (;;) {
         const hasTail = this.#mustReload ? undefined : this.#follow();
+        this.isAhead = hasTail === undefined && !this.#mustReload && this.keepsMemory();
         if (hasTail !== undefined) return hasTail;
+        if (this.isAhead) {
+          // The open file may have the others' last commits, even though it has lost its name.
+          bestEffort(() => this.#readTo(this.chain.journal.records.file.stat()));
+          return false;
+        }
         this.#reload();
       }
     } catch (error) {
@@ -51,6 +61,12 @@ export class Follower {
   catchUpToWrite(): boolean {
     this.#watched.longTail = undefined;
     return this.catchUp();
+  }
+
+  /** Goes on with a journal that was written from memory. */
+  restartAt(journal: RecordReader): void {
+    this.chain.switchTo(journal);
+    this.isAhead = false;
   }
 
   /** `undefined` when the journals no longer lead on from what is in memory. */
@@ -112,8 +128,8 @@ export class Follower {
 
   #watch(): void {
     const { journal } = this.chain;
-    const { path, header } = journal.records;
+    const { file, header } = journal.records;
     const successor = this.#folder.dataFile('journal', header.generation + 1);
-    this.#watched = { journal, inode: this.#folder.fs.stat(path)?.ino, successor };
+    this.#watched = { journal, inode: file.stat().ino, successor };
   }
 }

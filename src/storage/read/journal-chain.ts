@@ -87,7 +87,6 @@ export class JournalChain {
     if (successor?.header.seq !== this.seq) return false;
     const stray = this.journal.tail();
     if (stray) this.strays.push(stray);
-    this.#successor = undefined;
     this.switchTo(successor);
     return true;
   }
@@ -108,11 +107,17 @@ export class JournalChain {
   /** Adds a journal that has appeared since. Returns false if the chain has read commits that this one does not follow. */
   extend(file: DataFile): boolean {
     if (!this.#successor && this.#files.length === 0) this.#files.push(file);
-    this.#lookAhead();
+    try {
+      this.#lookAhead();
+    } finally {
+      if (this.#files[0] === file) this.#files.shift();
+    }
     return this.seq <= (this.#successor?.header.seq ?? 0);
   }
 
   switchTo(successor: RecordReader): void {
+    if (this.#successor !== successor) this.#successor?.file.close();
+    this.#successor = undefined;
     this.journal.records.file.close();
     this.journal = new JournalReader(successor);
   }

@@ -1,20 +1,18 @@
 // The steps of one compaction. `compactor.ts` decides when to run them.
 import { bestEffort } from '../../errors';
 import { withIoErrors } from '../errors';
-import type { Folder, Listing } from '../folder';
+import type { Folder } from '../folder';
 import type { Header } from '../format/header';
-import type { Keyring } from '../format/keyring';
 import type { CapturedState } from '../format/operation';
-import type { DataFile } from '../format/record-reader';
-import { RecordWriter } from '../format/record-writer';
-import { writeSnapshot } from '../format/snapshot-writer';
+import { fillSnapshot } from '../format/snapshot-writer';
 import type { Journal } from './journal';
 import type { Lock } from '../lock/lock';
-import type { File } from '../platform/file-system';
-import { fileSynced, folderSynced, removed } from '../platform/files';
+import { removed, unlessMissing } from '../platform/files';
 import type { Task } from '../platform/task';
 import type { Replica } from '../replica';
 import type { CompactResult } from '../results';
+import type { FileGuard } from './file-guard';
+import { removeOldFiles, removeOrphanedTemps } from './free-space';
 import type { Turns } from './turns';
 
 export interface WriteParts {
@@ -22,6 +20,7 @@ export interface WriteParts {
   lock: Lock;
   journal: Journal;
   replica: Replica;
+  guard: FileGuard;
   /** In a shared store, where the lock is held only for the short steps. */
   turns: Turns | undefined;
 }
@@ -50,61 +49,57 @@ function holding<T>({ turns }: WriteParts, action: () => T): T {
 }
 
 function* steps(parts: WriteParts): Task<CompactResult> {
-  const { folder, journal, replica } = parts;
+  const { folder, lock, journal, replica, guard } = parts;
   const bytesBefore = folder.measure().total;
+  // What may go goes first, since the disk may be too full for a snapshot.
+  removeOrphanedTemps(lock, false);
+  yield* removeReplaced(parts);
   // Most of the old journal is synced off the thread, which leaves little for the switch to wait for.
   yield { now: () => journal.sync(), later: () => journal.syncInBackground() };
 
   const snapshot = holding(parts, () => {
-    if (journal.seq > journal.header.seq) journal.rotate();
+    guard.check();
+    if (journal.seq > journal.header.seq) {
+      guard.files.expect(journal.path, journal.chain.journal.records.file.stat());
+      journal.rotate();
+    }
     const { store, format, generation, seq, follows } = journal.header;
     const newest = folder.list().snapshots.at(-1);
-    if (!follows || newest?.generation === generation) return undefined;
+    const { state } = replica;
+    const { droppedBytes } = state;
+    if (!follows || newest?.generation === generation) return void (state.droppedBytes = 0);
     const header: Header = { daybookdb: 'snapshot', format, store, generation, seq, time: folder.host.nowMs() };
-    return { header, captured: replica.state.capture(), like: newest?.path ?? journal.path };
+    return { header, state, droppedBytes, captured: state.capture(), like: newest?.path ?? journal.path };
   });
-  if (snapshot) yield* putSnapshot(parts, snapshot.header, snapshot.captured, snapshot.like);
-  const listing = folder.list();
-  // The snapshot's name must be on the disk before anything that it replaces goes.
-  yield folderSynced(folder.fs, folder.path);
-  yield* removeReplaced(parts, listing);
+  if (snapshot) {
+    yield* putSnapshot(parts, snapshot.header, snapshot.captured, snapshot.like);
+    snapshot.state.droppedBytes -= snapshot.droppedBytes;
+  }
+  yield* removeReplaced(parts);
   return { bytesBefore, bytesAfter: folder.measure().total };
 }
 
 function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState, like: string): Task<void> {
-  const { folder, lock } = parts;
+  const { folder, lock, guard } = parts;
   const temp = lock.member.tempPath();
+  const { path } = folder.dataFile('snapshot', header.generation);
   try {
     yield* fillSnapshot(folder.create(temp, like), header, folder.keyring, captured);
-    holding(parts, () => lock.move(temp, folder.dataFile('snapshot', header.generation).path));
+    holding(parts, () => {
+      guard.files.expect(path, folder.fs.stat(temp));
+      lock.move(temp, path);
+    });
   } finally {
     bestEffort(() => folder.fs.remove(temp));
   }
 }
 
-/** Writes a snapshot into an empty file, syncs it and closes it. */
-export function* fillSnapshot(file: File, header: Header, keyring: Keyring, captured: CapturedState): Task<void> {
-  try {
-    yield* writeSnapshot(RecordWriter.begin(file, header, keyring), captured);
-    yield fileSynced(file);
-  } finally {
-    file.close();
-  }
-}
-
-/** Keeps the newest snapshot that is older than the history to be kept, and all that came after it. */
-function* removeReplaced(parts: WriteParts, { snapshots, journals }: Listing): Task<void> {
-  const { folder, lock, replica } = parts;
-  const { keepHistoryMs } = replica.state;
-  const isOldEnough = (snapshot: DataFile): boolean =>
-    (bestEffort(() => folder.headerOf(snapshot).time) ?? Infinity) + keepHistoryMs <= folder.host.nowMs();
-  const oldestKept = (keepHistoryMs === 0 ? snapshots.at(-1) : snapshots.findLast(isOldEnough))?.generation ?? 0;
-  // Oldest first, so that what is left is always an unbroken run.
-  for (const file of [...snapshots, ...journals].sort((a, b) => a.generation - b.generation)) {
-    if (file.generation >= oldestKept) break;
+function removeReplaced(parts: WriteParts): Task<void> {
+  const { folder, lock, journal, replica } = parts;
+  return removeOldFiles(folder, replica.state.keepHistoryMs, journal.header.generation, function* (path) {
     const trash = lock.member.tempPath();
-    holding(parts, () => lock.move(file.path, trash));
+    holding(parts, () => unlessMissing(() => lock.move(path, trash)));
     // Freeing a large file's blocks takes long enough to be worth doing off the thread.
     yield removed(folder.fs, trash);
-  }
+  });
 }

@@ -1,18 +1,12 @@
-import { bestEffort, DaybookError, messageOf } from '../../errors';
+import { bestEffort, codeOf, DaybookError, messageOf } from '../../errors';
 import { compact, type WriteParts } from './compaction';
-import { orIoError } from '../errors';
+import { orIoError, quotePath } from '../errors';
+import { HEARTBEAT_MS } from '../lock/member';
 import { Job, type Task } from '../platform/task';
 import type { Cancel } from '../platform/platform';
 import type { CompactResult } from '../results';
+import { Backlog, type CompactionPolicy } from './backlog';
 
-export interface CompactionPolicy {
-  minBytes: number;
-  ratio: number;
-  intervalMs: number;
-}
-
-/** At this multiple of its threshold, the journal no longer waits for the event loop. */
-const OVERDUE_FACTOR = 4;
 const FIRST_BACKOFF_MS = 1000;
 const MAX_BACKOFF_MS = 5 * 60_000;
 /** A store that is merely opened and closed, as under a file watcher, is not compacted for its age. */
@@ -24,86 +18,96 @@ const BUSY_MS = 100;
 /** `undefined`: another member was compacting. */
 type CompactionOutcome = CompactResult | undefined;
 
-/** Decides when to compact, and runs one compaction at a time. */
+/** Starts compactions when they are due or asked for, and runs one at a time. */
 export class Compactor {
   readonly #parts: WriteParts;
-  readonly #policy: CompactionPolicy | false;
+  /** Absent when the store compacts only on request. */
+  readonly #backlog: Backlog | undefined;
   readonly #warn: (message: string) => void;
   #job: Job<CompactionOutcome> | undefined;
   #requested: Promise<CompactionOutcome> | undefined;
   #stopped = false;
+  #hasCommitted = false;
 
-  #thresholdBytes = Infinity;
-  /** Journal bytes that no snapshot covers, and how many of them came since the event loop last turned. */
-  #journalBytes = 0;
+  /** How many journal bytes came since the event loop last turned. */
   #bytesThisTurn = 0;
-  /** Where the journal ended at the last count. */
-  #counted = { generation: 0, size: 0 };
   #turnTimer: Cancel | undefined;
   #ageTimer: Cancel | undefined;
   #backoffMs = 0;
   #retryAtMs = 0;
 
-  constructor(parts: WriteParts, policy: CompactionPolicy | false, warn: (message: string) => void) {
+  constructor(
+    parts: WriteParts,
+    policy: CompactionPolicy | false,
+    warn: (message: string) => void,
+    oldestCommitTime: number | undefined,
+  ) {
     this.#parts = parts;
-    this.#policy = policy;
     this.#warn = warn;
-    this.#measure();
-  }
-
-  /** Notes when the oldest commit outside the snapshot was made. */
-  inherit(commitTime: number): void {
-    if (!this.#policy) return;
-    const { intervalMs } = this.#policy;
-    const leftMs = Math.min(intervalMs, commitTime + intervalMs - this.#parts.folder.host.nowMs());
-    this.#startAgeTimer(Math.max(leftMs, Math.min(intervalMs, MIN_UPTIME_MS)));
+    this.#backlog = policy ? new Backlog(parts, policy, oldestCommitTime) : undefined;
+    this.#watchAge(policy ? Math.min(policy.intervalMs, MIN_UPTIME_MS) : 0);
   }
 
   /** Notes a commit's bytes, and those that others have added. Never throws: the commit stands whatever becomes of the compaction. */
   committed(): void {
-    if (!this.#policy || this.#stopped) return;
-    const bytes = this.#countNewBytes();
-    if (!this.#ageTimer) this.#startAgeTimer(this.#policy.intervalMs);
+    const backlog = this.#backlog;
+    if (!backlog || this.#stopped) return;
+    const isFirst = !this.#hasCommitted;
+    this.#hasCommitted = true;
     // This commit's bytes cannot make a compaction overdue, since the event loop has had no chance to start one.
-    const limit = this.#thresholdBytes * OVERDUE_FACTOR;
-    const overdue = this.#journalBytes >= limit && (!this.#job?.waitsForDisk || this.#bytesThisTurn >= limit);
-    this.#journalBytes += bytes;
-    if (overdue) {
-      this.#startAutomatic('size');
+    const limit = backlog.overdueBytes;
+    const isOverdue = backlog.bytes >= limit && (!this.#job?.waitsForDisk || this.#bytesThisTurn >= limit);
+    const bytes = backlog.count();
+    if (!this.#ageTimer) this.#watchAge(0);
+    if (isOverdue || (isFirst && backlog.hasPiledUp)) {
+      this.#startIfDue();
       this.#job?.finishNow();
     }
-    if (this.#journalBytes < this.#thresholdBytes) return;
+    if (!backlog.isLarge && !(isFirst && backlog.isOld)) return;
     this.#bytesThisTurn += bytes;
-    this.#turnTimer ??= this.#parts.folder.host.after(0, () => {
-      this.#turnTimer = undefined;
-      this.#bytesThisTurn = 0;
-      if (this.#journalBytes >= this.#thresholdBytes) this.#startAutomatic('size');
-    });
+    this.#startSoon();
   }
 
   /** A compaction that covers every commit so far, so not one that is already under way. */
   async request(): Promise<CompactResult> {
+    const { folder, turns } = this.#parts;
+    let rival = { progress: '', sinceMs: folder.host.monotonicMs() };
     for (;;) {
       const isIdle = !this.#job && !this.#requested;
       const result = await (isIdle ? this.#start(false).result : (this.#requested ??= this.#startAfterJob()));
-      if (result) return result;
-      await new Promise<void>((resolve) => this.#parts.folder.host.after(BUSY_MS * Math.random(), resolve, true));
+      if (result || !turns) return result as CompactResult;
+      const [progress, nowMs] = [turns.compactionClaim.rivalProgress, folder.host.monotonicMs()];
+      if (progress !== rival.progress) rival = { progress, sinceMs: nowMs };
+      if (nowMs - rival.sinceMs > Math.max(turns.timeoutMs, 1.5 * HEARTBEAT_MS)) {
+        const problem = `Another process began to compact ${quotePath(folder.path)}, and has given no sign for ${turns.timeoutMs} ms.`;
+        const advice = 'It may be stopped, or its event loop blocked: try again, or wait longer.';
+        throw new DaybookError('LOCKED', `${problem} ${advice}`, { file: folder.path });
+      }
+      await new Promise<void>((resolve) => folder.host.after(BUSY_MS * Math.random(), resolve, true));
       if (this.#stopped)
         throw new DaybookError('CLOSED', 'The store was closed while another process was compacting it.');
     }
   }
 
-  /** Starts no more compactions of its own, and waits for those under way or asked for. */
+  /** Waits for the compactions that are under way, asked for or due, and starts no more. */
   async settle(): Promise<void> {
-    this.#stop();
-    while (this.#job || this.#requested) await (this.#job?.join() ?? this.#requested?.catch(() => undefined));
+    const wasStopped = this.#stop();
+    await this.#idle();
+    if (!wasStopped) this.#startLast();
+    await this.#idle();
   }
 
-  /** Ends the compaction under way on the spot, by finishing it or by dropping it. */
+  /** Like `settle`, on the spot. Unless `finish` is set, it drops the compaction under way instead. */
   settleNow(finish: boolean): void {
-    this.#stop();
-    if (finish) this.#job?.finishNow();
-    else this.#job?.abort(new DaybookError('CLOSED', 'The store was closed during the compaction.'));
+    const wasStopped = this.#stop();
+    if (!finish) return this.#job?.abort(new DaybookError('CLOSED', 'The store was closed during the compaction.'));
+    this.#job?.finishNow();
+    if (!wasStopped) this.#startLast();
+    this.#job?.finishNow();
+  }
+
+  async #idle(): Promise<void> {
+    while (this.#job || this.#requested) await (this.#job?.join() ?? this.#requested?.catch(() => undefined));
   }
 
   async #startAfterJob(): Promise<CompactionOutcome> {
@@ -113,33 +117,47 @@ export class Compactor {
     return this.#start(false).result;
   }
 
-  #stop(): void {
+  /** Returns whether it was stopped already. */
+  #stop(): boolean {
+    const wasStopped = this.#stopped;
     this.#stopped = true;
     this.#turnTimer?.();
     this.#ageTimer?.();
+    return wasStopped;
   }
 
-  #startAgeTimer(ms: number): void {
-    const { journal, turns } = this.#parts;
-    const { generation } = journal.header;
-    const dueAt = this.#parts.folder.host.nowMs() + ms;
-    this.#ageTimer = this.#parts.folder.host.after(ms, () => {
-      const leftMs = dueAt - this.#parts.folder.host.nowMs();
-      if (leftMs > 1000) return this.#startAgeTimer(leftMs);
-      // Another member has compacted since, so the oldest commit is a later one.
-      if (turns && journal.header.generation !== generation) return this.inherit(journal.header.time);
-      // A compaction that succeeds clears this timer; until then it keeps trying.
-      this.#startAgeTimer(Math.max(this.#backoffMs, FIRST_BACKOFF_MS));
-      this.#startAutomatic('age');
+  /** A run may be too short for any timer, so what is due is done at its end. */
+  #startLast(): void {
+    if (this.#hasCommitted || this.#backlog?.hasShrunk) this.#startIfDue();
+  }
+
+  #watchAge(atLeastMs: number): void {
+    const leftMs = this.#backlog?.msUntilOld;
+    this.#ageTimer?.();
+    this.#ageTimer = undefined;
+    if (leftMs === undefined || this.#stopped) return;
+    this.#ageTimer = this.#parts.folder.host.after(Math.max(leftMs, atLeastMs), () => {
+      // A compaction that succeeds sets this timer anew; until then it keeps trying.
+      this.#watchAge(this.#backlog?.isOld ? Math.max(this.#backoffMs, FIRST_BACKOFF_MS) : 1);
+      this.#startIfDue();
     });
   }
 
-  #startAutomatic(reason: 'size' | 'age'): void {
+  #startSoon(): void {
+    this.#turnTimer ??= this.#parts.folder.host.after(0, () => {
+      this.#turnTimer = undefined;
+      this.#bytesThisTurn = 0;
+      this.#startIfDue();
+    });
+  }
+
+  #startIfDue(): void {
     const { folder, journal, turns } = this.#parts;
-    if (this.#job || this.#requested || this.#stopped || journal.failure) return;
+    const backlog = this.#backlog;
+    if (!backlog?.isDue || this.#job || this.#requested || journal.failure) return;
     if (folder.host.monotonicMs() < this.#retryAtMs) return;
-    if (turns) bestEffort(() => this.#measure());
-    if (reason === 'size' && this.#journalBytes < this.#thresholdBytes) return;
+    // Another member may have done it.
+    if (turns && !bestEffort(() => (backlog.measure(), backlog.isDue))) return;
     this.#start(true).result.catch(() => undefined);
   }
 
@@ -151,48 +169,30 @@ export class Compactor {
   }
 
   *#run(automatic: boolean, state: { ended: boolean }): Task<CompactionOutcome> {
-    const { folder, journal } = this.#parts;
+    const { folder } = this.#parts;
     try {
       const result = yield* compact(this.#parts);
       if (!result) {
         this.#retryAtMs = folder.host.monotonicMs() + BUSY_MS;
         return undefined;
       }
-      orIoError('measure', folder.path, () => this.#measure());
+      orIoError('measure', folder.path, () => this.#backlog?.measure(true));
       this.#backoffMs = this.#retryAtMs = this.#bytesThisTurn = 0;
-      this.#ageTimer?.();
-      this.#ageTimer = undefined;
-      if (journal.seq > journal.header.seq && !this.#stopped) this.inherit(journal.header.time);
+      this.#watchAge(0);
+      // The store may have been cleared meanwhile, and no further commit may come to start the next one.
+      if (this.#backlog?.hasShrunk && !this.#stopped) this.#startSoon();
       return result;
     } catch (error) {
       this.#backoffMs = Math.min(Math.max(this.#backoffMs * 2, FIRST_BACKOFF_MS), MAX_BACKOFF_MS);
       this.#retryAtMs = folder.host.monotonicMs() + this.#backoffMs;
-      if (automatic && !this.#stopped) {
-        this.#warn(
-          `A compaction failed, and will not be tried again for ${this.#backoffMs / 1000} s. ${messageOf(error)}`,
-        );
+      if (automatic && codeOf(error) !== 'CLOSED') {
+        const retry = this.#stopped ? '' : `, and will not be tried again for ${this.#backoffMs / 1000} s`;
+        this.#warn(`A compaction failed${retry}. ${messageOf(error)}`);
       }
       throw error;
     } finally {
       state.ended = true;
       this.#job = undefined;
     }
-  }
-
-  #countNewBytes(): number {
-    const { header, size } = this.#parts.journal;
-    const bytes = size - (header.generation === this.#counted.generation ? this.#counted.size : 0);
-    this.#counted.generation = header.generation;
-    this.#counted.size = size;
-    return bytes;
-  }
-
-  #measure(): void {
-    if (!this.#policy) return;
-    const { snapshot, journal } = this.#parts.folder.measure();
-    this.#journalBytes = journal;
-    this.#countNewBytes();
-    // Never below a journal's header, which would otherwise call for a compaction of its own.
-    this.#thresholdBytes = Math.max(this.#policy.minBytes, snapshot > 0 ? this.#policy.ratio * snapshot : 0, 512);
   }
 }

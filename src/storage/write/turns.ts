@@ -17,20 +17,23 @@ interface TurnParts {
   lock: Lock;
   journal: Journal;
   follower: Follower;
+  freeSpace: () => boolean;
 }
 
 /** In a shared store, each write is a turn: take the lock, catch up, write, let go. */
 export class Turns implements Sharing {
   readonly compactionClaim: CompactionClaim;
+  readonly timeoutMs: number;
+  /** Called under the lock when the files were changed from outside. It throws unless it puts them right. */
+  mend = (): void => undefined;
   readonly #parts: TurnParts;
-  readonly #timeoutMs: number;
   readonly #warn: (message: string) => void;
   #lastMs = 0;
 
   constructor(parts: TurnParts, timeoutMs: number, warn: (message: string) => void) {
     this.compactionClaim = new CompactionClaim(parts.lock);
     this.#parts = parts;
-    this.#timeoutMs = timeoutMs;
+    this.timeoutMs = timeoutMs;
     this.#warn = warn;
   }
 
@@ -74,13 +77,17 @@ export class Turns implements Sharing {
     const warnings: string[] = [];
     try {
       if (!lock.tryAcquire())
-        runSync(lock.acquire({ timeoutMs: this.#timeoutMs, blocking: true, meanwhile: () => void follower.catchUp() }));
+        runSync(lock.acquire({ timeoutMs: this.timeoutMs, blocking: true, meanwhile: () => void follower.catchUp() }));
       if (lock.isInherited) finishInstall(folder, lock);
-      if (follower.catchUpToWrite() || lock.isInherited) takeOver(folder, lock, journal, (text) => warnings.push(text));
+      const hasTail = follower.catchUpToWrite();
+      if (follower.isAhead) this.mend();
+      if (hasTail || lock.isInherited) takeOver(folder, lock, journal, (text) => warnings.push(text));
       return warnings;
     } catch (error) {
       this.end();
-      throw ioError(error, 'take a turn at', folder.path);
+      const failure = ioError(error, 'take a turn at', folder.path);
+      if (failure.code !== 'DISK_FULL' || journal.failure || !this.#parts.freeSpace()) throw failure;
+      return this.#take();
     }
   }
 }

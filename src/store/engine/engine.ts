@@ -43,6 +43,10 @@ export class Engine {
     return this.#replica.state;
   }
 
+  get isInTransaction(): boolean {
+    return this.#transactions > 0;
+  }
+
   /** The time, which stands still for the length of a call or transaction. */
   get now(): number {
     return (this.#now ??= this.host.nowMs());
@@ -146,6 +150,14 @@ export class Engine {
     if (!table || table.size === 0) return;
     for (const slot of expiredSlots(table.expiring, this.now, most))
       this.apply(['remove', name, (table.rows[slot] as Doc)._id]);
+  }
+
+  /** In a commit of its own. It takes no lock if nothing has expired. */
+  removeAllExpired(): void {
+    const hasExpired = (name: TableName): boolean =>
+      expiredSlots(this.state.table(name)?.expiring ?? [], this.now, 1).size > 0;
+    if (!this.read(() => this.state.expiringTables().some(hasExpired))) return;
+    this.write(() => this.state.expiringTables().forEach((name) => this.removeExpired(name)));
   }
 
   /** Expired documents are removed along with other commits, never by a timer: an idle store writes nothing. */

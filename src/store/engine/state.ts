@@ -1,4 +1,5 @@
 import { applyEdits } from '../../document/apply-edits';
+import { roughSize, roughSizeReplaced } from '../../document/rough-size';
 import type { Doc, Id, Value } from '../../document/value';
 import { quote } from '../../errors';
 import { Table } from '../../query/table';
@@ -31,6 +32,7 @@ export class State implements MemoryState {
   readonly sequences = new Map<string, number>();
   readonly migrations = new Map<string, true>();
   readonly settings = new Map<string, Value>();
+  droppedBytes = 0;
   #expiring: TableName[] | undefined;
 
   constructor() {
@@ -64,17 +66,22 @@ export class State implements MemoryState {
       case 'put': {
         const [, name, document] = operation;
         const table = this.table(name) ?? this.#create(name as string, effects);
-        return this.#place(name, table, table.slotOf(document._id) ?? table.rows.length, document, effects);
+        const slot = table.slotOf(document._id);
+        if (slot !== undefined) this.droppedBytes += roughSize(table.rows[slot]);
+        return this.#place(name, table, slot ?? table.rows.length, document, effects);
       }
       case 'patch': {
         const [, name, id, edits] = operation;
         const table = this.#existing(name);
         const slot = slotOf(table, id);
+        this.droppedBytes += roughSizeReplaced(table.rows[slot] as Doc, edits);
         return this.#place(name, table, slot, applyEdits(table.rows[slot] as Doc, edits) as Doc, effects);
       }
       case 'remove': {
         const table = this.#existing(operation[1]);
-        this.#place(operation[1], table, slotOf(table, operation[2]), undefined, effects);
+        const slot = slotOf(table, operation[2]);
+        this.droppedBytes += roughSize(table.rows[slot]);
+        this.#place(operation[1], table, slot, undefined, effects);
         if (!effects) table.tidy();
         return;
       }
@@ -162,7 +169,8 @@ export class State implements MemoryState {
 
   #move(from: string, to: string | undefined, effects: Effect[] | undefined): void {
     const table = this.#existing(from);
-    if (to !== undefined) this.#create(to, effects, table);
+    if (to === undefined) this.droppedBytes += roughSize(table.documents());
+    else this.#create(to, effects, table);
     this.collections.delete(from);
     this.#expiring = undefined;
     effects?.push({ undo: () => this.collections.set(from, table), moved: { documents: table.documents(), from, to } });

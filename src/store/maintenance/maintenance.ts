@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import { checkArgument, checkOptions, is } from '../../document/arguments';
 import { DaybookError } from '../../errors';
 import { writeOver } from '../../storage/install/backup';
-import { withIoErrors } from '../../storage/errors';
 import { Folder } from '../../storage/folder';
 import { Keyring } from '../../storage/format/keyring';
 import type { CapturedState } from '../../storage/format/operation';
@@ -14,7 +13,9 @@ import { runAsync, type Task } from '../../storage/platform/task';
 import { ReadOnlyLog } from '../../storage/read-only-log';
 import { rekeyFolder } from '../../storage/install/rekey';
 import type { CompactResult } from '../../storage/results';
+import { withRoom } from '../../storage/write/free-space';
 import { MemoryReplica } from '../engine/memory-replica';
+import { State } from '../engine/state';
 import { open } from '../open';
 import { checkKey, checkOpenOptions, KEY, LOCK_TIMEOUT_MS, SHARED_LOCK_TIMEOUT_MS, type OpenOptions } from '../options';
 import { POINT } from '../point';
@@ -46,7 +47,8 @@ export async function compact(dir: string, options?: CompactOptions): Promise<Co
   checkOptions('compact', options, { encryptionKey: is.anything, lockTimeoutMs: is.anything, logger: is.anything });
   const { encryptionKey, lockTimeoutMs = SHARED_LOCK_TIMEOUT_MS } = checkOpenOptions(options);
   const folder = new Folder(nodePlatform, resolve(dir), new Keyring(encryptionKey));
-  const answer = await runAsync(folder.host, withIoErrors('compact', folder.path, askLiveOwner(folder, lockTimeoutMs)));
+  const asking = withRoom(folder, 'compact', { blank: () => new State() }, () => askLiveOwner(folder, lockTimeoutMs));
+  const answer = await runAsync(folder.host, asking);
   if (answer) return answer;
   const db = await open(dir, { ...options, shared: true, create: false, compaction: false });
   try {

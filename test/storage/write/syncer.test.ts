@@ -74,10 +74,13 @@ test('in a loop that never yields, a commit makes the overdue sync', () => {
   expect(disk.calls).toEqual(['write', 'write', 'sync', 'write', 'write']);
 });
 
-test('a tail inherited from another process counts as unsynced', async () => {
+test('a tail inherited from another process is synced by the open, which leaves a flush nothing to do', async () => {
   const disk = probe();
-  await disk.open((await closedStore(1)).dir, NO_TIMER).flush();
-  expect(disk.calls).toEqual(['syncInBackground']);
+  const { dir } = await closedStore(1);
+  disk.before.sync = jest.fn();
+  await disk.open(dir, NO_TIMER).flush();
+  expect(disk.before.sync).toHaveBeenCalledTimes(1);
+  expect(disk.calls).toEqual([]);
 });
 
 test('after a failed sync, writes are refused until a reopen, and reads go on', async () => {
