@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { restore } from '../../index';
 import { keyOptions } from '../open-store';
-import { printResult } from '../output';
+import { printResult, printWarning } from '../output';
 import { parsePoint } from '../point';
 
 export function addRestore(program: Command): void {
@@ -13,6 +13,8 @@ export function addRestore(program: Command): void {
     .argument('<dir>', 'the folder to restore to; a store that is there is set aside')
     .option('--at <point>', "a commit's number, or a time such as 2025-03-01T14:30Z", parsePoint)
     .action(async (from: string, dir: string, { at }: { at?: number | Date }, command: Command) => {
+      // `restore` takes no logger. Node's own listener would print its warnings in another form than the command's.
+      process.removeAllListeners('warning').on('warning', ({ message }) => printWarning(message));
       printResult(command, await restore(from, dir, { ...keyOptions(command), at }), ({ seq, replaced }) => [
         `Restored ${resolve(dir)} to commit ${seq}.`,
         ...(replaced ? [`The store that was there is now in ${replaced}. Delete it when you no longer need it.`] : []),

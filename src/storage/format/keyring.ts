@@ -27,6 +27,10 @@ export class Keyring {
     this.#key = typeof key === 'string' ? key.normalize() : key && Buffer.from(key);
   }
 
+  get hasKey(): boolean {
+    return this.#key !== undefined;
+  }
+
   /** Does the slow part of opening a file, or of beginning a new store, off the thread. */
   *prepare(header?: Header, file = ''): Task<void> {
     const key = this.#key;

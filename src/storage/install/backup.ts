@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { fillSnapshot } from '../format/snapshot-writer';
-import { withIoErrors } from '../errors';
+import { ignoring } from '../../errors';
+import { quotePath, withIoErrors } from '../errors';
 import type { Folder } from '../folder';
 import { FORMAT, type Header } from '../format/header';
 import type { CapturedState } from '../format/operation';
@@ -8,9 +9,11 @@ import { RecordWriter } from '../format/record-writer';
 import { holdingLock, installAbsent, installNew, installOver, type Fill } from './install';
 import { withFile } from '../platform/files';
 import type { Task } from '../platform/task';
+import { looksEncrypted } from '../salvage/salvage-file';
 
 /** Called once the target is locked: if the source is the same folder, its owner may have written until then. */
 type Capture = () => { captured: CapturedState; seq: number };
+type Warn = (message: string) => void;
 
 /** Writes a captured state as a store of its own. The target must be absent or empty, and appears whole or not at all. */
 export function writeBackup(target: Folder, captured: CapturedState, seq: number): Task<void> {
@@ -25,14 +28,29 @@ export function writeBackup(target: Folder, captured: CapturedState, seq: number
 }
 
 /** Makes a captured state the content of a folder, in one step. Returns where the store that was there has been set aside. */
-export function writeOver(target: Folder, capture: Capture, lockTimeoutMs: number): Task<string | undefined> {
-  return withIoErrors('restore to', target.path, replace(target, fillWith(capture), lockTimeoutMs));
+export function writeOver(
+  target: Folder,
+  capture: Capture,
+  lockTimeoutMs: number,
+  warn: Warn,
+): Task<string | undefined> {
+  return withIoErrors('restore to', target.path, replace(target, fillWith(capture), lockTimeoutMs, warn));
 }
 
-function* replace(target: Folder, fill: Fill, lockTimeoutMs: number): Task<string | undefined> {
+function* replace(target: Folder, fill: Fill, lockTimeoutMs: number, warn: Warn): Task<string | undefined> {
   if (!target.fs.stat(target.path)) return void (yield* installAbsent(target, fill));
-  target.check(true);
-  return yield* holdingLock(target, lockTimeoutMs, (lock) => installOver(target, lock, fill, true));
+  // Side files without their journal are a damaged store like any other.
+  ignoring(['CORRUPT'], () => target.check(true));
+  return yield* holdingLock(target, lockTimeoutMs, function* (lock) {
+    const endsEncryption = !target.keyring.hasKey && looksEncrypted(target);
+    const replaced = yield* installOver(target, lock, fill, true);
+    if (endsEncryption) {
+      warn(
+        `${quotePath(target.path)} is no longer encrypted, because the store that it was restored from is not. To encrypt it again, use rekey, after moving ${quotePath(String(replaced))} away.`,
+      );
+    }
+    return replaced;
+  });
 }
 
 /** Writes a snapshot and an empty journal, as a new store unless `store` gives its id. */

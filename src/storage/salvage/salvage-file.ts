@@ -1,5 +1,5 @@
 // Decides which files in a damaged folder belong to the store, and how to decode each.
-import { DaybookError, ignoring } from '../../errors';
+import { bestEffort, DaybookError, ignoring } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder, Listing } from '../folder';
 import { parseHeader, type Header } from '../format/header';
@@ -11,6 +11,7 @@ import type { Task } from '../platform/task';
 import type { Finding } from './reports';
 
 const MAX_HEADER_BYTES = 1024;
+const ENVELOPE_OR_CIPHER = /\{"crc":"[0-9a-f]{8}","(?:nonce":"|daybookdb":.*"cipher":)/;
 
 /** A file of the store, and how to read it. */
 export interface SalvageFile extends DataFile {
@@ -81,14 +82,22 @@ function* electOwner(folder: Folder, files: Candidate[]): Task<Header | undefine
 }
 
 /** Without a header there is no salt, and nothing can be decrypted. An empty store must not be reported as repaired. */
-export function refuseUnreadable(folder: Folder, sources: SalvageFile[], hasKey: boolean): void {
+export function refuseUnreadable(folder: Folder, sources: SalvageFile[]): void {
   if (sources.some(({ header }) => header)) return;
-  if (!hasKey && !sources.some((source) => startOf(folder, source).includes('","nonce":"'))) return;
+  if (!folder.keyring.hasKey && !looksEncrypted(folder)) return;
   const message = `No file in ${quotePath(folder.path)} has a readable header, which decrypting needs. Restore a backup; if the store is not encrypted, give no key.`;
   throw new DaybookError('CORRUPT', message, { file: folder.path });
 }
 
-function startOf(folder: Folder, { path }: DataFile): Buffer {
+/** Needs no key, and no sound header. */
+export function looksEncrypted(folder: Folder): boolean {
+  const { snapshots, journals, cuts } = folder.list();
+  return [...snapshots, ...journals, ...cuts].some((file) =>
+    ENVELOPE_OR_CIPHER.test(bestEffort(() => startOf(folder, file).toString('latin1')) ?? ''),
+  );
+}
+
+function startOf(folder: Folder, { path }: { path: string }): Buffer {
   const bytes = Buffer.alloc(MAX_HEADER_BYTES);
   const count = withFile(folder.fs.open(path, 'read'), (file) => file.read(bytes, 0));
   return bytes.subarray(0, count);

@@ -11,11 +11,13 @@ import { nodePlatform } from '../../storage/platform/node-platform';
 import type { Platform } from '../../storage/platform/platform';
 import { runAsync, type Task } from '../../storage/platform/task';
 import { ReadOnlyLog } from '../../storage/read-only-log';
+import { warningOfCuts } from '../../storage/read/cut-commits';
 import { rekeyFolder } from '../../storage/install/rekey';
 import type { CompactResult } from '../../storage/results';
 import { withRoom } from '../../storage/write/free-space';
 import { MemoryReplica } from '../engine/memory-replica';
 import { State } from '../engine/state';
+import { StoreLogger } from '../logger';
 import { open } from '../open';
 import { checkKey, checkOpenOptions, KEY, LOCK_TIMEOUT_MS, SHARED_LOCK_TIMEOUT_MS, type OpenOptions } from '../options';
 import { POINT } from '../point';
@@ -99,7 +101,9 @@ export function* restoreOn(
     return { captured: replica.state.capture(), seq: log.seq };
   };
   try {
-    const replaced = yield* writeOver(source.at(resolve(dir)), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
+    const warn = (message: string): void => new StoreLogger({}).warn(message);
+    const copy = writeOver(source.at(resolve(dir)), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS, warn);
+    const replaced = yield* warningOfCuts(log, copy, warn);
     return { seq: log.seq, replaced };
   } finally {
     log.closeNow();

@@ -30,21 +30,17 @@ export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;
 export async function repair(dir: string, outDir: string, options?: RepairOptions): Promise<RepairReport> {
   const folder = folderToRead('repair', dir, options);
   checkArgument('outDir', outDir, is.folder);
-  const hasKey = options?.encryptionKey !== undefined;
-  return runAsync(
-    folder.host,
-    withIoErrors('repair', folder.path, repairFolder(folder, folder.at(resolve(outDir)), hasKey)),
-  );
+  return runAsync(folder.host, withIoErrors('repair', folder.path, repairFolder(folder, folder.at(resolve(outDir)))));
 }
 
-function* repairFolder(folder: Folder, target: Folder, hasKey: boolean): Task<RepairReport> {
+function* repairFolder(folder: Folder, target: Folder): Task<RepairReport> {
   refuseOccupied(target);
   // Side files alone are no reason to stop: the reader reports the missing journal.
   ignoring(['CORRUPT'], () => folder.check(false));
   function* read(listing: Listing): Task<{ receiver: RepairedState; seq: number; findings: Finding[] }> {
     const findings: Finding[] = [];
     const sources = yield* findSalvageFiles(folder, listing, findings);
-    refuseUnreadable(folder, sources, hasKey);
+    refuseUnreadable(folder, sources);
     const salvaged = yield* new Salvage(folder, sources, findings, () => new RepairedState()).read();
     yield* salvageSideFiles(folder, listing.cuts, storeOf(sources), salvaged, findings);
     return { findings, ...salvaged };

@@ -185,10 +185,20 @@ test('an envelope without its tag is no commit, even after a rekey', async () =>
   expect((await repaired(dir, OTHER_KEY)).c.ids()).toEqual([1, 2]);
 });
 
+test('a side file alone is repaired, unless it is encrypted', async () => {
+  const [plain, sealed] = [await damaged(), await damaged(KEY)];
+  await cut(plain);
+  await cut(sealed, KEY);
+  for (const dir of [plain, sealed]) fs.rmSync(journalOf(dir));
+  expect((await repaired(plain)).c.ids()).toEqual(KEPT.slice(2));
+  await expect(repair(sealed, tempDir())).rejects.toMatchObject({ code: 'CORRUPT' });
+});
+
 test('the commands count the commits', async () => {
   const dir = await damaged();
   expect((await runCli(['verify', dir])).stdout).toMatch(NOTE);
   expect(await runCli(['backup', dir, tempDir()])).toMatchObject({ code: 0, stderr: expect.stringMatching(NOTE) });
+  expect((await runCli(['restore', dir, tempDir()])).stderr).toMatch(NOTE);
   await cut(dir);
   expect(await runCli(['backup', dir, tempDir()])).toMatchObject({ code: 0, stderr: expect.stringMatching(NOTE) });
 });
