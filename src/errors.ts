@@ -32,6 +32,9 @@ export interface ErrorDetails {
   line?: number;
 }
 
+/** The same symbol in every copy of the package that a process has loaded. */
+const BRAND = Symbol.for('daybookdb.DaybookError');
+
 /** Every error that the library raises. An error from one of your callbacks passes through as it is. */
 export class DaybookError extends Error {
   override readonly name = 'DaybookError';
@@ -50,6 +53,16 @@ export class DaybookError extends Error {
     this.code = code;
     this.details = details;
     this.maybeCommitted = options.maybeCommitted ?? false;
+  }
+
+  static {
+    Object.defineProperty(this.prototype, BRAND, { value: true });
+  }
+
+  /** @internal Bundlers can load the package twice. A subclass inherits this method, and gets the ordinary test. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (this !== DaybookError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return typeof value === 'object' && value !== null && BRAND in value;
   }
 }
 
