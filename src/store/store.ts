@@ -21,7 +21,8 @@ import { runAsync } from '../storage/platform/task';
 import { warningOfCuts } from '../storage/read/cut-commits';
 import type { CompactResult, Recovery } from '../storage/results';
 import { Closer } from './closer';
-import { Collection } from './collection/collection';
+import type { Collection } from './collection/collection';
+import { Handles } from './collection/handles';
 import { digest } from './digest';
 import type { Engine } from './engine/engine';
 import type { CommitEvent, HistoryOptions } from './types/events';
@@ -39,7 +40,6 @@ import type {
   Synchronous,
   WithId,
 } from './types';
-import { CollectionWriter } from './collection/collection-writer';
 
 const SEQUENCE = {
   start: is.integer,
@@ -53,14 +53,14 @@ export class Store {
   readonly #engine: Engine;
   readonly #platform: Platform;
   readonly #closer: Closer;
-  readonly #writers = new Map<string, CollectionWriter>();
-  readonly #handles = new Map<string, unknown>();
+  readonly #handles: Handles;
 
   /** @internal */
   constructor(engine: Engine, platform: Platform) {
     this.#engine = engine;
     this.#platform = platform;
     this.#closer = new Closer(engine);
+    this.#handles = new Handles(engine);
     this.kv = new KeyValues(engine);
   }
 
@@ -95,11 +95,7 @@ export class Store {
   ): Collection<T, R, F>;
   collection(name: string, options?: object): unknown {
     this.#engine.checkOpen();
-    const writer = this.#writerOf(checkName('A collection name', name));
-    if (options !== undefined) writer.settings.configure(options);
-    if (!this.#handles.has(name))
-      this.#handles.set(name, new Collection(this.#engine, name, (other) => this.#writerOf(other)));
-    return this.#handles.get(name);
+    return this.#handles.get(checkName('A collection name', name), options);
   }
 
   /** Returns the names of the collections that exist, sorted. */
@@ -136,7 +132,7 @@ export class Store {
   dropCollection(name: string): boolean {
     return this.#engine.write(() => {
       if (!this.#exists(name)) return false;
-      if (this.#writers.get(name)?.hooks.beforeRemove.length) this.collection(name).clear();
+      if (this.#handles.hasRemoveHooks(name)) this.collection(name).clear();
       if (this.#exists(name)) this.#engine.apply(['drop', name]);
       return true;
     });
@@ -256,12 +252,6 @@ export class Store {
 
   #exists(name: string): boolean {
     return this.#engine.state.collections.has(checkName('A collection name', name));
-  }
-
-  #writerOf(name: string): CollectionWriter {
-    const writer = this.#writers.get(name) ?? new CollectionWriter(this.#engine, name);
-    this.#writers.set(name, writer);
-    return writer;
   }
 
   /** Inside a transaction it throws, since nobody there could await a rejection. Any other failure rejects. */

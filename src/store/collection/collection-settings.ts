@@ -23,6 +23,8 @@ const NOT_AN_ID = rule('an object without an _id', (value) => (value as Fields).
 export class CollectionSettings {
   timestamps = false;
   readonly #collection: string;
+  /** The names of the options that are set. */
+  readonly #given = new Set<string>();
   #schema: Schema | undefined;
   #defaults: (() => Fields) | undefined;
   #ids: 'nanoid' | 'uuid' | 'increment' | ((document: Fields) => unknown) = 'nanoid';
@@ -46,6 +48,15 @@ export class CollectionSettings {
     if (timestamps !== undefined) this.timestamps = timestamps ?? false;
     if (ids !== undefined) this.#ids = ids ?? 'nanoid';
     if (hydrate !== undefined) this.#hydrate = hydrate ?? undefined;
+    for (const name of Object.keys(OPTIONS)) {
+      const value = (options as Record<string, unknown>)[name];
+      if (value === null || value === false) this.#given.delete(name);
+      else if (value !== undefined) this.#given.add(name);
+    }
+  }
+
+  get isEmpty(): boolean {
+    return this.#given.size === 0;
   }
 
   /** Whether an update may be stored otherwise than it was asked for. */

@@ -22,14 +22,26 @@ const MAX_DOCUMENTS = 2 ** 24 - 1;
 /** The one way into a collection: every write passes its options, hooks and checks here. Call it inside a transaction. */
 export class CollectionWriter {
   readonly name: string;
-  readonly hooks = new Hooks();
+  readonly hooks = new Hooks(() => this.#changed());
   readonly settings: CollectionSettings;
   readonly #engine: Engine;
+  readonly #onChange: (isCustomized: boolean) => void;
 
-  constructor(engine: Engine, name: string) {
+  /** `onChange` is told whether there are any options or hooks, each time that they change. */
+  constructor(engine: Engine, name: string, onChange: (isCustomized: boolean) => void) {
     this.#engine = engine;
+    this.#onChange = onChange;
     this.name = name;
     this.settings = new CollectionSettings(name);
+  }
+
+  configure(options: unknown): void {
+    this.settings.configure(options);
+    this.#changed();
+  }
+
+  #changed(): void {
+    this.#onChange(!this.settings.isEmpty || !this.hooks.isEmpty);
   }
 
   /** The stored document, not a copy. */

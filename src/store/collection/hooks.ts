@@ -10,16 +10,29 @@ type Hook = (document: Doc, context?: unknown) => unknown;
 export class Hooks {
   beforeSave: readonly { run: Hook }[] = [];
   beforeRemove: readonly { run: Hook }[] = [];
+  readonly #onChange: () => void;
+  #count = 0;
+
+  constructor(onChange: () => void) {
+    this.#onChange = onChange;
+  }
+
+  get isEmpty(): boolean {
+    return this.#count === 0;
+  }
 
   add(event: 'beforeSave' | 'beforeRemove', hook: unknown): () => void {
     checkArgument('event', event, is.oneOf('beforeSave', 'beforeRemove'));
     checkArgument('hook', hook, is.function);
     refuseAsync(hook, 'A hook', 'INVALID_ARGUMENT');
     const entry = { run: hook as Hook };
-    this[event] = [...this[event], entry];
-    return () => {
-      this[event] = this[event].filter((other) => other !== entry);
+    const replace = (hooks: readonly { run: Hook }[]): void => {
+      this.#count += hooks.length - this[event].length;
+      this[event] = hooks;
+      this.#onChange();
     };
+    replace([...this[event], entry]);
+    return () => replace(this[event].filter((other) => other !== entry));
   }
 
   /** `settle` checks each hook's result before the next one sees it. */
