@@ -22,6 +22,11 @@ export class StoreLogger {
     this.#slowQueryMs = slowQueryMs;
   }
 
+  /** Whether warnings go to the user's logger rather than to the default. */
+  get takesWarnings(): boolean {
+    return !!this.#logger.warn;
+  }
+
   /** Names the filter's paths but not its values, which do not belong in a log. */
   query(
     call: string,

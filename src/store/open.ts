@@ -43,8 +43,9 @@ export function openSync(dir: string, options?: OpenOptions): Store {
 /** Returns an empty store with the same calls and no files. */
 export function openMemory(options?: MemoryOptions): Store {
   const checked = checkMemoryOptions(options);
+  const logger = new StoreLogger(checked);
   return start(
-    new Engine(nodePlatform.host, new MemoryReplica(), new MemoryLog(), new StoreLogger(checked)),
+    new Engine(nodePlatform.host, new MemoryReplica(logger), new MemoryLog(), logger),
     nodePlatform,
     checked,
   );
@@ -59,8 +60,8 @@ export function* openOn(
 ): Task<Store> {
   checkArgument('dir', dir, is.folder);
   const options = checkOpenOptions(given);
-  const replica = new MemoryReplica();
   const logger = new StoreLogger(options);
+  const replica = new MemoryReplica(logger);
   const folder = new Folder(platform, resolve(dir), new Keyring(options.encryptionKey));
   if (options.readOnly || options.at !== undefined) {
     const log = yield* ReadOnlyLog.open(folder, replica, options.at);

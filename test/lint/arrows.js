@@ -7,14 +7,15 @@ const ADD_ONS = ['transfer', 'adapters', 'server', 'search'];
 /** What each part of src/ may import besides itself. A part is a folder or a file directly in src/. */
 const ARROWS = {
   errors: [],
+  heap: ['errors'],
   document: ['errors'],
-  query: ['errors', 'document'],
-  storage: ['errors', 'document'],
-  store: ['errors', 'document', 'query', 'storage'],
+  query: ['errors', 'heap', 'document'],
+  storage: ['errors', 'heap', 'document'],
+  store: ['errors', 'heap', 'document', 'query', 'storage'],
   index: ['errors', 'document', 'query', 'storage', 'store'],
   addon: ['errors', 'document', 'index'],
   ...Object.fromEntries(ADD_ONS.map((name) => [name, ['errors', 'document', 'index', 'addon']])),
-  cli: ['errors', 'document', 'index', 'addon', ...ADD_ONS, '../package.json'],
+  cli: ['errors', 'heap', 'document', 'index', 'addon', ...ADD_ONS, '../package.json'],
 };
 
 function partOf(file) {

@@ -3,6 +3,7 @@ import BTree from 'sorted-btree';
 import { hashKey, type HashKey } from '../../document/canonical';
 import { parsePath } from '../../document/path';
 import { getField, isFields, type Doc, type Value } from '../../document/value';
+import { HeapWarning } from '../../heap/warning';
 import { valuesAt } from '../traverse';
 import { withoutSlot, withSlot, type Bucket } from './bucket';
 import { comparePacked, pack, needsNoArray, type IndexKey, type KeyRange, type Packed } from './key-range';
@@ -39,7 +40,11 @@ export class DocumentIndex {
     this.name = spec.paths.join(',');
     this.paths = spec.paths.map(parsePath);
     this.#rows = rows;
-    rows.forEach((document, slot) => document && this.#add(slot, document));
+    const heap = new HeapWarning();
+    rows.forEach((document, slot) => {
+      heap.step();
+      if (document) this.#add(slot, document);
+    });
   }
 
   /** Follows a change to a slot. */

@@ -1,4 +1,5 @@
 import { codeOf } from '../../errors';
+import { HeapWarning } from '../../heap/warning';
 import { PAUSE, Pacer, type Task } from '../platform/task';
 import type { LinePosition } from './line-reader';
 import type { Commit, Operation } from './operation';
@@ -36,6 +37,7 @@ export class JournalReader {
   /** How much of the file this process has synced itself. */
   syncedBytes = 0;
   readonly #pacer = new Pacer();
+  readonly #heap = new HeapWarning();
   #readAheadIsGood = true;
 
   constructor(records: RecordReader) {
@@ -74,6 +76,8 @@ export class JournalReader {
       }
       if (record !== first) for (const operation of record.ops) first.ops.push(operation);
       if (this.#pacer.due(line.length)) yield PAUSE;
+      // A commit of many lines is held whole before any of it is applied.
+      if (part > 0) this.#heap.look();
       if (record.more) continue;
       this.seq = record.seq;
       this.synced = Math.max(this.synced, record.synced);

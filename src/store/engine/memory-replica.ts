@@ -1,20 +1,36 @@
+import { HeapWarning } from '../../heap/warning';
 import type { Commit, MemoryState } from '../../storage/format/operation';
 import type { Replica } from '../../storage/replica';
+import type { StoreLogger } from '../logger';
 import { changesBetween, changesOf } from './changes';
+import { ReloadedState } from './reloaded-state';
 import { State, type Effect } from './state';
 import type { Watchers } from './watchers';
 
 /** Holds the store's state in memory, and queues other processes' commits for the watchers. */
 export class MemoryReplica implements Replica<State> {
-  state = new State();
+  state: State;
   watchers: Watchers | undefined;
+  readonly #heap: HeapWarning;
+  #isLoaded = false;
+
+  constructor(logger?: StoreLogger) {
+    this.#heap = new HeapWarning(logger?.takesWarnings ? (message) => logger.warn(message) : undefined);
+    this.state = new State(this.#heap);
+  }
 
   blank(): State {
-    return new State();
+    return this.#isLoaded ? new ReloadedState(this.state, this.#heap) : new State(this.#heap);
+  }
+
+  replace(state: State, seq: number, time: number): void {
+    this.#swap(state, seq, time);
+    this.#isLoaded = true;
+    if (state instanceof ReloadedState) state.finish();
   }
 
   /** The commits in between are no longer on disk, so watchers get their net effect as one. */
-  replace(state: State, seq: number, time: number): void {
+  #swap(state: State, seq: number, time: number): void {
     const old = this.state;
     this.state = state;
     this.watchers?.enqueue(seq, time, () => changesBetween(old, state), true);

@@ -2,8 +2,14 @@ import { applyEdits } from '../../document/apply-edits';
 import { roughSize, roughSizeReplaced } from '../../document/rough-size';
 import type { Doc, Id, Value } from '../../document/value';
 import { quote } from '../../errors';
+import { HeapWarning } from '../../heap/warning';
 import { Table } from '../../query/table';
 import type { MemoryState, CapturedState, Operation, TableName } from '../../storage/format/operation';
+
+/** About what a table's map of ids gains for each document when it doubles. */
+const ENTRY_BYTES = 40;
+/** A map doubles each time that its size passes a power of two. From this size on, that is a large step. */
+const LARGE_TABLE = 2 ** 16;
 
 /** What an operation did, with enough to undo it and to tell watchers. */
 export type Effect = DocumentEffect | StructureEffect;
@@ -33,9 +39,11 @@ export class State implements MemoryState {
   readonly migrations = new Map<string, true>();
   readonly settings = new Map<string, Value>();
   droppedBytes = 0;
+  readonly #heap: HeapWarning;
   #expiring: TableName[] | undefined;
 
-  constructor() {
+  constructor(heap = new HeapWarning()) {
+    this.#heap = heap;
     this.kv.addIndex({ paths: ['expiresAt'], unique: false, expireAfterMs: 0 });
   }
 
@@ -62,12 +70,14 @@ export class State implements MemoryState {
 
   /** Records what it did in `effects`. Without that list nothing can be undone, so emptied slots are freed at once. */
   apply(operation: Operation, effects?: Effect[]): void {
+    this.#heap.step();
     switch (operation[0]) {
       case 'put': {
         const [, name, document] = operation;
         const table = this.table(name) ?? this.#create(name as string, effects);
         const slot = table.slotOf(document._id);
         if (slot !== undefined) this.droppedBytes += roughSize(table.rows[slot]);
+        if (slot === undefined && isAboutToDouble(table)) this.#heap.look(table.size * ENTRY_BYTES);
         return this.#place(name, table, slot ?? table.rows.length, document, effects);
       }
       case 'patch': {
@@ -175,6 +185,10 @@ export class State implements MemoryState {
     this.#expiring = undefined;
     effects?.push({ undo: () => this.collections.set(from, table), moved: { documents: table.documents(), from, to } });
   }
+}
+
+function isAboutToDouble({ size }: Table): boolean {
+  return size >= LARGE_TABLE && (size & (size - 1)) === 0;
 }
 
 function slotOf(table: Table, id: Id): number {

@@ -1,0 +1,67 @@
+// Warns that the heap is nearly full, while there is still time: V8 aborts without running any more code.
+import { writeSync } from 'node:fs';
+import v8 from 'node:v8';
+import { bestEffort } from '../errors';
+import { heapLimitBytes, MIB } from './limit';
+
+const NEARLY_FULL = 0.8;
+/** The most steps between two looks at the heap. */
+const MAX_GAP = 128;
+/** A heap that grew by more than this between two looks is looked at after the very next step. */
+const FAST_GROWTH_BYTES = MIB;
+
+/** The heap belongs to the thread, so one line speaks for all its stores. */
+let isPrinted = false;
+
+/** Samples the heap during work that may fill it, and warns once. It never looks at the data. */
+export class HeapWarning {
+  readonly #tell: ((message: string) => void) | undefined;
+  #gap = 1;
+  #stepsLeft = 1;
+  #lastBytes = 0;
+  #isGiven = false;
+
+  /** The warning goes to standard error at once. `tell` gets it too, after the running call has ended. */
+  constructor(tell?: (message: string) => void) {
+    this.#tell = tell;
+  }
+
+  /** Call it for each small step. Most calls only count. */
+  step(): void {
+    if (--this.#stepsLeft <= 0) this.look();
+  }
+
+  /** Call it before a step that takes `comingBytes` at once. */
+  look(comingBytes = 0): void {
+    const limitBytes = heapLimitBytes();
+    this.#stepsLeft = MAX_GAP;
+    if (this.#isGiven || limitBytes === Infinity) return;
+    const usedBytes = v8.getHeapStatistics().used_heap_size;
+    this.#gap = usedBytes - this.#lastBytes > FAST_GROWTH_BYTES ? 1 : Math.min(2 * this.#gap, MAX_GAP);
+    this.#stepsLeft = this.#gap;
+    this.#lastBytes = usedBytes;
+    if (isNearlyFull(usedBytes + comingBytes, limitBytes)) this.#warn(Math.round(limitBytes / MIB));
+  }
+
+  #warn(limitMib: number): void {
+    this.#isGiven = true;
+    const message =
+      `The heap is near its limit of ${limitMib} MiB, at which the process aborts. A store is held in memory as a ` +
+      `whole. Start Node with a higher limit, such as --max-old-space-size=${2 * limitMib}, or remove documents.`;
+    // `process.emitWarning` waits for the event loop, and so do many loggers, and `process.stderr` in a worker.
+    isPrinted ||= bestEffort(() => writeSync(2, `DaybookWarning: ${message}\n`)) !== undefined;
+    // A logger may write to the store, which it must not do in the middle of an operation.
+    void Promise.resolve(message).then(this.#tell);
+  }
+}
+
+/**
+ * Young objects are mostly garbage, so they are left out, unless the heap is so small that moving them to the old ones
+ * could fill it in one go.
+ */
+function isNearlyFull(usedBytes: number, limitBytes: number): boolean {
+  if (usedBytes < NEARLY_FULL * limitBytes) return false;
+  const young = bestEffort(() => v8.getHeapSpaceStatistics().find((space) => space.space_name === 'new_space'));
+  const oldBytes = usedBytes - (young?.space_used_size ?? 0);
+  return oldBytes >= (usedBytes < limitBytes ? NEARLY_FULL : NEARLY_FULL / 2) * limitBytes;
+}
