@@ -1,10 +1,11 @@
 #!/usr/bin/env node
 import { reportFailure } from './failure';
+import { ensureHeap } from './larger-heap';
 import { watchOutput } from './output';
 import { createProgram } from './program';
 
 async function main(): Promise<void> {
-  const program = createProgram();
+  const program = createProgram().hook('preAction', (_program, command) => ensureHeap(command));
   watchOutput((error) => reportFailure(program, error));
   try {
     await program.parseAsync();
