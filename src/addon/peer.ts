@@ -26,13 +26,14 @@ export function loadPeers<T extends unknown[]>(feature: string, ...peers: { [K i
   });
   if (cause === undefined) return modules as T;
   const names = missing.map(({ name }) => name).join(' and ');
-  const command = `npm install ${missing.map(({ name, major }) => `${name}@${major}`).join(' ')}`;
+  const command = `${process.versions.pnp ? 'yarn add' : 'npm install'} ${missing.map(({ name, major }) => `${name}@${major}`).join(' ')}`;
   throw new DaybookError('MISSING_DEPENDENCY', `${feature} needs ${names}. Run: ${command}`, {}, { cause });
 }
 
 /** A package that is there but broken fails with the same code, and installing it again is not the advice for that. */
 function isAbsent(name: string, error: unknown): boolean {
   const { code, message } = (error ?? {}) as { code?: unknown; message?: unknown };
-  const wanted = /'([^']+)'/.exec(String(message))?.[1];
+  // Yarn's Plug'n'Play names the package on a line of its own; Node, Bun and Deno quote it.
+  const wanted = (/^Required package: (\S+)/m.exec(String(message)) ?? /'([^']+)'/.exec(String(message)))?.[1];
   return code === 'MODULE_NOT_FOUND' && `${wanted}/`.startsWith(`${name}/`);
 }

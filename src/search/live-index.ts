@@ -1,5 +1,6 @@
-import { setImmediate } from 'node:timers/promises';
+import { performance } from 'node:perf_hooks';
 import { checkAddonOptions } from '../addon/options';
+import { pause } from '../addon/pause';
 import { checkArgument, is, rule, type Rule } from '../document/arguments';
 import { isRecord, type PlainFields } from '../document/value';
 import { DaybookError, type Collection, type Filter, type Id } from '../index';
@@ -40,12 +41,12 @@ export class LiveIndex {
 
   /** Pauses before it reads anything, so that a transaction around the call has ended by then. */
   async fill(): Promise<void> {
-    await setImmediate();
+    await pause();
     let pauseAt = performance.now() + SLICE_MS;
     for (const id of this.#collection.ids()) {
       this.#refresh(id);
       if (performance.now() < pauseAt) continue;
-      await setImmediate();
+      await pause();
       pauseAt = performance.now() + SLICE_MS;
     }
   }

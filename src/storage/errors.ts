@@ -1,6 +1,7 @@
 // The errors for damaged files and failed system calls.
 import { dirname } from 'node:path';
 import { codeOf, DaybookError, messageOf, quote } from '../errors';
+import { isDenied } from './platform/sandbox';
 import type { Task } from './platform/task';
 
 const FULL_DISK_ADVICE =
@@ -33,6 +34,7 @@ export function ioError(error: unknown, doing: string, file: string, maybeCommit
   const full = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code);
   let advice = full ? FULL_DISK_ADVICE : 'Check the disk and the path.';
   if (['EACCES', 'EPERM', 'EROFS'].includes(code)) advice = 'Check the permissions, or open with readOnly: true.';
+  if (isDenied(error)) advice = "Allow the path in the runtime's permission flags.";
   if (maybeCommitted) advice += ' The write may be on disk: reopen the store and look.';
   const message = `Could not ${doing} ${quotePath(file)}: ${messageOf(error)}. ${advice}`;
   return new DaybookError(full ? 'DISK_FULL' : 'IO_ERROR', message, { file }, { cause: error, maybeCommitted });

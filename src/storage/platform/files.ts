@@ -1,8 +1,9 @@
 // Helpers on top of the `FileSystem` interface.
 import { dirname } from 'node:path';
-import { codeOf, ignoring } from '../../errors';
+import { codeOf, ignoring, quote } from '../../errors';
 import type { File, FileSystem } from './file-system';
 import type { Platform } from './platform';
+import { isDenied, unlessDenied, warnOfRefusedSync } from './sandbox';
 import type { Wait } from './task';
 
 const RENAME_RETRIES_MS = [5, 10, 25, 60, 150, 250];
@@ -97,15 +98,32 @@ export function ensureFolder(fs: FileSystem, path: string): boolean {
 /** Makes a folder and its parents. {@link syncParents} makes them last. */
 export function makeFolders(fs: FileSystem, path: string): void {
   if (dirname(path) === path || fs.stat(path)) return;
-  makeFolders(fs, dirname(path));
-  ensureFolder(fs, path);
+  const parentIsHidden = isHidden(fs, dirname(path));
+  if (!parentIsHidden) makeFolders(fs, dirname(path));
+  if (!ensureFolder(fs, path) || !parentIsHidden) return;
+  warnOfRefusedSync(
+    `The new folder ${quote(path, Infinity)} may not survive a power cut in the next moments, because the sandbox ` +
+      'forbids syncing its parent. Allow reading the parent, or make the folder beforehand.',
+  );
+}
+
+/** Whether a sandbox forbids looking at a path. */
+function isHidden(fs: FileSystem, path: string): boolean {
+  try {
+    fs.stat(path);
+    return false;
+  } catch (error) {
+    if (isDenied(error)) return true;
+    throw error;
+  }
 }
 
 /** Makes the path to a folder survive a power cut, whichever process made its parts. */
 export function syncParents(fs: FileSystem, path: string): void {
   const device = fs.stat(path)?.dev;
   for (let child = path; dirname(child) !== child; child = dirname(child)) {
-    if (fs.stat(dirname(child))?.dev !== device) return;
+    // A sandbox may hide the upper folders. If this process made an entry in one, makeFolders has warned.
+    if (unlessDenied(() => fs.stat(dirname(child)))?.dev !== device) return;
     syncFolder(fs, dirname(child));
   }
 }

@@ -3,10 +3,21 @@ import { promisify } from 'node:util';
 import { bestEffort, ignoring } from '../../errors';
 import { claim } from './claim';
 import type { Access, File, FileStats, FileSystem } from './file-system';
+import { isDenied, unlessDenied, warnOfRefusedSync } from './sandbox';
 
 const fdatasync = promisify(fs.fdatasync);
+const fsync = promisify(fs.fsync);
 const NOT_PERMITTED = ['EPERM', 'EINVAL', 'ENOTSUP', 'ENOSYS'];
 const IS_WINDOWS = process.platform === 'win32';
+
+const { O_CREAT, O_DSYNC, O_EXCL, O_RDONLY, O_RDWR } = fs.constants;
+// Node's permission model forbids fsync and fdatasync. There each write waits for the disk instead.
+const WRITE_THROUGH = process.permission && !IS_WINDOWS ? O_DSYNC : 0;
+const OPEN_FLAGS = {
+  read: O_RDONLY,
+  write: O_RDWR | WRITE_THROUGH,
+  create: O_RDWR | O_CREAT | O_EXCL | WRITE_THROUGH,
+};
 
 export const nodeFileSystem: FileSystem = {
   open: (path, mode) => new NodeFile(path, mode),
@@ -18,12 +29,17 @@ export const nodeFileSystem: FileSystem = {
   makeFolder: (path) => fs.mkdirSync(path, 0o700),
   removeFolder: (path) => fs.rmdirSync(path),
   syncFolder(path: string): void {
-    if (!IS_WINDOWS) withDescriptor(path, fs.constants.O_RDONLY, fs.fsyncSync);
+    if (!IS_WINDOWS) withDescriptor(path, O_RDONLY, (folder) => syncNow(fs.fsyncSync, folder));
   },
   async syncFolderInBackground(path: string): Promise<void> {
     if (IS_WINDOWS) return;
     const folder = await fs.promises.open(path, 'r');
-    await folder.sync().finally(() => folder.close());
+    try {
+      // Yarn's Plug'n'Play gives handles that have no sync of their own.
+      await fsync(folder.fd).catch(warnIfDenied);
+    } finally {
+      await folder.close();
+    }
   },
   setAccess,
   touch: (path) => fs.utimesSync(path, new Date(), new Date()),
@@ -39,15 +55,40 @@ function withDescriptor(path: string, flags: number, use: (descriptor: number) =
   }
 }
 
+function syncNow(sync: (descriptor: number) => void, descriptor: number): void {
+  try {
+    sync(descriptor);
+  } catch (error) {
+    warnIfDenied(error);
+  }
+}
+
+/** Any other failure of a sync is thrown. */
+function warnIfDenied(error: unknown): void {
+  if (!isDenied(error)) throw error;
+  const outcome = WRITE_THROUGH
+    ? 'each write waits for the disk instead, and folders are not synced. A power cut soon after a store is made, ' +
+      'compacted or restored can lose data'
+    : 'nothing is synced, and a power cut can lose data';
+  warnOfRefusedSync(
+    `Node's permission model forbids fsync, so ${outcome}, even after flush() or with durability: 'full'. ` +
+      'Run without the permission model if that matters.',
+  );
+}
+
 function setAccess(path: string, { mode, uid, gid }: Access): void {
   if (IS_WINDOWS) return;
   // Root may be working in another user's folder, so a link there is never followed.
-  withDescriptor(path, fs.constants.O_RDONLY | fs.constants.O_NOFOLLOW, (descriptor) => {
+  withDescriptor(path, O_RDONLY | fs.constants.O_NOFOLLOW, (descriptor) => {
     // Anyone may keep a group that they belong to; only root may give a file away.
-    ignoring(NOT_PERMITTED, () => fs.fchownSync(descriptor, -1, gid));
-    ignoring(NOT_PERMITTED, () => fs.fchownSync(descriptor, uid, -1));
-    ignoring(NOT_PERMITTED, () => fs.fchmodSync(descriptor, mode & 0o7777));
+    ifPermitted(() => fs.fchownSync(descriptor, -1, gid));
+    ifPermitted(() => fs.fchownSync(descriptor, uid, -1));
+    ifPermitted(() => fs.fchmodSync(descriptor, mode & 0o7777));
   });
+}
+
+function ifPermitted(action: () => void): void {
+  unlessDenied(() => ignoring(NOT_PERMITTED, action));
 }
 
 class NodeFile implements File {
@@ -58,7 +99,7 @@ class NodeFile implements File {
   #backgroundSyncs = 0;
 
   constructor(path: string, mode: 'read' | 'write' | 'create') {
-    this.#descriptor = fs.openSync(path, { read: 'r', write: 'r+', create: 'wx+' }[mode], 0o600);
+    this.#descriptor = fs.openSync(path, OPEN_FLAGS[mode], 0o600);
     try {
       if (mode !== 'read') this.#backgroundDescriptor = fs.openSync(path, 'r+');
     } catch (error) {
@@ -84,14 +125,14 @@ class NodeFile implements File {
   }
 
   sync(): void {
-    fs.fdatasyncSync(this.#descriptor);
+    syncNow(fs.fdatasyncSync, this.#descriptor);
   }
 
   async syncInBackground(): Promise<void> {
     if (this.#descriptor < 0 || this.#backgroundDescriptor === undefined) throw new Error('not open for writing');
     this.#backgroundSyncs++;
     try {
-      await fdatasync(this.#backgroundDescriptor);
+      await fdatasync(this.#backgroundDescriptor).catch(warnIfDenied);
     } finally {
       this.#backgroundSyncs--;
       this.#closeBackgroundWhenIdle();

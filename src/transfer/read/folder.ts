@@ -1,5 +1,7 @@
+import { statSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join, parse } from 'node:path';
+import { isDenied } from '../../addon/sandbox';
 import { DaybookError } from '../../index';
 import { addFile, hasDataEnding } from './file';
 import { malformed } from './malformed';
@@ -40,13 +42,18 @@ async function readFolder(folder: string, plan: ImportPlan, collection: string |
 
 export async function readPath(path: string, plan: ImportPlan): Promise<void> {
   try {
-    const entry = await stat(path);
+    // Node 20.15 ends the process when its permission model refuses an asynchronous stat.
+    const entry = statSync(path);
     if (entry.isFile()) return await readFile(path, plan);
     if (!entry.isDirectory()) throw malformed({ file: path }, 'This is no file or folder. Save it to a file first.');
     await readFolder(path, plan, plan.options.collection);
     if (plan.collections.size + plan.values.length === 0) plan.notes.add(`${path} holds no data.`);
   } catch (cause) {
     const { code, syscall, path: file = path } = (cause ?? {}) as NodeJS.ErrnoException;
+    if (isDenied(cause)) {
+      const message = `${file} cannot be read. Allow the path in the runtime's permission flags.`;
+      throw new DaybookError('IO_ERROR', message, { file }, { cause });
+    }
     if (syscall === undefined) throw cause;
     if (code === 'ENOENT') throw new DaybookError('NOT_FOUND', `${file} does not exist.`, { file }, { cause });
     throw new DaybookError('IO_ERROR', `${file} cannot be read (${code}).`, { file }, { cause });

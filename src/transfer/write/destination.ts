@@ -1,9 +1,14 @@
+import { type BigIntStats, fsync, statSync, writeFile as writeToDescriptor } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import { setImmediate } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { pause } from '../../addon/pause';
+import { isDenied } from '../../addon/sandbox';
 import { DaybookError, newId } from '../../index';
 
 const CHUNK_LENGTH = 64 * 1024;
+/** Node's permission model forbids fsync. There each write waits for the disk instead, except on Windows. */
+const WRITE_THROUGH = process.permission ? (fs.constants.O_DSYNC ?? 0) : 0;
 
 /** A Node.js writable stream, or anything else that calls back once it has taken the text. */
 export interface TextStream {
@@ -15,7 +20,7 @@ export async function writeStream(stream: TextStream, pieces: Iterable<string>):
   for (const chunk of chunks(pieces)) {
     await new Promise<void>((resolve, reject) => stream.write(chunk, (error) => (error ? reject(error) : resolve())));
     // A stream that is always ready would otherwise keep timers, the lock's heartbeat among them, from running.
-    await setImmediate();
+    await pause();
   }
 }
 
@@ -25,13 +30,20 @@ export async function writeFile(
   pieces: Iterable<string>,
   { sync = true, mode = 0o666 } = {},
 ): Promise<void> {
-  const handle = await fs.open(file, 'wx', mode);
+  const { O_WRONLY, O_CREAT, O_EXCL } = fs.constants;
+  const handle = await fs.open(file, O_WRONLY | O_CREAT | O_EXCL | (sync ? WRITE_THROUGH : 0), mode);
   try {
-    await fs.writeFile(handle, chunks(pieces));
-    if (sync) await handle.sync();
+    // Under Yarn's Plug'n'Play a handle has no sync and takes no iterable, so only its descriptor is used.
+    for (const chunk of chunks(pieces)) await promisify(writeToDescriptor)(handle.fd, chunk);
+    if (sync && !WRITE_THROUGH) await promisify(fsync)(handle.fd).catch(warnIfDenied);
   } finally {
     await handle.close();
   }
+}
+
+function warnIfDenied(error: unknown): void {
+  if (!isDenied(error)) throw error;
+  process.emitWarning('The sandbox forbids fsync, so a power cut can lose this export.', 'DaybookWarning');
 }
 
 /** Has `write` make a file or folder under a temporary name, and moves it into place only once it is whole. */
@@ -45,8 +57,8 @@ export async function publish(
   };
   try {
     const target = await followLinks(path.resolve(destination));
-    if (storePath !== undefined && (await isWithin(target, storePath))) refuse("it is in the store's own folder");
-    const existing = await fs.stat(target).catch(ignoreAbsent);
+    if (storePath !== undefined && isWithin(target, storePath)) refuse("it is in the store's own folder");
+    const existing = statSync(target, { throwIfNoEntry: false });
     if (existing && kind === 'file' && !existing.isFile()) refuse('it is not a regular file');
     if (existing && kind === 'folder' && (!existing.isDirectory() || (await fs.readdir(target)).length > 0)) {
       refuse('this export is a folder, so the path must be new or an empty folder');
@@ -64,7 +76,7 @@ export async function publish(
     }
   } catch (cause) {
     const { code, syscall, message } = cause as NodeJS.ErrnoException;
-    if (syscall === undefined) throw cause;
+    if (syscall === undefined && !isDenied(cause)) throw cause;
     const kind = code === 'ENOSPC' || code === 'EDQUOT' ? 'DISK_FULL' : 'IO_ERROR';
     throw new DaybookError(kind, `Cannot export to ${destination}: ${message}`, { file: destination }, { cause });
   }
@@ -77,12 +89,22 @@ async function followLinks(file: string): Promise<string> {
 }
 
 /** Compares inodes, since a mount or a case-blind file system gives one folder several names. */
-async function isWithin(file: string, folder: string): Promise<boolean> {
-  const { dev, ino } = await fs.stat(folder, { bigint: true });
+function isWithin(file: string, folder: string): boolean {
+  const { dev, ino } = statSync(folder, { bigint: true });
   for (let current = file; ; current = path.dirname(current)) {
-    const stats = await fs.stat(current, { bigint: true }).catch(ignoreAbsent);
+    const stats = statIfVisible(current);
     if (stats?.dev === dev && stats.ino === ino) return true;
     if (current === path.dirname(current)) return false;
+  }
+}
+
+/** A sandbox may hide the upper folders. Node 20.15 ends the process when it refuses an asynchronous stat. */
+function statIfVisible(file: string): BigIntStats | undefined {
+  try {
+    return statSync(file, { bigint: true, throwIfNoEntry: false });
+  } catch (error) {
+    if (isDenied(error)) return undefined;
+    throw error;
   }
 }
 
