@@ -1,7 +1,10 @@
+const { ALL_BUT_POSIX_ONLY } = require('./test/support/posix-only');
+
 module.exports = {
   testEnvironment: 'node',
   roots: ['<rootDir>/test'],
   testMatch: ['**/*.test.[jt]s'],
+  ...(process.platform === 'win32' && { testNamePattern: ALL_BUT_POSIX_ONLY }),
   transform: {
     '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
   },
