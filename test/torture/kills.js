@@ -41,10 +41,10 @@ async function check(dir, options, returned) {
   return seq;
 }
 
-async function runLane(dir, lane, counts) {
+async function runLane(dir, lane, kills, counts) {
   const random = new Random(lane);
   let seq = await check(dir, optionsOf(lane), 0);
-  for (let round = 0; round < KILLS / LANES; round++) {
+  for (let round = 0; round < kills; round++) {
     const printed = await killOne(dir, lane, random);
     counts.kills++;
     if (printed === 0) counts.beforeFirstCommit++;
@@ -56,9 +56,13 @@ async function runLane(dir, lane, counts) {
   counts.commits += last;
 }
 
-async function run(scratch) {
+async function run(scratch, scale) {
   const counts = { kills: 0, beforeFirstCommit: 0, midCompaction: 0, commits: 0 };
-  await Promise.all(Array.from({ length: LANES }, (_, lane) => runLane(path.join(scratch, `${lane}`), lane, counts)));
+  await Promise.all(
+    Array.from({ length: LANES }, (_, lane) =>
+      runLane(path.join(scratch, `${lane}`), lane, (KILLS * scale) / LANES, counts),
+    ),
+  );
   return counts;
 }
 
