@@ -1,8 +1,8 @@
 // Loads a private copy of dist/ whose random names belong to the simulated process, so that a seed repeats a run
 // exactly. Every call that syncs is given a switch.
 const crypto = require('node:crypto');
-const fs = require('node:fs');
 const path = require('node:path');
+const { createLoader } = require('./loader');
 
 const DIST = path.join(__dirname, '../../dist');
 const HELPER = /\(0, (\w+\.(syncFolder|syncParents|folderSynced|fileSynced))\)(?=\()/;
@@ -42,9 +42,6 @@ function withSwitches(code, file) {
   return lines.join('\n');
 }
 
-/** Only the lengths of waits are left to `Math.random`. */
-const SteadyMath = Object.assign(Object.create(Math), { random: () => 0.5 });
-
 const STAND_INS = {
   'node:crypto': {
     ...crypto,
@@ -63,35 +60,14 @@ function isInstrumented(file) {
   return layer === 'storage' && folder !== 'platform';
 }
 
-const modules = new Map();
-
-function load(name) {
-  const file = fs.existsSync(`${name}.js`) ? `${name}.js` : path.join(name, 'index.js');
-  if (modules.has(file)) return modules.get(file);
-  const exports = {};
-  modules.set(file, exports);
-  let code = fs.readFileSync(file, 'utf8');
-  const folder = path.dirname(file);
-  if (isInstrumented(file)) code = withSwitches(code, path.basename(file, '.js'));
-  const find = (id) => (id.startsWith('.') ? load(path.join(folder, id)) : (STAND_INS[id] ?? require(id)));
-  // Passing the commonest globals in also spares each use of them the slow look-up of Jest's sandbox.
-  const scope = {
-    exports,
-    require: find,
-    switches,
-    Buffer,
-    Object,
-    Array,
-    Math: SteadyMath,
-    JSON,
-    Number,
-  };
-  new Function(...Object.keys(scope), code)(...Object.values(scope));
-  return exports;
-}
+const load = createLoader({
+  standIns: STAND_INS,
+  globals: { switches },
+  edit: (code, file) => (isInstrumented(file) ? withSwitches(code, path.basename(file, '.js')) : code),
+});
 
 build.openOn = load(path.join(DIST, 'store/open')).openOn;
 build.maintenance = load(path.join(DIST, 'store/maintenance/maintenance'));
 build.task = load(path.join(DIST, 'storage/platform/task'));
 
-module.exports = { build };
+module.exports = { build, STAND_INS };

@@ -1,4 +1,7 @@
 const NOTHING = Buffer.alloc(0);
+/** A folder takes space, so a full disk refuses a new one. An empty file takes none. */
+const FOLDER_BYTES = 64;
+const DISK_KINDS = ['posix', 'windows'];
 
 /** A file or a folder, both as the cache shows it and as the disk has it. Buffers are never changed in place. */
 class Inode {
@@ -12,6 +15,11 @@ class Inode {
   failures = 0;
   /** Where the disk has it. Having one place is what makes a rename atomic. */
   home;
+  /** Stands for the time of last modification, of which only changes matter. */
+  version = 0;
+  /** How often it is open, and whether it has been deleted but keeps its name until it is closed. */
+  handles = 0;
+  isPendingDeletion = false;
 
   constructor(number, isFolder) {
     this.number = number;
@@ -22,6 +30,7 @@ class Inode {
   change(change) {
     this.cached = applied(this.cached, change);
     this.changes.push(change);
+    this.version++;
   }
 
   /** Stores the changes that were waiting when the sync began. */
@@ -75,12 +84,31 @@ function settle(inode, folder, name) {
   folder.storedNames.set(name, inode);
 }
 
+function bytesOf({ names, cached }) {
+  return names ? [...names.values()].reduce((sum, child) => sum + bytesOf(child), FOLDER_BYTES) : cached.length;
+}
+
 /** A disk and its cache. It promises only what a sync has covered. */
 class Disk {
   root = new Inode(1, true);
   #inodes = 1;
   /** New names, renames and removals that no sync has covered. A removal has no folder. */
   #moves = [];
+  /** In bytes. */
+  capacity = Infinity;
+
+  /** `kind` is one of `DISK_KINDS`, and chooses the rules for names in `names.js`. */
+  constructor(kind = 'posix') {
+    this.kind = kind;
+  }
+
+  get usedBytes() {
+    return bytesOf(this.root);
+  }
+
+  get freeBytes() {
+    return this.capacity === Infinity ? Infinity : Math.max(0, this.capacity - this.usedBytes);
+  }
 
   make(folder, name, isFolder) {
     const inode = new Inode(++this.#inodes, isFolder);
@@ -100,6 +128,20 @@ class Disk {
     this.#moves.push({ inode });
   }
 
+  unlinkAnywhere(inode) {
+    const place = this.placeOf(inode);
+    if (place) this.unlink(...place);
+  }
+
+  /** The folder that has an inode now, and its name there. */
+  placeOf(inode, folder = this.root) {
+    for (const [name, child] of folder.names) {
+      const place = child === inode ? [folder, name] : child.names && this.placeOf(inode, child);
+      if (place) return place;
+    }
+    return undefined;
+  }
+
   /** Vouches for this folder's names alone: what has left it may not have arrived anywhere. */
   syncFolder(folder) {
     for (const inode of [...folder.storedNames.values()]) settle(inode);
@@ -107,7 +149,7 @@ class Disk {
     this.#moves = this.#moves.filter((move) => move.folder !== folder && move.inode.home?.folder !== folder);
   }
 
-  /** An independent copy, cache and all: what a killed process leaves. */
+  /** An independent copy, cache and all, in which nothing is open: what killed processes leave. */
   copy() {
     const copies = new Map();
     const copyOf = (inode) => {
@@ -117,13 +159,15 @@ class Disk {
       copy.cached = inode.cached;
       copy.stored = inode.stored;
       copy.torn = inode.torn;
+      copy.version = inode.version;
       copy.changes = [...inode.changes];
       copy.home = inode.home && { folder: copyOf(inode.home.folder), name: inode.home.name };
       inode.names?.forEach((child, name) => copy.names.set(name, copyOf(child)));
       inode.storedNames?.forEach((child, name) => copy.storedNames.set(name, copyOf(child)));
       return copy;
     };
-    const disk = new Disk();
+    const disk = new Disk(this.kind);
+    disk.capacity = this.capacity;
     disk.root = copyOf(this.root);
     disk.#inodes = this.#inodes;
     disk.#moves = this.#moves.map(({ inode, folder, name }) => ({
@@ -131,6 +175,7 @@ class Disk {
       folder: copyOf(folder),
       name,
     }));
+    for (const [inode, copy] of copies) if (inode.isPendingDeletion) disk.unlinkAnywhere(copy);
     return disk;
   }
 
@@ -158,4 +203,4 @@ class Disk {
   }
 }
 
-module.exports = { Disk };
+module.exports = { Disk, DISK_KINDS, FOLDER_BYTES };

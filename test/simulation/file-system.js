@@ -1,11 +1,8 @@
-/** Without a stack, which would cost more than the rest of a call. */
-function systemError(code, path) {
-  return Object.assign(Object.create(Error.prototype), { code, message: `${code}: ${path}` });
-}
+const { namesOn, systemError } = require('./names');
 
-function statsOf({ names, cached, number }) {
+function statsOf({ names, cached, number, version }) {
   const isDirectory = () => names !== undefined;
-  return { size: cached.length, mtimeMs: 0, dev: 1, ino: number, mode: 0o700, uid: 0, gid: 0, isDirectory };
+  return { size: cached.length, mtimeMs: version, dev: 1, ino: number, mode: 0o700, uid: 0, gid: 0, isDirectory };
 }
 
 /**
@@ -13,32 +10,18 @@ function statsOf({ names, cached, number }) {
  * an error's code, or `SHORT` for a write that takes only some bytes. `later(action)` is a promise of background work.
  */
 function simulatedFileSystem(disk, { random, before, later }) {
+  const names = namesOn(disk);
+  const { existing, make } = names;
+  const releases = new Set();
+
   function enter(call, path) {
     const fault = before(call);
     if (fault) throw systemError(fault, path);
   }
 
-  function existing(path) {
-    const inode = disk.find(path);
-    if (!inode) throw systemError('ENOENT', path);
-    return inode;
-  }
-
-  function placeOf(path) {
-    const slash = path.lastIndexOf('/');
-    return [existing(path.slice(0, slash)), path.slice(slash + 1)];
-  }
-
-  function make(path, isFolder) {
-    if (disk.find(path)) throw systemError('EEXIST', path);
-    return disk.make(...placeOf(path), isFolder);
-  }
-
-  function drop(path) {
-    if (disk.find(path)) disk.unlink(...placeOf(path));
-  }
-
   function fileOf(inode, path, writable) {
+    const release = hold(inode);
+    let backgroundSyncs = 0;
     let closed = false;
     let filledUp = false;
     const usable = (writes) => {
@@ -62,7 +45,9 @@ function simulatedFileSystem(disk, { random, before, later }) {
         const fault = before('write') ?? (filledUp ? 'ENOSPC' : undefined);
         filledUp = fault === 'SHORT' && random.chance(0.7);
         if (fault && fault !== 'SHORT') throw systemError(fault, path);
-        const count = fault ? Math.max(1, random.below(length)) : length;
+        const room = disk.freeBytes + inode.cached.length - position;
+        if (room <= 0) throw systemError('ENOSPC', path);
+        const count = Math.min(room, fault ? Math.max(1, random.below(length)) : length);
         inode.change({ at: position, bytes: Buffer.from(bytes.subarray(0, count)) });
         return count;
       },
@@ -84,43 +69,72 @@ function simulatedFileSystem(disk, { random, before, later }) {
         usable(true);
         const covered = [...inode.changes];
         const { failures } = inode;
-        await later(() => sync(covered, failures));
+        backgroundSyncs++;
+        await later(() => {
+          if (--backgroundSyncs === 0 && closed) release();
+          sync(covered, failures);
+        });
       },
-      close: () => void (closed = true),
+      close() {
+        closed = true;
+        if (backgroundSyncs === 0) release();
+      },
     };
+  }
+
+  /** Counts a handle as open, and returns how to close it. */
+  function hold(inode) {
+    const release = () => void (releases.delete(release) && names.release(inode));
+    inode.handles++;
+    releases.add(release);
+    return release;
+  }
+
+  /** The first step of a rename on Windows. The second moves what was opened, wherever it is by then. */
+  function openToRename(from) {
+    const inode = existing(from);
+    const release = hold(inode);
+    const renameTo = (to) => {
+      try {
+        enter('rename', from);
+        names.move(inode, to);
+      } finally {
+        release();
+      }
+    };
+    return { renameTo };
   }
 
   const onPath = {
     open: (path, mode) => fileOf(mode === 'create' ? make(path, false) : existing(path), path, mode !== 'read'),
-    stat: (path) => disk.find(path) && statsOf(disk.find(path)),
+    stat: (path) => names.find(path) && statsOf(names.find(path)),
     list: (path) => [...existing(path).names.keys()],
-    rename(from, to) {
-      const [inode, target, [folder, name]] = [existing(from), placeOf(to), placeOf(from)];
-      if (disk.find(to)?.names?.size) throw systemError('ENOTEMPTY', to);
-      folder.names.delete(name);
-      disk.link(inode, ...target);
-    },
-    remove: drop,
+    // With no other process to come between them, the two steps are as good as one.
+    rename: (from, to) => names.move(existing(from), to),
+    openToRename,
+    remove: names.remove,
     makeFolder: (path) => void make(path, true),
     removeFolder(path) {
       if (existing(path).names.size > 0) throw systemError('ENOTEMPTY', path);
-      drop(path);
+      names.remove(path);
     },
     syncFolder: (path) => disk.syncFolder(existing(path)),
     setAccess: (path) => void existing(path),
-    touch: (path) => void existing(path),
+    touch: (path) => void existing(path).version++,
     claim(path, fill) {
-      if (disk.find(path)) return false;
+      if (names.find(path)) return false;
       const folder = make(path, true);
       try {
         fill();
         return true;
       } finally {
-        if (folder.names.size === 0 && disk.find(path) === folder) drop(path);
+        if (folder.names.size === 0 && disk.find(path) === folder) names.remove(path);
       }
     },
   };
   const fs = {
+    /** As the end of the process does. */
+    closeAll: () => releases.forEach((release) => release()),
     removeInBackground: (path) => later(() => fs.remove(path)),
     syncFolderInBackground: (path) => later(() => fs.syncFolder(path)),
   };

@@ -23,7 +23,7 @@ class SimulatedProcess {
         after: (ms, action) => this.after(ms, action),
         soon: (action) => void this.after(0, action),
         onExit: (action) => (this.exitActions.add(action), () => this.exitActions.delete(action)),
-        sleep: (ms) => void (this.nowMs += ms),
+        sleep: (ms) => this.sleep(ms),
       },
     };
     build.process = this;
@@ -33,6 +33,17 @@ class SimulatedProcess {
   crashed(kind, random) {
     const disk = kind === 'cut' ? this.disk.copy().cutPower(random) : this.disk.copy();
     return { disk, boot: this.boot + Number(kind === 'cut'), pid: this.pid, nowMs: this.nowMs };
+  }
+
+  /** Runs the exit listeners and closes every file. Returns the machine, for the next process. */
+  exit() {
+    for (const action of [...this.exitActions]) action(true);
+    this.platform.fs.closeAll();
+    return { disk: this.disk, boot: this.boot, pid: this.pid, nowMs: this.nowMs };
+  }
+
+  sleep(ms) {
+    this.nowMs += ms;
   }
 
   after(ms, action) {
@@ -48,7 +59,7 @@ class SimulatedProcess {
     for (const timer of this.timers) if (!next || timer.dueMs < next.dueMs) next = timer;
     if (!next || next.dueMs > this.nowMs + ms) return false;
     this.timers.delete(next);
-    this.nowMs = Math.max(this.nowMs, next.dueMs);
+    if (next.dueMs > this.nowMs) this.sleep(next.dueMs - this.nowMs);
     next.action();
     await promisesSettled();
     return true;

@@ -33,8 +33,21 @@ function settingsOf(seed, steps) {
 
 /** One scenario under one seed. */
 class Simulation {
-  constructor(name, seed, steps, counts) {
-    Object.assign(this, { name, seed, counts, settings: settingsOf(seed, steps), random: new Random(~seed) });
+  constructor(name, seed, { steps, counts, disk, stride }) {
+    Object.assign(this, {
+      name,
+      seed,
+      counts,
+      disk,
+      stride,
+      settings: settingsOf(seed, steps),
+      random: new Random(~seed),
+    });
+  }
+
+  /** Whether a call is one of those that get a crash and a fault. Other seeds choose others. */
+  isChosen(index) {
+    return (index + this.seed) % this.stride === 0;
   }
 
   /** Runs the scenario once, and branches off a power cut and a kill at every call. Returns the calls. */
@@ -46,7 +59,10 @@ class Simulation {
       for (const kind of kinds) crashes.push(this.#crash(session, kind, where));
     };
     await scenarios[this.name](session, () => {
-      session.process.beforeCall = (call) => void (crash(call), calls.push(call));
+      session.process.beforeCall = (call) => {
+        if (this.isChosen(calls.length)) crash(call);
+        calls.push(call);
+      };
     });
     assert.deepStrictEqual(session.errors, []);
     for (let i = 0; i < 4; i++) crash('the end');
@@ -70,7 +86,10 @@ class Simulation {
   }
 
   #firstSession() {
-    const process = new SimulatedProcess({ disk: new Disk(), boot: 0, pid: 0, nowMs: 0 }, new Random(this.seed));
+    const process = new SimulatedProcess(
+      { disk: new Disk(this.disk), boot: 0, pid: 0, nowMs: 0 },
+      new Random(this.seed),
+    );
     return new Session(process, '/srv/app/store', [new Model(this.settings.key)], this.settings);
   }
 
@@ -148,7 +167,7 @@ class Simulation {
     try {
       await work();
     } catch (cause) {
-      const message = `${this.name}, seed ${this.seed}, ${where}: ${cause.message}`;
+      const message = `${this.name}, ${this.disk} disk, seed ${this.seed}, ${where}: ${cause.message}`;
       throw Object.assign(new Error(message, { cause }), { code: 'BROKEN_PROMISE' });
     }
   }
@@ -157,11 +176,16 @@ class Simulation {
 /**
  * Cuts, kills and fails every file-system call of a scenario, and adds to `counts`. Rejects with `BROKEN_PROMISE` at
  * the first loss. `steps` is the length of the `work` scenario. Cuts at the same call each forget other things.
+ * `disk` is the kind of disk. With a `stride` of n, only every nth call is cut, killed and failed.
  */
-async function simulate(name, seed, { counts = noCounts(), steps = 24, cutsPerCall = 1 } = {}) {
-  const simulation = new Simulation(name, seed, steps, counts);
+async function simulate(
+  name,
+  seed,
+  { counts = noCounts(), steps = 24, cutsPerCall = 1, disk = 'posix', stride = 1 } = {},
+) {
+  const simulation = new Simulation(name, seed, { steps, counts, disk, stride });
   const calls = await simulation.crashEverywhere(cutsPerCall);
-  for (const [index, call] of calls.entries()) await simulation.failAt(index, call);
+  for (const [index, call] of calls.entries()) if (simulation.isChosen(index)) await simulation.failAt(index, call);
   return counts;
 }
 
