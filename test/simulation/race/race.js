@@ -47,6 +47,16 @@ function settingsOf(seed) {
   };
 }
 
+function isHolder({ isInside, isOwner }) {
+  return isInside || isOwner;
+}
+
+/** A stall is likelier where it matters most: in a transaction, and before a name is made, moved or removed. */
+function stallOdds([name, call]) {
+  if (name === 'left') return 0.2;
+  return ['makeFolder', 'removeFolder', 'remove', 'rename', 'openToRename'].includes(call) ? 0.04 : 0.005;
+}
+
 class Race {
   ledger = new Ledger();
   nowMs = 0;
@@ -123,7 +133,7 @@ class Race {
     racer.channel.send({ ...racer.answer, nowMs: this.nowMs });
     racer.answer = undefined;
     racer.request = racer.channel.receive(HANG_MS);
-    if (random.chance(racer.request[0] === 'left' ? 0.2 : 0.005)) this.#stall(racer);
+    if (random.chance(stallOdds(racer.request))) this.#stall(racer);
   }
 
   #call(racer, name, values) {
@@ -137,7 +147,8 @@ class Race {
   }
 
   #stall(racer) {
-    const freezes = this.settings.trouble === 'freezes' && !this.wasFrozen && this.random.chance(0.1);
+    const freezes =
+      this.settings.trouble === 'freezes' && !this.wasFrozen && this.random.chance(isHolder(racer) ? 0.3 : 0.03);
     this.wasFrozen ||= freezes;
     racer.wakeMs = Math.max(racer.wakeMs, this.nowMs + (freezes ? FREEZE_MS : this.random.pick(STALLS_MS)));
   }
@@ -214,7 +225,7 @@ class Race {
 
   /** A process that was frozen may believe that it holds the lock. The ledger shows whether that does harm. */
   #checkAlone(racer) {
-    const rival = this.racers.find((other) => other !== racer && (other.isInside || other.isOwner));
+    const rival = this.racers.find((other) => other !== racer && isHolder(other));
     assert(this.wasFrozen || !rival, `Two holders: processes ${racer.pid} and ${rival?.pid}.`);
   }
 }
