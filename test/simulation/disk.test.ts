@@ -2,8 +2,8 @@ import { Disk } from './disk';
 import { simulatedFileSystem } from './file-system';
 import { Random } from './random';
 
-function machine() {
-  const state = { disk: new Disk(), fault: undefined };
+function machine(kind = 'posix') {
+  const state = { disk: new Disk(kind), fault: undefined };
   const fs = simulatedFileSystem(state.disk, { random: new Random(1), before: () => state.fault });
   const file = fs.open('/a', 'create');
   const write = (text, at) => file.write(Buffer.from(text), text.length, at);
@@ -47,4 +47,53 @@ test('after a failed sync, bytes can be read that no later sync stores', () => {
   state.file.sync();
   expect(contentOfA(state.disk)).toBe('oldnnnnnn');
   expect(state.outcomes(contentOfA)).not.toContain('oldnnnnnn');
+});
+
+test('a full disk takes part of a write, and then no bytes and no folder until something is deleted', () => {
+  const { disk, fs, write } = machine();
+  disk.capacity = disk.usedBytes + 2;
+  expect(write('12345', 3)).toBe(2);
+  expect(() => write('345', 5)).toThrow('ENOSPC');
+  expect(() => fs.makeFolder('/folder')).toThrow('ENOSPC');
+  expect(write('OLD', 0)).toBe(3);
+  fs.remove('/a');
+  expect(fs.open('/b', 'create').write(Buffer.from('123456'), 6, 0)).toBe(5);
+});
+
+describe('on Windows', () => {
+  test('two rivals can both rename one name', () => {
+    const { fs } = machine('windows');
+    const [first, second] = [fs.openToRename('/a'), fs.openToRename('/a')];
+    first.renameTo('/first');
+    second.renameTo('/second');
+    expect(fs.list('/')).toEqual(['second']);
+  });
+
+  test('a rename replaces no open file and no folder, and moves no folder with an open file in it', () => {
+    const { fs, file } = machine('windows');
+    fs.open('/b', 'create').close();
+    for (const folder of ['/c', '/d']) fs.makeFolder(folder);
+    expect(() => fs.rename('/b', '/a')).toThrow('EPERM');
+    expect(() => fs.rename('/c', '/d')).toThrow('EPERM');
+    fs.rename('/a', '/c/a');
+    expect(() => fs.rename('/c', '/e')).toThrow('EPERM');
+    file.close();
+    fs.rename('/b', '/c/a');
+    fs.rename('/c', '/e');
+    expect(fs.list('/')).toEqual(['d', 'e']);
+  });
+
+  test('a deleted file keeps its name until it is closed, or its process is killed', () => {
+    const { disk, fs, file } = machine('windows');
+    fs.makeFolder('/c');
+    fs.rename('/a', '/c/a');
+    fs.remove('/c/a');
+    expect(fs.list('/c')).toEqual(['a']);
+    for (const use of [fs.stat, fs.remove, (path) => fs.open(path, 'read'), (path) => fs.open(path, 'create')])
+      expect(() => use('/c/a')).toThrow('EPERM');
+    expect(() => fs.removeFolder('/c')).toThrow('ENOTEMPTY');
+    expect(disk.copy().find('/c/a')).toBeUndefined();
+    file.close();
+    expect(fs.list('/c')).toEqual([]);
+  });
 });

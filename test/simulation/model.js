@@ -17,6 +17,11 @@ class Model {
   setAside;
   /** Whether the backup, restore or rekey that made this store has returned. */
   isInstalled = false;
+  /**
+   * Set from when an outside hand changes the files until the store has saved itself. Meanwhile a crash leaves no
+   * commit older than `seq`, or else, if the files may be `damaged`, a store that refuses to open.
+   */
+  tampered;
 
   constructor(key) {
     this.key = key;
@@ -48,7 +53,7 @@ class Model {
   }
 
   allows(db) {
-    return db.seq >= this.returned && this.holds(db);
+    return db.seq >= (this.tampered?.seq ?? this.returned) && this.holds(db);
   }
 
   /** Makes one random commit in both the store and the model. An increment in each shows one applied twice. */

@@ -38,6 +38,11 @@ class SimulatedProcess {
   /** Runs the exit listeners and closes every file. Returns the machine, for the next process. */
   exit() {
     for (const action of [...this.exitActions]) action(true);
+    return this.die();
+  }
+
+  /** Like `exit`, for a process that is killed. */
+  die() {
     this.platform.fs.closeAll();
     return { disk: this.disk, boot: this.boot, pid: this.pid, nowMs: this.nowMs };
   }

@@ -1,7 +1,7 @@
 const assert = require('node:assert');
+const { SimulatedProcess } = require('./process');
 
 const SYNC_INTERVAL_MS = 1000;
-const SILENT = { debug() {}, warn() {}, error() {} };
 
 /** An application at work on one store. It records in the model each promise that the store makes to it. */
 class Session {
@@ -10,6 +10,7 @@ class Session {
   faulted = false;
   /** Errors of calls that were not waited for. */
   errors = [];
+  warnings = [];
 
   /** `models` are the stores that may be in `dir`: more than one while a backup, restore or rekey is undecided. */
   constructor(process, dir, models, settings) {
@@ -28,7 +29,8 @@ class Session {
   /** Opens the store, and throws unless it is one that a model allows. */
   async open(extra) {
     const { durability, compaction } = this.settings;
-    const options = { durability, compaction, syncIntervalMs: SYNC_INTERVAL_MS, logger: SILENT, ...extra };
+    const logger = { debug() {}, warn: (message) => this.warnings.push(message), error() {} };
+    const options = { durability, compaction, syncIntervalMs: SYNC_INTERVAL_MS, logger, ...extra };
     const keys = [...new Set(this.models.map(({ key }) => key))];
     assert(!(this.model.isInstalled && this.isInstalling), 'A finished install has come undone.');
     let key;
@@ -48,8 +50,23 @@ class Session {
     }
     model.states.length = db.seq + 1;
     model.returned = db.seq;
+    if (model.tampered) Object.assign(model, { durable: model.tampered.seq, tampered: undefined });
     if (db.recovery) model.sideFiles++;
     this.models = [model];
+  }
+
+  /** Goes on in a new process, some time after the old one has ended and left `machine`. */
+  restart(machine, afterMs) {
+    const { beforeCall } = this.process;
+    this.process = new SimulatedProcess({ ...machine, nowMs: machine.nowMs + afterMs }, this.random);
+    this.process.beforeCall = beforeCall;
+    this.db = undefined;
+  }
+
+  /** The names and inodes of the store's journals or snapshots, oldest first. */
+  files(kind) {
+    const files = [...this.process.disk.find(this.dir).names].filter(([name]) => name.startsWith(`${kind}-`));
+    return files.sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true }));
   }
 
   /** Checks what lies beside the content: side files, history, and a store that was set aside. */

@@ -28,6 +28,7 @@ function settingsOf(seed, steps) {
     large: seed % 11 === 3,
     targetExists: seed % 4 >= 2,
     inPlace: seed % 3 === 0,
+    seed,
   };
 }
 
@@ -58,13 +59,15 @@ class Simulation {
       const where = `call ${calls.length} (${call})`;
       for (const kind of kinds) crashes.push(this.#crash(session, kind, where));
     };
-    await scenarios[this.name](session, () => {
-      session.process.beforeCall = (call) => {
-        if (this.isChosen(calls.length)) crash(call);
-        calls.push(call);
-      };
+    await this.#explained('with no crash or fault', async () => {
+      await scenarios[this.name](session, () => {
+        session.process.beforeCall = (call) => {
+          if (this.isChosen(calls.length)) crash(call);
+          calls.push(call);
+        };
+      });
+      assert.deepStrictEqual(session.errors, []);
     });
-    assert.deepStrictEqual(session.errors, []);
     for (let i = 0; i < 4; i++) crash('the end');
     // Latest first: those have the most promises to break.
     for (const each of crashes.reverse()) await this.#recover(each, 1);
@@ -147,7 +150,7 @@ class Simulation {
     const cut = (when) => crashes.push(this.#crash(session, 'cut', `${where}, then ${when}`));
     await this.#explained(where, () =>
       this.#mayFail(session, async () => {
-        await session.open();
+        if (!(await this.#reopen(session))) return;
         if (session.db.recovery) counts.tailsCut++;
         await session.checkRest();
         // A kill leaves unsynced state behind, and a cut tail makes some: only a later cut shows what became of it.
@@ -161,6 +164,23 @@ class Simulation {
     if (session.faulted)
       for (const next of ['cut', 'kill']) crashes.push(this.#crash(session, next, `${where}, then a fault`));
     for (const each of crashes) await this.#recover(each, depth + 1);
+  }
+
+  /** Returns false for a store that an outside hand has damaged, and that says so. */
+  async #reopen(session) {
+    const { disk } = session.process;
+    try {
+      await session.open();
+    } catch (error) {
+      if (error.code === 'CORRUPT' && session.model.tampered?.damaged) return false;
+      if (error.code !== 'DISK_FULL' || disk.capacity === Infinity || session.faulted) throw error;
+      // The attempt on a disk that is still full must have done no harm.
+      disk.capacity = Infinity;
+      await session.open();
+    } finally {
+      disk.capacity = Infinity;
+    }
+    return true;
   }
 
   async #explained(where, work) {

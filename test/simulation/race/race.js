@@ -6,7 +6,6 @@ const { Worker } = require('node:worker_threads');
 const { Disk } = require('../disk');
 const { SimulatedProcess } = require('../process');
 const { Random } = require('../random');
-const { noCounts } = require('../simulate');
 const { Channel } = require('./channel');
 const { Ledger } = require('./ledger');
 const { systemCalls } = require('./system-calls');
@@ -231,7 +230,7 @@ class Race {
 }
 
 function noRaceCounts() {
-  return { ...noCounts(), racedCalls: 0, racedWrites: 0, locksLost: 0 };
+  return { cuts: 0, kills: 0, faults: 0, racedCalls: 0, racedWrites: 0, locksLost: 0 };
 }
 
 /**

@@ -1,39 +1,15 @@
 // A scenario gets a session and `arm`, which it calls when the crashes and faults are to begin.
 const assert = require('node:assert');
-const { build } = require('./build');
-const { Model } = require('./model');
-const { keyOption } = require('./session');
+const { build } = require('../build');
+const { Model } = require('../model');
+const { keyOption } = require('../session');
+const { fullDisk } = require('./full-disk');
+const { outsideHand } = require('./outside-hand');
+const { shortRuns } = require('./short-runs');
+const { create, torn, used } = require('./stores');
 
 const COPY = '/copies/daily/store';
 const OTHER_KEY = Buffer.alloc(32, 2);
-
-async function create(session) {
-  const { keepHistoryMs } = session.settings;
-  if (!keepHistoryMs) return session.open();
-  // Storing the setting is a commit.
-  session.model.states.push(session.model.states[0]);
-  session.model.keepsHistory = keepHistoryMs > 1e6;
-  await session.open({ keepHistoryMs });
-}
-
-/** A closed store with a past: commits, compactions, and at the end a line with a hole, longer than most commits. */
-async function torn(session) {
-  await create(session);
-  session.write();
-  for (let steps = 0; steps < 8; steps++) await session.step();
-  await session.close();
-  const { disk } = session.process;
-  const journals = [...disk.find(session.dir).names].filter(([name]) => name.startsWith('journal-'));
-  const [, newest] = journals.sort(([a], [b]) => a.localeCompare(b, 'en', { numeric: true })).at(-1);
-  newest.change({ at: newest.cached.length, bytes: Buffer.from(`\0\0${'x'.repeat(900)}\n`) });
-}
-
-/** An open store with a side file and an unsynced commit. */
-async function used(session) {
-  await torn(session);
-  await session.open();
-  session.write();
-}
 
 /** Until `work` returns the folder may hold the old store or the new one; afterwards only the new one. */
 async function replacing(session, dir, old, next, arm, work) {
@@ -144,6 +120,10 @@ const scenarios = {
       process.run(build.maintenance.rekeyOn(process.platform, dir, keys), false),
     );
   },
+
+  outsideHand,
+  shortRuns,
+  fullDisk,
 };
 
 module.exports = { scenarios };

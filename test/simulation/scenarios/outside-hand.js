@@ -1,0 +1,69 @@
+const assert = require('node:assert');
+const { Hand } = require('../hand');
+const { create } = require('./stores');
+
+const newest = (session, kind) => session.files(kind).at(-1)[0];
+
+/** Each is given the hand, an older copy of the files, and the session. */
+const CHANGES = {
+  sameBytes: (hand) => hand.copy().forEach((bytes, name) => hand.replace(name, bytes)),
+  olderCopy(hand, older) {
+    for (const name of hand.copy().keys()) if (!older.has(name)) hand.delete(name);
+    older.forEach((bytes, name) => hand.replace(name, bytes));
+  },
+  deleteAll: (hand) => hand.copy().forEach((_, name) => hand.delete(name)),
+  truncateJournal: (hand, _, session) => hand.truncate(newest(session, 'journal')),
+  deleteJournal: (hand, _, session) => hand.delete(newest(session, 'journal')),
+  truncateSnapshot: (hand, _, session) => hand.truncate(newest(session, 'snapshot')),
+  deleteSnapshot: (hand, _, session) => hand.delete(newest(session, 'snapshot')),
+};
+
+/** Makes the change that the seed chooses, and withdraws the promises that the files can no longer keep. */
+function tamper(session, older, names = Object.keys(CHANGES)) {
+  const { model, db, settings } = session;
+  // Shifted, so that each change meets every length of history.
+  const name = names[(settings.seed + Math.floor(settings.seed / 7)) % names.length];
+  CHANGES[name](new Hand(session), older, session);
+  model.tampered = name === 'sameBytes' ? { seq: db.seq } : { seq: 0, damaged: true };
+  model.keepsHistory = false;
+}
+
+/** An open store with a snapshot. Returns a copy of its files from some commits ago. */
+async function withOlderCopy(session) {
+  session.write();
+  const older = new Hand(session).copy();
+  session.write();
+  await session.process.wait(session.db.compact());
+  session.write();
+  return older;
+}
+
+/** The files change under an open store, which must have saved everything by the time that it next promises anything. */
+async function outsideHand(session, arm) {
+  const { random, model, process, settings } = session;
+  await create(session);
+  const older = await withOlderCopy(session);
+  // The store may be idle with nothing to sync, or in the middle of a compaction.
+  const before = random.below(3);
+  if (before === 0) await process.wait(session.flush());
+  else if (before === 1) session.db.compact().catch(() => undefined);
+  for (let turns = random.below(5); turns > 0; turns--) await process.turn(2);
+  tamper(session, older);
+  arm();
+  for (let writes = random.below(3); writes > 0; writes--) {
+    process.nowMs += random.pick([0, 0, 300]);
+    session.write();
+    if (settings.durability === 'full') model.tampered = undefined;
+  }
+  const goesOn = random.chance(0.6);
+  await (goesOn ? process.wait(session.flush()) : session.close());
+  model.tampered = undefined;
+  assert(session.faulted || session.warnings.length > 0, 'The store gave no warning.');
+  if (!goesOn) return;
+  session.write();
+  await process.wait(session.db.compact());
+  session.write();
+  await session.close();
+}
+
+module.exports = { outsideHand };
