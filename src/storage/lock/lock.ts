@@ -13,7 +13,7 @@
 // A holder that has died loses its claim at once. One that is only taken for dead may wake up, so it is fenced off:
 // its record and temp folder are removed, and the next holder waits FENCE_MS and starts a new journal. A holder
 // acknowledges a write only if it saw its record within TRUST_MS, and puts files in place only from its temp folder.
-import { bestEffort, codeOf, DaybookError } from '../../errors';
+import { bestEffort, codeOf, DaybookError, ignoring } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
 import { rename, withFile, writeAll } from '../platform/files';
@@ -80,7 +80,10 @@ export class Lock {
   /** The quick way in, for a member of a shared store that had the last turn too. */
   tryAcquire(): boolean {
     this.#seen = this.#clocks();
-    return this.#claims.beginTurn();
+    // Windows says EPERM of a claim that is being removed. `acquire` tells that from a real refusal.
+    const isMine = ignoring(['EPERM'], () => this.#claims.beginTurn());
+    if (isMine === undefined) this.#claims.leave();
+    return isMine ?? false;
   }
 
   /** Throws `LOCKED` when a live holder outlasts the timeout. Call `close` whatever the outcome. */
