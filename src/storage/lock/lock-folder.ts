@@ -59,8 +59,13 @@ export class LockFolder {
 
   /** Removes a member's files. Its record goes first, which tells a member that is still alive to stop. */
   clear(token: string): void {
-    this.fs.remove(this.at(`${token}.member`));
-    for (const name of this.list()) if (name.startsWith(token)) this.discard(name);
+    const work = `${token}.work`;
+    // On Windows a removed file gives EPERM while it is open, and a folder with an open file cannot be renamed.
+    ignoring(['EPERM'], () => this.fs.remove(this.at(`${token}.member`)));
+    for (const name of this.list(work))
+      ignoring(['ENOENT', 'EXDEV'], () => this.fs.rename(this.at(work, name), this.at(`${token}.${name}`)));
+    for (const name of this.list())
+      if (name.startsWith(token)) ignoring(name === work ? [] : ['EPERM'], () => this.discard(name));
   }
 
   /** Renames before it removes, so that the owner can never put a half-removed folder of files in place. */
