@@ -1,4 +1,5 @@
-import { simulate } from './simulate';
+import { DISK_KINDS } from './disk';
+import { noCounts, simulate } from './simulate';
 
 test.each([
   ['work', 'plain, compacting by itself', 0],
@@ -13,6 +14,32 @@ test.each([
 ])('%s, %s, keeps its promises through a cut, a kill and a fault at every call', async (scenario, _how, seed) => {
   const { cuts, kills, faults, inRecovery } = await simulate(scenario, seed, { steps: 4 });
   expect(Math.min(cuts, kills, faults, inRecovery)).toBeGreaterThan(30);
+});
+
+/** Tries every `stride`th call under each seed. `npm run torture` tries far more. */
+async function sample(scenario, disk, seeds, stride) {
+  const counts = noCounts();
+  for (const seed of seeds) await simulate(scenario, seed, { counts, steps: 4, disk, stride });
+  expect(Math.min(counts.cuts, counts.kills, counts.faults, counts.inRecovery)).toBeGreaterThan(20);
+}
+
+test.each([
+  ['work', [0, 1], 7],
+  ['shared', [4], 61],
+  ['recovery', [2], 5],
+  ['backup', [1, 2], 3],
+  ['restore', [0], 3],
+  ['rekey', [4], 3],
+])('%s keeps its promises on the Windows disk', (scenario, seeds, stride) =>
+  sample(scenario, 'windows', seeds, stride),
+);
+
+describe.each(DISK_KINDS)('on the %s disk', (disk) => {
+  const upTo = (count) => Array.from({ length: count }, (_, seed) => seed);
+
+  test('a store saves itself from an outside hand', () => sample('outsideHand', disk, upTo(14), 37));
+  test('short runs get their compactions', () => sample('shortRuns', disk, upTo(5), 61));
+  test('a store gets out of a disk that stays full', () => sample('fullDisk', disk, upTo(6), 23));
 });
 
 test('a seed repeats its run exactly', async () => {

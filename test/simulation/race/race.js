@@ -17,8 +17,8 @@ const STEPS = 6;
 const CALL_MS = 0.05;
 /** Around the lock's limits: a turn's slice, the patience for a claim, and the wait for an evicted holder. */
 const STALLS_MS = [1, 1, 1, 5, 5, 50, 300, 600];
-/** Long enough to be taken for dead. */
-const FREEZE_MS = 12_000;
+/** Long enough to be taken for dead. The process wakes as it is evicted, or long after. */
+const FREEZES_MS = [10_020, 10_100, 10_400, 25_000, 25_000];
 const MAX_RACE_MS = 300_000;
 const HANG_MS = 60_000;
 const SILENT = { debug() {}, warn() {}, error() {} };
@@ -147,9 +147,9 @@ class Race {
 
   #stall(racer) {
     const freezes =
-      this.settings.trouble === 'freezes' && !this.wasFrozen && this.random.chance(isHolder(racer) ? 0.3 : 0.03);
-    this.wasFrozen ||= freezes;
-    racer.wakeMs = Math.max(racer.wakeMs, this.nowMs + (freezes ? FREEZE_MS : this.random.pick(STALLS_MS)));
+      this.settings.trouble === 'freezes' && !this.wasFrozen && this.random.chance(isHolder(racer) ? 0.5 : 0.01);
+    if (freezes) racer.wasFrozen = this.wasFrozen = true;
+    racer.wakeMs = Math.max(racer.wakeMs, this.nowMs + this.random.pick(freezes ? FREEZES_MS : STALLS_MS));
   }
 
   /** Syncs are spared: Linux reports a failed one to every process that has the file open, and the disk here does not. */
@@ -212,7 +212,7 @@ class Race {
     const allowed = [
       ...(this.settings.sharing < 1 || this.wasDisturbed || this.wasFrozen ? ['LOCKED'] : []),
       ...(racer.wasFailed ? ['IO_ERROR', 'DISK_FULL'] : []),
-      ...(this.wasFrozen ? ['LOCK_LOST', 'IO_ERROR'] : []),
+      ...(racer.wasFrozen ? ['LOCK_LOST', 'IO_ERROR'] : []),
     ];
     assert(allowed.includes(code), `Process ${racer.pid} got ${code}: ${message}`);
     if (code === 'LOCK_LOST') this.counts.locksLost++;
