@@ -20,6 +20,7 @@ class Inode {
   /** How often it is open, and whether it has been deleted but keeps its name until it is closed. */
   handles = 0;
   isPendingDeletion = false;
+  hasLostName = false;
 
   constructor(number, isFolder) {
     this.number = number;
@@ -117,6 +118,7 @@ class Disk {
   }
 
   link(inode, folder, name) {
+    if (folder.names.has(name)) folder.names.get(name).hasLostName = true;
     folder.names.set(name, inode);
     this.#moves.push({ inode, folder, name });
   }
@@ -125,6 +127,7 @@ class Disk {
     const inode = folder.names.get(name);
     for (const child of [...(inode.names?.keys() ?? [])]) this.unlink(inode, child);
     folder.names.delete(name);
+    inode.hasLostName = true;
     this.#moves.push({ inode });
   }
 

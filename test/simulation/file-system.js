@@ -1,8 +1,19 @@
 const { namesOn, systemError } = require('./names');
 
-function statsOf({ names, cached, number, version }) {
+function statsOf({ names, cached, number, version, isPendingDeletion, hasLostName }) {
+  const nlink = isPendingDeletion || hasLostName ? 0 : 1;
   const isDirectory = () => names !== undefined;
-  return { size: cached.length, mtimeMs: version, dev: 1, ino: number, mode: 0o700, uid: 0, gid: 0, isDirectory };
+  return {
+    size: cached.length,
+    mtimeMs: version,
+    dev: 1,
+    ino: number,
+    nlink,
+    mode: 0o700,
+    uid: 0,
+    gid: 0,
+    isDirectory,
+  };
 }
 
 /**

@@ -22,7 +22,7 @@ class Hand {
   replace(name, bytes) {
     const path = `${this.#dir}/${name}`;
     // On Windows an open file can be moved away, while deleting it would not free its name.
-    if (this.#disk.find(path)) this.#fs.rename(path, `/moved-${this.#random.below(2 ** 32)}`);
+    if (this.#disk.find(path)) this.#moveAway(path);
     this.#edit(path, 'create', (file) => file.write(bytes, bytes.length, 0));
   }
 
@@ -33,6 +33,16 @@ class Hand {
   delete(name) {
     this.#fs.remove(`${this.#dir}/${name}`);
     this.#fs.syncFolder(this.#dir);
+  }
+
+  /** Empties the lock folder. */
+  takeLock() {
+    const lock = `${this.#dir}/daybookdb.lock`;
+    for (const name of this.#fs.list(lock)) this.#moveAway(`${lock}/${name}`);
+  }
+
+  #moveAway(path) {
+    this.#fs.rename(path, `/moved-${this.#random.below(2 ** 32)}`);
   }
 
   #edit(path, mode, change) {

@@ -24,6 +24,7 @@ async function withHistory(session, arm) {
     for (let writes = 0; writes < 4; writes++) session.write();
     await process.wait(db.compact());
   }
+  session.write();
   process.disk.capacity = process.disk.usedBytes + random.below(600);
   arm();
   while (!(await findsDiskFull(session, () => session.write())));

@@ -4,21 +4,12 @@ const { build } = require('../build');
 const { Model } = require('../model');
 const { keyOption } = require('../session');
 const { fullDisk } = require('./full-disk');
-const { outsideHand } = require('./outside-hand');
+const { outsideHand, stranded } = require('./outside-hand');
 const { shortRuns } = require('./short-runs');
-const { create, torn, used } = require('./stores');
+const { create, replacing, torn, used } = require('./stores');
 
 const COPY = '/copies/daily/store';
 const OTHER_KEY = Buffer.alloc(32, 2);
-
-/** Until `work` returns the folder may hold the old store or the new one; afterwards only the new one. */
-async function replacing(session, dir, old, next, arm, work) {
-  Object.assign(session, { dir, models: [old, next], db: undefined });
-  arm();
-  await work();
-  next.isInstalled = true;
-  session.models = [next];
-}
 
 /** Half of the targets are an empty folder that nobody has synced, and the others are absent. */
 function prepareTarget({ process, settings }) {
@@ -122,6 +113,7 @@ const scenarios = {
   },
 
   outsideHand,
+  stranded,
   shortRuns,
   fullDisk,
 };

@@ -1,6 +1,7 @@
 const assert = require('node:assert');
 const { Hand } = require('../hand');
-const { create } = require('./stores');
+const { Model } = require('../model');
+const { create, replacing } = require('./stores');
 
 const newest = (session, kind) => session.files(kind).at(-1)[0];
 
@@ -41,7 +42,8 @@ async function withOlderCopy(session) {
 /** The files change under an open store, which must have saved everything by the time that it next promises anything. */
 async function outsideHand(session, arm) {
   const { random, model, process, settings } = session;
-  await create(session);
+  // The only member of a shared store may save it too.
+  await create(session, { shared: settings.seed % 4 === 3 });
   const older = await withOlderCopy(session);
   // The store may be idle with nothing to sync, or in the middle of a compaction.
   const before = random.below(3);
@@ -66,4 +68,42 @@ async function outsideHand(session, arm) {
   await session.close();
 }
 
-module.exports = { outsideHand };
+async function expectRefusal(session, what, work) {
+  const error = await (async () => work())().then(
+    () => assert.fail(`${what} succeeded, though the store cannot be saved.`),
+    (thrown) => thrown,
+  );
+  if (!['CORRUPT', 'LOCK_LOST'].includes(error.code)) throw error;
+  assert(session.model.holds(session.db, session.model.returned), 'The reads have changed.');
+}
+
+/** The files change where another process may be using the folder. Only a backup can then save what is in memory. */
+async function stranded(session, arm) {
+  const { model, process, settings } = session;
+  const shared = settings.seed % 4 < 2;
+  await create(session, { shared });
+  if (shared) await session.open({ shared });
+  const older = await withOlderCopy(session);
+  const { db } = session;
+  tamper(
+    session,
+    older,
+    Object.keys(CHANGES).filter((name) => name !== 'sameBytes'),
+  );
+  if (!shared) new Hand(session).takeLock();
+  arm();
+  await expectRefusal(session, 'A flush', () => process.wait(db.flush()));
+  await expectRefusal(session, 'A write', () => session.write());
+  const [old, image] = [new Model(model.key), model.imageAt(db.seq)];
+  await replacing(
+    session,
+    '/rescued',
+    old,
+    image,
+    () => undefined,
+    () => process.wait(db.backup('/rescued')),
+  );
+  await assert.rejects(process.wait(db.close()), 'Closing succeeded, though the store was not saved.');
+}
+
+module.exports = { outsideHand, stranded };

@@ -1,12 +1,12 @@
-// The stores from which scenarios start.
+// The stores from which scenarios start, and the change from one store to another.
 
-async function create(session) {
+async function create(session, options) {
   const { keepHistoryMs } = session.settings;
-  if (!keepHistoryMs) return session.open();
+  if (!keepHistoryMs) return session.open(options);
   // Storing the setting is a commit.
   session.model.states.push(session.model.states[0]);
   session.model.keepsHistory = keepHistoryMs > 1e6;
-  await session.open({ keepHistoryMs });
+  await session.open({ ...options, keepHistoryMs });
 }
 
 /** A closed store with a past: commits, compactions, and at the end a line with a hole, longer than most commits. */
@@ -26,4 +26,13 @@ async function used(session) {
   session.write();
 }
 
-module.exports = { create, torn, used };
+/** Until `work` returns the folder may hold the old store or the new one; afterwards only the new one. */
+async function replacing(session, dir, old, next, arm, work) {
+  Object.assign(session, { dir, models: [old, next], db: undefined });
+  arm();
+  await work();
+  next.isInstalled = true;
+  session.models = [next];
+}
+
+module.exports = { create, replacing, torn, used };
