@@ -16,10 +16,13 @@ const CHANGES = {
   truncateJournal: (hand, _, session) => hand.truncate(newest(session, 'journal')),
   deleteJournal: (hand, _, session) => hand.delete(newest(session, 'journal')),
   truncateSnapshot: (hand, _, session) => hand.truncate(newest(session, 'snapshot')),
-  deleteSnapshot: (hand, _, session) => hand.delete(newest(session, 'snapshot')),
+  // With history, the older files would stand in for the snapshot.
+  deleteSnapshot(hand, _, session) {
+    for (const name of hand.copy().keys()) if (name !== newest(session, 'journal')) hand.delete(name);
+  },
 };
 
-/** Makes the change that the seed chooses, and withdraws the promises that the files can no longer keep. */
+/** Makes the change that the seed chooses, and withdraws the promises that the files can no longer keep. Returns its name. */
 function tamper(session, older, names = Object.keys(CHANGES)) {
   const { model, db, settings } = session;
   // Shifted, so that each change meets every length of history.
@@ -27,6 +30,7 @@ function tamper(session, older, names = Object.keys(CHANGES)) {
   CHANGES[name](new Hand(session), older, session);
   model.tampered = name === 'sameBytes' ? { seq: db.seq } : { seq: 0, damaged: true };
   model.keepsHistory = false;
+  return name;
 }
 
 /** An open store with a snapshot. Returns a copy of its files from some commits ago. */
@@ -50,7 +54,8 @@ async function outsideHand(session, arm) {
   if (before === 0) await process.wait(session.flush());
   else if (before === 1) session.db.compact().catch(() => undefined);
   for (let turns = random.below(5); turns > 0; turns--) await process.turn(2);
-  tamper(session, older);
+  // A compaction may write a new snapshot before anyone has missed the old one.
+  const mayHeal = tamper(session, older).endsWith('Snapshot') && (before === 1 || settings.compaction);
   arm();
   for (let writes = random.below(3); writes > 0; writes--) {
     process.nowMs += random.pick([0, 0, 300]);
@@ -60,8 +65,9 @@ async function outsideHand(session, arm) {
   const goesOn = random.chance(0.6);
   await (goesOn ? process.wait(session.flush()) : session.close());
   model.tampered = undefined;
-  assert(session.faulted || session.warnings.length > 0, 'The store gave no warning.');
-  if (!goesOn) return;
+  assert(session.faulted || mayHeal || session.warnings.length > 0, 'The store gave no warning.');
+  // After a fault the run ends here, so that the crashes at its end test this promise.
+  if (!goesOn || session.faulted) return;
   session.write();
   await process.wait(session.db.compact());
   session.write();
