@@ -47,15 +47,17 @@ async function withOlderCopy(session) {
 async function outsideHand(session, arm) {
   const { random, model, process, settings } = session;
   // The only member of a shared store may save it too.
-  await create(session, { shared: settings.seed % 4 === 3 });
+  const shared = settings.seed % 4 === 3;
+  await create(session, { shared });
   const older = await withOlderCopy(session);
   // The store may be idle with nothing to sync, or in the middle of a compaction.
   const before = random.below(3);
   if (before === 0) await process.wait(session.flush());
   else if (before === 1) session.db.compact().catch(() => undefined);
   for (let turns = random.below(5); turns > 0; turns--) await process.turn(2);
-  // A compaction may write a new snapshot before anyone has missed the old one.
-  const mayHeal = tamper(session, older).endsWith('Snapshot') && (before === 1 || settings.compaction);
+  const change = tamper(session, older);
+  // A compaction may write a new snapshot before the old one is missed, and a member goes on with an exact copy.
+  const mayHeal = change.endsWith('Snapshot') ? before === 1 || settings.compaction : shared && change === 'sameBytes';
   arm();
   for (let writes = random.below(3); writes > 0; writes--) {
     process.nowMs += random.pick([0, 0, 300]);
