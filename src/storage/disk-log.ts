@@ -143,6 +143,7 @@ export class DiskLog implements CommitLog {
     } catch (error) {
       // The commit is in the journal, but is about to be undone in memory.
       journal.failure ??= error as DaybookError;
+      journal.disown(commit);
       throw ioError(error, 'check the files in', folder.path, true);
     }
   }

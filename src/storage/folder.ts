@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { basename, join } from 'node:path';
-import { codeOf, DaybookError, quote } from '../errors';
+import { codeOf, DaybookError, ignoring, quote } from '../errors';
 import { corrupt, quotePath } from './errors';
 import { looksLikeOurs, parseHeader, type FileKind, type Header } from './format/header';
 import { Keyring } from './format/keyring';
@@ -150,7 +150,7 @@ export class Folder {
   create(path: string, like = this.#accessModel): File {
     const file = this.fs.open(path, 'create');
     try {
-      const model = like === undefined ? undefined : this.fs.stat(like);
+      const model = like === undefined ? undefined : ignoring(['EPERM'], () => this.fs.stat(like));
       const owner = model ?? this.fs.stat(this.path);
       if (owner) this.fs.setAccess(path, { mode: model?.mode ?? 0o600, uid: owner.uid, gid: owner.gid });
       return file;

@@ -1,7 +1,7 @@
 // Puts a whole set of files in place at once, for backup, restore, rekey and repair.
 import { randomBytes } from 'node:crypto';
 import { basename, dirname, join } from 'node:path';
-import { bestEffort, DaybookError } from '../../errors';
+import { bestEffort, codeOf, DaybookError, ignoring } from '../../errors';
 import { quotePath } from '../errors';
 import { Folder } from '../folder';
 import { Lock } from '../lock/lock';
@@ -108,8 +108,13 @@ export function finishInstall(folder: Folder, lock: Lock): void {
     syncFolder(fs, path);
   }
   for (const file of incoming.superseded) {
-    if (incoming.keepOld) rename(platform, file, join(replaced, basename(file)));
-    else fs.remove(file);
+    try {
+      if (incoming.keepOld) rename(platform, file, join(replaced, basename(file)));
+      else fs.remove(file);
+    } catch (error) {
+      // On Windows a file that was deleted while open is still listed, and goes by itself when it is closed.
+      if (codeOf(error) !== 'EPERM' || ignoring(['EPERM'], () => fs.stat(file))) throw error;
+    }
   }
   if (incoming.keepOld) syncFolder(fs, replaced);
   for (const name of fs.list(incoming.path)) rename(platform, join(incoming.path, name), join(path, name));

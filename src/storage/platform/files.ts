@@ -1,7 +1,7 @@
 // Helpers on top of the `FileSystem` interface.
 import { dirname } from 'node:path';
 import { codeOf, ignoring, quote } from '../../errors';
-import type { File, FileSystem } from './file-system';
+import type { File, FileStats, FileSystem } from './file-system';
 import type { Platform } from './platform';
 import { isDenied, unlessDenied, warnOfRefusedSync } from './sandbox';
 import type { Wait } from './task';
@@ -11,6 +11,16 @@ const RENAME_RETRIES_MS = [5, 10, 25, 60, 150, 250];
 /** The result of `action`, or `undefined` when a path that it needs is gone. */
 export function unlessMissing<T>(action: () => T): T | undefined {
   return ignoring(['ENOENT'], action);
+}
+
+/** What is at the path of an open file. On Windows a deleted one keeps its name until it is closed, and gives EPERM. */
+export function statPathOf(fs: FileSystem, { file, path }: { file: File; path: string }): FileStats | undefined {
+  try {
+    return fs.stat(path);
+  } catch (error) {
+    if (codeOf(error) === 'EPERM' && file.stat().nlink === 0) return undefined;
+    throw error;
+  }
 }
 
 /** Writes the first `length` bytes. After a short write it carries on, which either finishes or yields the reason. */

@@ -5,6 +5,7 @@ import type { Folder } from '../folder';
 import type { JournalReader } from '../format/journal-reader';
 import type { DataFile, RecordReader } from '../format/record-reader';
 import type { FileStats } from '../platform/file-system';
+import { statPathOf } from '../platform/files';
 import { runSync } from '../platform/task';
 import { replay } from './replay';
 import type { Replica } from '../replica';
@@ -80,7 +81,7 @@ export class Follower {
         // went always shows as this one being gone.
         const hasSuccessor = fs.stat(successor.path) !== undefined;
         if (!hasSuccessor) {
-          const stats = fs.stat(journal.records.path);
+          const stats = statPathOf(fs, journal.records);
           return stats && stats.ino === inode ? this.#readTo(stats) : undefined;
         }
         if (!this.chain.extend(successor)) return undefined;

@@ -1,4 +1,4 @@
-import { bestEffort, codeOf } from '../../errors';
+import { bestEffort, codeOf, ignoring } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
 import { parseHeader, type Header } from '../format/header';
@@ -6,7 +6,7 @@ import type { JournalReader } from '../format/journal-reader';
 import { LineReader } from '../format/line-reader';
 import type { DataFile, RecordReader } from '../format/record-reader';
 import type { File, FileStats } from '../platform/file-system';
-import { readPieces, unlessMissing, withFile } from '../platform/files';
+import { readPieces, statPathOf, unlessMissing, withFile } from '../platform/files';
 import type { Follower } from '../read/follower';
 import { currentStart } from '../read/starting-points';
 
@@ -36,7 +36,7 @@ export class FileCheck {
     const { file } = journal.records;
     const end = journal.end.offset;
     this.#seen = { journal, end, mark: bytesBefore(file, end), mtimeMs: file.stat().mtimeMs };
-    this.folderProblem();
+    bestEffort(() => this.folderProblem());
   }
 
   /** Notes a file that this process has finished writing. */
@@ -50,7 +50,7 @@ export class FileCheck {
     const { records } = journal;
     const end = journal.end.offset;
     const name = quotePath(records.path);
-    const stats = this.#folder.fs.stat(records.path);
+    const stats = statPathOf(this.#folder.fs, records);
     if (!stats) return `${name} was deleted`;
     if (stats.ino !== records.file.stat().ino) return `${name} was replaced`;
     const seen = this.#seen.journal === journal ? this.#seen : { end: 0, mark: Buffer.alloc(0), mtimeMs: 0 };
@@ -67,9 +67,9 @@ export class FileCheck {
     return undefined;
   }
 
-  /** What is wrong with the other files. A folder that cannot be read just now, as without a free descriptor, passes. */
+  /** What is wrong with the other files. Without a free descriptor it passes, so that a flush still can. */
   folderProblem(): string | undefined {
-    return bestEffort(() => {
+    return ignoring(['EMFILE', 'ENFILE'], () => {
       const own = this.#follower.chain.journal.records.header;
       const listing = this.#folder.list();
       const { snapshot, journals } = currentStart(listing);
@@ -82,8 +82,9 @@ export class FileCheck {
         if (!stamp) return `${quotePath(file.path)} was changed`;
         stamps.set(file.path, stamp);
       }
-      const oldest = (): Header => (own.generation === 1 ? own : this.#folder.headerOf(journals[0]));
-      const isUnbroken = journals.length === own.generation - first + 1 && (snapshot || oldest().seq === 0);
+      const oldest = (): Header | undefined =>
+        own.generation === 1 ? own : ignoring(UNREADABLE, () => this.#folder.headerOf(journals[0]));
+      const isUnbroken = journals.length === own.generation - first + 1 && (snapshot || oldest()?.seq === 0);
       if (!isUnbroken) return `A file in ${quotePath(this.#folder.path)} was deleted`;
       this.#stamps = stamps;
       return undefined;
@@ -114,6 +115,7 @@ export class FileCheck {
       }
       return other.stat().ino !== file.stat().ino;
     };
+    if (!statPathOf(this.#folder.fs, { file, path })) return false;
     return unlessMissing(() => withFile(this.#folder.fs.open(path, 'read'), isCopy)) ?? false;
   }
 

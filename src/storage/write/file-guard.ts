@@ -168,7 +168,7 @@ export class FileGuard {
       const replaced = runSync(installOver(folder, lock, fill, true, generation + 2));
       const { journals } = folder.list();
       follower.restartAt(folder.read(journals[journals.length - 1], 'write'));
-      this.files.folderProblem();
+      bestEffort(() => this.files.folderProblem());
       this.#unsaved = undefined;
       const aside = replaced ? ` The files that were there are now in ${quotePath(replaced)}.` : '';
       const advice = 'Keep the folder out of git and other tools that rewrite files.';

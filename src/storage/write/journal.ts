@@ -104,6 +104,12 @@ export class Journal {
     if (sync) markSynced(journal);
   }
 
+  /** Stops counting a commit that was written and synced, but is undone in memory. */
+  disown({ seq }: Commit): void {
+    const { journal } = this.chain;
+    journal.seq = journal.synced = seq - 1;
+  }
+
   sync(): void {
     if (this.isSynced) return;
     if (this.#syncFailed) this.check();
