@@ -112,8 +112,8 @@ export function finishInstall(folder: Folder, lock: Lock): void {
       if (incoming.keepOld) rename(platform, file, join(replaced, basename(file)));
       else fs.remove(file);
     } catch (error) {
-      // On Windows a file that was deleted while open is still listed, and goes by itself when it is closed.
-      if (codeOf(error) !== 'EPERM' || ignoring(['EPERM'], () => fs.stat(file))) throw error;
+      // It may have been deleted from outside. On Windows it is then still listed, until it is closed.
+      if (!['EPERM', 'ENOENT'].includes(codeOf(error) ?? '') || ignoring(['EPERM'], () => fs.stat(file))) throw error;
     }
   }
   if (incoming.keepOld) syncFolder(fs, replaced);

@@ -2,7 +2,7 @@ import { sep } from 'node:path';
 import { bestEffort, ignoring } from '../../errors';
 import { unlessMissing, withFile } from '../platform/files';
 import type { Host } from '../platform/platform';
-import { TOKEN, type LockFolder } from './lock-folder';
+import { tokenIn, type LockFolder } from './lock-folder';
 import { Status, type Member } from './member';
 import { isGone, type Peer, type Peers } from './peers';
 
@@ -29,7 +29,8 @@ export class Claims {
   readonly #host: Host;
   readonly #me: Member;
   readonly #peers: Peers;
-  #own: { name: string; file: string } | undefined;
+  #own: { name: string; entry: string; file: string } | undefined;
+  #count = 0;
   #first = { name: '', sinceMs: 0 };
 
   constructor(folder: LockFolder, host: Host, me: Member, peers: Peers) {
@@ -63,6 +64,11 @@ export class Claims {
     return false;
   }
 
+  /** Names this member's claim while it is open. Once first in line, it keeps everyone else out until it is closed. */
+  openClaim(): string | undefined {
+    return this.#own && this.#folder.fs.stat(this.#own.file)?.size === 0 ? this.#own.entry : undefined;
+  }
+
   isStillMine(): boolean {
     return this.#own !== undefined && this.#folder.fs.stat(this.#own.file) !== undefined && this.#me.isIntact();
   }
@@ -72,13 +78,13 @@ export class Claims {
     const own = this.#own;
     this.#own = undefined;
     bestEffort(() => this.#me.setStatus(Status.idle));
-    if (own) bestEffort(() => this.#remove(own.name, this.#me.token));
+    if (own) bestEffort(() => this.#remove(own.name, own.entry));
   }
 
   /** Removes the claims of members that are gone. Call it while holding the lock, so that none of them does. */
   dropAll(tokens: string[]): void {
     for (const name of this.#line()) {
-      for (const token of this.#folder.list(name)) if (tokens.includes(token)) this.#remove(name, token);
+      for (const entry of this.#folder.list(name)) if (tokens.includes(tokenIn(entry))) this.#remove(name, entry);
     }
   }
 
@@ -87,9 +93,11 @@ export class Claims {
     if (!ignoring(['EPERM'], () => me.isIntact())) me.join();
     me.setStatus(Status.waiting);
     const name = `claim-${numberOf(this.#line().at(-1)) + 1}`;
-    const file = folder.at(name) + sep + me.token;
+    // Numbers come round again, and a member that stood still must not remove a later claim than the one it saw.
+    const entry = `${me.token}-${++this.#count}`;
+    const file = folder.at(name) + sep + entry;
     const isMade = folder.fs.claim(folder.at(name), () => {
-      this.#own = { name, file };
+      this.#own = { name, entry, file };
       folder.fs.setAccess(folder.at(name), folder.store);
       folder.create(file).close();
     });
@@ -104,35 +112,35 @@ export class Claims {
 
   /** Removes the first claim in line if it may, or else says how to wait. */
   #pass(name: string, place: number): Delay | undefined {
-    const token = this.#folder.list(name).at(0);
+    const entry = this.#folder.list(name).at(0);
     const nowMs = this.#host.monotonicMs();
-    if (this.#first.name !== name + token) this.#first = { name: name + token, sinceMs: nowMs };
+    if (this.#first.name !== name + entry) this.#first = { name: name + entry, sinceMs: nowMs };
     const ageMs = nowMs - this.#first.sinceMs;
     // Those further back look less often, or a crowd would take the processor from the holder.
     const pollMs = place === 1 ? Math.min(1 + ageMs / 4, 10) : Math.min(place * 5, PATIENCE_MS);
-    if (token === undefined && ageMs < PATIENCE_MS) return { pollMs };
-    if (token === undefined || !TOKEN.test(token)) return this.#remove(name, token);
+    if (entry === undefined && ageMs < PATIENCE_MS) return { pollMs };
+    if (entry === undefined || !tokenIn(entry)) return this.#remove(name, entry);
 
-    const seen = this.#peers.get(token);
+    const seen = this.#peers.get(tokenIn(entry));
     const isDue = statusOf(seen) === Status.idle || (statusOf(seen) === Status.holding && ageMs >= SLICE_MS);
     if (!isGone(seen) && !(place === 1 && isDue) && ageMs < PATIENCE_MS)
       return { pollMs, holder: statusOf(seen) === Status.holding ? seen : undefined };
-    const peer = this.#close(name, token);
-    if (statusOf(peer) !== Status.holding) return this.#remove(name, token);
+    const peer = this.#close(name, entry);
+    if (statusOf(peer) !== Status.holding) return this.#remove(name, entry);
     if (!isGone(peer)) return { holder: peer, pollMs: ageMs < 2 * SLICE_MS ? 0.2 : pollMs };
     // Without its claim, it was only a member that left the line as this one looked.
-    if (!this.#folder.fs.stat(this.#folder.at(name, token))) return undefined;
-    if (peer.liveness === 'stale') this.#folder.clear(token);
+    if (!this.#folder.fs.stat(this.#folder.at(name, entry))) return undefined;
+    if (peer.liveness === 'stale') this.#folder.clear(peer.token);
     this.#folder.mark(peer.liveness === 'stale' ? MUST_FENCE : MUST_RECOVER);
-    return this.#remove(name, token);
+    return this.#remove(name, entry);
   }
 
   /** Lets a claim begin no more turns, and then looks whether one is under way. */
-  #close(name: string, token: string): Peer {
+  #close(name: string, entry: string): Peer {
     const { fs } = this.#folder;
-    const path = this.#folder.at(name, token);
+    const path = this.#folder.at(name, entry);
     if (fs.stat(path)?.size === 0) unlessMissing(() => withFile(fs.open(path, 'write'), (file) => file.truncate(1)));
-    return this.#peers.get(token);
+    return this.#peers.get(tokenIn(entry));
   }
 
   /** The folder goes only if it is empty, so a new claim that has taken the number is safe. */

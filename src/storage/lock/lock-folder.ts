@@ -5,7 +5,9 @@ import type { File, FileStats, FileSystem } from '../platform/file-system';
 import { ensureFolder, unlessMissing, withFile } from '../platform/files';
 
 export const LOCK_FOLDER = 'daybookdb.lock';
-export const TOKEN = /^[0-9a-f]{20}/;
+
+/** The member's token that a name begins with, or ''. */
+export const tokenIn = (name: string): string => /^[0-9a-f]{20}/.exec(name)?.[0] ?? '';
 
 /** The folder that holds the lock. Whatever is made in it belongs to the store's owner, even when root makes it. */
 export class LockFolder {
@@ -31,7 +33,7 @@ export class LockFolder {
 
   /** The tokens that begin a name with this ending. */
   tokens(ending = ''): string[] {
-    return [...new Set(this.list().flatMap((name) => (name.endsWith(ending) && TOKEN.exec(name)) || []))];
+    return [...new Set(this.list().flatMap((name) => (name.endsWith(ending) && tokenIn(name)) || []))];
   }
 
   makeFolder(path: string): void {
@@ -70,7 +72,7 @@ export class LockFolder {
 
   /** Renames before it removes, so that the owner can never put a half-removed folder of files in place. */
   discard(name: string): void {
-    const trash = this.at(`${TOKEN.exec(name)?.[0]}.trash`);
+    const trash = this.at(`${tokenIn(name)}.trash`);
     if (this.at(name) !== trash && this.fs.stat(this.at(name))?.isDirectory()) {
       this.fs.remove(trash);
       // A folder from a container's image cannot be renamed, but neither has it a live owner.

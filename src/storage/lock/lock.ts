@@ -46,10 +46,10 @@ export class Lock {
   readonly files: LockFolder;
   readonly member: Member;
   readonly peers: Peers;
+  readonly claims: Claims;
   /** Whether this member was ever evicted, so that anyone may have had the store to itself meanwhile. */
   wasEvicted = false;
   readonly #folder: Folder;
-  readonly #claims: Claims;
   /** The notes that the last holder left, and the token under which this member was let in. */
   #notes: string[] = [];
   #admittedAs: string | undefined;
@@ -60,7 +60,7 @@ export class Lock {
     this.files = new LockFolder(folder);
     this.member = new Member(this.files, folder.host, shared);
     this.peers = new Peers(this.files, folder.host, this.member);
-    this.#claims = new Claims(this.files, folder.host, this.member, this.peers);
+    this.claims = new Claims(this.files, folder.host, this.member, this.peers);
   }
 
   /** Whether the last holder went without letting go, so that its last steps may be unfinished. */
@@ -81,8 +81,8 @@ export class Lock {
   tryAcquire(): boolean {
     this.#seen = this.#clocks();
     // Windows says EPERM of a claim that is being removed. `acquire` tells that from a real refusal.
-    const isMine = ignoring(['EPERM'], () => this.#claims.beginTurn());
-    if (isMine === undefined) this.#claims.leave();
+    const isMine = ignoring(['EPERM'], () => this.claims.beginTurn());
+    if (isMine === undefined) this.claims.leave();
     return isMine ?? false;
   }
 
@@ -96,11 +96,11 @@ export class Lock {
         let wait: Delay | undefined;
         try {
           this.#seen = this.#clocks();
-          wait = this.#claims.advance() ?? this.#admit();
+          wait = this.claims.advance() ?? this.#admit();
           failures = 0;
         } catch (error) {
           if (!PASSING_ERRORS.includes(codeOf(error) ?? '') || ++failures === MAX_FAILED_STEPS) throw error;
-          this.#claims.leave();
+          this.claims.leave();
           wait = { pollMs: failures / 2 };
         }
         if (!wait) break;
@@ -112,7 +112,7 @@ export class Lock {
         meanwhile?.();
       }
     } catch (error) {
-      this.#claims.leave();
+      this.claims.leave();
       throw error;
     }
     if (this.mustFence) yield delay(host, FENCE_MS);
@@ -133,7 +133,7 @@ export class Lock {
     bestEffort(() => {
       if (unfinished) this.files.mark(MUST_FENCE);
       // Notes are read only by a member that comes through the line.
-      if (unfinished || this.isInherited) this.#claims.leave();
+      if (unfinished || this.isInherited) this.claims.leave();
       else this.member.setStatus(Status.idle);
     });
   }
@@ -151,7 +151,7 @@ export class Lock {
   /** Throws `LOCK_LOST` unless they are in place now. */
   look(): void {
     const now = this.#clocks();
-    if (this.#claims.isStillMine()) return void (this.#seen = now);
+    if (this.claims.isStillMine()) return void (this.#seen = now);
     const file = this.#folder.path;
     const problem = `The lock on ${quotePath(file)} was removed, or taken by another process while this one stood still.`;
     const advice = 'Reads still work, and db.backup(folder) saves what is in memory. Reopen the store to write.';
@@ -176,7 +176,7 @@ export class Lock {
     // Two members that close together may each leave the tidying to the other, so the later one comes back for it.
     for (let attempt = 0; attempt < 3; attempt++) {
       bestEffort(() => this.#tidyIfLast());
-      this.#claims.leave();
+      this.claims.leave();
       member.leave();
       if (!bestEffort(() => files.tokens('.member').length === 0 && isOldLockBlocked(files))) break;
     }
@@ -191,7 +191,7 @@ export class Lock {
       this.wasEvicted ||= this.#admittedAs !== undefined;
       const sharer = member.record.shared ? undefined : peers.find('.member', ({ record }) => record?.shared ?? true);
       const holder = sharer ?? blockOldLock(files, peers);
-      if (holder) return (this.#claims.leave(), { holder, pollMs: 20 });
+      if (holder) return (this.claims.leave(), { holder, pollMs: 20 });
       bestEffort(() => withFile(files.create(files.at(GIT_IGNORE)), (file) => writeAll(file, Buffer.from('*\n'), 0)));
     }
     this.#notes = files.list().filter((name) => name === MUST_RECOVER || name === MUST_FENCE);
@@ -205,14 +205,14 @@ export class Lock {
     const others = this.files.tokens().filter((token) => token !== this.member.token);
     const share = this.member.record.shared ? SWEEP_SAMPLE / others.length : 1;
     const gone = others.filter((token) => Math.random() < share && isGone(this.peers.get(token)));
-    if (gone.length > 0) this.#claims.dropAll(gone);
+    if (gone.length > 0) this.claims.dropAll(gone);
     for (const token of gone) bestEffort(() => this.files.clear(token));
   }
 
   #tidyIfLast(): void {
     const { files, member } = this;
     if (!isOldLockBlocked(files) || this.peers.find('.member')) return;
-    if (!(this.isHeld && this.#claims.isStillMine()) && this.#claims.advance()) return;
+    if (!(this.isHeld && this.claims.isStillMine()) && this.claims.advance()) return;
     if (this.peers.find('.member')) return;
     this.#sweep();
     // Whoever opens the store next recovers it anyway.

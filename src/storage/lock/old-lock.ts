@@ -2,7 +2,7 @@
 // file watchers. So the two versions cannot share a store. While this version has it open, `holder` is a plain file,
 // on which 0.1.0 fails before it writes anything.
 import { MUST_FENCE } from './claims';
-import { TOKEN, type LockFolder } from './lock-folder';
+import { tokenIn, type LockFolder } from './lock-folder';
 import type { Peer, Peers } from './peers';
 
 const HOLDER = 'holder';
@@ -19,7 +19,7 @@ export function blockOldLock(folder: LockFolder, peers: Peers): Peer | undefined
   const rival = peers.find('.json');
   if (rival) return rival;
   for (const name of names) {
-    const token = TOKEN.exec(name)?.[0];
+    const token = tokenIn(name);
     if (name.endsWith('.fence') || (token && peers.get(token).liveness !== 'dead')) folder.mark(MUST_FENCE);
     folder.fs.remove(folder.at(HOLDER, name));
   }

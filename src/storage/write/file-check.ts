@@ -97,7 +97,7 @@ export class FileCheck {
     const later = this.#folder.list().journals.filter((file) => file.generation > generation);
     // A compaction elsewhere may delete any but the newest, and that one only after adding another.
     for (const file of later.reverse()) {
-      const header = bestEffort(() => this.#folder.headerOf(file));
+      const header = ignoring(UNREADABLE, () => this.#folder.headerOf(file));
       if (header || this.#folder.fs.stat(file.path)) return header;
     }
     return later.length > 0 ? this.laterJournal() : undefined;

@@ -13,6 +13,9 @@ import type { Journal } from './journal';
 import type { Turns } from './turns';
 
 const WAY_OUT = 'Reads still work, and db.backup(folder) saves what is in memory.';
+/** How often the store is written anew in one go, while a tool keeps changing its files. */
+const MAX_REWRITES = 3;
+const MAX_RETRY_MS = 60_000;
 
 interface GuardParts {
   folder: Folder;
@@ -36,6 +39,9 @@ export class FileGuard {
   #unsaved: DaybookError | undefined;
   #hasWarnedOfFailure = false;
   #dueAtMs = 0;
+  #retry = { atMs: 0, waitMs: TRUST_MS };
+  /** The last commit that was made before the lock was last seen. */
+  #lockedSeq = 0;
   #cancelTimer: Cancel | undefined;
 
   constructor(parts: GuardParts, warn: (message: string) => void) {
@@ -59,8 +65,8 @@ export class FileGuard {
     }
     this.#dueAtMs = folder.host.monotonicMs() + TRUST_MS;
     try {
-      if (!this.#problem(readAll)) return;
       this.#noteLostLock();
+      if (!this.#problem(readAll)) return this.#checkUnlockedCommits();
       const needsTurn = turns && !lock.isHeld && !journal.failure;
       // Most likely another member has compacted.
       if (needsTurn) bestEffort(() => follower.catchUp());
@@ -100,20 +106,28 @@ export class FileGuard {
 
   /** What goes wrong here has either stopped the writes, or is tried again next time. */
   #look(): void {
-    bestEffort(() => {
-      this.#noteLostLock();
-      if (!this.#parts.journal.failure) this.check();
-    });
+    const { folder, journal } = this.#parts;
+    if (!journal.failure || (this.#unsaved && folder.host.monotonicMs() >= this.#retry.atMs))
+      bestEffort(() => this.check());
   }
 
   #noteLostLock(): void {
     const { lock, journal } = this.#parts;
     try {
-      if (!journal.failure && (lock.isHeld || this.#hasFolderMoved())) lock.look();
+      if (journal.failure) return;
+      if (lock.isHeld || this.#hasFolderMoved()) lock.look();
+      this.#lockedSeq = journal.ownSeq;
     } catch (error) {
       if (codeOf(error) !== 'LOCK_LOST') throw error;
       this.#refuseWrites(error as DaybookError);
     }
+  }
+
+  /** If the lock was deleted by hand, the next owner does not wait, and may write over this handle's last commits. */
+  #checkUnlockedCommits(): void {
+    const { lock, journal } = this.#parts;
+    const isUnsure = journal.failure?.code === 'LOCK_LOST' && lock.isHeld && journal.ownSeq > this.#lockedSeq;
+    if (isUnsure && !this.#isKeptElsewhere()) journal.check();
   }
 
   #hasFolderMoved(): boolean {
@@ -123,7 +137,8 @@ export class FileGuard {
 
   #problem(readAll: boolean): string | undefined {
     const { journal, turns } = this.#parts;
-    return this.files.journalProblem(!turns && !journal.failure, readAll) ?? this.files.folderProblem();
+    const isOnlyWriter = !journal.failure && (!turns || turns.isUndisturbed);
+    return this.files.journalProblem(isOnlyWriter, readAll) ?? this.files.folderProblem();
   }
 
   /** For a handle that has stopped writing: whether the next owner has taken its commits on, or the folder has moved. */
@@ -139,19 +154,21 @@ export class FileGuard {
 
   /** For a member of a shared store that cannot follow the journals: whether loading the folder afresh would lose commits. */
   #isMemoryAhead(): boolean {
-    const { lock, journal } = this.#parts;
+    const { lock, journal, turns } = this.#parts;
     if (this.#hasFolderMoved()) return true;
-    if (!this.files.journalProblem(false)) return false;
+    const isIntact = !this.files.journalProblem(false);
     const later = this.files.laterJournal();
-    if (!later) return !this.files.isReplacedByCopy();
+    if (!later && !isIntact) return !this.files.isReplacedByCopy();
+    if (turns?.isUndisturbed) return true;
+    if (!later) return false;
     // While a member is taken for dead, the store may be restored.
     if (later.store !== journal.header.store) return lock.member.isIntact() && !lock.wasEvicted;
     // The last commit in memory may be one that a holder wrote after it had lost the lock.
-    return later.seq < journal.seq - 1;
+    return later.seq < Math.max(journal.seq - 1, journal.ownSeq);
   }
 
   #save(problem: string): void {
-    const { folder, lock, journal, follower, replica, turns } = this.#parts;
+    const { folder, lock, turns } = this.#parts;
     const found = `${problem} while the store was open`;
     try {
       if (turns && this.#unsaved) throw this.#unsaved;
@@ -160,17 +177,10 @@ export class FileGuard {
         const message = `${found}, and other processes may be using the folder, so this one leaves it alone. ${WAY_OUT}`;
         throw new DaybookError('CORRUPT', message, { file: folder.path });
       }
-      lock.look();
-      finishInstall(folder, lock);
-      const { store, generation } = journal.header;
-      const fill = fillWith(() => ({ captured: replica.state.capture(), seq: journal.seq }), store);
-      // A gap in the numbers keeps the new files from passing for the successors of any that are put back.
-      const replaced = runSync(installOver(folder, lock, fill, true, generation + 2));
-      const { journals } = folder.list();
-      follower.restartAt(folder.read(journals[journals.length - 1], 'write'));
-      bestEffort(() => this.files.folderProblem());
+      const replaced = this.#writeAnew();
       this.#unsaved = undefined;
-      const aside = replaced ? ` The files that were there are now in ${quotePath(replaced)}.` : '';
+      const aside =
+        replaced.length > 0 ? ` The files that were there are now in ${replaced.map(quotePath).join(' and ')}.` : '';
       const advice = 'Keep the folder out of git and other tools that rewrite files.';
       this.#warnings.push(`${found}. Nothing is lost: the store was written anew from memory.${aside} ${advice}`);
     } catch (cause) {
@@ -178,8 +188,32 @@ export class FileGuard {
       const isExplained = code === 'CORRUPT' || cause === this.#unsaved;
       const text = isExplained ? message : `${found}. ${message}${code === 'LOCK_LOST' ? '' : ` ${WAY_OUT}`}`;
       this.#unsaved = new DaybookError(code, text, details, { cause });
+      const waitMs = Math.min(2 * this.#retry.waitMs, MAX_RETRY_MS);
+      this.#retry = { atMs: folder.host.monotonicMs() + waitMs, waitMs };
       this.#refuseWrites(this.#unsaved);
       throw this.#unsaved;
+    }
+  }
+
+  /** Returns the folders to which the files that were there have gone. */
+  #writeAnew(): string[] {
+    const { folder, lock, journal, follower, replica } = this.#parts;
+    const replaced: string[] = [];
+    for (let attempt = 1; ; attempt++) {
+      lock.look();
+      finishInstall(folder, lock);
+      const { store, generation } = journal.header;
+      const write = fillWith(() => ({ captured: replica.state.capture(), seq: journal.seq }), store);
+      let written = 0;
+      // A gap in the numbers keeps the new files from passing for the successors of any that are put back.
+      const aside = runSync(
+        installOver(folder, lock, (staging, first) => write(staging, (written = first)), true, generation + 2),
+      );
+      if (aside) replaced.push(aside);
+      follower.restartAt(folder.read(folder.dataFile('journal', written), 'write'));
+      const problem = this.#problem(false);
+      if (!problem) return replaced;
+      if (attempt === MAX_REWRITES) throw new Error(`${problem} meanwhile`);
     }
   }
 

@@ -20,6 +20,8 @@ import type { Recovery } from '../results';
 export class Journal {
   /** Set once the file is in a state that this process cannot vouch for. From then on it takes no writes. */
   failure: DaybookError | undefined;
+  /** The last commit that this handle made. */
+  ownSeq = 0;
 
   readonly #folder: Folder;
   readonly #lock: Lock;
@@ -99,7 +101,7 @@ export class Journal {
     }
     if (sync) this.#syncFile(writer.size);
     this.#confirmLock(true);
-    journal.seq = commit.seq;
+    journal.seq = this.ownSeq = commit.seq;
     journal.end = { offset: writer.size, line: end.line + writer.count };
     if (sync) markSynced(journal);
   }
@@ -107,7 +109,7 @@ export class Journal {
   /** Stops counting a commit that was written and synced, but is undone in memory. */
   disown({ seq }: Commit): void {
     const { journal } = this.chain;
-    journal.seq = journal.synced = seq - 1;
+    journal.seq = journal.synced = this.ownSeq = seq - 1;
   }
 
   sync(): void {

@@ -1,3 +1,4 @@
+import { bestEffort } from '../../errors';
 import type { Sharing } from '../commit-log';
 import { ioError } from '../errors';
 import type { Folder } from '../folder';
@@ -29,12 +30,19 @@ export class Turns implements Sharing {
   readonly #parts: TurnParts;
   readonly #warn: (message: string) => void;
   #lastMs = 0;
+  #caughtUpUnder: string | undefined;
 
   constructor(parts: TurnParts, timeoutMs: number, warn: (message: string) => void) {
     this.compactionClaim = new CompactionClaim(parts.lock);
     this.#parts = parts;
     this.timeoutMs = timeoutMs;
     this.#warn = warn;
+    this.#caughtUpUnder = bestEffort(() => parts.lock.claims.openClaim());
+  }
+
+  /** Whether no other member has had a turn since this one's last, so that any change to the files is from outside. */
+  get isUndisturbed(): boolean {
+    return this.#caughtUpUnder !== undefined && this.#parts.lock.claims.openClaim() === this.#caughtUpUnder;
   }
 
   /** Only between turns. */
@@ -76,12 +84,14 @@ export class Turns implements Sharing {
     this.#lastMs = nowMs;
     const warnings: string[] = [];
     try {
-      if (!lock.tryAcquire())
+      const isSameClaim = lock.tryAcquire();
+      if (!isSameClaim)
         runSync(lock.acquire({ timeoutMs: this.timeoutMs, blocking: true, meanwhile: () => void follower.catchUp() }));
       if (lock.isInherited) finishInstall(folder, lock);
       const hasTail = follower.catchUpToWrite();
       if (follower.isAhead) this.mend();
       if (hasTail || lock.isInherited) takeOver(folder, lock, journal, (text) => warnings.push(text));
+      if (!isSameClaim) this.#caughtUpUnder = lock.claims.openClaim();
       return warnings;
     } catch (error) {
       this.end();

@@ -50,7 +50,7 @@ test("writers take turns although the others' lock files keep answering EPERM, a
   const dir = tempDir();
   const script = `${FAIL} const { openSync } = fs; let calls = 0;
     fs.openSync = (name, flags, ...rest) =>
-      String(name).includes('daybookdb.lock') && flags === 'r' && ++calls % 3 === 0 ? fail('EPERM') : openSync(name, flags, ...rest);
+      String(name).includes('daybookdb.lock') && (flags === 'r' || flags === fs.constants.O_RDONLY) && ++calls % 3 === 0 ? fail('EPERM') : openSync(name, flags, ...rest);
     const handles = [await daybook.open(args[0], { shared: true }), await daybook.open(args[0], { shared: true })];
     for (let i = 0; i < 50; i++) handles[i % 2].kv.increment('count');
     console.log(handles[0].kv.get('count'), calls > 50);`;
