@@ -32,7 +32,10 @@ test('a waiter that stood still does not remove a later claim of the same name',
   // This is claim-1 again, under the same token.
   a.transaction(() => {
     sign('wake');
-    for (let i = 0; i < 150 && !overlapped; i++) (sleep(1), (overlapped = fs.existsSync(path.join(signs, 'done'))));
+    for (let i = 0; i < 150 && !overlapped; i++) {
+      sleep(1);
+      overlapped = fs.existsSync(path.join(signs, 'done'));
+    }
     a.collection('notes').insert({ _id: 'a' });
   });
   await a.flush();

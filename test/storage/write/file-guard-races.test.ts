@@ -142,7 +142,10 @@ test('shared: a header that cannot be read just now does not make old memory win
   const b = handle(dir);
   a.notes.insert({ _id: 1 });
   a.before = failWith('EIO'); // stands in for a blocked event loop
-  for (const _id of [2, 3]) (b.notes.insert({ _id }), await b.db.compact());
+  for (const _id of [2, 3]) {
+    b.notes.insert({ _id });
+    await b.db.compact();
+  }
   await b.db.close();
   a.before = (call, name) => call === 'open' && name.endsWith('journal-3.jsonl') && failWith('EMFILE')();
   const wrote = await outcome(() => a.notes.insert({ _id: 4 }));
