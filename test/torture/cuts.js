@@ -6,8 +6,19 @@ const { onEachDisk } = require('./threads');
 /** Cuts, kills and faults together, on each of the two kinds of disk. */
 const EVENTS = 500_000;
 
-/** Scenarios with many calls or many variants are tried at every nth call, which leaves time for more seeds. */
-const STRIDES = { work: 3, shared: 23, shortRuns: 7, outsideHand: 2, fullDisk: 2 };
+/** A scenario is tried at every nth call, and at others under the next seed. That leaves time for more seeds. */
+const STRIDES = {
+  work: 11,
+  shared: 89,
+  recovery: 5,
+  backup: 2,
+  restore: 3,
+  rekey: 3,
+  outsideHand: 5,
+  stranded: 3,
+  shortRuns: 29,
+  fullDisk: 11,
+};
 
 /** Runs every scenario under one seed after another. */
 async function runShare({ disk, firstSeed, scale }) {
