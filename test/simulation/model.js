@@ -22,6 +22,8 @@ class Model {
    * commit older than `seq`, or else, if the files may be `damaged`, a store that refuses to open.
    */
   tampered;
+  /** Whether that has ever happened, which gives the store a reason to set files aside. */
+  wasTampered = false;
 
   constructor(key) {
     this.key = key;

@@ -84,6 +84,8 @@ class Session {
       const [name] = entries.find(([name]) => name.startsWith('replaced-')) ?? assert.fail('The old store is gone.');
       const old = await process.open(`${dir}/${name}`, { readOnly: true, ...keyOption(model.setAside.key) });
       assert(model.setAside.allows(old), 'The store that was set aside has changed.');
+    } else if (!model.wasTampered) {
+      assert(!entries.some(([name]) => name.startsWith('replaced-')), 'Files that nobody changed were set aside.');
     }
   }
 

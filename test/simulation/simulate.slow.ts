@@ -24,10 +24,10 @@ async function sample(scenario, disk, seeds, stride) {
 }
 
 test.each([
-  ['work', [0, 1], 7],
-  ['shared', [4], 61],
+  ['work', [0, 1], 13],
+  ['shared', [4], 19],
   ['recovery', [2], 5],
-  ['backup', [1, 2], 3],
+  ['backup', [1, 2], 5],
   ['restore', [0], 3],
   ['rekey', [4], 3],
 ])('%s keeps its promises on the Windows disk', (scenario, seeds, stride) =>

@@ -29,7 +29,7 @@ function tamper(session, older, names = Object.keys(CHANGES)) {
   const name = names[(settings.seed + Math.floor(settings.seed / 7)) % names.length];
   CHANGES[name](new Hand(session), older, session);
   model.tampered = name === 'sameBytes' ? { seq: db.seq } : { seq: 0, damaged: true };
-  model.keepsHistory = false;
+  Object.assign(model, { wasTampered: true, keepsHistory: false });
   return name;
 }
 
