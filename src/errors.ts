@@ -107,3 +107,8 @@ export function bestEffort<T>(action: () => T): T | undefined {
     return undefined;
   }
 }
+
+/** Whether the runtime refused a call, rather than the operating system. Deno's error has a name and no code. */
+export function isDenied(error: unknown): boolean {
+  return codeOf(error) === 'ERR_ACCESS_DENIED' || (error as { name?: unknown } | undefined)?.name === 'NotCapable';
+}

@@ -1,7 +1,6 @@
 // The errors for damaged files and failed system calls.
 import { dirname } from 'node:path';
-import { codeOf, DaybookError, messageOf, quote } from '../errors';
-import { isDenied } from './platform/sandbox';
+import { codeOf, DaybookError, messageOf, quote, isDenied } from '../errors';
 import type { Task } from './platform/task';
 
 const FULL_DISK_ADVICE =

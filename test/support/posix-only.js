@@ -14,6 +14,7 @@ const POSIX_ONLY = [
   // A process that kills itself there ends with a code, not a signal.
   'shared false, killed',
   'shared true, killed',
+  'the temp file of a killed compaction',
 
   // It has no modes and owners of this kind.
   'new files are 0600 in a 0700 folder',

@@ -1,9 +1,9 @@
 // Helpers on top of the `FileSystem` interface.
 import { dirname } from 'node:path';
-import { codeOf, ignoring, quote } from '../../errors';
+import { codeOf, ignoring, quote, isDenied } from '../../errors';
 import type { File, FileStats, FileSystem } from './file-system';
 import type { Platform } from './platform';
-import { isDenied, unlessDenied, warnOfRefusedSync } from './sandbox';
+import { unlessDenied, warnOfRefusedSync } from './sandbox';
 import type { Wait } from './task';
 
 const RENAME_RETRIES_MS = [5, 10, 25, 60, 150, 250];

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { bestEffort, ignoring } from '../../errors';
+import { bestEffort, ignoring, isDenied } from '../../errors';
 import { claim } from './claim';
 import type { Access, File, FileStats, FileSystem } from './file-system';
-import { isDenied, unlessDenied, warnOfRefusedSync } from './sandbox';
+import { unlessDenied, warnOfRefusedSync } from './sandbox';
 
 const fdatasync = promisify(fs.fdatasync);
 const fsync = promisify(fs.fsync);

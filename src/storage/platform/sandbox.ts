@@ -1,12 +1,7 @@
 // What changes under Deno's permissions and Node's permission model.
-import { codeOf } from '../../errors';
+import { isDenied } from '../../errors';
 
 const warned = new Set<string>();
-
-/** Whether the runtime refused a call, rather than the operating system. Deno's error has a name and no code. */
-export function isDenied(error: unknown): boolean {
-  return codeOf(error) === 'ERR_ACCESS_DENIED' || (error as { name?: unknown } | undefined)?.name === 'NotCapable';
-}
 
 /** The result of `action`, or `undefined` when the runtime refuses it. */
 export function unlessDenied<T>(action: () => T): T | undefined {

@@ -73,7 +73,7 @@ export class FileCheck {
       const own = this.#follower.chain.journal.records.header;
       const listing = this.#folder.list();
       const { snapshot, journals } = currentStart(listing);
-      const first = snapshot?.generation ?? 1;
+      const first = snapshot?.generation ?? journals.at(0)?.generation ?? 1;
       const stamps = new Map<string, Stamp>();
       for (const file of [...listing.snapshots, ...listing.journals]) {
         if (file.generation > own.generation) return `${quotePath(file.path)} was put there`;
@@ -83,8 +83,9 @@ export class FileCheck {
         stamps.set(file.path, stamp);
       }
       const oldest = (): Header | undefined =>
-        own.generation === 1 ? own : ignoring(UNREADABLE, () => this.#folder.headerOf(journals[0]));
-      const isUnbroken = journals.length === own.generation - first + 1 && (snapshot || oldest()?.seq === 0);
+        own.generation === first ? own : ignoring(UNREADABLE, () => this.#folder.headerOf(journals[0]));
+      const isStart = (header?: Header): boolean => header?.seq === 0 && !header.follows;
+      const isUnbroken = journals.length === own.generation - first + 1 && (snapshot || isStart(oldest()));
       if (!isUnbroken) return `A file in ${quotePath(this.#folder.path)} was deleted`;
       this.#stamps = stamps;
       return undefined;
@@ -162,7 +163,7 @@ function hasHole(file: File, start: number, end: number): boolean {
 function hasSoundLines({ file, codec, header, path }: RecordReader, end: number): boolean {
   if (end === 0) return true;
   const lines = new LineReader(file);
-  if (bestEffort(() => parseHeader(lines.next(), path).store) !== header.store) return false;
+  if (ignoring(UNREADABLE, () => parseHeader(lines.next(), path).store) !== header.store) return false;
   while (lines.offset < end) {
     const line = lines.next();
     if (!line || (line.length > 0 && codec.open(line) === undefined)) return false;

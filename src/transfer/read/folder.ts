@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join, parse } from 'node:path';
-import { isDenied } from '../../addon/sandbox';
+import { isDenied } from '../../errors';
 import { DaybookError } from '../../index';
 import { addFile, hasDataEnding } from './file';
 import { malformed } from './malformed';

@@ -2,8 +2,8 @@ import { type BigIntStats, fsync, statSync, writeFile as writeToDescriptor } fro
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
+import { isDenied } from '../../errors';
 import { pause } from '../../addon/pause';
-import { isDenied } from '../../addon/sandbox';
 import { DaybookError, newId } from '../../index';
 
 const CHUNK_LENGTH = 64 * 1024;

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { verify } from '../../../src';
+import { rekey, verify } from '../../../src';
 import { startScript } from '../../support/processes';
 import { openStore, recordingLogger, reopen, tempDir, thrownBy } from '../../support/stores';
 import { closedStore, dataFiles, failSnapshots, probe, until } from '../probe';
@@ -153,6 +153,17 @@ test('what was put there is set aside, and opens as a store', async () => {
   expect(warnings[0]).toContain(path.basename(aside));
   expect(ids(await openStore(aside, { encryptionKey: new Uint8Array(32) }))).toEqual([1, 2, 3]);
   expect(await verify(dir, { encryptionKey: new Uint8Array(32) })).toMatchObject({ ok: true });
+});
+
+test('a store whose first journal was renumbered by a rekey raises no alarm', async () => {
+  const { dir } = await closedStore(2);
+  const encryptionKey = new Uint8Array(32);
+  await rekey(dir, { to: encryptionKey });
+  const logger = recordingLogger();
+  const db = await openStore(dir, { encryptionKey, logger });
+  add(db, 3);
+  await db.close();
+  expect([logger.warnings, fs.readdirSync(dir)]).toEqual([[], ['journal-2.jsonl']]);
 });
 
 test('a loop that never yields notices it too', async () => {
