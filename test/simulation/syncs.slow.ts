@@ -34,7 +34,7 @@ const NEEDED = {
   'rekey #rewriteCutBytes: sync': ['rekey', 0],
   'snapshot-writer fillSnapshot: fileSynced': ['backup', 0],
   'syncer #syncNext: syncInBackground': ['recovery', 0],
-  'syncer syncIfOverdue: sync': ['work', 0],
+  'syncer syncIfOverdue: sync': ['work', 339, 3],
   'takeover takeOver: syncFolder': ['work', 0, 0],
 };
 
