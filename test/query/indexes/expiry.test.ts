@@ -110,8 +110,10 @@ test('replay, snapshots and the digest ignore the clock', async () => {
   clock += 10_000;
   expect(db.digest()).toBe(digest);
   db = await reopen(db);
-  await db.compact();
-  db = await reopen(db);
+  // A backup is a snapshot. A compaction on request would remove what has expired first.
+  const copy = tempDir();
+  await db.backup(copy);
+  db = await openStore(copy);
   expect([db.digest(), db.stats().documents, db.kv.keys()]).toEqual([digest, 0, []]);
   clock = START;
   expect([db.stats().documents, db.kv.keys()]).toEqual([2, ['old', 'new']]);
