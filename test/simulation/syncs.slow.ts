@@ -4,9 +4,9 @@ import { simulate } from './simulate';
 /** For each place that syncs, a scenario, a seed from which to look for the loss, and the steps of work needed. */
 const NEEDED = {
   'backup fillWith: sync': ['backup', 0],
+  'compaction putSnapshot: syncFolder': ['outsideHand', 10020],
   'disk-log #open: syncParents': ['backup', 0],
   'disk-log #saveNow: sync': ['recovery', 0],
-  'free-space removeOldFiles: folderSynced': ['work', 0],
   'install finishInstall: syncFolder': ['restore', 0],
   'install finishInstall: syncFolder 2': ['rekey', 0],
   'install finishInstall: syncFolder 3': ['restore', 0],
@@ -40,6 +40,8 @@ const NEEDED = {
 
 /** These two only shorten the wait in `rotate`, which comes next and syncs the same journal itself. */
 const FOR_SPEED = ['compaction steps: sync', 'compaction steps: syncInBackground'];
+/** Needed only after a compaction's own sync has failed. test/storage/write/free-space.test.ts stages that. */
+const TESTED_APART = ['free-space removeOldFiles: folderSynced'];
 const SEEDS = 8;
 
 afterEach(() => {
@@ -47,7 +49,7 @@ afterEach(() => {
 });
 
 test('every place that syncs is accounted for', () => {
-  expect([...build.syncs].sort()).toEqual([...Object.keys(NEEDED), ...FOR_SPEED].sort());
+  expect([...build.syncs].sort()).toEqual([...Object.keys(NEEDED), ...FOR_SPEED, ...TESTED_APART].sort());
 });
 
 test.each(Object.entries(NEEDED))(

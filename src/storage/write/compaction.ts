@@ -7,7 +7,7 @@ import type { CapturedState } from '../format/operation';
 import { fillSnapshot } from '../format/snapshot-writer';
 import type { Journal } from './journal';
 import type { Lock } from '../lock/lock';
-import { removed, unlessMissing } from '../platform/files';
+import { removed, syncFolder, unlessMissing } from '../platform/files';
 import type { Task } from '../platform/task';
 import type { Replica } from '../replica';
 import type { CompactResult } from '../results';
@@ -88,6 +88,8 @@ function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState
     holding(parts, () => {
       guard.files.expect(path, folder.fs.stat(temp));
       lock.move(temp, path);
+      // From now on the guard counts on this snapshot, and would not miss the files that it replaces.
+      syncFolder(folder.fs, folder.path);
     });
   } finally {
     bestEffort(() => folder.fs.remove(temp));

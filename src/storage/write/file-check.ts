@@ -130,7 +130,9 @@ export class FileCheck {
 
   #stampOfNeeded(file: DataFile, own: Header): Stamp | undefined {
     const known = this.#stamps.get(file.path);
-    const stats = this.#folder.fs.stat(file.path);
+    // On Windows a deleted file that another member has open keeps giving EPERM. Once may be a passing refusal.
+    const stat = (): FileStats | undefined => ignoring(['EPERM'], () => this.#folder.fs.stat(file.path));
+    const stats = stat() ?? stat();
     if (!stats || (stats.size === known?.size && stats.mtimeMs === known.mtimeMs)) return stats;
     // A holder that has lost the lock may add a line to an old journal, which does no harm.
     if (known && (file.kind === 'journal' ? stats.size < known.size : stats.size !== known.size)) return undefined;

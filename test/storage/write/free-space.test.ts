@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { open } from '../../../src';
+import { nodePlatform } from '../../../src/storage/platform/node-platform';
 import { BIN, scriptArgs, start, startScript } from '../../support/processes';
 import { openStore, tempDir } from '../../support/stores';
-import { dataFiles } from '../probe';
+import { dataFiles, failWith } from '../probe';
 
 const FULL_DISK = require.resolve('./full-disk.js');
 const TEXT = 'x'.repeat(50_000);
@@ -104,4 +105,20 @@ test('the history of a damaged store stays, since a repair needs it', async () =
   fs.truncateSync(path.join(dir, before.at(-1)), 1000);
   const { stderr } = await onFullDisk(dir, scriptArgs('await daybook.open(args[0]);', [dir]));
   expect([stderr, dataFiles(dir)]).toEqual([expect.stringContaining('DISK_FULL'), before]);
+});
+
+test('no file is deleted until the name of the snapshot that replaces it is on the disk', async () => {
+  const dir = tempDir();
+  const db = await openStore(dir);
+  db.kv.set('key', 1);
+  const { syncFolder } = nodePlatform.fs;
+  const failOnceNamed = (folder) =>
+    dataFiles(dir).includes('snapshot-2.jsonl') ? failWith('EIO')() : syncFolder(folder);
+  jest.spyOn(nodePlatform.fs, 'syncFolder').mockImplementation(failOnceNamed);
+  jest.spyOn(nodePlatform.fs, 'syncFolderInBackground').mockImplementation(async (folder) => failOnceNamed(folder));
+  for (let attempt = 0; attempt < 2; attempt++) await expect(db.compact()).rejects.toMatchObject({ code: 'IO_ERROR' });
+  jest.restoreAllMocks();
+  expect(dataFiles(dir)).toContain('journal-1.jsonl');
+  await db.compact();
+  expect(dataFiles(dir)).toEqual(['journal-2.jsonl', 'snapshot-2.jsonl']);
 });
