@@ -1,4 +1,5 @@
 // The steps of one compaction. `compactor.ts` decides when to run them.
+import { basename } from 'node:path';
 import { bestEffort } from '../../errors';
 import { withIoErrors } from '../errors';
 import type { Folder } from '../folder';
@@ -101,7 +102,11 @@ function removeReplaced(parts: WriteParts): Task<void> {
   return removeOldFiles(folder, replica.state.keepHistoryMs, journal.header.generation, function* (path) {
     const trash = lock.member.tempPath();
     holding(parts, () => unlessMissing(() => lock.move(path, trash)));
+    // On Windows a deleted file keeps its name while a reader has it open. In the temp folder, that would keep this
+    // member from being evicted.
+    const outside = lock.files.at(`${lock.member.token}.${basename(trash)}`);
+    const isOutside = bestEffort(() => (folder.fs.rename(trash, outside), true));
     // Freeing a large file's blocks takes long enough to be worth doing off the thread.
-    yield removed(folder.fs, trash);
+    yield removed(folder.fs, isOutside ? outside : trash);
   });
 }

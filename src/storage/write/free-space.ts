@@ -41,7 +41,7 @@ export function removeOrphanedTemps({ files, peers, member }: Lock, alsoUnproven
   for (const token of bestEffort(() => files.tokens()) ?? []) {
     bestEffort(() => {
       const work = files.list(`${token}.work`).map((name) => files.at(`${token}.work`, name));
-      // Release 0.1.0 has no temp folder.
+      // Files that are being deleted lie outside the temp folder, as do all those of release 0.1.0.
       const loose = files.list().filter((name) => name.startsWith(token) && name.endsWith('.tmp'));
       const temps = [...work, ...loose.map((name) => files.at(name))];
       if (token === member.token || temps.length === 0) return;
