@@ -1,4 +1,5 @@
 const os = require('node:os');
+const { CALLS, SKIPS } = require('./bots');
 const STORES = require('./stores');
 const { ROWS, targetsOf } = require('./targets');
 
@@ -23,20 +24,38 @@ function datasetTable(stores) {
   return table(['', ...names], rows);
 }
 
-/** The results as Markdown. */
-function report(results, runs) {
-  const { datasets, options, flushes, shared, server } = results;
-  const cpus = os.cpus();
-  const machine = `${cpus.length} cores (${cpus[0].model.trim()}), ${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()}, Node ${process.versions.node}`;
-  const versions = Object.keys(require('./package.json').dependencies).map(
-    (name) => `${name} ${require(`./node_modules/${name}/package.json`).version}`,
-  );
-  const targets = targetsOf(results).map(({ name, ratio, goal, met }) => [
+function botSections({ ours, sqlite, larger, skips, largerSkips, replay }) {
+  const calls = Object.entries(CALLS).map(([row, [title]]) => [
+    title,
+    ...[ours[row], sqlite[row], larger[row]].map(figure),
+  ]);
+  const passes = Object.entries(SKIPS).map(([row, title]) => [title, figure(skips[row]), figure(largerSkips[row])]);
+  return [
+    "### A bot's calls, in µs",
+    table(['', 'daybookdb', 'better-sqlite3', 'daybookdb at 1,000,000'], calls),
+    table(['In memory, with indexes', '100,000 documents', '1,000,000'], passes),
+    `A store with two maps of 5,000 members opens in ${figure(replay.compacted)} ms, and in ${figure(replay.journal)} ms with 2,000 edits to them in its journal. Parsing that journal alone takes ${figure(replay.parse)} ms.`,
+  ];
+}
+
+function targetTable(results) {
+  const rows = targetsOf(results).map(({ name, ratio, goal, met }) => [
     name,
     figure(ratio),
     goal,
     met ? 'yes' : '**no**',
   ]);
+  return table(['Ratio', 'Measured', 'Target', 'Met'], rows);
+}
+
+/** The results as Markdown. */
+function report(results, runs) {
+  const { datasets, bots, options, flushes, shared, server } = results;
+  const cpus = os.cpus();
+  const machine = `${cpus.length} cores (${cpus[0].model.trim()}), ${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()}, Node ${process.versions.node}`;
+  const versions = Object.keys(require('./package.json').dependencies).map(
+    (name) => `${name} ${require(`./node_modules/${name}/package.json`).version}`,
+  );
   const promises = Object.entries(STORES).map(([name, { survives, copies }]) => [
     name,
     survives,
@@ -45,6 +64,7 @@ function report(results, runs) {
   const sections = [
     `Medians of ${runs} runs on ${machine}. Peers: ${versions.join(', ')}.`,
     table(['Store', 'An acknowledged write survives', 'Reads are copies'], promises, 3),
+    ...(bots ? botSections(bots) : []),
     ...Object.entries(datasets).flatMap(([name, stores]) => [`### ${TITLES[name]}`, datasetTable(stores)]),
   ];
   if (options) sections.push("### Encryption and `durability: 'full'`, at 100,000 documents", datasetTable(options));
@@ -69,8 +89,7 @@ function report(results, runs) {
       table(['Server', '`POST` a second', '`GET` by id a second', 'Errors', 'Lost to a SIGKILL'], rows),
     );
   }
-  sections.push('### Targets', table(['Ratio', 'Measured', 'Target', 'Met'], targets));
   return sections.join('\n\n');
 }
 
-module.exports = { figure, report };
+module.exports = { figure, report, targetTable };

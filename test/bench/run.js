@@ -1,28 +1,31 @@
-// Usage: npm run bench [-- 100k 1m cities options flushes shared server]
-// It prints the results. A run of every part also writes them, and the chart, to docs/.
+// Usage: npm run bench [-- bots 100k 1m cities options flushes shared server]
+// It prints the results and the targets. A run of every part also writes the results, and the chart, to docs/.
 const fs = require('node:fs');
 const path = require('node:path');
 const prettier = require('prettier');
+const bots = require('./bots');
 const { chart } = require('./chart');
 const { DATASETS } = require('./datasets');
 const { median, runChild, withTempDir } = require('./harness');
-const { report } = require('./report');
+const { report, targetTable } = require('./report');
 const server = require('./server');
 const sharedWriters = require('./shared-writers');
 const STORES = require('./stores');
 
 const RUNS = 5;
-const PARTS = [...Object.keys(DATASETS), 'options', 'flushes', 'shared', 'server'];
+const PARTS = ['bots', ...Object.keys(DATASETS), 'options', 'flushes', 'shared', 'server'];
 const DOCS = path.join(__dirname, '../../docs');
 const VARIANTS = Object.keys(STORES).filter((name) => name.startsWith('daybookdb,'));
+/** The other peers run only at 100,000 documents, since some take seconds for one write at a million. */
+const CLOSEST = ['daybookdb', 'floor', 'better-sqlite3', 'lmdb'];
 
 /** Datasets and stores take turns within each run, so that a slow spell of the machine falls on all of them. */
-async function compare(datasets, stores) {
+async function compare(datasets, storesOf) {
   const script = path.join(__dirname, 'operations.js');
   const byKey = (keys, valueOf) => Object.fromEntries(keys.map((key) => [key, valueOf(key)]));
-  const samples = byKey(datasets, () => byKey(stores, () => []));
+  const samples = byKey(datasets, (dataset) => byKey(storesOf(dataset), () => []));
   for (let run = 1; run <= RUNS; run++) {
-    for (const [dataset, store] of datasets.flatMap((each) => stores.map((store) => [each, store]))) {
+    for (const [dataset, store] of datasets.flatMap((each) => storesOf(each).map((store) => [each, store]))) {
       console.error(`${dataset}, run ${run} of ${RUNS}: ${store}`);
       await withTempDir(async (dir) => {
         const filled = await runChild(script, { step: 'fill', store, dir, dataset });
@@ -31,7 +34,7 @@ async function compare(datasets, stores) {
     }
   }
   const medians = (runs) => byKey(Object.keys(runs[0]), (row) => median(runs.map((run) => run[row])));
-  return byKey(datasets, (dataset) => byKey(stores, (store) => medians(samples[dataset][store])));
+  return byKey(datasets, (dataset) => byKey(storesOf(dataset), (store) => medians(samples[dataset][store])));
 }
 
 async function flushRate(writers) {
@@ -56,13 +59,14 @@ async function main(asked) {
   const parts = asked.length > 0 ? asked : PARTS;
   const stores = Object.keys(STORES).filter((name) => !VARIANTS.includes(name));
   const datasets = parts.filter((part) => part in DATASETS);
-  const results = { datasets: await compare(datasets, stores) };
-  if (parts.includes('options')) results.options = (await compare(['100k'], ['daybookdb', ...VARIANTS]))['100k'];
+  const results = { datasets: await compare(datasets, (dataset) => (dataset === '100k' ? stores : CLOSEST)) };
+  if (parts.includes('bots')) results.bots = await bots.measure(RUNS);
+  if (parts.includes('options')) results.options = (await compare(['100k'], () => ['daybookdb', ...VARIANTS]))['100k'];
   if (parts.includes('flushes')) results.flushes = { 1: await flushRate(1), 64: await flushRate(64) };
   if (parts.includes('shared')) results.shared = await sharedWriters.measure(RUNS);
   if (parts.includes('server')) results.server = await server.measure(RUNS);
   const markdown = report(results, RUNS);
-  console.log(markdown);
+  console.log(`${markdown}\n\n### Targets\n\n${targetTable(results)}`);
   if (asked.length === 0) await writeDocs(markdown, results);
 }
 

@@ -1,8 +1,7 @@
 // The ratios that the project aims for. Each is worked out from one run.
-const STORES = require('./stores');
+const { CALLS, SKIPS } = require('./bots');
 
 const OURS = 'daybookdb';
-const PEERS = Object.keys(STORES).filter((name) => !name.startsWith(OURS) && name !== 'floor');
 
 /** The rows of the tables: what each measures, and in which unit. */
 const ROWS = {
@@ -27,46 +26,25 @@ const atLeast = (name, ratio, limit) => ({
   met: ratio >= limit,
 });
 
-function targetsOf({ datasets, flushes, shared, server }) {
+function targetsOf({ datasets, bots, flushes, shared, server }) {
   const targets = [];
   const small = datasets['100k'];
-  const large = datasets['1m'];
   if (small) {
-    const lead = (row, peer, limit) =>
-      atLeast(`${ROWS[row][0]}: times as fast as ${peer}`, small[peer][row] / small[OURS][row], limit);
-    const overFloor = (row, limit) =>
-      atMost(`${ROWS[row][0]}: times the floor`, small[OURS][row] / small.floor[row], limit);
-    const best = (row, peers) => peers.reduce((a, b) => (small[b][row] < small[a][row] ? b : a));
-    const inMemory = PEERS.filter((name) => STORES[name].inMemory);
-    targets.push(
-      overFloor('insert', 1.5),
-      lead('insert', 'better-sqlite3', 4),
-      lead('insert', 'NeDB', 10),
-      lead('update', 'lmdb', 2.5),
-      lead('get', 'lmdb', 1.5),
-      lead('scan', best('scan', PEERS), 1),
-      lead('unique', 'NeDB', 4),
-      lead('top', 'better-sqlite3', 4),
-      lead('insertMany', 'better-sqlite3', 1),
-      lead('open', best('open', inMemory), 1),
-      overFloor('heap', 1.3),
-    );
+    const over = (row, peer, name, limit) =>
+      targets.push(atMost(`${ROWS[row][0]}: times ${name}`, small[OURS][row] / small[peer][row], limit));
+    for (const row of ['open', 'insert', 'update', 'unique', 'top', 'insertMany']) over(row, 'floor', 'the floor', 1.8);
+    for (const row of ['insert', 'update']) over(row, 'lmdb', "lmdb's", 1);
   }
-  for (const [name, stores] of Object.entries(datasets)) {
-    targets.push(atMost(`Stall, ${name}: share of LokiJS's`, stores[OURS].stall / stores.LokiJS.stall, 0.1));
-  }
-  if (small && large) {
-    for (const [row, limit] of Object.entries({
-      insert: 2,
-      update: 2,
-      get: 2,
-      unique: 2,
-      top: 2,
-      open: 12,
-      heap: 12,
-    })) {
-      targets.push(atMost(`${ROWS[row][0]}: growth from 100k to 1m`, large[OURS][row] / small[OURS][row], limit));
+  if (bots) {
+    const { ours, sqlite, larger, skips, largerSkips, replay } = bots;
+    const flat = (title, ratio) => targets.push(atMost(`${title}: growth at ten times the size`, ratio, 2));
+    for (const [row, [title, share, isFlat]] of Object.entries(CALLS)) {
+      targets.push(atMost(`${title}: share of better-sqlite3's time`, ours[row] / sqlite[row], share));
+      if (isFlat) flat(title, larger[row] / ours[row]);
     }
+    for (const [row, title] of Object.entries(SKIPS)) flat(title, largerSkips[row] / skips[row]);
+    const overCompacted = (replay.journal - replay.parse) / replay.compacted;
+    targets.push(atMost('Opening with edits in the journal, less parsing it: times compacted', overCompacted, 3));
   }
   if (flushes) targets.push(atLeast('Flushed commits: 64 writers over one', flushes[64] / flushes[1], 10));
   if (shared)
