@@ -1,43 +1,73 @@
 import type { Edit } from './diff';
-import { getField, isFields, setField, withoutField, type Fields, type Value } from './value';
+import { copyFields, getField, isFields, setField, WIDE, withoutField, type Fields, type Value } from './value';
 
-/** Returns a new version of `value` and leaves the old one alone. Throws if an edit does not fit. */
-export function applyEdits(value: Value, edits: readonly Edit[]): Value {
-  // Containers copied so far may be changed in place, which keeps many edits to one of them linear.
-  const copies = edits.length > 1 ? new Set<Value>() : undefined;
+/** The objects and arrays that nobody else can see, and so may be edited in place. Those that get copied are added. */
+export interface Owned {
+  has(container: object): boolean;
+  add(container: object): unknown;
+}
+
+export const OWNS_ALL: Owned = { has: () => true, add: () => undefined };
+
+/** A call takes only so many arguments. */
+const MAX_SPREAD = 10_000;
+/** Objects that were found to be wide, since finding that out means listing their keys. */
+const knownWide = new WeakSet<Fields>();
+
+/** Returns the next version of `value`, and leaves alone whatever is not `owned`. Throws if an edit does not fit. */
+export function applyEdits(
+  value: Value,
+  edits: readonly Edit[],
+  owned: Owned | undefined = edits.length > 1 ? new Set() : undefined,
+): Value {
   let result = value;
-  for (const edit of edits) result = applyEdit(result, edit, 0, copies);
+  for (const edit of edits) result = applyEdit(result, edit, 0, owned);
   return result;
 }
 
-function applyEdit(value: Value | undefined, edit: Edit, depth: number, copies: Set<Value> | undefined): Value {
+function applyEdit(value: Value | undefined, edit: Edit, depth: number, owned: Owned | undefined): Value {
   const keys = edit[0];
   if (depth === keys.length) {
     if (edit.length === 2) return edit[1];
     if (edit.length !== 4 || !Array.isArray(value)) throw misfit(edit);
     const [, start, deleteCount, items] = edit;
-    return value.slice(0, start).concat(items, value.slice(start + deleteCount));
+    if (owned?.has(value) && items.length <= MAX_SPREAD) return (value.splice(start, deleteCount, ...items), value);
+    return own(
+      start === value.length
+        ? value.concat(items)
+        : value.slice(0, start).concat(items, value.slice(start + deleteCount)),
+      owned,
+    );
   }
   const key = keys[depth];
   if (typeof key === 'number') {
     if (!Array.isArray(value) || key >= value.length) throw misfit(edit);
-    const items = copies?.has(value) ? value : value.slice();
-    copies?.add(items);
-    items[key] = applyEdit(items[key], edit, depth + 1, copies);
+    const items = owned?.has(value) ? value : own(value.slice(), owned);
+    items[key] = applyEdit(items[key], edit, depth + 1, owned);
     return items;
   }
   if (!isFields(value)) throw misfit(edit);
-  const owned = copies?.has(value) ?? false;
-  let fields: Fields;
-  if (edit.length === 1 && depth === keys.length - 1) {
-    fields = owned ? value : withoutField(value, key);
-    if (owned) Reflect.deleteProperty(fields, key);
-  } else {
-    fields = owned ? value : { ...value };
-    setField(fields, key, applyEdit(getField(fields, key), edit, depth + 1, copies));
-  }
-  copies?.add(fields);
+  if (edit.length === 1 && depth === keys.length - 1) return unset(value, key, owned);
+  const fields = owned?.has(value) ? value : own(copyFields(value), owned);
+  setField(fields, key, applyEdit(getField(fields, key), edit, depth + 1, owned));
   return fields;
+}
+
+/** `delete` would leave a small object slow and bulky, but is the quick way for a wide one. */
+function unset(fields: Fields, key: string, owned: Owned | undefined): Fields {
+  if (!owned?.has(fields)) return own(withoutField(fields, key), owned);
+  if (!knownWide.has(fields)) {
+    const keys = Object.keys(fields);
+    if (keys.length <= WIDE) return own(withoutField(fields, key, keys), owned);
+    knownWide.add(fields);
+  }
+  Reflect.deleteProperty(fields, key);
+  return fields;
+}
+
+function own<T extends object>(container: T, owned: Owned | undefined): T {
+  owned?.add(container);
+  return container;
 }
 
 function misfit(edit: Edit): Error {

@@ -3,6 +3,9 @@ import { isDate, isFields, type Fields, type Value } from './value';
 /** The kinds of value, in the order in which MongoDB sorts them. A missing value counts as null. */
 const Rank = { null: 0, number: 1, string: 2, object: 3, array: 4, bytes: 5, boolean: 6, date: 7 } as const;
 
+/** The first value of each rank. */
+export const LOWEST_OF_RANK: readonly Value[] = [null, NaN, '', {}, [], new Uint8Array(0), false, new Date(-8.64e15)];
+
 export type CompareText = (a: string, b: string) => number;
 
 export function rankOf(value: Value | undefined): number {

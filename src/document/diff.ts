@@ -1,18 +1,34 @@
 import { compare, rankOf } from './compare';
 import { arrayIndex } from './path';
-import { getField, isFields, type Fields, type Value } from './value';
+import { getField, isFields, isPlainObject, type Fields, type PlainFields, type Value } from './value';
 
-type Keys = (string | number)[];
+export type Keys = (string | number)[];
 
 /** One step from a version of a document to the next. The length tells the kinds apart. */
 export type Edit =
   [unset: Keys] | [set: Keys, value: Value] | [splice: Keys, start: number, deleteCount: number, items: Value[]];
 
+/** The next version of a value, with the edits that lead to it where they are known. */
+export interface Revision<T extends Value = Fields> {
+  next: T;
+  edits?: Edit[];
+}
+
+/** Turns a user's value at a path into stored form. */
+type Admit = (input: unknown, keys: Keys) => Value;
+
 /** The edits that turn `before` into exactly `after`, types and key order included. None when they are the same. */
-export function diff(before: Value, after: Value): Edit[] {
-  const edits: Edit[] = [];
-  diffValues(before, after, [], edits);
-  return edits;
+export function diff(before: Value | undefined, after: Value, keys: Keys = []): Edit[] {
+  const differ = new Differ(keys);
+  differ.values(before, after);
+  return differ.edits;
+}
+
+/** Like {@link diff}, for a user's value that is mostly the same. Only what differs goes through `admit`. */
+export function diffInput(before: Value | undefined, input: unknown, admit: Admit): Edit[] {
+  const differ = new Differ([]);
+  differ.input(before, input, admit);
+  return differ.edits;
 }
 
 /** Whether two values would read back the same. Stricter than query equality. */
@@ -31,65 +47,87 @@ export function identical(a: Value | undefined, b: Value | undefined): boolean {
   );
 }
 
-function diffValues(before: Value | undefined, after: Value, keys: Keys, edits: Edit[]): void {
-  if (Array.isArray(before) && Array.isArray(after)) diffArrays(before, after, keys, edits);
-  else if (isFields(before) && isFields(after)) diffFields(before, after, keys, edits);
-  else if (!identical(before, after)) edits.push([keys, after]);
-}
+class Differ {
+  readonly edits: Edit[] = [];
+  /** The path to the value at hand. */
+  readonly #keys: Keys;
 
-function diffFields(before: Fields, after: Fields, keys: Keys, edits: Edit[]): void {
-  const oldKeys = Object.keys(before);
-  const sameKeys = hasKeys(after, oldKeys);
-  if (!sameKeys) {
-    if (!keepsOrder(oldKeys, Object.keys(after), after)) {
-      edits.push([keys, after]);
-      return;
+  constructor(keys: Keys) {
+    this.#keys = keys.slice();
+  }
+
+  values(before: Value | undefined, after: Value): void {
+    if (Array.isArray(before) && Array.isArray(after)) this.#arrays(before, after);
+    else if (isFields(before) && isFields(after)) this.#fields(before, after, undefined);
+    else if (!identical(before, after)) this.edits.push([[...this.#keys], after]);
+  }
+
+  input(before: Value | undefined, input: unknown, admit: Admit): void {
+    if (isFields(before) && isPlainObject(input)) this.#fields(before, input, admit);
+    else this.values(before, admit(input, this.#keys));
+  }
+
+  #child(key: string | number, before: Value | undefined, after: unknown, admit: Admit | undefined): void {
+    this.#keys.push(key);
+    if (admit) this.input(before, after, admit);
+    else this.values(before, after as Value);
+    this.#keys.pop();
+  }
+
+  #fields(before: Fields, after: PlainFields, admit: Admit | undefined): void {
+    const keys = this.#keys;
+    const oldKeys = Object.keys(before);
+    let newKeys = Object.keys(after);
+    let sameKeys = oldKeys.length === newKeys.length;
+    for (let i = 0; sameKeys && i < oldKeys.length; i++) sameKeys = oldKeys[i] === newKeys[i];
+    if (!sameKeys) {
+      if (admit) newKeys = newKeys.filter((key) => after[key] !== undefined);
+      // Adding fields, the commonest change of keys, needs no set of them.
+      const kept = oldKeys.every((key, i) => key === newKeys[i]) ? undefined : new Set(newKeys);
+      if (kept && !keepsOrder(oldKeys, newKeys, kept))
+        return void this.edits.push([[...keys], admit ? admit(after, keys) : (after as Fields)]);
+      if (kept) for (const key of oldKeys) if (!kept.has(key)) this.edits.push([[...keys, key]]);
     }
-    for (const key of oldKeys) if (!Object.hasOwn(after, key)) edits.push([[...keys, key]]);
+    for (const key of newKeys) {
+      const old = sameKeys ? before[key] : getField(before, key);
+      const value = after[key];
+      if (value === undefined) this.edits.push([[...keys, key]]);
+      else if (old !== value) this.#child(key, old, value, admit);
+    }
   }
-  for (const key in after) {
-    if (!Object.prototype.hasOwnProperty.call(after, key)) continue;
-    const old = sameKeys ? before[key] : getField(before, key);
-    if (old !== after[key]) diffValues(old, after[key], [...keys, key], edits);
-  }
-}
 
-/** Whether an object has just these keys, in this order. */
-function hasKeys(fields: Fields, keys: string[]): boolean {
-  let count = 0;
-  for (const key in fields)
-    if (Object.prototype.hasOwnProperty.call(fields, key) && key !== keys[count++]) return false;
-  return count === keys.length;
+  #arrays(before: Value[], after: Value[]): void {
+    const shorter = Math.min(before.length, after.length);
+    let start = 0;
+    while (start < shorter && identical(before[start], after[start])) start++;
+    let tail = 0;
+    while (start + tail < shorter && identical(before[before.length - 1 - tail], after[after.length - 1 - tail]))
+      tail++;
+    const removed = before.slice(start, before.length - tail);
+    const added = after.slice(start, after.length - tail);
+    if (removed.length === 0 && added.length === 0) return;
+
+    const { edits } = this;
+    const keys = [...this.#keys];
+    // A list of capped length loses items at one end as it gains them at the other.
+    const keptTail = overlap(removed, added);
+    const keptHead = keptTail > 0 ? 0 : overlap(added, removed);
+    if (keptTail > 0) {
+      edits.push([keys, start, removed.length - keptTail, []], [keys, start + keptTail, 0, added.slice(keptTail)]);
+    } else if (keptHead > 0) {
+      edits.push([keys, start + keptHead, removed.length - keptHead, []], [keys, start, 0, added.slice(0, -keptHead)]);
+    } else if (removed.length === added.length && !mostlyNewPrimitives(removed, added)) {
+      added.forEach((item, i) => this.#child(start + i, removed[i], item, undefined));
+    } else {
+      edits.push([keys, start, removed.length, added]);
+    }
+  }
 }
 
 /** Edits can only add keys at the end. JavaScript places integer keys itself, so those never matter. */
-function keepsOrder(oldKeys: string[], newKeys: string[], after: Fields): boolean {
+function keepsOrder(oldKeys: string[], newKeys: string[], kept: Set<string>): boolean {
   const named = newKeys.filter((key) => arrayIndex(key) < 0);
-  return oldKeys.filter((key) => arrayIndex(key) < 0 && Object.hasOwn(after, key)).every((key, i) => key === named[i]);
-}
-
-function diffArrays(before: Value[], after: Value[], keys: Keys, edits: Edit[]): void {
-  const shorter = Math.min(before.length, after.length);
-  let start = 0;
-  while (start < shorter && identical(before[start], after[start])) start++;
-  let tail = 0;
-  while (start + tail < shorter && identical(before[before.length - 1 - tail], after[after.length - 1 - tail])) tail++;
-  const removed = before.slice(start, before.length - tail);
-  const added = after.slice(start, after.length - tail);
-  if (removed.length === 0 && added.length === 0) return;
-
-  // A list of capped length loses items at one end as it gains them at the other.
-  const keptTail = overlap(removed, added);
-  const keptHead = keptTail > 0 ? 0 : overlap(added, removed);
-  if (keptTail > 0) {
-    edits.push([keys, start, removed.length - keptTail, []], [keys, start + keptTail, 0, added.slice(keptTail)]);
-  } else if (keptHead > 0) {
-    edits.push([keys, start + keptHead, removed.length - keptHead, []], [keys, start, 0, added.slice(0, -keptHead)]);
-  } else if (removed.length === added.length && !mostlyNewPrimitives(removed, added)) {
-    added.forEach((item, i) => diffValues(removed[i], item, [...keys, start + i], edits));
-  } else {
-    edits.push([keys, start, removed.length, added]);
-  }
+  return oldKeys.filter((key) => arrayIndex(key) < 0 && kept.has(key)).every((key, i) => key === named[i]);
 }
 
 const MAX_SHIFTS_TRIED = 8;

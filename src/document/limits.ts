@@ -1,7 +1,8 @@
 import { DaybookError, quote } from '../errors';
+import type { Edit } from './diff';
 import { stringify } from './encode';
 import { formatPath } from './path';
-import { isBytes, isFields, type Value } from './value';
+import { isBytes, isFields, type Fields, type Value } from './value';
 
 export const MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
 export const MAX_DEPTH = 100;
@@ -28,10 +29,60 @@ function tooLongKey(keys: ReadonlyKeys): DaybookError {
   return new DaybookError('LIMIT_EXCEEDED', message, { path });
 }
 
-/** Throws `LIMIT_EXCEEDED` unless a stored value is within the limits on size (as encoded), depth and key length. */
-export function checkLimits(value: Value): void {
+/** A value whose size may be above this is worth remembering, so that an edit to it need not measure it again. */
+const LARGE_BYTES = 64 * 1024;
+/** For each large document that has been edited: an upper bound on its size, and what that was when an earlier version was last measured. */
+const sizes = new WeakMap<object, { bytes: number; measured: number }>();
+
+/**
+ * Throws `LIMIT_EXCEEDED` unless a stored value is within the limits on size (as encoded), depth and key length.
+ * Returns whether it is large.
+ */
+export function checkLimits(value: Value): boolean {
+  return checkedSize(value) >= LARGE_BYTES;
+}
+
+/** An upper bound on the size, once the value is found to be within the limits. */
+function checkedSize(value: Value): number {
+  const bytes = mostBytes(value, 0);
   // Encoding costs far more than guessing high, so only a value that might be too large is measured.
-  if (mostBytes(value, 0) > MAX_DOCUMENT_BYTES) measure(value, [], { bytesLeft: MAX_DOCUMENT_BYTES });
+  if (bytes <= MAX_DOCUMENT_BYTES) return bytes;
+  const budget = { bytesLeft: MAX_DOCUMENT_BYTES };
+  measure(value, [], budget);
+  return MAX_DOCUMENT_BYTES - budget.bytesLeft;
+}
+
+/**
+ * Like {@link checkLimits}, for the result of edits. Of a large value it looks only at the edits, until they may have
+ * added a quarter. Returns whether it measured a large value.
+ */
+export function checkEditedLimits(before: Fields, edits: readonly Edit[], after: Fields): boolean {
+  const known = sizes.get(before);
+  const bytes = known ? known.bytes + mostBytesAdded(edits) : Infinity;
+  if (known && bytes <= Math.min(known.measured * 1.25, MAX_DOCUMENT_BYTES)) {
+    sizes.set(after, { bytes, measured: known.measured });
+    return false;
+  }
+  const measured = checkedSize(after);
+  if (measured >= LARGE_BYTES) sizes.set(after, { bytes: measured, measured });
+  return measured >= LARGE_BYTES;
+}
+
+function mostBytesAdded(edits: readonly Edit[]): number {
+  let bytes = 0;
+  for (const edit of edits) {
+    if (edit.length === 1) continue;
+    const key = String(edit[0].at(-1));
+    bytes += key.length > MAX_NAME_LENGTH ? Infinity : key.length * 6 + 3;
+    bytes += mostBytes(edit.length === 2 ? edit[1] : edit[3], edit[0].length);
+  }
+  return bytes;
+}
+
+/** Whether a value that has been checked is sure to take more than this many bytes. */
+export function isKnownToExceed(value: Fields, bytes: number): boolean {
+  // The guess is at most 20 times the size: 40 for a digit and its comma.
+  return (sizes.get(value)?.measured ?? 0) / 20 > bytes;
 }
 
 /** An upper bound on the size, or `Infinity` when another limit is broken. */

@@ -21,7 +21,7 @@ export function formatPath(keys: readonly (string | number)[]): string {
 /** The array position that a key names, or -1 when it names none. */
 export function arrayIndex(key: string): number {
   const first = key.charCodeAt(0);
-  if (!(first >= 48 && first <= 57)) return -1;
+  if (!(first >= 48 && first <= 57) || key.length > 10) return -1;
   const index = Number(key);
   return Number.isInteger(index) && index < 2 ** 32 - 1 && String(index) === key ? index : -1;
 }

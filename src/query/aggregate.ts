@@ -1,67 +1,148 @@
 import { hashKey, type HashKey } from '../document/canonical';
 import { compare } from '../document/compare';
-import { parsePath } from '../document/path';
+import { arrayIndex, parsePath } from '../document/path';
 import { describe, isPlainObject, setField, type Doc, type Fields, type Value } from '../document/value';
 import { invalidQuery, isOperator } from './operand';
 import { presentValues } from './present';
-import { someAt, valueAt } from './traverse';
+import { readerOf } from './traverse';
 
-type Numeric = number | bigint;
+/** Takes the values at a path in a group's documents, one by one, without the missing and null ones. */
+interface Accumulator {
+  add(value: Value): void;
+  result(): Value;
+}
 
-/** Each gets the values at its path in a group's documents, without the missing and null ones. */
-const ACCUMULATORS = new Map<string, (values: Value[]) => Value>([
-  ['$count', (values) => values.length],
-  ['$sum', (values) => sum(values.filter(isNumeric))],
-  ['$avg', (values) => average(values.filter(isNumeric))],
-  ['$min', (values) => values.reduce((least, value) => (compare(value, least) < 0 ? value : least), values[0] ?? null)],
-  ['$max', (values) => values.reduce((most, value) => (compare(value, most) > 0 ? value : most), values[0] ?? null)],
+class Count implements Accumulator {
+  #count = 0;
+
+  add(): void {
+    this.#count++;
+  }
+
+  result(): number {
+    return this.#count;
+  }
+}
+
+/** Exact, as a BigInt, when there are BigInts and no fractions. */
+class Sum implements Accumulator {
+  count = 0;
+  #total = 0;
+  /** The exact total is these two together. The number holds as much of it as it safely can. */
+  #large = 0n;
+  #small = 0;
+  #hasBigInt = false;
+  #hasFraction = false;
+
+  add(value: Value): void {
+    if (typeof value === 'number') {
+      this.#total += value;
+      const small = this.#small + value;
+      if (!Number.isInteger(value)) this.#hasFraction = true;
+      else if (Number.isSafeInteger(small)) this.#small = small;
+      else this.#large += BigInt(value);
+    } else if (typeof value === 'bigint') {
+      this.#total += Number(value);
+      this.#large += value;
+      this.#hasBigInt = true;
+    } else {
+      return;
+    }
+    this.count++;
+  }
+
+  result(): Value {
+    return this.#hasBigInt && !this.#hasFraction ? this.#large + BigInt(this.#small) : this.#total;
+  }
+}
+
+class Average extends Sum {
+  override result(): Value {
+    return this.count === 0 ? null : Number(super.result()) / this.count;
+  }
+}
+
+class Extreme implements Accumulator {
+  readonly #direction: 1 | -1;
+  #best: Value = null;
+
+  constructor(direction: 1 | -1) {
+    this.#direction = direction;
+  }
+
+  add(value: Value): void {
+    if (this.#best === null || compare(value, this.#best) * this.#direction > 0) this.#best = value;
+  }
+
+  result(): Value {
+    return this.#best;
+  }
+}
+
+const ACCUMULATORS = new Map<string, () => Accumulator>([
+  ['$count', () => new Count()],
+  ['$sum', () => new Sum()],
+  ['$avg', () => new Average()],
+  ['$min', () => new Extreme(-1)],
+  ['$max', () => new Extreme(1)],
 ]);
+
+/** One field of the rows: so much for each document, or what an accumulator makes of the values at a path. */
+type Column = { name: string; each: number } | PathColumn;
+
+interface PathColumn {
+  name: string;
+  keys: string[];
+  read: (document: Doc) => Value | undefined;
+  isDirect: boolean;
+  begin: () => Accumulator;
+}
+
+interface Group {
+  key: Value;
+  size: number;
+  accumulators: Accumulator[];
+}
 
 /** Compiles `groupBy` and `compute`. Groups come in the order in which they first appear. */
 export function compileAggregate(groupBy: unknown, compute: Record<string, unknown>): (documents: Doc[]) => Fields[] {
   const keyOf = compileGroupKey(groupBy);
-  const columns = Object.keys(compute).map((name) => ({ name, of: compileColumn(name, compute[name]) }));
+  const columns = Object.keys(compute).map((name) => compileColumn(name, compute[name]));
+  const fed = columns.filter((column) => 'keys' in column);
+  const begin = (key: Value): Group => ({ key, size: 0, accumulators: fed.map((column) => column.begin()) });
   return (documents) => {
-    const groups = new Map<HashKey, { key: Value; members: Doc[] }>();
+    const groups = new Map<HashKey, Group>();
     // Without groups there is always one row, so that a total over nothing is 0 and not absent.
-    if (groupBy === undefined) groups.set(null, { key: null, members: [] });
+    if (groupBy === undefined) groups.set(null, begin(null));
     for (const document of documents) {
       const key = keyOf(document);
       const hash = hashKey(key);
-      const group = groups.get(hash);
-      if (group) group.members.push(document);
-      else groups.set(hash, { key, members: [document] });
+      let group = groups.get(hash);
+      if (!group) groups.set(hash, (group = begin(key)));
+      group.size++;
+      for (let i = 0; i < fed.length; i++) feed(group.accumulators[i], fed[i], document);
     }
-    return Array.from(groups.values(), ({ key, members }) => {
+    return Array.from(groups.values(), ({ key, size, accumulators }) => {
       const row: Fields = { key };
-      for (const column of columns) setField(row, column.name, column.of(members));
+      for (const column of columns)
+        setField(row, column.name, 'each' in column ? size * column.each : accumulators[fed.indexOf(column)].result());
       return row;
     });
   };
 }
 
-/** The different values at a path, in the order in which they first appear. An array gives its items. */
-export function distinctValues(documents: Doc[], path: string): Value[] {
-  const keys = parsePath(path);
-  const seen = new Map<HashKey, Value>();
-  const note = (value: Value): void => {
-    const hash = hashKey(value);
-    if (!seen.has(hash)) seen.set(hash, value);
-  };
-  const visit = (value: Value | undefined): boolean => {
-    if (Array.isArray(value)) value.forEach(note);
-    else if (value !== undefined) note(value);
-    return false;
-  };
-  for (const document of documents) someAt(document, keys, visit);
-  return [...seen.values()];
+function feed(accumulator: Accumulator, { keys, read, isDirect }: PathColumn, document: Doc): void {
+  const value = read(document);
+  // A number in a path may mean both a position in an array and a field of its items, and so lead to more values.
+  if (typeof value !== 'object' && value !== undefined && isDirect) accumulator.add(value);
+  else for (const each of presentValues(document, keys)) accumulator.add(each);
 }
 
 function compileGroupKey(groupBy: unknown): (document: Doc) => Value {
   if (groupBy === undefined) return () => null;
   if (typeof groupBy === 'string') {
-    const keys = parsePath(groupBy);
-    return (document) => valueAt(document, keys) ?? null;
+    const read = readerOf(parsePath(groupBy));
+    return (document) => read(document) ?? null;
   }
   if (!Array.isArray(groupBy) || !Array.from(groupBy).every((path) => typeof path === 'string')) {
     throw invalidQuery(`expected a path or a list of paths, not ${describe(groupBy)}.`, 'groupBy');
@@ -70,35 +151,17 @@ function compileGroupKey(groupBy: unknown): (document: Doc) => Value {
   return (document) => parts.map((part) => part(document));
 }
 
-function compileColumn(name: string, input: unknown): (members: Doc[]) => Value {
+function compileColumn(name: string, input: unknown): Column {
   if (name === 'key') throw invalidQuery('each row has its group under this name. Choose another.', name);
   const [op, ...others] = isPlainObject(input) ? Object.keys(input) : [];
-  const accumulate = ACCUMULATORS.get(op);
-  if (!accumulate || others.length > 0)
-    throw invalidQuery(`expected one of ${[...ACCUMULATORS.keys()].join(', ')}.`, name);
+  const begin = ACCUMULATORS.get(op);
+  if (!begin || others.length > 0) throw invalidQuery(`expected one of ${[...ACCUMULATORS.keys()].join(', ')}.`, name);
   const operand = (input as Record<string, unknown>)[op];
   const isEmpty = isPlainObject(operand) && Object.keys(operand).length === 0;
-  if (op === '$count' && (operand === true || operand === 1 || isEmpty)) return (members) => members.length;
-  if (op === '$sum' && Number.isFinite(operand)) return (members) => members.length * (operand as number);
+  if (op === '$count' && (operand === true || operand === 1 || isEmpty)) return { name, each: 1 };
+  if (op === '$sum' && Number.isFinite(operand)) return { name, each: operand as number };
   if (typeof operand !== 'string') throw invalidQuery(`${op} takes a path, not ${describe(operand)}.`, name);
   if (isOperator(operand)) throw invalidQuery(`${op} takes a path without a leading "$".`, name);
   const keys = parsePath(operand);
-  return (members) => accumulate(members.flatMap((document) => presentValues(document, keys)));
-}
-
-function isNumeric(value: Value): value is Numeric {
-  return typeof value === 'number' || typeof value === 'bigint';
-}
-
-/** Exact, as a BigInt, when there are BigInts and no fractions. */
-function sum(values: Numeric[]): Numeric {
-  const exact =
-    values.some((value) => typeof value === 'bigint') &&
-    values.every((value) => typeof value === 'bigint' || Number.isInteger(value));
-  if (exact) return values.reduce<bigint>((total, value) => total + BigInt(value), 0n);
-  return values.reduce<number>((total, value) => total + Number(value), 0);
-}
-
-function average(values: Numeric[]): number | null {
-  return values.length === 0 ? null : Number(sum(values)) / values.length;
+  return { name, keys, read: readerOf(keys), isDirect: keys.slice(1).every((key) => arrayIndex(key) < 0), begin };
 }

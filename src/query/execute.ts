@@ -1,12 +1,11 @@
 // Runs a query on a table: follows the planner's choice, tests each candidate, then sorts and cuts.
-import { equal } from '../document/compare';
 import type { Doc } from '../document/value';
 import type { CompiledFilter } from './filter/filter';
-import { mergeSlots, someSlot, type Bucket } from './indexes/bucket';
-import { isExpired } from './indexes/expiry';
-import { unpack, type IndexKey } from './indexes/key-range';
-import { plan, type Walk } from './indexes/planner';
 import { numericPrefilterOf, type NumericPrefilter } from './filter/numeric-prefilter';
+import { expiredSlots, isExpired } from './indexes/expiry';
+import { slotsOf, type Lookup } from './indexes/lookup';
+import { plan, type QueryPlan, type Walk } from './indexes/planner';
+import { walk } from './indexes/walk';
 import type { Sorter } from './sort';
 import type { Table } from './table';
 
@@ -17,30 +16,59 @@ export interface Query {
   limit?: number;
 }
 
-export interface QueryOutcome {
-  /** Stored documents, not copies. */
-  documents: Doc[];
+/** What a query took. */
+export interface QueryWork {
   index: string | null;
   examined: number;
+  returned: number;
+}
+
+export interface QueryOutcome extends QueryWork {
+  /** Stored documents, not copies. */
+  documents: Doc[];
 }
 
 type DocumentTest = (document: Doc) => boolean;
+
+const ANY: DocumentTest = () => true;
 
 /** Runs a query. The documents and their order are the same whichever plan is chosen. */
 export function execute(table: Table, query: Query, now: () => number): QueryOutcome {
   const { filter, sorter, skip = 0, limit = Infinity } = query;
   const wanted = limit === 0 ? 0 : skip + limit;
   const chosen = plan(table, filter.condition, sorter?.by, wanted);
-  const outcome: QueryOutcome = { documents: [], index: chosen?.index ?? null, examined: 0 };
+  const outcome: QueryOutcome = { documents: [], index: chosen?.index ?? null, examined: 0, returned: 0 };
   if (wanted === 0) return outcome;
-  const accepts = acceptor(table, filter, now);
+  const accepts = acceptor(table, filter, chosen, now);
   const enough = sorter ? Infinity : wanted;
-  if (!chosen) scan(table, filter.condition && numericPrefilterOf(filter.condition), accepts, enough, outcome);
-  else if (chosen.kind === 'lookup') examine(table, chosen.buckets, accepts, enough, outcome);
-  else walk(table, chosen, accepts, wanted, outcome);
-  if (sorter && !(chosen?.kind === 'walk' && chosen.exact)) outcome.documents = sorter.sort(outcome.documents, wanted);
-  if (skip > 0) outcome.documents = outcome.documents.slice(skip);
+  let passed = 0;
+  if (!chosen) {
+    scan(table, filter.condition && numericPrefilterOf(filter.condition), accepts, enough, outcome);
+  } else if (chosen.kind === 'lookup') {
+    examine(table, chosen, accepts, enough, outcome);
+  } else {
+    const canPass = skip > 0 && chosen.isExact && expiredSlots(table.expiring, now(), 1).size === 0;
+    passed = examineInOrder(table, chosen, accepts, canPass ? skip : 0, wanted, outcome);
+  }
+  if (sorter && !(chosen?.kind === 'walk' && chosen.route.isSorted))
+    outcome.documents = sorter.sort(outcome.documents, wanted - passed);
+  if (skip > passed) outcome.documents = outcome.documents.slice(skip - passed);
+  outcome.returned = outcome.documents.length;
   return outcome;
+}
+
+/** Counts the matches, as `returned`. Where an index holds just the matches, it examines only what has expired. */
+export function count(table: Table, filter: CompiledFilter, now: () => number): QueryWork {
+  const { condition } = filter;
+  const chosen = plan(table, condition, undefined, Infinity) as Lookup | undefined;
+  const size = chosen?.isExact
+    ? chosen.size
+    : condition?.op === '$and' && condition.conditions.length === 0 && table.size;
+  const expired = size && table.expiring.length > 0 ? expiredSlots(table.expiring, now(), size) : undefined;
+  if (size === false || expired?.size === size) return execute(table, { filter }, now);
+  let returned = size;
+  for (const slot of expired ?? []) if (filter.matches(table.rows[slot] as Doc)) returned--;
+  return { index: chosen?.index ?? null, examined: expired?.size ?? 0, returned };
 }
 
 /** A list that holds every match, in insertion order, and the test that tells which they are. Later writes change neither. */
@@ -49,34 +77,41 @@ export function candidates(
   filter: CompiledFilter,
   now: number,
 ): { documents: Doc[]; index: string | null; accepts: DocumentTest } {
-  const chosen = plan(table, filter.condition, undefined, Infinity);
-  const documents =
-    chosen?.kind === 'lookup'
-      ? Array.from(mergeSlots(chosen.buckets), (slot) => table.rows[slot] as Doc)
-      : table.documents();
-  return { documents, index: chosen?.index ?? null, accepts: acceptor(table, filter, () => now) };
+  const chosen = plan(table, filter.condition, undefined, Infinity) as Lookup | undefined;
+  const documents = chosen ? Array.from(slotsOf(chosen), (slot) => table.rows[slot] as Doc) : table.documents();
+  return { documents, index: chosen?.index ?? null, accepts: acceptor(table, filter, chosen, () => now) };
 }
 
-function acceptor({ expiring }: Table, { matches }: CompiledFilter, now: () => number): DocumentTest {
+function acceptor(
+  { expiring }: Table,
+  filter: CompiledFilter,
+  chosen: QueryPlan | undefined,
+  now: () => number,
+): DocumentTest {
+  const matches = chosen?.isExact ? ANY : filter.matches;
   if (expiring.length === 0) return matches;
   const instant = now();
   return (document) => !isExpired(expiring, document, instant) && matches(document);
 }
 
 function scan(
-  { rows }: Table,
+  table: Table,
   prefilter: NumericPrefilter | undefined,
   accepts: DocumentTest,
   enough: number,
   outcome: QueryOutcome,
 ): void {
+  const { rows } = table;
   const { documents } = outcome;
   const { key, low = 0, high = 0 } = prefilter ?? {};
   let examined = 0;
   // The end is fixed first, because a predicate may insert.
   for (let slot = 0, end = rows.length; slot < end; slot++) {
     const document = rows[slot];
-    if (document === undefined) continue;
+    if (document === undefined) {
+      slot = table.endOfHoles(slot) - 1;
+      continue;
+    }
     examined++;
     if (key !== undefined) {
       const value = document[key];
@@ -87,55 +122,38 @@ function scan(
   outcome.examined = examined;
 }
 
-/** Returns a function that examines the document in a slot, and tells whether there are enough now. */
-function examiner(
-  { rows }: Table,
-  accepts: DocumentTest,
-  enough: number,
-  outcome: QueryOutcome,
-): (slot: number) => boolean {
-  return (slot) => {
+/** Examines a lookup's documents in insertion order. */
+function examine({ rows }: Table, lookup: Lookup, accepts: DocumentTest, enough: number, outcome: QueryOutcome): void {
+  const { documents } = outcome;
+  const isLast = (slot: number): boolean => {
     const document = rows[slot] as Doc;
     outcome.examined++;
-    return accepts(document) && outcome.documents.push(document) >= enough;
+    return accepts(document) && documents.push(document) >= enough;
   };
-}
-
-/** Examines the buckets' documents in insertion order. Returns whether it has enough. */
-function examine(
-  table: Table,
-  buckets: Bucket[],
-  accepts: DocumentTest,
-  enough: number,
-  outcome: QueryOutcome,
-): boolean {
-  const isLast = examiner(table, accepts, enough, outcome);
-  if (buckets.length === 1) return someSlot(buckets[0], isLast);
-  for (const slot of mergeSlots(buckets)) if (isLast(slot)) return true;
-  return false;
-}
-
-function walk(table: Table, route: Walk, accepts: DocumentTest, wanted: number, outcome: QueryOutcome): void {
-  const { source, range, direction, orderedParts } = route;
-  if (route.exact) {
-    const isLast = examiner(table, accepts, wanted, outcome);
-    return source.scan(range, direction, (bucket) => someSlot(bucket, isLast));
+  const span = lookup.spans.length === 1 && lookup.slots.length === 0 && lookup.size > 0 ? lookup.spans[0] : undefined;
+  // The entries of one key are in insertion order already, so the first match can end the search.
+  if (span?.entries.areTied(span.start, span.end - 1, span.entries.width)) {
+    for (let position = span.start; position < span.end; position++) if (isLast(span.entries.slotAt(position))) return;
+  } else {
+    for (const slot of slotsOf(lookup)) if (isLast(slot)) return;
   }
-  // The index orders groups of keys but not the documents within one, so each group is taken whole, to be sorted.
-  let group: Bucket[] = [];
-  let groupKey: IndexKey | undefined;
-  const isEnoughAfterGroup = (): boolean => {
-    examine(table, group, accepts, Infinity, outcome);
-    group = [];
-    return outcome.documents.length >= wanted;
-  };
-  source.scan(range, direction, (bucket, packed) => {
-    const key = unpack(packed) as IndexKey;
-    const startsGroup = groupKey?.some((value, i) => i < orderedParts && !equal(value, key[i]));
-    if (startsGroup && isEnoughAfterGroup()) return true;
-    groupKey = key;
-    group.push(bucket);
-    return false;
+}
+
+/** Returns how many matches it passed over. Those that still need sorting are left in insertion order. */
+function examineInOrder(
+  { rows }: Table,
+  chosen: Walk,
+  accepts: DocumentTest,
+  skip: number,
+  wanted: number,
+  outcome: QueryOutcome,
+): number {
+  const slots: number[] = [];
+  const passed = walk(chosen, skip, (slot, before) => {
+    outcome.examined++;
+    return accepts(rows[slot] as Doc) && before + slots.push(slot) >= wanted;
   });
-  isEnoughAfterGroup();
+  if (!chosen.route.isSorted) slots.sort((a, b) => a - b);
+  outcome.documents = slots.map((slot) => rows[slot] as Doc);
+  return passed;
 }

@@ -59,7 +59,9 @@ function pick(value: Value, wanted: Wanted): Value | undefined {
   }
   if (!isFields(value)) return undefined;
   const picked: Fields = {};
-  for (const key of Object.keys(value)) {
+  // The document's own order matters only for two keys or more, and listing those of a wide object takes long.
+  const present = [...wanted.keys()].filter((key) => Object.hasOwn(value, key));
+  for (const key of present.length > 1 ? Object.keys(value) : present) {
     const inner = wanted.get(key);
     const field = inner && pick(value[key], inner);
     if (field !== undefined) setField(picked, key, field);

@@ -1,8 +1,11 @@
+import type { Edit } from '../document/diff';
 import type { Doc, Id } from '../document/value';
-import { DocumentIndex, type IndexSpec } from './indexes/document-index';
+import { DocumentIndex, type IndexSpec, type IndexUse } from './indexes/document-index';
 
 /** Holes are squeezed out once they outnumber both this and the documents. */
 const MIN_HOLES = 1024;
+/** A shorter run of holes is quicker to walk than to remember. */
+const MIN_RUN = 32;
 
 /**
  * The documents of one collection. Each has a slot, and slots count up in insertion order: that is what lets a
@@ -18,6 +21,8 @@ export class Table {
   expiring: readonly DocumentIndex[] = [];
   #slots = new Map<Id, number>();
   #idIndex: DocumentIndex | undefined;
+  /** From the first slot of a long run of holes to the slot after it. */
+  #runs: Map<number, number> | undefined;
 
   get size(): number {
     return this.#slots.size;
@@ -25,7 +30,7 @@ export class Table {
 
   /** For ranges and sorts on `_id`, built when the first one comes. Equality needs only the map of slots. */
   get idIndex(): DocumentIndex {
-    return (this.#idIndex ??= new DocumentIndex({ paths: ['_id'], unique: true }, this.rows));
+    return (this.#idIndex ??= new DocumentIndex({ paths: ['_id'], unique: true }, this.rows, 'ordered'));
   }
 
   indexOn(paths: readonly string[]): DocumentIndex | undefined {
@@ -35,9 +40,9 @@ export class Table {
   }
 
   /** Builds an index, in place of any on the same paths. */
-  addIndex(spec: IndexSpec): void {
+  addIndex(spec: IndexSpec, use?: IndexUse): void {
     const old = this.indexOn(spec.paths);
-    const index = new DocumentIndex(spec, this.rows);
+    const index = new DocumentIndex(spec, this.rows, use);
     this.setIndexes(old ? this.indexes.map((each) => (each === old ? index : each)) : [...this.indexes, index]);
   }
 
@@ -60,14 +65,34 @@ export class Table {
     return this.rows.filter((row) => row !== undefined);
   }
 
-  /** Fills, changes or empties a slot. Every change goes through here, and so does undoing one. */
+  /** The first slot after this empty one that is not empty. A queue that is drained from the front asks again and again. */
+  endOfHoles(slot: number): number {
+    const { rows } = this;
+    let end = slot;
+    do end = this.#runs?.get(end) ?? end + 1;
+    while (end < rows.length && rows[end] === undefined);
+    if (end - slot >= MIN_RUN) (this.#runs ??= new Map<number, number>()).set(slot, end);
+    return end;
+  }
+
+  /** Fills, changes or empties a slot. Undoing a change goes through here too. */
   place(slot: number, document: Doc | undefined): void {
     const before = slot < this.rows.length ? this.rows[slot] : undefined;
     if (!before && document) this.#slots.set(document._id, slot);
     else if (before && !document) this.#slots.delete(before._id);
+    if (!before && slot < this.rows.length) this.#runs = undefined;
     this.rows[slot] = document;
-    for (const index of this.indexes) index.refile(slot, before, document);
-    this.#idIndex?.refile(slot, before, document);
+    for (const index of this.indexes) refile(index, slot, before, document);
+    if (this.#idIndex && !(before && document)) refile(this.#idIndex, slot, before, document);
+  }
+
+  /** Like `place`, for a next version that `edit` may make out of the stored one, after which that one is gone. */
+  editInPlace(slot: number, edits: readonly Edit[], edit: (document: Doc) => Doc): void {
+    const before = this.rows[slot] as Doc;
+    const touched = this.indexes.filter((index) => index.isTouchedBy(edits));
+    for (const index of touched) index.remove(slot, before);
+    const after = (this.rows[slot] = edit(before));
+    for (const index of touched) index.add(slot, after);
   }
 
   /** Renumbers the slots when most are empty. Only between transactions, since undoing relies on the numbers. */
@@ -77,7 +102,13 @@ export class Table {
     this.rows = documents;
     this.#slots = new Map();
     documents.forEach((document, slot) => this.#slots.set(document._id, slot));
-    this.#idIndex = undefined;
-    this.setIndexes(this.indexes.map(({ spec }) => new DocumentIndex(spec, documents)));
+    this.#idIndex = this.#runs = undefined;
+    this.setIndexes(this.indexes.map(({ spec, use }) => new DocumentIndex(spec, documents, use)));
   }
+}
+
+function refile(index: DocumentIndex, slot: number, before: Doc | undefined, after: Doc | undefined): void {
+  if (before && after && index.sameKeys(before, after)) return;
+  if (before) index.remove(slot, before);
+  if (after) index.add(slot, after);
 }

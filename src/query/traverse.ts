@@ -47,3 +47,10 @@ export function valueAt(value: Value | undefined, keys: readonly string[], depth
     .map((item) => valueAt(item, keys, depth))
     .filter((found) => found !== undefined);
 }
+
+/** {@link valueAt} for one path and many documents. */
+export function readerOf(keys: readonly string[]): (document: Fields) => Value | undefined {
+  const [first] = keys;
+  if (first in Object.prototype) return (document) => valueAt(document, keys);
+  return keys.length === 1 ? (document) => document[first] : (document) => valueAt(document[first], keys, 1);
+}

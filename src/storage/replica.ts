@@ -7,6 +7,8 @@ export interface Replica<C extends MemoryState = MemoryState> {
   blank(): C;
   /** Puts what was loaded, up to the commit `seq`, in place of the old state. */
   replace(state: C, seq: number, time: number): void;
-  /** Takes in another process's commit, whole or not at all. `apply` feeds its operations to what it is given. */
+  /** Takes in another process's commit. `apply` feeds its operations to what it is given. If it throws, load afresh. */
   follow(commit: Commit, apply: (state: Pick<MemoryState, 'apply'>) => void): void;
+  /** Ends a run of such commits, during which nobody looks at the state. */
+  caughtUp(): void;
 }

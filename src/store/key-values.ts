@@ -1,16 +1,18 @@
 import { admit } from '../document/admit';
 import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../document/arguments';
 import { copy } from '../document/copy';
+import { diff } from '../document/diff';
 import { checkLimits } from '../document/limits';
 import type { Doc, Value } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { execute } from '../query/execute';
 import { arithmetic } from '../query/change/field-operators';
-import { EVERYTHING } from '../query/filter/filter';
+import { ConditionFilter, EVERYTHING } from '../query/filter/filter';
 import { compileJsonPatch } from '../query/change/json-patch';
 import { compileMergePatch } from '../query/change/merge-patch';
 import type { Engine } from './engine/engine';
 import { saveChange } from './engine/save';
+import { warnIfWide } from './engine/wide-warning';
 import { refuseExtraArguments } from './extra-arguments';
 import type { AnyValue, PatchOperation } from './types';
 import { withLocation, writtenMeanwhile } from './errors';
@@ -56,10 +58,7 @@ export class KeyValues {
   /** Returns the keys that start with `prefix`, in insertion order. */
   keys(prefix?: string): string[] {
     if (prefix !== undefined) checkArgument('prefix', prefix, is.string);
-    const { documents: entries } = this.#engine.read(() =>
-      execute(this.#engine.state.kv, { filter: EVERYTHING }, () => this.#engine.now),
-    );
-    return entries.map((entry) => entry._id as string).filter((key) => key.startsWith(prefix ?? ''));
+    return this.#engine.read(() => this.#entries(prefix)).map((entry) => entry._id as string);
   }
 
   /** Stores what `change` returns for a copy of the value (`undefined` when there is none), and returns it too. */
@@ -83,7 +82,7 @@ export class KeyValues {
 
   /** Applies an RFC 7396 patch, also to a missing key, and returns the new value. */
   mergePatch<T = AnyValue>(key: string, patch: unknown): T {
-    return this.#rewrite(key, (value) => withLocation(null, key, () => compileMergePatch(patch)(value))) as T;
+    return this.#rewrite(key, (value) => withLocation(null, key, () => compileMergePatch(patch)(value).next)) as T;
   }
 
   /** Applies RFC 6902 operations, and returns the new value. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
@@ -93,6 +92,13 @@ export class KeyValues {
         throw new DaybookError('NOT_FOUND', `kv has no key ${quote(key)}. Set it first.`, { id: key });
       return withLocation(null, key, () => compileJsonPatch(operations)(value));
     }) as T;
+  }
+
+  #entries(prefix: string | undefined): Doc[] {
+    const filter = prefix
+      ? new ConditionFilter({ op: 'field', keys: ['_id'], test: { op: '$prefix', value: prefix } })
+      : EVERYTHING;
+    return execute(this.#engine.state.kv, { filter }, () => this.#engine.now).documents;
   }
 
   #expiry(ttlMs: number | undefined): Date | undefined {
@@ -119,11 +125,12 @@ export class KeyValues {
   }
 
   #save(key: string, value: Value, expiresAt: Value | undefined): void {
-    withLocation(null, key, () => checkLimits(value));
+    const isLarge = withLocation(null, key, () => checkLimits(value));
     const previous = this.#entry(key);
     const next: Doc = expiresAt ? { _id: key, value, expiresAt } : { _id: key, value };
-    if (previous) saveChange(this.#engine, null, previous, next);
-    else this.#engine.add(null, next);
+    if (!previous) return this.#engine.add(null, next);
+    saveChange(this.#engine, null, diff(previous, next), next);
+    if (isLarge) warnIfWide(this.#engine.logger, null, key, value);
   }
 }
 

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { formatPath } from '../document/path';
 import { quote } from '../errors';
 import type { ParsedCondition } from '../query/filter/parsed-condition';
-import type { QueryOutcome } from '../query/execute';
+import type { QueryWork } from '../query/execute';
 
 /** `console` and pino both fit. Each method gets one string. */
 export interface Logger {
@@ -16,6 +16,7 @@ export class StoreLogger {
   readonly #logger: Logger;
 
   readonly #slowQueryMs: number;
+  readonly #warned = new Set<string>();
 
   constructor({ logger = {}, slowQueryMs = 500 }: { logger?: Logger; slowQueryMs?: number }) {
     this.#logger = logger;
@@ -32,7 +33,7 @@ export class StoreLogger {
     call: string,
     collection: string,
     condition: ParsedCondition | undefined,
-    outcome: QueryOutcome,
+    outcome: QueryWork,
     tookMs: number,
   ): void {
     const slow = tookMs >= this.#slowQueryMs;
@@ -40,7 +41,7 @@ export class StoreLogger {
     const paths = condition && [...new Set(pathsOf(condition))];
     const filter = paths?.length === 0 ? 'with no filter' : `by ${paths ? quote(paths.join(', ')) : 'a function'}`;
     const way = outcome.index === null ? 'no index' : `the index ${quote(outcome.index)}`;
-    const counts = `examined ${outcome.examined} and returned ${outcome.documents.length}`;
+    const counts = `examined ${outcome.examined} and returned ${outcome.returned}`;
     const message = `${call} in ${quote(collection)} ${filter} used ${way}, ${counts} in ${tookMs.toFixed(1)} ms.`;
     if (this.#logger.debug) this.#report('debug', message);
     if (slow) this.warn(`Slow query: ${message} See createIndex and explain, or raise slowQueryMs.`);
@@ -53,6 +54,12 @@ export class StoreLogger {
 
   warn(message: string): void {
     this.#report(this.#logger.warn ? 'warn' : undefined, message);
+  }
+
+  /** `subject` tells one warning from another: its kind, the collection and the field. */
+  warnOnce(subject: readonly (string | null)[], message: string): void {
+    const key = JSON.stringify(subject);
+    if (this.#warned.size < this.#warned.add(key).size) this.warn(message);
   }
 
   #report(level: keyof Logger | undefined, message: string): void {

@@ -66,6 +66,16 @@ const reversed = ({ _id, ...fields }) => ({ _id, ...Object.fromEntries(Object.en
 const orNew = (model, { name, id }) => model.docs(name).get(id) ?? { _id: id };
 const upsert = { upsert: true };
 
+/** Wide enough for the store to copy and edit it in other ways than a small object. */
+const WIDE = Object.fromEntries(Array.from({ length: 110 }, (_, n) => [`7138478876571${1000 + n}`, n % 9 ? n : { n }]));
+const without = (fields, key) => Object.fromEntries(Object.entries(fields).filter(([other]) => other !== key));
+/** The model's side of a change to the map `wide`. */
+const inWide = (change) => (m, s) => {
+  const doc = orNew(m, s);
+  const wide = change(doc.wide ?? {}, s);
+  return m.put(s.name, wide ? { ...doc, wide } : doc);
+};
+
 /** Each operation as the store does it, given a collection, and as the model does. */
 const OPERATIONS = {
   insert: [(c, s) => c.insert({ ...s.fields, _id: s.id }), (m, s) => m.insert(s.name, { _id: s.id, ...s.fields })],
@@ -87,6 +97,28 @@ const OPERATIONS = {
   unset: [
     (c, s) => c.update(s.id, { $unset: { a: true } }),
     (m, s) => m.put(s.name, Object.fromEntries(Object.entries(m.need(s.name, s.id)).filter(([key]) => key !== 'a'))),
+  ],
+  widen: [(c, s) => c.update(s.id, { $set: { wide: WIDE } }, upsert), inWide(() => WIDE)],
+  setMember: [
+    (c, s) => c.update(s.id, { $set: { [`wide.${s.member}`]: s.value } }, upsert),
+    inWide((wide, s) => ({ ...wide, [s.member]: s.value })),
+  ],
+  unsetMember: [
+    (c, s) => c.update(s.id, { $unset: { [`wide.${s.member}`]: 1 } }, upsert),
+    inWide((wide, s) => Object.hasOwn(wide, s.member) && without(wide, s.member)),
+  ],
+  moveMemberLast: [
+    (c, s) =>
+      c.update(s.id, (doc) => void (doc.wide = { ...without(doc.wide ?? {}, s.member), [s.member]: s.value }), upsert),
+    inWide((wide, s) => ({ ...without(wide, s.member), [s.member]: s.value })),
+  ],
+  patchMember: [
+    (c, s) => c.mergePatch(s.id, { wide: { [s.member]: null, added: s.overwrite } }),
+    (m, s) => m.need(s.name, s.id) && inWide((wide) => ({ ...without(wide, s.member), added: s.overwrite }))(m, s),
+  ],
+  append: [
+    (c, s) => c.update(s.id, { $push: { log: { $each: [s.value] } } }, upsert),
+    (m, s) => m.put(s.name, { ...orNew(m, s), log: [...(orNew(m, s).log ?? []), s.value] }),
   ],
   reorder: [(c, s) => c.update(s.id, reversed), (m, s) => m.put(s.name, reversed(m.need(s.name, s.id)))],
   remove: [(c, s) => c.remove(s.id), (m, s) => m.docs(s.name).delete(s.id)],
@@ -128,7 +160,8 @@ const id = fc.constantFrom(1, '1', 0, '__proto__');
 const two = (values) => fc.uniqueArray(values, { minLength: 2, maxLength: 2 });
 const operation = fc
   .record({
-    kind: fc.constantFrom(...Object.keys(OPERATIONS), 'upsert', 'replace', 'push', 'remove'),
+    kind: fc.constantFrom(...Object.keys(OPERATIONS), 'upsert', 'replace', 'push', 'remove', 'widen', 'widen'),
+    member: fc.constantFrom('71384788765711000', '71384788765711050', '71384788765711109', '7', '__proto__'),
     names: two(fc.constantFrom('a', 'b', 'constructor')),
     pair: two(id),
     ids: fc.array(id, { maxLength: 3 }),
@@ -182,6 +215,7 @@ async function compareWithModel(steps, compaction) {
     transaction: (action) => model.transaction(action),
     content: () => model.content(),
   };
+  const follower = await openStore(db.stats().path, { readOnly: true, logger: options.logger });
   const compactions = [];
   for (const step of [...steps, { kind: 'reopen' }]) {
     if (step.kind === 'compact') await db.compact();
@@ -192,10 +226,10 @@ async function compareWithModel(steps, compaction) {
       const before = [db.seq, db.digest(), undefined];
       db = await reopen(db, options);
       expect([db.seq, db.digest(), db.recovery]).toEqual(before);
-      expect(contentOf(db)).toEqual(model.content());
+      expect([contentOf(db), contentOf(follower)]).toEqual([model.content(), model.content()]);
     } else expect(run(actual, step, [])).toEqual(run(expected, step, []));
   }
-  await db.close();
+  await Promise.all([db.close(), follower.close()]);
   expect(options.logger.warnings).toEqual([]);
 }
 

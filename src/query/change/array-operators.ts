@@ -5,7 +5,7 @@ import { compare, equal } from '../../document/compare';
 import { parsePath } from '../../document/path';
 import { describe, isPlainObject, type Value } from '../../document/value';
 import { quote } from '../../errors';
-import type { Rewrite } from './draft';
+import { Splice, type Rewrite } from './draft';
 import { compileItemMatcher, compileMatcher, type Matcher } from '../filter/match';
 import { filterValue, hasOperators, invalidUpdate } from '../operand';
 import { parseFilter, parseItemCondition } from '../filter/parse-filter';
@@ -24,6 +24,8 @@ export function push(operand: unknown, path: string): Rewrite {
   return (current) => {
     const old = arrayAt('$push', current === undefined ? [] : current, path);
     const at = position ?? old.length;
+    if (current !== undefined && slice === undefined && $sort === undefined)
+      return new Splice(at < 0 ? Math.max(0, old.length + at) : Math.min(at, old.length), 0, items);
     const all = sort(old.slice(0, at).concat(items, old.slice(at)));
     if (slice === undefined) return all;
     return slice < 0 ? all.slice(slice) : all.slice(0, slice);
@@ -34,9 +36,11 @@ export function addToSet(operand: unknown, path: string): Rewrite {
   const { items } = parseEach('$addToSet', operand, path, []);
   return (current) => {
     const old = arrayAt('$addToSet', current === undefined ? [] : current, path);
-    if (items.length === 1) return old.some((item) => equal(item, items[0])) ? old : old.concat(items);
-    const seen = new Set(old.map(hashKey));
-    return old.concat(items.filter((item) => seen.size < seen.add(hashKey(item)).size));
+    const seen = items.length === 1 ? undefined : new Set(old.map(hashKey));
+    const added = items.filter((item) =>
+      seen ? seen.size < seen.add(hashKey(item)).size : !old.some((other) => equal(other, item)),
+    );
+    return current === undefined ? added : new Splice(old.length, 0, added);
   };
 }
 
@@ -47,7 +51,7 @@ export function pop(operand: unknown, path: string): Rewrite {
   return (current) => {
     if (current === undefined) return undefined;
     const old = arrayAt('$pop', current, path);
-    return operand === 1 ? old.slice(0, -1) : old.slice(1);
+    return old.length === 0 ? old : new Splice(operand === 1 ? old.length - 1 : 0, 1, []);
   };
 }
 

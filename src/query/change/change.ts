@@ -1,13 +1,15 @@
 // Turns a user's change, operators or fields to merge, into a function from one version to the next.
 import { admitFields } from '../../document/admit';
+import { applyEdits } from '../../document/apply-edits';
+import { diff, type Edit, type Revision } from '../../document/diff';
 import { parsePath } from '../../document/path';
 import { getField, isFields, type Fields } from '../../document/value';
 import { quote } from '../../errors';
 import { hasOperators, invalidUpdate } from '../operand';
 import { compileOperators } from './operator-change';
 
-/** Returns the next version of a document, and leaves the given one alone. */
-export type Changer = (document: Fields, inserting: boolean) => Fields;
+/** Works out the next version of a document, and leaves the given one alone. */
+export type Changer = (document: Fields, inserting: boolean) => Revision;
 
 /** Compiles a change that is data: operators, or fields to merge. Throws `INVALID_UPDATE`. */
 export function compileChange(input: unknown, arrayFilters?: readonly unknown[]): Changer {
@@ -18,8 +20,10 @@ export function compileChange(input: unknown, arrayFilters?: readonly unknown[])
 }
 
 /** Merges at the top level. Keys are literal. */
-export function merge(document: Fields, fields: Fields): Fields {
+export function merge(document: Fields, fields: Fields): Revision {
+  const edits: Edit[] = [];
   for (const key of Object.keys(fields)) {
+    for (const edit of diff(getField(document, key), fields[key], [key])) edits.push(edit);
     if (!key.includes('.') || Object.hasOwn(document, key)) continue;
     const target = getField(document, parsePath(key)[0]);
     if (!isFields(target) && !Array.isArray(target)) continue;
@@ -28,5 +32,5 @@ export function merge(document: Fields, fields: Fields): Fields {
       key,
     );
   }
-  return { ...document, ...fields };
+  return { next: applyEdits(document, edits) as Fields, edits };
 }

@@ -1,74 +1,115 @@
+import { applyEdits } from '../../document/apply-edits';
+import { diff, type Edit, type Keys } from '../../document/diff';
 import { MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from '../../document/limits';
 import { arrayIndex, formatPath } from '../../document/path';
-import { describe, getField, isFields, setField, withoutField, type Fields, type Value } from '../../document/value';
+import { describe, getField, isFields, setField, type Fields, type Value } from '../../document/value';
 import { quote } from '../../errors';
 import { invalidUpdate } from '../operand';
 
 /** A key, or a choice among an array's items (`$[]`, `$[name]`). */
 export type PathStep = string | ((item: Value) => boolean);
 
-/** Gives the value that is to stand at a path. `undefined` stands for none, going in and coming out. */
-export type Rewrite = (current: Value | undefined) => Value | undefined;
+/** A change to the array that is at a path. */
+export class Splice {
+  readonly start: number;
+  readonly deleteCount: number;
+  readonly items: Value[];
 
-/** The next version of a document. It copies only the objects and arrays on the way to what it changes. */
+  constructor(start: number, deleteCount: number, items: Value[]) {
+    this.start = start;
+    this.deleteCount = deleteCount;
+    this.items = items;
+  }
+}
+
+/** Gives the value that is to stand at a path. `undefined` stands for none, going in and coming out. */
+export type Rewrite = (current: Value | undefined) => Value | Splice | undefined;
+
+/** What one operator does at one path. */
+export interface Update {
+  path: string;
+  steps: readonly PathStep[];
+  rewrite: Rewrite;
+}
+
+/** Turns updates into edits, and applies each at once, so that the next one sees it. */
 export class Draft {
-  root: Fields;
-  /** The containers that it has copied, and so may change in place. A change of a single step needs no such list. */
-  readonly #copies: Set<Value> | undefined;
+  next: Fields;
+  readonly edits: Edit[] = [];
+  /** The containers that it has copied. A change of a single edit needs no such list. */
+  readonly #owned: Set<object> | undefined;
 
   constructor(document: Fields, isSingleStep = false) {
-    this.#copies = isSingleStep ? undefined : new Set();
-    this.root = document;
+    this.#owned = isSingleStep ? undefined : new Set();
+    this.next = document;
   }
 
-  /** Makes missing objects on the way, unless `rewrite` leaves the value missing. */
-  update(path: string, steps: readonly PathStep[], rewrite: Rewrite): void {
-    if (steps.length > MAX_DEPTH) throw tooDeep(steps.map(String));
-    this.root = this.#rewrite(this.root, { path, steps, rewrite }, 0) as Fields;
+  /** Makes missing objects on the way, unless the rewrite leaves the value missing. */
+  update(update: Update): void {
+    if (update.steps.length > MAX_DEPTH) throw tooDeep(update.steps.map(String));
+    const first = this.edits.length;
+    this.#descend(this.next, update, []);
+    this.next = applyEdits(this.next, first === 0 ? this.edits : this.edits.slice(first), this.#owned) as Fields;
   }
 
-  #rewrite(
-    value: Value | undefined,
-    job: { path: string; steps: readonly PathStep[]; rewrite: Rewrite },
-    depth: number,
-  ): Value | undefined {
-    if (depth === job.steps.length) return job.rewrite(value);
-    const step = job.steps[depth];
+  /** `value` is there, at `keys`, and the path goes on below it. */
+  #descend(value: Value, update: Update, keys: Keys): void {
+    const step = update.steps[keys.length];
     if (typeof step === 'function') {
-      if (!Array.isArray(value)) throw invalidUpdate(`$[] needs an array, and found ${describe(value)}.`, job.path);
-      return value.map((item) => (step(item) ? (this.#rewrite(item, job, depth + 1) ?? null) : item));
+      if (!Array.isArray(value)) throw needsArray(value, update);
+      return value.forEach((item, i) => step(item) && this.#visit(item, update, [...keys, i]));
     }
     const position = Array.isArray(value) ? arrayIndex(step) : -1;
-    let current: Value | undefined;
-    if (position >= 0) current = (value as Value[])[position];
-    else if (isFields(value)) current = getField(value, step);
-    const next = this.#rewrite(current, job, depth + 1);
-    if (next === current) return value;
-    if (position >= 0) return this.#withItem(value as Value[], position, next ?? null, job.path);
-    if (value === undefined || isFields(value)) return this.#withField(value ?? {}, step, next);
-    const holder = formatPath(job.steps.slice(0, depth).map((each) => (typeof each === 'string' ? each : '$[]')));
-    const advice = Array.isArray(value) ? 'Name a position, or use $[] for every item.' : 'Set it to an object first.';
-    throw invalidUpdate(
-      `${quote(holder)} is ${describe(value)}, which has no field ${quote(step)}. ${advice}`,
-      job.path,
-    );
+    const current = position >= 0 ? (value as Value[])[position] : isFields(value) ? getField(value, step) : undefined;
+    const here = keys.length === 0 ? [step] : [...keys, position >= 0 ? position : step];
+    if (current !== undefined) return this.#visit(current, update, here);
+    const made = make(update, here.length);
+    if (made === undefined) return;
+    if (isFields(value)) return void this.edits.push([here, made]);
+    if (position < 0 || !Array.isArray(value)) throw hasNoField(value, update, keys.length);
+    if ((position - value.length) * 'null,'.length > MAX_DOCUMENT_BYTES) throw tooLarge([update.path]);
+    const items: Value[] = Array.from({ length: position - value.length }, () => null);
+    items.push(made);
+    this.edits.push([keys, value.length, 0, items]);
   }
 
-  #withItem(items: Value[], position: number, item: Value, path: string): Value[] {
-    if ((position - items.length) * 'null,'.length > MAX_DOCUMENT_BYTES) throw tooLarge([path]);
-    const own = this.#copies?.has(items) ? items : items.slice();
-    this.#copies?.add(own);
-    while (own.length < position) own.push(null);
-    own[position] = item;
-    return own;
+  #visit(current: Value, update: Update, keys: Keys): void {
+    if (keys.length < update.steps.length) return this.#descend(current, update, keys);
+    let next = update.rewrite(current);
+    if (next instanceof Splice) {
+      if (next.deleteCount + next.items.length > 0) this.edits.push([keys, next.start, next.deleteCount, next.items]);
+      return;
+    }
+    // An array keeps the place of an item that is unset.
+    if (next === undefined && typeof keys.at(-1) === 'number') next = null;
+    if (next === undefined) return void this.edits.push([keys]);
+    if (typeof next !== 'object' || next === null)
+      return void (Object.is(next, current) || this.edits.push([keys, next]));
+    // The edits may come to hold parts of the current value, which must then stay as they are.
+    if (typeof current === 'object' && current !== null && this.#owned?.has(current)) this.#owned.clear();
+    for (const edit of diff(current, next, keys)) this.edits.push(edit);
   }
+}
 
-  #withField(fields: Fields, key: string, value: Value | undefined): Fields {
-    let own = fields;
-    if (!this.#copies?.has(fields)) own = value === undefined ? withoutField(fields, key) : { ...fields };
-    else if (value === undefined) Reflect.deleteProperty(own, key);
-    this.#copies?.add(own);
-    if (value !== undefined) setField(own, key, value);
-    return own;
-  }
+/** What is to stand where nothing is, for the steps from `depth` on. */
+function make(update: Update, depth: number): Value | undefined {
+  if (depth === update.steps.length) return update.rewrite(undefined) as Value | undefined;
+  const step = update.steps[depth];
+  if (typeof step === 'function') throw needsArray(undefined, update);
+  const inner = make(update, depth + 1);
+  if (inner === undefined) return undefined;
+  const fields: Fields = {};
+  setField(fields, step, inner);
+  return fields;
+}
+
+function needsArray(found: Value | undefined, { path }: Update): Error {
+  return invalidUpdate(`$[] needs an array, and found ${describe(found)}.`, path);
+}
+
+function hasNoField(value: Value, { path, steps }: Update, depth: number): Error {
+  const holder = formatPath(steps.slice(0, depth).map((each) => (typeof each === 'string' ? each : '$[]')));
+  const advice = Array.isArray(value) ? 'Name a position, or use $[] for every item.' : 'Set it to an object first.';
+  const field = quote(steps[depth] as string);
+  return invalidUpdate(`${quote(holder)} is ${describe(value)}, which has no field ${field}. ${advice}`, path);
 }

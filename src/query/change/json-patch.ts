@@ -2,7 +2,16 @@ import { admit } from '../../document/admit';
 import { equal } from '../../document/compare';
 import { checkLimits, MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from '../../document/limits';
 import { arrayIndex } from '../../document/path';
-import { describe, getField, isBytes, isFields, setField, type Fields, type Value } from '../../document/value';
+import {
+  copyFields,
+  describe,
+  getField,
+  isBytes,
+  isFields,
+  setField,
+  type Fields,
+  type Value,
+} from '../../document/value';
 import { DaybookError, quote } from '../../errors';
 import { invalidUpdate } from '../operand';
 
@@ -174,7 +183,7 @@ class Patched {
     if (value === undefined) throw path.fail('its parent does not exist. Add that first.');
     if (!isContainer(value)) throw path.fail(`the way there leads through ${describe(value)}.`);
     if (this.#editable.has(value)) return value;
-    const own = Array.isArray(value) ? value.slice() : { ...value };
+    const own = Array.isArray(value) ? value.slice() : copyFields(value);
     this.#editable.add(own);
     return own;
   }

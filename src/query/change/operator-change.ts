@@ -1,3 +1,4 @@
+import type { Revision } from '../../document/diff';
 import { parsePath } from '../../document/path';
 import { describe, getField, isFields, isPlainObject, type Fields, type Value } from '../../document/value';
 import { quote } from '../../errors';
@@ -17,7 +18,7 @@ type ItemFilters = Map<string, { matches: (item: Value) => boolean; used: boolea
 export function compileOperators(
   change: Record<string, unknown>,
   arrayFilters: readonly unknown[] | undefined,
-): (document: Fields, inserting: boolean) => Fields {
+): (document: Fields, inserting: boolean) => Revision {
   const filters = arrayFilters && parseArrayFilters(arrayFilters);
   const actions: Action[] = [];
   const paths: string[] = [];
@@ -42,7 +43,7 @@ export function compileOperators(
   return (document, inserting) => {
     const draft = new Draft(document, actions.length === 1);
     for (const action of actions) action(draft, inserting);
-    return draft.root;
+    return draft;
   };
 }
 
@@ -59,8 +60,9 @@ function operandsOf(op: string, operands: unknown): Record<string, unknown> {
 function compileAction(op: string, path: string, operand: unknown, filters: ItemFilters | undefined): Action {
   const rewrite = FIELD_OPERATORS.get(op)!(operand, path);
   const steps = parsePath(path).map((key, depth) => parseStep(key, depth, path, filters));
+  const update = { path, steps, rewrite };
   return (draft, inserting) => {
-    if (inserting || op !== '$setOnInsert') draft.update(path, steps, rewrite);
+    if (inserting || op !== '$setOnInsert') draft.update(update);
   };
 }
 
@@ -82,11 +84,11 @@ function compileRename(from: string, to: unknown, paths: string[]): Action {
   paths.push(to);
   const [source, target] = [from, to].map(parsePath);
   return (draft) => {
-    const value = outsideArrays(draft.root, source, from);
+    const value = outsideArrays(draft.next, source, from);
     if (value === undefined) return;
-    outsideArrays(draft.root, target, to);
-    draft.update(from, source, () => undefined);
-    draft.update(to, target, () => value);
+    outsideArrays(draft.next, target, to);
+    draft.update({ path: from, steps: source, rewrite: () => undefined });
+    draft.update({ path: to, steps: target, rewrite: () => value });
   };
 }
 

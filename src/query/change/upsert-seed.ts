@@ -9,7 +9,7 @@ export function upsertSeed(base: Fields, condition: ParsedCondition | undefined)
   for (const part of condition ? conjuncts(condition) : []) {
     if (part.op !== 'field' || part.test.op !== '$eq') continue;
     const { value } = part.test;
-    draft.update(formatPath(part.keys), part.keys, () => (value === 0 ? 0 : value));
+    draft.update({ path: formatPath(part.keys), steps: part.keys, rewrite: () => (value === 0 ? 0 : value) });
   }
-  return draft.root;
+  return draft.next;
 }

@@ -7,18 +7,29 @@ import { parseFilter } from './parse-filter';
 
 /** A filter, ready to run. A predicate function has no condition, so no index can serve it. */
 export interface CompiledFilter {
-  condition: ParsedCondition | undefined;
-  matches: Matcher;
+  readonly condition: ParsedCondition | undefined;
+  readonly matches: Matcher;
 }
 
 export const EVERYTHING: CompiledFilter = { condition: { op: '$and', conditions: [] }, matches: () => true };
 
+/** An index may answer for a condition by itself, so the test is compiled only when it is asked for. */
+export class ConditionFilter implements CompiledFilter {
+  readonly condition: ParsedCondition;
+  #matches: Matcher | undefined;
+
+  constructor(condition: ParsedCondition) {
+    this.condition = condition;
+  }
+
+  get matches(): Matcher {
+    return (this.#matches ??= compileMatcher(this.condition));
+  }
+}
+
 /** Throws `INVALID_QUERY`, also for a missing filter. */
 export function compileFilter(input: unknown): CompiledFilter {
-  if (typeof input !== 'function') {
-    const condition = parseFilter(input);
-    return { condition, matches: compileMatcher(condition) };
-  }
+  if (typeof input !== 'function') return new ConditionFilter(parseFilter(input));
   refuseAsync(input, 'A predicate', 'INVALID_QUERY');
   const predicate = input as (document: unknown) => unknown;
   return {

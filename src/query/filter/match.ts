@@ -63,7 +63,7 @@ function compileVisit({ keys, test }: FieldCondition): Visit {
   const accepts = compileTest(test);
   if (keys.length === 0 || test.op === '$size' || test.op === '$elemMatch') return accepts;
   const inItems: Visit = (value) => accepts(value) || (Array.isArray(value) && value.some(accepts));
-  if (!('value' in test)) return inItems;
+  if (!('value' in test) || test.op === '$prefix') return inItems;
   // Where a number meets a number, or a string a string, JavaScript's own operators give the answer.
   const { op, value: operand } = test;
   if (typeof operand === 'string' && op === '$eq')
@@ -114,6 +114,8 @@ function compileTest(test: Test): Visit {
       return compileMembership(test.values);
     case '$regex':
       return (value) => typeof value === 'string' && test.pattern.test(value);
+    case '$prefix':
+      return (value) => typeof value === 'string' && value.startsWith(test.value);
     case '$exists':
       return (value) => value !== undefined;
     case '$type':

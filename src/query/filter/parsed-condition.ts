@@ -18,6 +18,8 @@ export type Test =
   | { op: RangeOperator; value: Value }
   | { op: '$in'; values: Value[] }
   | { op: '$regex'; pattern: RegExp }
+  /** Made by the store itself, never parsed. */
+  | { op: '$prefix'; value: string }
   | { op: '$exists' }
   | { op: '$type'; accepts: ((value: Value) => boolean)[] }
   | { op: '$mod'; divisor: number; remainder: number }

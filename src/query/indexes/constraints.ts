@@ -1,6 +1,8 @@
 import { arrayIndex } from '../../document/path';
 import type { Value } from '../../document/value';
-import { conjuncts, type ParsedCondition, type RangeOperator } from '../filter/parsed-condition';
+import { conjuncts, type ParsedCondition } from '../filter/parsed-condition';
+import { prefixOf } from '../filter/regex-prefix';
+import type { Limit } from './span';
 
 /** What a filter demands of the values at one path, in the terms that an index can use. */
 export interface Constraint {
@@ -8,51 +10,77 @@ export interface Constraint {
   /** A matching document has one of these as a key. */
   points: Value[] | undefined;
   /** For each of these, a matching document has some key within it. */
-  limits: { op: RangeOperator; value: Value }[];
+  limits: Limit[];
 }
 
 export interface Constraints {
   fields: Constraint[];
   /** Lists of alternatives, one of each of which must hold. */
   choices: ParsedCondition[][];
+  /** Whether the filter demands no more than these, of a document without arrays on their paths. */
+  isComplete: boolean;
 }
 
 export function constraintsOf(condition: ParsedCondition): Constraints {
-  const found: Constraints = { fields: [], choices: [] };
+  return withCondition({ fields: [], choices: [], isComplete: true }, condition);
+}
+
+/** The constraints that hold when one alternative of a choice does. Any other choice is left to the filter. */
+export function withAlternative(
+  { fields, choices, isComplete }: Constraints,
+  alternative: ParsedCondition,
+): Constraints {
+  const copies = fields.map((field) => ({ ...field, limits: [...field.limits] }));
+  return withCondition({ fields: copies, choices: [], isComplete: isComplete && choices.length === 1 }, alternative);
+}
+
+export function constraintAt(fields: readonly Constraint[], keys: readonly string[]): Constraint | undefined {
+  for (const field of fields) if (samePath(field.keys, keys)) return field;
+  return undefined;
+}
+
+export function samePath(a: readonly string[], b: readonly string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
+
+function withCondition(found: Constraints, condition: ParsedCondition): Constraints {
   for (const part of conjuncts(condition)) {
     if (part.op === '$or') found.choices.push(part.conditions);
-    else collect(part, [], found.fields);
+    else if (!collect(part, [], found.fields)) found.isComplete = false;
   }
   return found;
 }
 
-export function constraintAt(fields: readonly Constraint[], keys: readonly string[]): Constraint | undefined {
-  return fields.find((field) => samePath(field.keys, keys));
-}
-
-export function samePath(a: readonly string[], b: readonly string[]): boolean {
-  return a.length === b.length && a.every((key, i) => key === b[i]);
-}
-
-function collect(condition: ParsedCondition, prefix: string[], fields: Constraint[]): void {
-  if (condition.op !== 'field') return;
+/** Returns whether the constraints now say all that the condition does. */
+function collect(condition: ParsedCondition, prefix: string[], fields: Constraint[]): boolean {
+  if (condition.op !== 'field') return false;
   const { test } = condition;
   const keys = prefix.length === 0 ? condition.keys : [...prefix, ...condition.keys];
   switch (test.op) {
     case '$eq':
     case '$in': {
-      const points = test.op === '$eq' ? pointsOf(test.value) : test.values.flatMap(pointsOf);
+      const values = test.op === '$eq' ? [test.value] : test.values;
+      const hasArrays = values.some(Array.isArray);
+      const points = hasArrays ? values.flatMap(pointsOf) : values;
       const field = entryFor(fields, keys);
+      const isOnly = !field.points && field.limits.length === 0;
       if (!field.points || points.length < field.points.length) field.points = points;
-      return;
+      return isOnly && !hasArrays;
     }
     case '$gt':
     case '$gte':
     case '$lt':
     case '$lte':
       // An index holds an array's items, so it cannot compare whole arrays.
-      if (!Array.isArray(test.value)) entryFor(fields, keys).limits.push(test);
-      return;
+      return !Array.isArray(test.value) && limit(entryFor(fields, keys), test);
+    case '$regex': {
+      const { text, isWhole } = prefixOf(test.pattern);
+      return text !== '' && limit(entryFor(fields, keys), { op: '$prefix', value: text }) && isWhole;
+    }
+    case '$prefix':
+      return limit(entryFor(fields, keys), test);
     case '$elemMatch':
       for (const part of conjuncts(test.item.condition)) {
         // A number after the array's path would mean a position, and a second $elemMatch an array inside it.
@@ -60,6 +88,13 @@ function collect(condition: ParsedCondition, prefix: string[], fields: Constrain
         collect(part, keys, fields);
       }
   }
+  return false;
+}
+
+/** Where there are points, an index looks only at those. */
+function limit(field: Constraint, added: Limit): boolean {
+  field.limits.push(added);
+  return !field.points;
 }
 
 /** A document that equals an array is filed under that array's first item, or holds the array as an item. */

@@ -1,8 +1,8 @@
 import type { Doc } from '../../document/value';
 import { isPresent } from '../present';
-import { someSlot } from './bucket';
 import type { DocumentIndex } from './document-index';
-import type { IndexKey } from './key-range';
+import type { IndexKey } from './entry-tree';
+import { spanOf } from './span';
 
 /** The slots of other documents that have one of this document's keys. `undefined` when it has too many to check. */
 export function rivalsOf(
@@ -10,16 +10,19 @@ export function rivalsOf(
   document: Doc,
   ownSlot: number | undefined,
 ): { slot: number; key: IndexKey }[] | undefined {
-  const { keys } = index.filingOf(document);
+  const keys = index.keysOf(document);
   if (!keys) return undefined;
   const rivals: { slot: number; key: IndexKey }[] = [];
-  for (const [, key] of keys) {
-    const bucket = key.every(isPresent) ? index.bucketAt(key) : undefined;
-    if (bucket === undefined) continue;
-    someSlot(bucket, (slot) => {
-      if (slot !== ownSlot) rivals.push({ slot, key });
-      return false;
-    });
+  for (const key of keys) {
+    if (!key.every(isPresent)) continue;
+    const note = (slot: number): unknown => slot >= 0 && slot !== ownSlot && rivals.push({ slot, key });
+    const only = index.onlySlotOf(key[0]);
+    if (only !== undefined) {
+      note(only);
+      continue;
+    }
+    const { entries, start, end } = spanOf(index.entries, key, []);
+    for (let position = start; position < end; position++) note(entries.slotAt(position));
   }
   return rivals;
 }

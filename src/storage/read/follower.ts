@@ -46,7 +46,7 @@ export class Follower {
         if (this.isAhead) {
           // The open file may have the others' last commits, even though it has lost its name.
           bestEffort(() => this.#readTo(this.chain.journal.records.file.stat()));
-          return false;
+          if (this.isInStep) return false;
         }
         this.#reload();
       }
@@ -55,7 +55,14 @@ export class Follower {
       // Damage does not go away, and finding it again would take a whole load for each read.
       if (failure.code !== 'IO_ERROR') this.#failure = failure;
       throw failure;
+    } finally {
+      this.#replica.caughtUp();
     }
+  }
+
+  /** Whether memory holds just the commits that the chain has read. */
+  get isInStep(): boolean {
+    return !this.#mustReload;
   }
 
   /** For the lock's holder. It cuts unfinished writes off, so it always reads the tail, even one that looks unchanged. */
@@ -112,8 +119,12 @@ export class Follower {
 
   #applyNext(): boolean {
     const commit = runSync(this.chain.next());
-    if (commit) this.#replica.follow(commit, (state) => runSync(this.chain.apply(commit, state)));
-    return commit !== undefined;
+    if (!commit) return false;
+    // Should it fail halfway, memory is of no more use.
+    this.#mustReload = true;
+    this.#replica.follow(commit, (state) => runSync(this.chain.apply(commit, state)));
+    this.#mustReload = false;
+    return true;
   }
 
   #reload(): void {

@@ -199,6 +199,7 @@ export class FileGuard {
   #writeAnew(): string[] {
     const { folder, lock, journal, follower, replica } = this.#parts;
     const replaced: string[] = [];
+    if (!follower.isInStep) throw new Error('its last commits could not be read into memory');
     for (let attempt = 1; ; attempt++) {
       lock.look();
       finishInstall(folder, lock);

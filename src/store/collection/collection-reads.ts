@@ -1,7 +1,7 @@
 import { checkArgument, checkId, checkOptions, is, rule } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import type { Doc } from '../../document/value';
-import { compileAggregate, distinctValues } from '../../query/aggregate';
+import { compileAggregate } from '../../query/aggregate';
 import type { Query } from '../../query/execute';
 import { EVERYTHING } from '../../query/filter/filter';
 import { compileTextFilter } from '../../query/filter/text-filter';
@@ -109,22 +109,22 @@ export class CollectionReads<T extends object, R> {
   /** Returns how many documents match. */
   count(filter?: Filter<T>): number {
     if (filter === undefined) return this.#engine.read(() => this.#engine.count(this.name));
-    return this.#stored('count', this.#queries.compileFind('count', filter)).length;
+    const query = this.#queries.compileFind('count', filter);
+    return this.#engine.read(() => this.#queries.count(query.filter));
   }
 
   /** Returns the different values at a path, in the order in which they first appear. An array gives its items. */
   distinct<P extends Path<T>>(path: P, filter?: Filter<T>): ItemAt<T, P>[] {
     checkArgument('path', path, is.string);
-    return copy(
-      distinctValues(this.#stored('distinct', this.#queries.compileFind('distinct', filter)), path),
-    ) as ItemAt<T, P>[];
+    const query = this.#queries.compileFind('distinct', filter);
+    return copy(this.#engine.read(() => this.#queries.distinct(path, query.filter))) as ItemAt<T, P>[];
   }
 
   /** Runs the query, and returns the index that it used and how many documents it examined and would return. */
   explain(filter?: Filter<T>, options?: FindOptions<T>): { index: string | null; examined: number; returned: number } {
     const query = this.#queries.compileFind('explain', filter, options);
-    const { index, examined, documents } = this.#engine.read(() => this.#queries.run('explain', query));
-    return { index, examined, returned: documents.length };
+    const { index, examined, returned } = this.#engine.read(() => this.#queries.run('explain', query));
+    return { index, examined, returned };
   }
 
   /** Returns a row for each group: its `key`, and what `compute` asks for. Without `groupBy` there is one row. */

@@ -1,8 +1,8 @@
 import { admitFields } from '../../document/admit';
 import { checkId, refuseAsync } from '../../document/arguments';
 import { copy } from '../../document/copy';
-import { identical } from '../../document/diff';
-import { checkLimits } from '../../document/limits';
+import { diff, identical, type Edit, type Revision } from '../../document/diff';
+import { checkEditedLimits, checkLimits } from '../../document/limits';
 import type { Doc, Fields, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { compileChange, type Changer } from '../../query/change/change';
@@ -14,6 +14,7 @@ import { Hooks } from './hooks';
 import { checkUnique } from './indexing';
 import { CollectionSettings } from './collection-settings';
 import { saveChange } from '../engine/save';
+import { warnIfWide } from '../engine/wide-warning';
 import { withLocation, idTaken, located, writtenMeanwhile } from '../errors';
 
 /** A `Map` holds no more. */
@@ -86,7 +87,7 @@ export class CollectionWriter {
   insertChanged(changer: Changer, id: Id | undefined, condition?: ParsedCondition): Doc {
     const base = this.settings.withDefaults(id === undefined ? {} : { _id: id });
     const seed = withLocation(this.name, id, () => upsertSeed(base, condition));
-    const fields = changer(seed, true);
+    const fields = changer(seed, true).next;
     const given = seed._id === undefined ? fields._id : seed._id;
     return this.#insert(
       fields,
@@ -95,21 +96,31 @@ export class CollectionWriter {
   }
 
   /** Replaces a stored document by its next version, and returns that. */
-  update(previous: Doc, fields: Fields, runHooks = true): Doc {
+  update(previous: Doc, revision: Revision, runHooks = true): Doc {
     const id = previous._id;
-    let next = this.#withId(fields, id);
+    // Edits are of no use if the `_id` has to be put back in its place.
+    let edits = revision.next._id === id && revision.edits?.[0]?.[0].length !== 0 ? revision.edits : undefined;
+    const changed = edits ? (revision.next as Doc) : this.#withId(revision.next, id);
     // An update that changes nothing must not run hooks, move `updatedAt` or let the schema rewrite the document.
-    // Without those the check is skipped, because `saveChange` writes nothing for an empty difference.
-    const isWatched = this.hooks.beforeSave.length > 0 || this.settings.rewrites;
-    if ((isWatched || this.get(id) !== previous) && this.#changesNothing(previous, next))
-      return this.get(id) ?? previous;
-    if (this.settings.timestamps) next = { ...withStampsOf(previous, next), updatedAt: new Date(this.#engine.now) };
-    next = this.#prepare(next, previous, runHooks);
+    if (!edits?.some(isBeyondStamps) && this.#changesNothing(previous, changed)) return this.get(id) ?? previous;
+    let stamped = changed;
+    if (this.settings.timestamps) {
+      stamped = { ...withStampsOf(previous, changed), updatedAt: new Date(this.#engine.now) };
+      edits = edits?.concat(diff(changed, stamped));
+    }
+    const next = this.#prepare(stamped, previous, runHooks);
     if (this.get(id) !== previous) throw writtenMeanwhile(this.name, id);
-    // A hook or the schema may have undone the change. A new `updatedAt` alone is not worth a commit.
-    if (this.settings.timestamps && this.#changesNothing(previous, next)) return previous;
+    if (next !== stamped) {
+      // A hook or the schema may have undone the change. A new `updatedAt` alone is not worth a commit.
+      if (this.#changesNothing(previous, next)) return previous;
+      // What a hook has replaced, such as a password, must not reach the journal.
+      edits = undefined;
+    }
+    const saved = edits ?? diff(previous, next);
+    const isLarge = withLocation(this.name, id, () => checkEditedLimits(previous, saved, next));
     checkUnique(this.#engine, this.name, next, previous);
-    saveChange(this.#engine, this.name, previous, next);
+    saveChange(this.#engine, this.name, saved, next);
+    if (isLarge) warnIfWide(this.#engine.logger, this.name, id, next);
     return next;
   }
 
@@ -148,6 +159,7 @@ export class CollectionWriter {
       document.updatedAt ??= new Date(this.#engine.now);
     }
     document = this.#prepare(document, renamed, true);
+    withLocation(this.name, id, () => checkLimits(document));
     // A hook may have taken the id meanwhile.
     if (this.get(id)) throw idTaken(this.name, id);
     if (state.table(this.name)?.size === MAX_DOCUMENTS) {
@@ -171,7 +183,6 @@ export class CollectionWriter {
     }
     const valid = this.settings.validate(document);
     if (valid !== document) document = this.#withId(valid, id);
-    withLocation(this.name, id, () => checkLimits(document));
     return document;
   }
 
@@ -192,6 +203,10 @@ function withStampsOf({ createdAt, updatedAt }: Doc, next: Doc): Doc {
   if (createdAt !== undefined) stamped.createdAt ??= createdAt;
   if (updatedAt !== undefined) stamped.updatedAt = updatedAt;
   return stamped;
+}
+
+function isBeyondStamps([[field]]: Edit): boolean {
+  return field !== 'createdAt' && field !== 'updatedAt';
 }
 
 function firstKey(fields: Fields): string | undefined {

@@ -1,5 +1,7 @@
 // A collection's public calls that write. Those that read are in `collection-reads.ts`.
 import { checkArgument, checkId, checkName, checkOptions, is } from '../../document/arguments';
+import { copy } from '../../document/copy';
+import type { Revision } from '../../document/diff';
 import { describe, isFields, type Doc, type Id, type Value } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { merge } from '../../query/change/change';
@@ -8,6 +10,7 @@ import { EVERYTHING } from '../../query/filter/filter';
 import { compileJsonPatch } from '../../query/change/json-patch';
 import { compileMergePatch } from '../../query/change/merge-patch';
 import { invalidUpdate } from '../../query/operand';
+import { compileSelect } from '../../query/select';
 import { CollectionReads } from './collection-reads';
 import type { Engine } from '../engine/engine';
 import { createIndex, dropIndex } from './indexing';
@@ -17,22 +20,27 @@ import type {
   AnyDocument,
   Change,
   Filter,
+  Found,
   IdOf,
   NewDocument,
   NotPromise,
   Path,
   PatchOperation,
   SaveContext,
+  Select,
   Sort,
   WithId,
 } from '../types';
 import { withLocation, idTaken, located, notFound } from '../errors';
 import type { CollectionWriter } from './collection-writer';
 
-const UPDATE = { upsert: is.boolean, arrayFilters: is.array };
+const UPDATE = { upsert: is.boolean, arrayFilters: is.array, select: is.anything };
+const UPDATE_ONE = { ...UPDATE, sort: is.anything };
+const PATCH = { select: is.anything };
 const UPSERT_ADVICE = 'To create it, pass { upsert: true }.';
 
 type ArrayFilters = readonly AnyDocument[];
+type Patcher = (target: Value) => Revision<Value>;
 
 /**
  * A named set of documents of type `T`, which are read back as `R`. A new one may lack the fields `F`.
@@ -74,8 +82,12 @@ export class Collection<
     );
   }
 
-  /** Returns the new document. Throws `NOT_FOUND` unless `upsert` is set, or `INVALID_UPDATE`. */
-  update(id: IdOf<T>, change: Change<T>, options?: { upsert?: boolean; arrayFilters?: ArrayFilters }): R {
+  /** Returns the new document, or as much of it as `select` names. Throws `NOT_FOUND` unless `upsert` is set, or `INVALID_UPDATE`. */
+  update<const S extends Select<T> | undefined = undefined>(
+    id: IdOf<T>,
+    change: Change<T>,
+    options?: { upsert?: boolean; arrayFilters?: ArrayFilters; select?: S },
+  ): Found<T, R, S> {
     checkOptions('update', options, UPDATE);
     const key = checkId(id);
     const changer = this.#writer.compile(change, key, options?.arrayFilters);
@@ -84,7 +96,7 @@ export class Collection<
       if (previous) return this.#writer.update(previous, changer(previous, false));
       if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
       return this.#writer.insertChanged(changer, key);
-    }) as R;
+    }, options) as Found<T, R, S>;
   }
 
   /** Replaces every field, and returns the new document. Throws `NOT_FOUND` unless `upsert` is set. */
@@ -94,7 +106,7 @@ export class Collection<
     return this.#writeOne(() => {
       const fields = this.#writer.admit(document);
       const previous = this.#writer.get(key);
-      if (previous) return this.#writer.update(previous, fields);
+      if (previous) return this.#writer.update(previous, { next: fields });
       if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
       return this.#writer.insert(fields, key);
     }) as R;
@@ -115,29 +127,29 @@ export class Collection<
   }
 
   /** Changes the first match, and returns it, or `undefined`. An upsert starts from the filter's equalities. */
+  updateOne<const S extends Select<T> | undefined = undefined>(
+    filter: Filter<T>,
+    change: Change<T>,
+    options: { upsert: true; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: S },
+  ): Found<T, R, S>;
+  updateOne<const S extends Select<T> | undefined = undefined>(
+    filter: Filter<T>,
+    change: Change<T>,
+    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: S },
+  ): Found<T, R, S> | undefined;
   updateOne(
     filter: Filter<T>,
     change: Change<T>,
-    options: { upsert: true; sort?: Sort<T>; arrayFilters?: ArrayFilters },
-  ): R;
-  updateOne(
-    filter: Filter<T>,
-    change: Change<T>,
-    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters },
-  ): R | undefined;
-  updateOne(
-    filter: Filter<T>,
-    change: Change<T>,
-    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters },
-  ): R | undefined {
-    checkOptions('updateOne', options, { ...UPDATE, sort: is.anything });
+    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: unknown },
+  ): unknown {
+    checkOptions('updateOne', options, UPDATE_ONE);
     const query = this.#queries.compileTarget(filter, { sort: options?.sort, limit: 1 });
     const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
     return this.#writeOne(() => {
       const [previous] = this.#writer.current(this.#queries.run('updateOne', query).documents);
       if (previous) return this.#writer.update(previous, changer(previous, false));
       return options?.upsert ? this.#writer.insertChanged(changer, undefined, query.filter.condition) : undefined;
-    });
+    }, options);
   }
 
   /** Changes all matches or none, and returns how many matched. `hooks: false` skips `beforeSave`, not the schema. */
@@ -151,13 +163,27 @@ export class Collection<
   }
 
   /** Applies an RFC 7396 patch, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
-  mergePatch(id: IdOf<T>, patch: AnyDocument): R {
-    return this.#patch(id, () => compileMergePatch(patch));
+  mergePatch<const S extends Select<T> | undefined = undefined>(
+    id: IdOf<T>,
+    patch: AnyDocument,
+    options?: { select?: S },
+  ): Found<T, R, S> {
+    checkOptions('mergePatch', options, PATCH);
+    return this.#patch(id, () => compileMergePatch(patch), options) as Found<T, R, S>;
   }
 
   /** Applies RFC 6902 operations, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
-  jsonPatch(id: IdOf<T>, operations: readonly PatchOperation[]): R {
-    return this.#patch(id, () => compileJsonPatch(operations));
+  jsonPatch<const S extends Select<T> | undefined = undefined>(
+    id: IdOf<T>,
+    operations: readonly PatchOperation[],
+    options?: { select?: S },
+  ): Found<T, R, S> {
+    checkOptions('jsonPatch', options, PATCH);
+    const compile = (): Patcher => {
+      const patch = compileJsonPatch(operations);
+      return (target) => ({ next: patch(target) });
+    };
+    return this.#patch(id, compile, options) as Found<T, R, S>;
   }
 
   /** Returns whether there was such a document. */
@@ -236,10 +262,12 @@ export class Collection<
   }
 
   /** Hydrates inside the transaction, so that a `hydrate` that throws changes nothing either. */
-  #writeOne(write: () => Doc | undefined): R | undefined {
+  #writeOne(write: () => Doc | undefined, options?: { select?: unknown }): R | undefined {
+    const select = options?.select;
+    const pick = select === undefined ? undefined : withLocation(this.name, undefined, () => compileSelect(select));
     return this.#engine.write(() => {
       const document = write();
-      return document && this.#writer.output(document);
+      return document && (pick ? copy(pick(document)) : this.#writer.output(document));
     }) as R | undefined;
   }
 
@@ -251,16 +279,16 @@ export class Collection<
     });
   }
 
-  #patch(id: unknown, compile: () => (target: Value) => Value): R {
+  #patch(id: unknown, compile: () => Patcher, options: { select?: unknown } | undefined): unknown {
     const key = checkId(id);
     const patch = withLocation(this.name, key, compile);
     return this.#writeOne(() => {
       const previous = this.#writer.get(key);
       if (!previous) throw notFound(this.name, key);
-      const next = withLocation(this.name, key, () => patch(previous));
-      if (isFields(next)) return this.#writer.update(previous, next);
+      const { next, edits } = withLocation(this.name, key, () => patch(previous));
+      if (isFields(next)) return this.#writer.update(previous, { next, edits });
       throw located(invalidUpdate(`The patch would turn the document into ${describe(next)}.`), this.name, key);
-    }) as R;
+    }, options);
   }
 
   #transfer(call: string, from: unknown, target: CollectionWriter, to: unknown, options?: { overwrite?: boolean }): R {

@@ -1,8 +1,9 @@
-import { admitFields } from '../../document/admit';
+import { admit, admitFields } from '../../document/admit';
+import { applyEdits } from '../../document/apply-edits';
 import { refusePromise } from '../../document/arguments';
-import { copy } from '../../document/copy';
-import { identical } from '../../document/diff';
-import type { Fields, Id } from '../../document/value';
+import { copyNoting } from '../../document/copy';
+import { diffInput, type Revision } from '../../document/diff';
+import { isPlainObject, type Fields, type Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { withLocation } from '../errors';
 
@@ -15,31 +16,36 @@ export function runEditCallback(
   document: Fields,
   what: string,
   edit: (draft: Fields) => unknown,
-): Fields {
-  const draft = copy(document);
-  // What `d.orders.pop()` or `d.last = order` returns is a part of the document, whatever `_id` it happens to carry.
-  const partsBefore = partsOf(draft);
+): Revision {
+  const partsBefore: object[] = [];
+  const draft = copyNoting(document, partsBefore);
   const result = edit(draft);
+  // What `d.orders.pop()` or `d.last = order` returns is a part of the document, whatever `_id` it happens to carry.
+  const isNew = (): boolean => !partsBefore.includes(result as object) && !isWithin(draft, result);
   return withLocation(collection, document._id as Id | undefined, () => {
     refusePromise(result, what, 'INVALID_UPDATE');
-    const isNew =
-      typeof result === 'object' && result !== null && !partsBefore.has(result) && !partsOf(draft).has(result);
-    if (isNew && !Array.isArray(result) && (result as Fields)._id === document._id)
-      return admitFields(result, 'INVALID_DOCUMENT');
-    const edited = admitFields(draft, 'INVALID_DOCUMENT');
-    if (!isNew || !identical(edited, document)) return edited;
+    const isObject = typeof result === 'object' && result !== null;
+    if (isObject && !Array.isArray(result) && (result as Fields)._id === document._id && isNew())
+      return revise(document, isPlainObject(result) ? result : admitFields(result, 'INVALID_DOCUMENT'));
+    const revision = revise(document, draft);
+    if (!isObject || revision.next !== document || !isNew()) return revision;
     const message = `${what} returned an object without the document's _id, and made no edit. Return { ...doc, … }, or edit the argument.`;
     throw new DaybookError('INVALID_UPDATE', message);
   });
 }
 
-/** An object, and all the objects inside it. */
-function partsOf(whole: object): Set<object> {
+function revise(document: Fields, edited: object): Revision {
+  const edits = diffInput(document, edited, (input, keys) => admit(input, 'INVALID_DOCUMENT', keys));
+  return { next: applyEdits(document, edits) as Fields, edits };
+}
+
+function isWithin(whole: object, wanted: unknown): boolean {
   const parts = new Set([whole]);
   for (const part of parts) {
+    if (part === wanted) return true;
     if (ArrayBuffer.isView(part)) continue;
     for (const inner of Object.values(part) as unknown[])
       if (typeof inner === 'object' && inner !== null) parts.add(inner);
   }
-  return parts;
+  return false;
 }

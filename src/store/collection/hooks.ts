@@ -41,7 +41,7 @@ export class Hooks {
     for (const { run } of this.beforeSave) {
       const context = { previous: copy(previous), changed: changedFields(previous, document) };
       document = settle(
-        runEditCallback(collection, document, 'A beforeSave hook', (draft) => run(draft as Doc, context)),
+        runEditCallback(collection, document, 'A beforeSave hook', (draft) => run(draft as Doc, context)).next,
       );
     }
     return document;

@@ -5,7 +5,7 @@ import { stringify } from '../../document/encode';
 import type { Doc } from '../../document/value';
 import { DaybookError, quote } from '../../errors';
 import type { DocumentIndex, IndexSpec } from '../../query/indexes/document-index';
-import type { IndexKey } from '../../query/indexes/key-range';
+import type { IndexKey } from '../../query/indexes/entry-tree';
 import { rivalsOf } from '../../query/indexes/unique';
 import type { Table } from '../../query/table';
 import type { Engine } from '../engine/engine';

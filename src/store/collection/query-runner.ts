@@ -1,7 +1,9 @@
 import { checkOptions, is, rule } from '../../document/arguments';
-import type { Doc } from '../../document/value';
+import { parsePath } from '../../document/path';
+import type { Doc, Value } from '../../document/value';
 import { compileCollation } from '../../query/collation';
-import { candidates, execute, type QueryOutcome, type Query } from '../../query/execute';
+import { distinct } from '../../query/distinct';
+import { candidates, count, execute, type Query, type QueryOutcome, type QueryWork } from '../../query/execute';
 import { compileFilter, compileOptionalFilter, type CompiledFilter } from '../../query/filter/filter';
 import { compileSort } from '../../query/sort';
 import { Table } from '../../query/table';
@@ -50,15 +52,18 @@ export class QueryRunner {
 
   run(call: string, query: Query): QueryOutcome {
     const startMs = this.#engine.host.monotonicMs();
-    const outcome = execute(this.#table(), query, this.#now);
-    this.#engine.logger.query(
-      call,
-      this.#name,
-      query.filter.condition,
-      outcome,
-      this.#engine.host.monotonicMs() - startMs,
-    );
-    return outcome;
+    return this.#logged(call, query.filter, startMs, execute(this.#table(), query, this.#now));
+  }
+
+  count(filter: CompiledFilter): number {
+    const startMs = this.#engine.host.monotonicMs();
+    return this.#logged('count', filter, startMs, count(this.#table(), filter, this.#now)).returned;
+  }
+
+  distinct(path: string, filter: CompiledFilter): Value[] {
+    const startMs = this.#engine.host.monotonicMs();
+    return this.#logged('distinct', filter, startMs, distinct(this.#table(), parsePath(path), filter, this.#now))
+      .values;
   }
 
   /** The query's documents as they are now, with the filter run only as each is asked for. `pool` holds them all. */
@@ -69,15 +74,13 @@ export class QueryRunner {
     }
     const startMs = this.#engine.host.monotonicMs();
     const { documents, index, accepts } = candidates(this.#table(), query.filter, this.#engine.now);
-    const outcome = { documents, index, examined: documents.length };
-    this.#engine.logger.query(
-      'iterate',
-      this.#name,
-      query.filter.condition,
-      outcome,
-      this.#engine.host.monotonicMs() - startMs,
-    );
+    this.#logged('iterate', query.filter, startMs, { index, examined: documents.length, returned: documents.length });
     return { pool: documents, documents: slice(documents, accepts, query.skip ?? 0, query.limit ?? Infinity) };
+  }
+
+  #logged<W extends QueryWork>(call: string, { condition }: CompiledFilter, startMs: number, work: W): W {
+    this.#engine.logger.query(call, this.#name, condition, work, this.#engine.host.monotonicMs() - startMs);
+    return work;
   }
 
   #table(): Table {

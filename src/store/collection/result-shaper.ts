@@ -32,7 +32,7 @@ export function compileResultShaper(
       prepareJoin(each, documents, (filter) => new QueryRunner(engine, each.from).run('join', { filter }).documents),
     );
     return (document) => {
-      const joined: Doc = { ...document };
+      const joined: Doc = joins.length > 0 ? { ...document } : document;
       joins.forEach(({ alias, one }, i) => {
         const partners = lookups[i](document);
         if (one && partners.length === 0) Reflect.deleteProperty(joined, alias);

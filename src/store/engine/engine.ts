@@ -133,9 +133,9 @@ export class Engine {
   }
 
   /** Changes memory at once, so that the transaction reads its own writes, and queues the operation for the journal. */
-  apply(operation: Operation): void {
+  apply(operation: Operation, patched?: Doc): void {
     this.log.checkWritable();
-    this.state.apply(operation, this.#effects);
+    this.state.apply(operation, this.#effects, patched);
     this.#operations.push(operation);
   }
 
@@ -154,16 +154,14 @@ export class Engine {
 
   /** In a commit of its own. It takes no lock if nothing has expired. */
   removeAllExpired(): void {
-    const hasExpired = (name: TableName): boolean =>
-      expiredSlots(this.state.table(name)?.expiring ?? [], this.now, 1).size > 0;
-    if (!this.read(() => this.state.expiringTables().some(hasExpired))) return;
-    this.write(() => this.state.expiringTables().forEach((name) => this.removeExpired(name)));
+    if (this.read(() => this.state.expiry.due(this.now).length === 0)) return;
+    this.write(() => this.state.expiry.due(this.now).forEach((name) => this.removeExpired(name)));
   }
 
   /** Expired documents are removed along with other commits, never by a timer: an idle store writes nothing. */
   #sweep(): void {
     const most = SWEEP_BATCH + this.#operations.length;
-    for (const name of this.state.expiringTables()) this.removeExpired(name, most);
+    for (const name of this.state.expiry.due(this.now)) this.removeExpired(name, most);
   }
 
   #committed(): void {

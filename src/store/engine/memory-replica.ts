@@ -17,6 +17,7 @@ export class MemoryReplica implements Replica<State> {
   constructor(logger?: StoreLogger) {
     this.#heap = new HeapWarning(logger?.takesWarnings ? (message) => logger.warn(message) : undefined);
     this.state = new State(this.#heap);
+    this.state.publish();
   }
 
   blank(): State {
@@ -26,6 +27,7 @@ export class MemoryReplica implements Replica<State> {
   replace(state: State, seq: number, time: number): void {
     this.#swap(state, seq, time);
     this.#isLoaded = true;
+    state.publish();
     if (state instanceof ReloadedState) state.finish();
   }
 
@@ -36,9 +38,12 @@ export class MemoryReplica implements Replica<State> {
     this.watchers?.enqueue(seq, time, () => changesBetween(old, state), true);
   }
 
-  follow({ seq, time }: Commit, apply: (state: Pick<MemoryState, 'apply'>) => void): void {
+  follow({ seq, time, operations }: Commit, apply: (state: Pick<MemoryState, 'apply'>) => void): void {
     const state = this.state;
+    if (!this.watchers?.wouldHearOf(operations)) return apply(state);
     const effects: Effect[] = [];
+    // The watchers' queue is about to hold versions of documents, which later commits must leave alone.
+    state.publish();
     try {
       apply({ apply: (operation) => state.apply(operation, effects) });
     } catch (error) {
@@ -46,6 +51,10 @@ export class MemoryReplica implements Replica<State> {
       throw error;
     }
     state.tidyAfter(effects);
-    this.watchers?.enqueue(seq, time, () => changesOf(effects), true);
+    this.watchers.enqueue(seq, time, () => changesOf(effects), true);
+  }
+
+  caughtUp(): void {
+    this.state.publish();
   }
 }

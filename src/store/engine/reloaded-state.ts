@@ -20,11 +20,13 @@ export class ReloadedState extends State {
 
   constructor(earlier: State, heap: HeapWarning) {
     super(heap);
+    // It shares objects with the earlier state.
+    this.publish();
     this.#loading = { earlier: new EarlierDocuments(earlier), indexing: new Map() };
   }
 
-  override apply(operation: Operation, effects?: Effect[]): void {
-    if (!this.#loading) return super.apply(operation, effects);
+  override apply(operation: Operation, effects?: Effect[], patched?: Doc): void {
+    if (!this.#loading) return super.apply(operation, effects, patched);
     const { earlier, indexing } = this.#loading;
     if (operation[0] === 'put') {
       const [, name, document] = operation;

@@ -1,14 +1,15 @@
-import { diff, type Edit } from '../../document/diff';
+import type { Edit } from '../../document/diff';
 import { stringify } from '../../document/encode';
+import { isKnownToExceed } from '../../document/limits';
 import type { Doc } from '../../document/value';
 import type { TableName } from '../../storage/format/operation';
 import type { Engine } from './engine';
 
-/** Applies the difference between two versions, so that the journal's bytes follow the change and not the document. */
-export function saveChange(engine: Engine, name: TableName, previous: Doc, next: Doc): void {
-  const edits = diff(previous, next);
+/** Stores the version that some edits lead to. The journal's bytes follow the change, and not the document. */
+export function saveChange(engine: Engine, name: TableName, edits: Edit[], next: Doc): void {
   if (edits.length === 0) return;
-  engine.apply(outweighs(edits, next) ? ['put', name, next] : ['patch', name, next._id, edits]);
+  if (outweighs(edits, next)) engine.apply(['put', name, next]);
+  else engine.apply(['patch', name, next._id, edits], next);
 }
 
 /** Each edit repeats its path, so a great many of them can take more room than the document. */
@@ -17,5 +18,5 @@ function outweighs(edits: Edit[], document: Doc): boolean {
   if (edits.length <= 16) return false;
   let pathLength = 0;
   for (const [keys] of edits) for (const key of keys) pathLength += String(key).length + 4;
-  return pathLength > stringify(document).length;
+  return !isKnownToExceed(document, pathLength) && pathLength > stringify(document).length;
 }

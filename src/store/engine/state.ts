@@ -1,10 +1,11 @@
-import { applyEdits } from '../../document/apply-edits';
+import { applyEdits, OWNS_ALL, type Owned } from '../../document/apply-edits';
 import { roughSize, roughSizeReplaced } from '../../document/rough-size';
 import type { Doc, Id, Value } from '../../document/value';
 import { quote } from '../../errors';
 import { HeapWarning } from '../../heap/warning';
 import { Table } from '../../query/table';
 import type { MemoryState, CapturedState, Operation, TableName } from '../../storage/format/operation';
+import { ExpirySchedule } from './expiry-schedule';
 
 /** About what a table's map of ids gains for each document when it doubles. */
 const ENTRY_BYTES = 40;
@@ -38,13 +39,15 @@ export class State implements MemoryState {
   readonly sequences = new Map<string, number>();
   readonly migrations = new Map<string, true>();
   readonly settings = new Map<string, Value>();
+  readonly expiry = new ExpirySchedule((name) => this.table(name));
   droppedBytes = 0;
   readonly #heap: HeapWarning;
-  #expiring: TableName[] | undefined;
+  /** The objects and arrays that nobody else has seen. At first that is all of them. */
+  #owned: Owned | undefined = OWNS_ALL;
 
   constructor(heap = new HeapWarning()) {
     this.#heap = heap;
-    this.kv.addIndex({ paths: ['expiresAt'], unique: false, expireAfterMs: 0 });
+    this.kv.addIndex({ paths: ['expiresAt'], unique: false, expireAfterMs: 0 }, 'sparse');
   }
 
   get keepHistoryMs(): number {
@@ -55,12 +58,9 @@ export class State implements MemoryState {
     return name === null ? this.kv : this.collections.get(name);
   }
 
-  /** The tables in which something may expire. Every commit asks, so it is worked out only when the structure changes. */
-  expiringTables(): TableName[] {
-    return (this.#expiring ??= [
-      null,
-      ...[...this.collections].filter(([, table]) => table.expiring.length > 0).map(([name]) => name),
-    ]);
+  /** From now on others may see the documents, so none is edited in place until it has been copied. */
+  publish(): void {
+    this.#owned = undefined;
   }
 
   /** Sorted, so that the list does not depend on the store's history. */
@@ -68,8 +68,12 @@ export class State implements MemoryState {
     return [...this.collections.keys()].sort();
   }
 
-  /** Records what it did in `effects`. Without that list nothing can be undone, so emptied slots are freed at once. */
-  apply(operation: Operation, effects?: Effect[]): void {
+  /**
+   * Records what it did in `effects`. Without that list nothing can be undone, so emptied slots are freed at once,
+   * documents are edited in place where they may be, and after a throw the state is of no more use.
+   * `patched` is the result of a patch, from a caller that has worked it out already.
+   */
+  apply(operation: Operation, effects?: Effect[], patched?: Doc): void {
     this.#heap.step();
     switch (operation[0]) {
       case 'put': {
@@ -85,7 +89,17 @@ export class State implements MemoryState {
         const table = this.#existing(name);
         const slot = slotOf(table, id);
         this.droppedBytes += roughSizeReplaced(table.rows[slot] as Doc, edits);
-        return this.#place(name, table, slot, applyEdits(table.rows[slot] as Doc, edits) as Doc, effects);
+        if (effects)
+          return this.#place(
+            name,
+            table,
+            slot,
+            patched ?? (applyEdits(table.rows[slot] as Doc, edits) as Doc),
+            effects,
+          );
+        const owned = (this.#owned ??= new Set());
+        if (table.expiring.length > 0) this.expiry.note(name);
+        return table.editInPlace(slot, edits, (document) => applyEdits(document, edits, owned) as Doc);
       }
       case 'remove': {
         const table = this.#existing(operation[1]);
@@ -106,10 +120,10 @@ export class State implements MemoryState {
       case 'unindex': {
         const table = this.#existing(operation[1]);
         const before = table.indexes;
-        this.#expiring = undefined;
+        this.expiry.note(operation[1]);
         if (operation[0] === 'index') table.addIndex(operation[2]);
         else table.setIndexes(before.filter((index) => index !== table.indexOn(operation[2])));
-        effects?.push({ undo: () => table.setIndexes(before) });
+        effects?.push({ undo: () => (table.setIndexes(before), this.expiry.note(operation[1])) });
         return;
       }
       case 'sequence':
@@ -129,9 +143,9 @@ export class State implements MemoryState {
       const effect = effects.pop() as Effect;
       if (effect.undo) {
         effect.undo();
-        this.#expiring = undefined;
         continue;
       }
+      if (effect.table.expiring.length > 0) this.expiry.note(effect.name);
       effect.table.place(effect.slot, effect.before);
       effect.table.highestId = effect.highestIdBefore;
       if (!effect.before) effect.table.rows.pop();
@@ -160,6 +174,7 @@ export class State implements MemoryState {
 
   #place(name: TableName, table: Table, slot: number, after: Doc | undefined, effects: Effect[] | undefined): void {
     const before = slot < table.rows.length ? table.rows[slot] : undefined;
+    if (table.expiring.length > 0 && (name !== null || before?.expiresAt !== after?.expiresAt)) this.expiry.note(name);
     table.place(slot, after);
     effects?.push({ name, table, slot, before, after, highestIdBefore: table.highestId });
     if (typeof after?._id === 'number' && after._id > table.highestId) table.highestId = after._id;
@@ -182,8 +197,12 @@ export class State implements MemoryState {
     if (to === undefined) this.droppedBytes += roughSize(table.documents());
     else this.#create(to, effects, table);
     this.collections.delete(from);
-    this.#expiring = undefined;
-    effects?.push({ undo: () => this.collections.set(from, table), moved: { documents: table.documents(), from, to } });
+    const note = (): void => {
+      if (table.expiring.length > 0) for (const name of [from, to ?? from]) this.expiry.note(name);
+    };
+    note();
+    const undo = (): void => (this.collections.set(from, table), note());
+    effects?.push({ undo, moved: { documents: table.documents(), from, to } });
   }
 }
 

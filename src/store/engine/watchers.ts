@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { checkArgument, is } from '../../document/arguments';
 import { bestEffort, messageOf } from '../../errors';
 import type { Matcher } from '../../query/filter/match';
+import type { Operation } from '../../storage/format/operation';
 import { toEvent, type StoredChange } from './changes';
 import type { ChangeEvent, CommitEvent } from '../types/events';
 import type { StoreLogger } from '../logger';
@@ -17,7 +18,8 @@ type Watcher = (commit: Announcement) => void;
 /** Tells listeners about commits, in order, each with copies of its own. */
 export class Watchers {
   readonly #logger: StoreLogger;
-  readonly #watchers = new Set<Watcher>();
+  /** Each with the collection that it watches, unless it watches all. */
+  readonly #watchers = new Map<Watcher, string | undefined>();
   readonly #queue: { commit: Announcement; audience: Watcher[]; waits: boolean }[] = [];
   #delivering = false;
 
@@ -41,7 +43,15 @@ export class Watchers {
         this.#guard(() => ((before && matches(before)) || (after && matches(after))) && listener(toEvent(change)));
       }
     };
-    return this.#add(watcher);
+    return this.#add(watcher, name);
+  }
+
+  wouldHearOf(operations: readonly Operation[]): boolean {
+    for (const watched of this.#watchers.values()) {
+      if (watched === undefined) return true;
+      if (operations.some(([kind, name]) => name === watched || kind === 'rename')) return true;
+    }
+    return false;
   }
 
   /** Holds a commit back until `deliver`, so that no listener runs while the lock is held. */
@@ -50,7 +60,7 @@ export class Watchers {
     // A listener that reads makes the store load more commits of other processes. Those wait for the next delivery,
     // or a busy writer could keep the current delivery from ever ending.
     const waits = isForeign && this.#delivering;
-    this.#queue.push({ commit: { seq, time, changes: changes() }, audience: [...this.#watchers], waits });
+    this.#queue.push({ commit: { seq, time, changes: changes() }, audience: [...this.#watchers.keys()], waits });
   }
 
   deliver(): void {
@@ -71,8 +81,8 @@ export class Watchers {
     }
   }
 
-  #add(watcher: Watcher): () => void {
-    this.#watchers.add(watcher);
+  #add(watcher: Watcher, collection?: string): () => void {
+    this.#watchers.set(watcher, collection);
     return () => void this.#watchers.delete(watcher);
   }
 

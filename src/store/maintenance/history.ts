@@ -66,16 +66,23 @@ function* nextEvent(
     const commit = yield* chain.next();
     if (!commit) break;
     const wanted = typeof since === 'object' ? commit.time >= since.getTime() : commit.seq > (since ?? 0);
-    const effects: Effect[] | undefined = wanted ? [] : undefined;
+    const filtered = collection !== undefined || id !== undefined;
+    const isShown = wanted && (!filtered || commit.operations.some((each) => mayConcern(each, collection, id)));
+    const effects: Effect[] | undefined = isShown ? [] : undefined;
     yield* chain.apply(commit, { apply: (operation) => apply(state, operation, effects) });
     if (!effects) continue;
     state.tidyAfter(effects);
     const changes = changesOf(effects).filter((change) => concerns(change, collection, id));
-    const filtered = collection !== undefined || id !== undefined;
     if (changes.length > 0 || !filtered)
       return { seq: commit.seq, time: new Date(commit.time), changes: changes.map(toEvent) };
   }
   return undefined;
+}
+
+function mayConcern(operation: Operation, collection: string | null | undefined, id: Id | undefined): boolean {
+  // Any other operation is cheap to apply with its effects.
+  if (operation[0] !== 'patch') return true;
+  return (collection === undefined || operation[1] === collection) && (id === undefined || operation[2] === id);
 }
 
 function concerns(

@@ -86,7 +86,8 @@ class RepairedState implements Receiver {
     const isInsert = operation[0] === 'put' && !state.table(operation[1])?.get(operation[2]._id);
     try {
       if (operation[0] === 'index' && !state.table(operation[1])) state.apply(['create', operation[1]]);
-      state.apply(operation);
+      // With a list of effects, a patch that does not fit leaves its document as it was.
+      state.apply(operation, operation[0] === 'patch' ? [] : undefined);
     } catch (error) {
       this.#skip(operation, seq, messageOf(error));
       if (operation[0] === 'patch') this.#doubt(operation[1], operation[2]);

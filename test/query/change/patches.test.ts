@@ -93,12 +93,12 @@ describe('JSON Merge Patch', () => {
     ['__proto__ is a plain key', {}, { ['__proto__']: { x: 1 } }, { ['__proto__']: { x: 1 } }],
   ])('%s', (_name, before, patch, after) => {
     const original = show(before);
-    expect(show(compileMergePatch(patch)(before))).toBe(show(after));
+    expect(show(compileMergePatch(patch)(before).next)).toBe(show(after));
     expect(show(before)).toBe(original);
   });
 
   test('the result shares what the patch leaves alone', () => {
     const before = target();
-    expect(compileMergePatch({ list: null, o: { x: 1 } })(before).o).toBe(before.o);
+    expect(compileMergePatch({ list: null, o: { x: 1 } })(before).next.o).toBe(before.o);
   });
 });

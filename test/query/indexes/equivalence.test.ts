@@ -3,6 +3,7 @@ import { parseFilter } from '../../../src/query/filter/parse-filter';
 import { plan } from '../../../src/query/indexes/planner';
 import { compileSort } from '../../../src/query/sort';
 import { Table } from '../../../src/query/table';
+import { exact } from '../../document/values';
 import { openStore, reopen, tempDir } from '../../support/stores';
 import { generator } from './random';
 
@@ -16,7 +17,11 @@ const KINDS = [
   { name: 'an index on arrays', indexes: [['a']], arrays: true },
   { name: 'a compound index on arrays', indexes: [['a', 'b']], arrays: true },
   { name: 'indexes on paths through arrays', indexes: [['n.x', 'n.y'], ['n.y'], ['n.0.x'], ['n']], arrays: true },
+  { name: 'indexes beside expiry', indexes: [['a'], ['a', 'b']], expiring: true },
+  { name: 'an index on arrays beside expiry', indexes: [['a']], arrays: true, expiring: true },
 ];
+
+afterEach(() => jest.restoreAllMocks());
 
 const idsOf = (documents) => Array.from(documents, ({ _id }) => _id);
 /** A double negation means the same, and gives the planner nothing to use, not even `_id`. */
@@ -24,14 +29,18 @@ const opaque = (filter) => ({ $nor: [{ $nor: [filter] }] });
 const textOf = (filter) => JSON.stringify(filter, (_key, value) => (typeof value === 'bigint' ? `${value}n` : value));
 
 test.each(KINDS)('results are the same with $name, whatever has happened to the collection', async (kind) => {
-  const { indexes, unique = false, arrays = false, paths = [...new Set(indexes.flat())] } = kind;
-  const random = generator(KINDS.indexOf(kind) + 1, { arrays, paths });
+  const { indexes, unique = false, arrays = false, expiring = false, paths = [...new Set(indexes.flat())] } = kind;
+  const random = generator(KINDS.indexOf(kind) + 1, { arrays, paths, expiring });
+  let clock = 0;
+  if (expiring) jest.spyOn(Date, 'now').mockImplementation(() => clock);
   let db = await openStore(tempDir(), { compaction: false });
   const both = (action) => ['indexed', 'plain'].map((name) => action(db.collection(name)));
   const seen = { queries: 0, lookups: 0, walks: 0, answered: 0 };
 
   function compare(stage) {
     const [indexed, plain] = both((collection) => collection);
+    // Some documents expire, and no commit has removed them yet.
+    clock += 2000;
     // The planner's choice is not public, so a table of the same documents is asked for it.
     const table = new Table();
     indexed.find().forEach((document, slot) => table.place(slot, document));
@@ -48,7 +57,12 @@ test.each(KINDS)('results are the same with $name, whatever has happened to the 
       expect({ query, found }).toEqual({ query, found: expected });
       const by = options.collation ? undefined : compileSort(options.sort)?.by;
       const chosen = plan(table, parseFilter(filter), by, limit && skip + limit);
-      expect(indexed.explain(filter, options).index).toBe(chosen?.index ?? null);
+      // That table lacks what has expired, which may tip the choice.
+      if (!expiring) expect(indexed.explain(filter, options).index).toBe(chosen?.index ?? null);
+      const path = paths[i % paths.length];
+      const summary = (collection, each) =>
+        textOf([collection.count(each), collection.distinct(path, each).map(exact)]);
+      expect([query, summary(indexed, filter)]).toEqual([query, summary(plain, opaque(filter))]);
       seen.queries++;
       if (found.length === 0) continue;
       seen.answered++;
@@ -70,6 +84,7 @@ test.each(KINDS)('results are the same with $name, whatever has happened to the 
     }
   }
 
+  if (expiring) both((collection) => collection.createIndex('until', { expireAfterMs: 0 }));
   write(50);
   for (const each of indexes) db.collection('indexed').createIndex(each, { unique });
   write(50);

@@ -6,6 +6,10 @@ const SCALARS = [
     'a',
     'b',
     'B',
+    'ab',
+    'a.',
+    'a\uffff',
+    '\uffff',
     '\0a',
     true,
     false,
@@ -16,10 +20,11 @@ const SCALARS = [
     Buffer.from([0, 1]),
   ],
 ];
+const PATTERNS = [/^a/, /^a/, /^ab/, /^ab?/, /^a\./, /^a./, /^a|b/, /^(a|b)/, /^b/i, /^a$/, /^a*/, /^1/, /^\0a/, /a/];
 const RANGES = ['$gt', '$gte', '$lt', '$lte'];
 
 /** Seeded documents and queries, drawn from so few values that they often meet. */
-export function generator(seed, { arrays, paths }) {
+export function generator(seed, { arrays, paths, expiring }) {
   let state = seed;
   const below = (n) => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * n);
   const pick = (list) => list[below(list.length)];
@@ -49,10 +54,19 @@ export function generator(seed, { arrays, paths }) {
       () => ({ ...range(), ...range() }),
       () => ({ $in: some(4, operand) }),
       () => ({ $in: [operand(), /^a/] }),
+      () => ({ $regex: below(8) ? pick(PATTERNS) : pick(['^a\uffff', '^\uffff']), ...(!below(4) && range()) }),
       () => ({ $all: some(2, operand), ...(below(2) && range()) }),
       () => ({ $elemMatch: below(2) ? { ...range(), ...range() } : { $eq: operand() } }),
       () => pick([{ $ne: operand() }, { $nin: [operand()] }, { $not: range() }, { $exists: !below(2) }]),
     ])();
+  }
+
+  function cursor() {
+    const [first, second] = paths;
+    const [op, at] = [pick(RANGES), scalar()];
+    return {
+      $or: [{ [first]: { [op]: at } }, { [first]: at, [second]: { [op]: second === '_id' ? id() : scalar() } }],
+    };
   }
 
   function filter(depth = 2) {
@@ -61,6 +75,8 @@ export function generator(seed, { arrays, paths }) {
       return { [pick(['$or', '$or', '$or', '$and', '$nor'])]: [filter(depth - 1), filter(depth - 1)] };
     if (kind === 3 && arrays) return { n: { $elemMatch: fields(['x', 'y'], () => demand(scalar)) } };
     if (kind === 4) return {};
+    if (kind === 5 && paths[0] === '_id') return { _id: { $regex: `^k${below(4)}` } };
+    if (kind === 6 && paths.length > 1) return cursor();
     if (kind === 5 && paths[0] !== '_id') return { [paths[0]]: scalar() };
     const chosen = [paths[0], ...some(2, () => pick([...paths, 'b']))].slice(below(4) ? 0 : -1);
     return Object.fromEntries(chosen.map((path) => [path, demand(path === '_id' && below(6) ? id : value)]));
@@ -68,15 +84,21 @@ export function generator(seed, { arrays, paths }) {
 
   function options() {
     const by = [pick(paths), ...some(1, () => pick([...paths, 'b', '_id']))];
+    const direction = pick([1, -1]);
+    const sort = below(3) ? by.map((path) => [path, pick([1, -1])]) : paths.map((path) => [path, direction]);
     return {
-      ...(below(4) && { sort: Object.fromEntries(by.map((path) => [path, pick([1, -1])])) }),
+      ...(below(4) && { sort: Object.fromEntries(sort) }),
       ...(below(4) && { limit: below(8) }),
-      ...(!below(4) && { skip: below(5) }),
+      ...(!below(2) && { skip: below(below(2) ? 5 : 60) }),
       ...(!below(20) && { collation: { locale: 'en' } }),
     };
   }
 
-  const body = () => ({ ...fields(['a', 'b'], value), ...fields(['n'], nested) });
+  const body = () => ({
+    ...fields(['a', 'b'], value),
+    ...fields(['n'], nested),
+    ...(expiring && { until: new Date(below(40) * 1000) }),
+  });
   const change = () => pick([{ $set: body() }, { $set: { a: value() } }, { $unset: { [pick(['a', 'b', 'n'])]: 1 } }]);
   return { below, id, body, change, filter, options };
 }
