@@ -1,3 +1,4 @@
+// These tests fill both cores and wait for the lock with its usual timeout, so `npm run test:slow` runs them alone.
 import { randomInt } from 'node:crypto';
 import fs from 'node:fs';
 import { agentOn, lockFolder, startAgent, storeDir } from './agents';

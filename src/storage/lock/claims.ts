@@ -32,6 +32,8 @@ export class Claims {
   #own: { name: string; entry: string; file: string } | undefined;
   #count = 0;
   #first = { name: '', sinceMs: 0 };
+  /** Far back in a long line, a member only watches a claim halfway ahead, or a crowd would take the processor. */
+  #watched: { path: string; untilMs: number; delay: Delay } | undefined;
 
   constructor(folder: LockFolder, host: Host, me: Member, peers: Peers) {
     this.#folder = folder;
@@ -42,6 +44,10 @@ export class Claims {
 
   /** Gets in line, and moves up as far as it can without waiting. Returns nothing once this member holds the lock. */
   advance(): Delay | undefined {
+    const watched = this.#watched;
+    if (watched && this.#host.monotonicMs() < watched.untilMs && this.#folder.fs.stat(watched.path))
+      return watched.delay;
+    this.#watched = undefined;
     if (!this.#own) this.#enter();
     while (this.#own) {
       const line = this.#line();
@@ -49,6 +55,8 @@ export class Claims {
       if (place === 0 && this.beginTurn()) return undefined;
       if (place <= 0) break;
       const delay = this.#pass(line[0], place);
+      const untilMs = this.#host.monotonicMs() + 4 * PATIENCE_MS;
+      if (delay && place > 3) this.#watched = { path: this.#folder.at(line[place >> 1]), untilMs, delay };
       if (delay) return delay;
     }
     this.leave();
@@ -76,7 +84,7 @@ export class Claims {
   /** Never throws. Either step alone lets the next member go on. */
   leave(): void {
     const own = this.#own;
-    this.#own = undefined;
+    this.#own = this.#watched = undefined;
     bestEffort(() => this.#me.setStatus(Status.idle));
     if (own) bestEffort(() => this.#remove(own.name, own.entry));
   }
@@ -116,7 +124,6 @@ export class Claims {
     const nowMs = this.#host.monotonicMs();
     if (this.#first.name !== name + entry) this.#first = { name: name + entry, sinceMs: nowMs };
     const ageMs = nowMs - this.#first.sinceMs;
-    // Those further back look less often, or a crowd would take the processor from the holder.
     const pollMs = place === 1 ? Math.min(1 + ageMs / 4, 10) : Math.min(place * 5, PATIENCE_MS);
     if (entry === undefined && ageMs < PATIENCE_MS) return { pollMs };
     if (entry === undefined || !tokenIn(entry)) return this.#remove(name, entry);
