@@ -1,5 +1,6 @@
 import type { Edit } from './diff';
-import { copyFields, getField, isFields, setField, WIDE, withoutField, type Fields, type Value } from './value';
+import { getField, isFields, setField, withoutField, type Fields, type Value } from './value';
+import { copyFields, forgetKeys, isWide } from './wide';
 
 /** The objects and arrays that nobody else can see, and so may be edited in place. Those that get copied are added. */
 export interface Owned {
@@ -11,8 +12,6 @@ export const OWNS_ALL: Owned = { has: () => true, add: () => undefined };
 
 /** A call takes only so many arguments. */
 const MAX_SPREAD = 10_000;
-/** Objects that were found to be wide, since finding that out means listing their keys. */
-const knownWide = new WeakSet<Fields>();
 
 /** Returns the next version of `value`, and leaves alone whatever is not `owned`. Throws if an edit does not fit. */
 export function applyEdits(
@@ -49,20 +48,19 @@ function applyEdit(value: Value | undefined, edit: Edit, depth: number, owned: O
   if (!isFields(value)) throw misfit(edit);
   if (edit.length === 1 && depth === keys.length - 1) return unset(value, key, owned);
   const fields = owned?.has(value) ? value : own(copyFields(value), owned);
-  setField(fields, key, applyEdit(getField(fields, key), edit, depth + 1, owned));
+  const old = getField(fields, key);
+  if (old === undefined) forgetKeys(fields);
+  setField(fields, key, applyEdit(old, edit, depth + 1, owned));
   return fields;
 }
 
 /** `delete` would leave a small object slow and bulky, but is the quick way for a wide one. */
 function unset(fields: Fields, key: string, owned: Owned | undefined): Fields {
-  if (!owned?.has(fields)) return own(withoutField(fields, key), owned);
-  if (!knownWide.has(fields)) {
-    const keys = Object.keys(fields);
-    if (keys.length <= WIDE) return own(withoutField(fields, key, keys), owned);
-    knownWide.add(fields);
-  }
-  Reflect.deleteProperty(fields, key);
-  return fields;
+  if (!isWide(fields)) return own(withoutField(fields, key), owned);
+  const rest = owned?.has(fields) ? fields : own(copyFields(fields), owned);
+  forgetKeys(rest);
+  Reflect.deleteProperty(rest, key);
+  return rest;
 }
 
 function own<T extends object>(container: T, owned: Owned | undefined): T {

@@ -1,4 +1,5 @@
-import { isDate, isFields, setField, WIDE, type Fields, type Value } from './value';
+import { isDate, isFields, type Fields, type Value } from './value';
+import { buildWide, keysOf, knownWideKeys, WIDE } from './wide';
 
 /** A deep copy of a stored value, for handing to a user. */
 export function copy<T extends Value | undefined>(value: T): T {
@@ -28,21 +29,23 @@ function copyObject(value: Value[] | Fields | Date | Uint8Array, parts: object[]
 }
 
 function copyDeepFields(value: Fields, parts: object[] | undefined): Fields {
-  const keys = Object.keys(value);
-  if (keys.length > WIDE) {
-    const fields: Fields = {};
-    for (const key of keys) {
+  const keys = knownWideKeys(value);
+  if (keys) {
+    return buildWide(keys, (key) => {
       const field = value[key];
-      setField(fields, key, typeof field === 'object' && field !== null ? copyObject(field, parts) : field);
-    }
-    return fields;
+      return typeof field === 'object' && field !== null ? copyObject(field, parts) : field;
+    });
   }
   // Spreading makes `__proto__` an own field, after which assigning to it is safe.
   const fields = { ...value };
+  let count = 0;
   for (const key in fields) {
     const field = fields[key];
+    count++;
     if (typeof field === 'object' && field !== null && Object.prototype.hasOwnProperty.call(fields, key))
       fields[key] = copyObject(field, parts);
   }
+  // The next copy will know.
+  if (count > WIDE) keysOf(value);
   return fields;
 }

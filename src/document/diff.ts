@@ -1,6 +1,7 @@
 import { compare, rankOf } from './compare';
 import { arrayIndex } from './path';
 import { getField, isFields, isPlainObject, type Fields, type PlainFields, type Value } from './value';
+import { keysOf } from './wide';
 
 export type Keys = (string | number)[];
 
@@ -76,7 +77,7 @@ class Differ {
 
   #fields(before: Fields, after: PlainFields, admit: Admit | undefined): void {
     const keys = this.#keys;
-    const oldKeys = Object.keys(before);
+    const oldKeys = keysOf(before);
     let newKeys = Object.keys(after);
     let sameKeys = oldKeys.length === newKeys.length;
     for (let i = 0; sameKeys && i < oldKeys.length; i++) sameKeys = oldKeys[i] === newKeys[i];
@@ -125,7 +126,7 @@ class Differ {
 }
 
 /** Edits can only add keys at the end. JavaScript places integer keys itself, so those never matter. */
-function keepsOrder(oldKeys: string[], newKeys: string[], kept: Set<string>): boolean {
+function keepsOrder(oldKeys: readonly string[], newKeys: string[], kept: Set<string>): boolean {
   const named = newKeys.filter((key) => arrayIndex(key) < 0);
   return oldKeys.filter((key) => arrayIndex(key) < 0 && kept.has(key)).every((key, i) => key === named[i]);
 }

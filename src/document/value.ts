@@ -58,22 +58,10 @@ export function setField<T>(fields: Record<string, T>, key: string, value: T): v
   }
 }
 
-/** V8 keeps an object with more fields than about this as a hash table, for which other ways to copy it are quick. */
-export const WIDE = 100;
-
-/** A shallow copy. `keys` are the object's own. */
-export function copyFields<T>(fields: Record<string, T>, keys = Object.keys(fields)): Record<string, T> {
-  // Spreading makes `__proto__` an own field, after which assigning to it is safe.
-  if (keys.length <= WIDE) return { ...fields };
-  const copied: Record<string, T> = {};
-  for (const key of keys) setField(copied, key, fields[key]);
-  return copied;
-}
-
 /** A shallow copy without one field. `delete` would leave a slow, bulky object in the store. */
-export function withoutField(fields: Fields, key: string, keys = Object.keys(fields)): Fields {
+export function withoutField(fields: Fields, key: string): Fields {
   const rest: Fields = {};
-  for (const other of keys) if (other !== key) setField(rest, other, fields[other]);
+  for (const other of Object.keys(fields)) if (other !== key) setField(rest, other, fields[other]);
   return rest;
 }
 

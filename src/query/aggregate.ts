@@ -104,30 +104,41 @@ interface Group {
   accumulators: Accumulator[];
 }
 
-/** Compiles `groupBy` and `compute`. Groups come in the order in which they first appear. */
-export function compileAggregate(groupBy: unknown, compute: Record<string, unknown>): (documents: Doc[]) => Fields[] {
+/** Takes documents one by one, and then gives a row for each group. */
+export interface Summary {
+  take: (document: Doc) => void;
+  rows: () => Fields[];
+}
+
+/** Checks `groupBy` and `compute`. Groups come in the order in which they first appear. */
+export function beginSummary(groupBy: unknown, compute: Record<string, unknown>): Summary {
   const keyOf = compileGroupKey(groupBy);
   const columns = Object.keys(compute).map((name) => compileColumn(name, compute[name]));
   const fed = columns.filter((column) => 'keys' in column);
   const begin = (key: Value): Group => ({ key, size: 0, accumulators: fed.map((column) => column.begin()) });
-  return (documents) => {
-    const groups = new Map<HashKey, Group>();
-    // Without groups there is always one row, so that a total over nothing is 0 and not absent.
-    if (groupBy === undefined) groups.set(null, begin(null));
-    for (const document of documents) {
+  const groups = new Map<HashKey, Group>();
+  // Without groups there is always one row, so that a total over nothing is 0 and not absent.
+  if (groupBy === undefined) groups.set(null, begin(null));
+  return {
+    take(document) {
       const key = keyOf(document);
       const hash = hashKey(key);
       let group = groups.get(hash);
       if (!group) groups.set(hash, (group = begin(key)));
       group.size++;
       for (let i = 0; i < fed.length; i++) feed(group.accumulators[i], fed[i], document);
-    }
-    return Array.from(groups.values(), ({ key, size, accumulators }) => {
-      const row: Fields = { key };
-      for (const column of columns)
-        setField(row, column.name, 'each' in column ? size * column.each : accumulators[fed.indexOf(column)].result());
-      return row;
-    });
+    },
+    rows: () =>
+      Array.from(groups.values(), ({ key, size, accumulators }) => {
+        const row: Fields = { key };
+        for (const column of columns)
+          setField(
+            row,
+            column.name,
+            'each' in column ? size * column.each : accumulators[fed.indexOf(column)].result(),
+          );
+        return row;
+      }),
   };
 }
 

@@ -14,6 +14,8 @@ export interface Query {
   sorter?: Sorter;
   skip?: number;
   limit?: number;
+  /** For a query with no sort, skip or limit: takes each match, in place of the list of them. */
+  take?: (document: Doc) => void;
 }
 
 /** What a query took. */
@@ -41,11 +43,16 @@ export function execute(table: Table, query: Query, now: () => number): QueryOut
   if (wanted === 0) return outcome;
   const accepts = acceptor(table, filter, chosen, now);
   const enough = sorter ? Infinity : wanted;
+  const { documents } = outcome;
+  const { take } = query;
+  const isLast: DocumentTest = take
+    ? (document) => accepts(document) && (take(document), outcome.returned++, false)
+    : (document) => accepts(document) && documents.push(document) >= enough;
   let passed = 0;
   if (!chosen) {
-    scan(table, filter.condition && numericPrefilterOf(filter.condition), accepts, enough, outcome);
+    scan(table, filter.condition && numericPrefilterOf(filter.condition), isLast, outcome);
   } else if (chosen.kind === 'lookup') {
-    examine(table, chosen, accepts, enough, outcome);
+    examine(table, chosen, isLast, outcome);
   } else {
     const canPass = skip > 0 && chosen.isExact && expiredSlots(table.expiring, now(), 1).size === 0;
     passed = examineInOrder(table, chosen, accepts, canPass ? skip : 0, wanted, outcome);
@@ -53,7 +60,7 @@ export function execute(table: Table, query: Query, now: () => number): QueryOut
   if (sorter && !(chosen?.kind === 'walk' && chosen.route.isSorted))
     outcome.documents = sorter.sort(outcome.documents, wanted - passed);
   if (skip > passed) outcome.documents = outcome.documents.slice(skip - passed);
-  outcome.returned = outcome.documents.length;
+  outcome.returned += outcome.documents.length;
   return outcome;
 }
 
@@ -65,7 +72,7 @@ export function count(table: Table, filter: CompiledFilter, now: () => number): 
     ? chosen.size
     : condition?.op === '$and' && condition.conditions.length === 0 && table.size;
   const expired = size && table.expiring.length > 0 ? expiredSlots(table.expiring, now(), size) : undefined;
-  if (size === false || expired?.size === size) return execute(table, { filter }, now);
+  if (size === false || expired?.size === size) return execute(table, { filter, take: () => undefined }, now);
   let returned = size;
   for (const slot of expired ?? []) if (filter.matches(table.rows[slot] as Doc)) returned--;
   return { index: chosen?.index ?? null, examined: expired?.size ?? 0, returned };
@@ -97,12 +104,10 @@ function acceptor(
 function scan(
   table: Table,
   prefilter: NumericPrefilter | undefined,
-  accepts: DocumentTest,
-  enough: number,
+  isLast: DocumentTest,
   outcome: QueryOutcome,
 ): void {
   const { rows } = table;
-  const { documents } = outcome;
   const { key, low = 0, high = 0 } = prefilter ?? {};
   let examined = 0;
   // The end is fixed first, because a predicate may insert.
@@ -117,25 +122,20 @@ function scan(
       const value = document[key];
       if (typeof value === 'number' && (value < low || value > high)) continue;
     }
-    if (accepts(document) && documents.push(document) >= enough) break;
+    if (isLast(document)) break;
   }
   outcome.examined = examined;
 }
 
 /** Examines a lookup's documents in insertion order. */
-function examine({ rows }: Table, lookup: Lookup, accepts: DocumentTest, enough: number, outcome: QueryOutcome): void {
-  const { documents } = outcome;
-  const isLast = (slot: number): boolean => {
-    const document = rows[slot] as Doc;
-    outcome.examined++;
-    return accepts(document) && documents.push(document) >= enough;
-  };
+function examine({ rows }: Table, lookup: Lookup, isLast: DocumentTest, outcome: QueryOutcome): void {
+  const endsAt = (slot: number): boolean => (outcome.examined++, isLast(rows[slot] as Doc));
   const span = lookup.spans.length === 1 && lookup.slots.length === 0 && lookup.size > 0 ? lookup.spans[0] : undefined;
   // The entries of one key are in insertion order already, so the first match can end the search.
   if (span?.entries.areTied(span.start, span.end - 1, span.entries.width)) {
-    for (let position = span.start; position < span.end; position++) if (isLast(span.entries.slotAt(position))) return;
+    for (let position = span.start; position < span.end; position++) if (endsAt(span.entries.slotAt(position))) return;
   } else {
-    for (const slot of slotsOf(lookup)) if (isLast(slot)) return;
+    for (const slot of slotsOf(lookup)) if (endsAt(slot)) return;
   }
 }
 

@@ -1,5 +1,5 @@
 // Usage: npm run bench [-- bots 100k 1m cities options flushes shared server]
-// It prints the results and the targets. A run of every part also writes the results, and the chart, to docs/.
+// It prints the results and the targets. With no part named, it also writes the results, and the chart, to docs/.
 const fs = require('node:fs');
 const path = require('node:path');
 const prettier = require('prettier');
@@ -12,8 +12,9 @@ const server = require('./server');
 const sharedWriters = require('./shared-writers');
 const STORES = require('./stores');
 
-const RUNS = 5;
+const RUNS = 3;
 const PARTS = ['bots', ...Object.keys(DATASETS), 'options', 'flushes', 'shared', 'server'];
+const ONLY_ON_REQUEST = ['1m', 'cities'];
 const DOCS = path.join(__dirname, '../../docs');
 const VARIANTS = Object.keys(STORES).filter((name) => name.startsWith('daybookdb,'));
 /** The other peers run only at 100,000 documents, since some take seconds for one write at a million. */
@@ -56,7 +57,7 @@ async function writeDocs(markdown, results) {
 async function main(asked) {
   const unknown = asked.find((part) => !PARTS.includes(part));
   if (unknown) throw new Error(`There is no part "${unknown}". There are: ${PARTS.join(', ')}.`);
-  const parts = asked.length > 0 ? asked : PARTS;
+  const parts = asked.length > 0 ? asked : PARTS.filter((part) => !ONLY_ON_REQUEST.includes(part));
   const stores = Object.keys(STORES).filter((name) => !VARIANTS.includes(name));
   const datasets = parts.filter((part) => part in DATASETS);
   const results = { datasets: await compare(datasets, (dataset) => (dataset === '100k' ? stores : CLOSEST)) };

@@ -2,16 +2,8 @@ import { admit } from '../../document/admit';
 import { equal } from '../../document/compare';
 import { checkLimits, MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from '../../document/limits';
 import { arrayIndex } from '../../document/path';
-import {
-  copyFields,
-  describe,
-  getField,
-  isBytes,
-  isFields,
-  setField,
-  type Fields,
-  type Value,
-} from '../../document/value';
+import { describe, getField, isBytes, isFields, setField, type Fields, type Value } from '../../document/value';
+import { copyFields, forgetKeys } from '../../document/wide';
 import { DaybookError, quote } from '../../errors';
 import { invalidUpdate } from '../operand';
 
@@ -184,6 +176,7 @@ class Patched {
     if (!isContainer(value)) throw path.fail(`the way there leads through ${describe(value)}.`);
     if (this.#editable.has(value)) return value;
     const own = Array.isArray(value) ? value.slice() : copyFields(value);
+    if (!Array.isArray(own)) forgetKeys(own);
     this.#editable.add(own);
     return own;
   }

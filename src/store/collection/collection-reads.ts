@@ -1,7 +1,7 @@
 import { checkArgument, checkId, checkOptions, is, rule } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import type { Doc } from '../../document/value';
-import { compileAggregate } from '../../query/aggregate';
+import { beginSummary } from '../../query/aggregate';
 import type { Query } from '../../query/execute';
 import { EVERYTHING } from '../../query/filter/filter';
 import { compileTextFilter } from '../../query/filter/text-filter';
@@ -134,8 +134,9 @@ export class CollectionReads<T extends object, R> {
     checkArgument('aggregation', aggregation, is.object);
     checkOptions('aggregate', aggregation, { where: is.anything, groupBy: is.anything, compute: is.object });
     const { where, groupBy, compute = {} } = aggregation;
-    const summarise = withLocation(this.name, undefined, () => compileAggregate(groupBy, compute));
-    return copy(summarise(this.#stored('aggregate', this.#queries.compileFind('aggregate', where)))) as Row<T, G, C>[];
+    const { take, rows } = withLocation(this.name, undefined, () => beginSummary(groupBy, compute));
+    this.#stored('aggregate', { ...this.#queries.compileFind('aggregate', where), take });
+    return copy(rows()) as Row<T, G, C>[];
   }
 
   /** Returns the documents that have the text in a string or number. Case and accents count only with `caseSensitive`. */

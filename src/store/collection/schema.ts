@@ -59,11 +59,10 @@ export class Schema {
   /** Returns what is to be stored, with the `managed` fields kept. Throws `VALIDATION_FAILED`. */
   apply(collection: string, document: Doc, managed: readonly string[]): Fields {
     let hidden = this.#hidden.filter((key) => managed.includes(key));
-    let result = this.#validate(hidden.reduce<Fields>((rest, key) => withoutField(rest, key), document));
+    let result = this.#validate(hidden.reduce(withoutField, document));
     if (result.issues) {
       hidden = this.#unknownTo(document, managed);
-      if (hidden.join() !== this.#hidden.join())
-        result = this.#validate(hidden.reduce<Fields>((rest, key) => withoutField(rest, key), document));
+      if (hidden.join() !== this.#hidden.join()) result = this.#validate(hidden.reduce(withoutField, document));
       if (result.issues) throw located(failure(result.issues), collection, document._id);
       this.#hidden = hidden;
     }

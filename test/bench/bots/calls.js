@@ -74,7 +74,7 @@ async function measure({ store: name, dir, size, rows }) {
     () => 0,
     (groups) => {
       const sums = {};
-      for (const { guild, xp } of members) sums[guild] = (sums[guild] ?? 0) + xp;
+      for (const { guild, level } of members) sums[guild] = (sums[guild] ?? 0) + level;
       assert.deepEqual(Object.fromEntries(groups.map(({ key, total }) => [key, total])), sums);
     },
   );

@@ -20,7 +20,7 @@ async function daybookdb(dir, { members, keys, wide }) {
     page: (skip) => docs.find({}, { sort: { xp: -1 }, skip, limit: 10 }),
     regexPrefix: (prefix) => docs.find({ name: { $regex: `^${prefix}` } }),
     keyPrefix: (prefix) => db.kv.keys(prefix),
-    sumByGroup: () => docs.aggregate({ groupBy: 'guild', compute: { total: { $sum: 'xp' } } }),
+    sumByGroup: () => docs.aggregate({ groupBy: 'guild', compute: { total: { $sum: 'level' } } }),
     incIndexed: (id) => docs.update(id, { $inc: { xp: 7 } }),
     close: () => db.close(),
   };
@@ -64,7 +64,7 @@ function sqlite(dir, { members, keys, wide }) {
     page: column(`SELECT doc FROM members ORDER BY ${xp} DESC LIMIT 10 OFFSET ?`),
     named: column(`SELECT doc FROM members WHERE ${name} >= ? AND ${name} < ?`),
     keys: column('SELECT id FROM kv WHERE id >= ? AND id < ?'),
-    sums: db.prepare(`SELECT ${guild} AS key, sum(${xp}) AS total FROM members GROUP BY 1`),
+    sums: db.prepare(`SELECT ${guild} AS key, sum(json_extract(doc, '$.level')) AS total FROM members GROUP BY 1`),
     incXp: column(`UPDATE members SET doc = json_set(doc, '$.xp', ${xp} + 7) WHERE id = ? RETURNING doc`),
   };
   return {
