@@ -20,10 +20,30 @@ export function admitFields(input: unknown, code: ErrorCode, what = 'A document'
   return value;
 }
 
+/** Hears of a value that is stored without some of its content. `problem` completes a sentence that begins with it. */
+export type LossListener = (keys: readonly (string | number)[], problem: string) => void;
+
+let lossListener: LossListener | undefined;
+
+/** Runs `action`, and tells the listener of any such value that is admitted meanwhile. */
+export function noticingLosses<T>(listener: LossListener, action: () => T): T {
+  const outer = lossListener;
+  lossListener = listener;
+  try {
+    return action();
+  } finally {
+    lossListener = outer;
+  }
+}
+
 /** The commonest values are stored as they are. A zero may be -0. */
 function isReady(input: unknown): input is string | number | boolean {
   return typeof input === 'string' || typeof input === 'boolean' || (typeof input === 'number' && input !== 0);
 }
+
+const LOST_KEYS = 'is a Map whose toJSON leaves out its keys, so they are not stored. Store Object.fromEntries(map).';
+const LOST_FIELDS =
+  'is an instance of a class with no public fields, so it is stored as {}. Give the class a toJSON, or store plain data.';
 
 class Admission {
   readonly #code: ErrorCode;
@@ -113,11 +133,18 @@ class Admission {
     if (typeof toJSON === 'function') {
       if (conversions >= MAX_DEPTH) throw tooDeep(this.#keys);
       const json: unknown = toJSON.call(input);
+      if (types.isMap(input) && Array.isArray(json) && !hasKeysOf(input, json)) this.#noteLoss(LOST_KEYS);
       if (typeof json !== 'object' || json === null) return this.value(json);
       return json === input ? this.#container(input, source) : this.#object(json, source, conversions + 1);
     }
     if (hidesItsContent(input)) throw this.#refusal(describe(input), 'Convert it to an object, array or string.');
+    if (Object.keys(input).length === 0) this.#noteLoss(LOST_FIELDS);
     return this.#container(input, source);
+  }
+
+  #noteLoss(problem: string): void {
+    // A filter's operand is not stored.
+    if (this.#code !== 'INVALID_QUERY') lossListener?.(this.#keys, problem);
   }
 
   #spend(bytes: number): void {
@@ -139,6 +166,10 @@ class Admission {
     const message = `${subject} is ${kind}, which cannot be stored. ${advice}`;
     return new DaybookError(this.#code, message, this.#keys.length > 0 ? { path } : {});
   }
+}
+
+function hasKeysOf(map: Map<unknown, unknown>, items: unknown[]): boolean {
+  return items.length === map.size && items.every((item) => Array.isArray(item) && map.has(item[0]));
 }
 
 /** Built-in objects whose content is not in their own fields: storing those would lose it in silence. */

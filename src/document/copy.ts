@@ -7,8 +7,8 @@ export function copy<T extends Value | undefined>(value: T): T {
 }
 
 /** Like {@link copy}, and adds every object that the copy is made of to `parts`. */
-export function copyNoting(value: Fields, parts: object[]): Fields {
-  return copyObject(value, parts) as Fields;
+export function copyNoting<T extends Fields | Value[]>(value: T, parts: object[]): T {
+  return copyObject(value, parts) as T;
 }
 
 function copyObject(value: Value[] | Fields | Date | Uint8Array, parts: object[] | undefined): Value {

@@ -13,6 +13,16 @@ export function parsePath(path: string): string[] {
   return keys;
 }
 
+/** Whether the key at this depth is written with `\$` at its start, and so is never an operator. */
+export function isEscapedAt(path: string, depth: number): boolean {
+  let at = 0;
+  for (let dots = 0; dots < depth; at++) {
+    if (path[at] === '.') dots++;
+    else if (path[at] === '\\' && (path[at + 1] === '.' || path[at + 1] === '\\')) at++;
+  }
+  return path.startsWith('\\$', at);
+}
+
 /** The inverse of {@link parsePath}. */
 export function formatPath(keys: readonly (string | number)[]): string {
   return keys.map((key) => String(key).replace(/[.\\]/g, '\\$&')).join('.');

@@ -2,6 +2,7 @@
 import type { Doc } from '../document/value';
 import type { CompiledFilter } from './filter/filter';
 import { numericPrefilterOf, type NumericPrefilter } from './filter/numeric-prefilter';
+import { hasPredicate } from './filter/parsed-condition';
 import { expiredSlots, isExpired } from './indexes/expiry';
 import { slotsOf, type Lookup } from './indexes/lookup';
 import { plan, type QueryPlan, type Walk } from './indexes/planner';
@@ -38,7 +39,9 @@ const ANY: DocumentTest = () => true;
 export function execute(table: Table, query: Query, now: () => number): QueryOutcome {
   const { filter, sorter, skip = 0, limit = Infinity } = query;
   const wanted = limit === 0 ? 0 : skip + limit;
-  const chosen = plan(table, filter.condition, sorter?.by, wanted);
+  // A predicate may write, so it must not run while an index is being read.
+  const mayWrite = filter.condition !== undefined && hasPredicate(filter.condition);
+  const chosen = plan(table, filter.condition, mayWrite ? undefined : sorter?.by, wanted);
   const outcome: QueryOutcome = { documents: [], index: chosen?.index ?? null, examined: 0, returned: 0 };
   if (wanted === 0) return outcome;
   const accepts = acceptor(table, filter, chosen, now);
@@ -52,7 +55,7 @@ export function execute(table: Table, query: Query, now: () => number): QueryOut
   if (!chosen) {
     scan(table, filter.condition && numericPrefilterOf(filter.condition), isLast, outcome);
   } else if (chosen.kind === 'lookup') {
-    examine(table, chosen, isLast, outcome);
+    examine(table, chosen, mayWrite, isLast, outcome);
   } else {
     const canPass = skip > 0 && chosen.isExact && expiredSlots(table.expiring, now(), 1).size === 0;
     passed = examineInOrder(table, chosen, accepts, canPass ? skip : 0, wanted, outcome);
@@ -128,11 +131,21 @@ function scan(
 }
 
 /** Examines a lookup's documents in insertion order. */
-function examine({ rows }: Table, lookup: Lookup, isLast: DocumentTest, outcome: QueryOutcome): void {
-  const endsAt = (slot: number): boolean => (outcome.examined++, isLast(rows[slot] as Doc));
+function examine(
+  { rows }: Table,
+  lookup: Lookup,
+  mayWrite: boolean,
+  isLast: DocumentTest,
+  outcome: QueryOutcome,
+): void {
+  const endsAt = (slot: number): boolean => {
+    const document = rows[slot];
+    outcome.examined++;
+    return document !== undefined && isLast(document);
+  };
   const span = lookup.spans.length === 1 && lookup.slots.length === 0 && lookup.size > 0 ? lookup.spans[0] : undefined;
   // The entries of one key are in insertion order already, so the first match can end the search.
-  if (span?.entries.areTied(span.start, span.end - 1, span.entries.width)) {
+  if (!mayWrite && span?.entries.areTied(span.start, span.end - 1, span.entries.width)) {
     for (let position = span.start; position < span.end; position++) if (endsAt(span.entries.slotAt(position))) return;
   } else {
     for (const slot of slotsOf(lookup)) if (endsAt(slot)) return;

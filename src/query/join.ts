@@ -54,7 +54,6 @@ export function prepareJoin(
   };
   const isLinked = compileMatcher(link);
   const { condition, matches } = join.where;
-  // A predicate gets no condition, and so a scan: it may write, which is not safe during an index walk.
   const partners = fetch({
     condition: condition && allOf([link, condition]),
     matches: (each) => isLinked(each) && matches(each),

@@ -30,6 +30,37 @@ export function compileSelect(input: unknown): (document: Doc) => Doc {
   };
 }
 
+/** Compiles a list of paths to leave out. The result shares its values with the document. */
+export function compileOmit(input: unknown): (document: Doc) => Doc {
+  if (!Array.isArray(input)) throw invalidQuery(`expected a list of paths, not ${describe(input)}.`, 'omit');
+  const unwanted = new Map<string, Wanted>();
+  for (const path of input as unknown[]) {
+    if (typeof path !== 'string') throw invalidQuery(`expected a path, not ${describe(path)}.`, 'omit');
+    if (path === '_id') throw invalidQuery('_id is always kept.', 'omit');
+    want(unwanted, parsePath(path));
+  }
+  return (document) => without(document, unwanted) as Doc;
+}
+
+/** A key that meets an array applies to each object in it, and a number also to the item at that position. */
+function without(value: Value, unwanted: Map<string, Wanted>): Value {
+  if (Array.isArray(value)) {
+    const named = new Map([...unwanted].filter(([key]) => arrayIndex(key) < 0));
+    return value.flatMap((item, i) => {
+      const inner = unwanted.get(String(i));
+      if (inner === true) return [];
+      return [without(inner ? without(item, inner) : item, Array.isArray(item) ? named : unwanted)];
+    });
+  }
+  if (!isFields(value)) return value;
+  const rest: Fields = {};
+  for (const key of Object.keys(value)) {
+    const inner = unwanted.get(key);
+    if (inner !== true) setField(rest, key, inner ? without(value[key], inner) : value[key]);
+  }
+  return rest;
+}
+
 function keysOf(path: unknown): string[] {
   if (typeof path === 'string') return parsePath(path);
   throw invalidQuery(`expected a path, not ${describe(path)}. Write ['name'] or { alias: 'name' }.`, 'select');

@@ -20,6 +20,7 @@ export interface CommitLog {
   readonly sharing?: Sharing;
   /** In a log that leaves the journal's tail in place: sentences on the whole commits in it, or ''. */
   noteOnTail?(): string;
+  readonly isReadOnly?: boolean;
   /** Throws `READ_ONLY` for a store that takes no writes. */
   checkWritable(): void;
   /** Makes the commit as safe as the store promises, or throws. */

@@ -14,6 +14,7 @@ const SETTLE_MS = 25;
 
 /** The log of a store that takes no lock and writes no byte. */
 export class ReadOnlyLog implements CommitLog {
+  readonly isReadOnly = true;
   readonly folder: Folder;
   readonly recovery: Recovery | undefined;
   readonly sharing: Sharing | undefined;

@@ -1,9 +1,9 @@
-import { admit } from '../document/admit';
+import { admit, noticingLosses, type LossListener } from '../document/admit';
 import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../document/arguments';
-import { copy } from '../document/copy';
-import { diff } from '../document/diff';
+import { copy, copyNoting } from '../document/copy';
+import { diff, identical } from '../document/diff';
 import { checkLimits } from '../document/limits';
-import type { Doc, Value } from '../document/value';
+import { isBytes, isDate, isFields, type Doc, type Value } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { execute } from '../query/execute';
 import { arithmetic } from '../query/change/field-operators';
@@ -15,15 +15,20 @@ import { saveChange } from './engine/save';
 import { warnIfWide } from './engine/wide-warning';
 import { refuseExtraArguments } from './extra-arguments';
 import type { AnyValue, PatchOperation } from './types';
+import { warnOfLosses } from './warnings';
 import { withLocation, writtenMeanwhile } from './errors';
+
+const TTL = { ttlMs: is.amount };
 
 /** Single values under literal string keys. They share transactions and the journal with the collections. */
 export class KeyValues {
   readonly #engine: Engine;
+  readonly #onLoss: LossListener;
 
   /** @internal */
   constructor(engine: Engine) {
     this.#engine = engine;
+    this.#onLoss = warnOfLosses(engine.logger, null);
   }
 
   /** Returns the value; for a missing key, the fallback or `undefined`. */
@@ -36,10 +41,29 @@ export class KeyValues {
 
   /** With `ttlMs` the key expires after that long; without, never. Throws `INVALID_DOCUMENT` for a value that cannot be stored, `undefined` included. */
   set(key: string, value: unknown, options?: { ttlMs?: number }): void {
-    checkOptions('kv.set', options, { ttlMs: is.amount });
+    checkOptions('kv.set', options, TTL);
     this.#engine.write(() =>
       this.#save(key, this.#admit(checkName('A key', key), value), this.#expiry(options?.ttlMs)),
     );
+  }
+
+  /** Like `set`, but only if the key is absent. Returns whether it set it. */
+  add(key: string, value: unknown, options?: { ttlMs?: number }): boolean {
+    checkOptions('kv.add', options, TTL);
+    return this.#engine.write(() => {
+      const admitted = this.#admit(checkName('A key', key), value);
+      if (this.#entry(key)) return false;
+      this.#save(key, admitted, this.#expiry(options?.ttlMs));
+      return true;
+    });
+  }
+
+  /** Returns the milliseconds until the key expires: `Infinity` if it never does, and `undefined` if it is missing. */
+  ttl(key: string): number | undefined {
+    return this.#engine.read(() => {
+      const entry = this.#entry(key);
+      return entry && ((entry.expiresAt as Date | undefined)?.getTime() ?? Infinity) - this.#engine.now;
+    });
   }
 
   has(key: string): boolean {
@@ -57,32 +81,63 @@ export class KeyValues {
 
   /** Returns the keys that start with `prefix`, in insertion order. */
   keys(prefix?: string): string[] {
-    if (prefix !== undefined) checkArgument('prefix', prefix, is.string);
     return this.#engine.read(() => this.#entries(prefix)).map((entry) => entry._id as string);
   }
 
-  /** Stores what `change` returns for a copy of the value (`undefined` when there is none), and returns it too. */
+  /** Returns `[key, value]` for the keys that start with `prefix`, in insertion order. */
+  entries<T = AnyValue>(prefix?: string): [string, T][] {
+    return this.#engine.read(() => this.#entries(prefix)).map(({ _id, value }) => [_id as string, copy(value) as T]);
+  }
+
+  /** Removes the keys that start with `prefix`, or all of them. Returns how many it removed. */
+  clear(prefix?: string): number {
+    return this.#engine.write(() => {
+      const entries = this.#entries(prefix);
+      for (const { _id } of entries) this.#engine.apply(['remove', null, _id]);
+      return entries.length;
+    });
+  }
+
+  /**
+   * Stores what `change` returns for a copy of the value (`undefined` when there is none), and returns it too.
+   * If it edits its object or list, and returns no object or list, the edited one is stored.
+   */
   update<T = AnyValue>(key: string, change: (value: T | undefined) => T): T {
     checkArgument('change', change, is.function);
     refuseAsync(change, 'A change', 'INVALID_UPDATE');
     return this.#rewrite(key, (value) => {
-      const result = change(copy(value) as T | undefined);
-      return this.#admit(key, refusePromise(result, 'A change', 'INVALID_UPDATE'));
+      const parts: object[] = [];
+      const isContainer = Array.isArray(value) || isFields(value);
+      const draft = isContainer ? copyNoting(value, parts) : copy(value);
+      const result: unknown = refusePromise(change(draft as T | undefined), 'A change', 'INVALID_UPDATE');
+      const isValue = typeof result === 'object' && result !== null && !isDate(result) && !isBytes(result);
+      if (!isContainer || result === draft || (isValue && !parts.includes(result))) return this.#admit(key, result);
+      const edited = this.#admit(key, draft);
+      if (identical(edited, value)) return this.#admit(key, result);
+      if (!isValue) return edited;
+      const problem = `kv.update of ${quote(key)} edited its argument, but returned a part of it, which is now the whole value.`;
+      this.#engine.logger.warnOnce(['part', null], `${problem} To store the edit, return the argument or nothing.`);
+      return this.#admit(key, result);
     }) as T;
   }
 
-  /** Adds to a number, from 0 for a missing key, and returns the sum. Throws `INVALID_UPDATE` for another type. */
-  increment(key: string, by?: number): number;
-  increment(key: string, by: bigint): bigint;
-  increment(key: string, by?: number | bigint): number | bigint {
+  /**
+   * Adds to a number, from 0 for a missing key, and returns the sum. `ttlMs` applies only when this call makes the key.
+   * Throws `INVALID_UPDATE` for another type.
+   */
+  increment(key: string, by?: number, options?: { ttlMs?: number }): number;
+  increment(key: string, by: bigint, options?: { ttlMs?: number }): bigint;
+  increment(key: string, by?: number | bigint, options?: { ttlMs?: number }): number | bigint {
+    checkOptions('kv.increment', options, TTL);
     const amount = by === undefined ? 1 : by;
-    return this.#rewrite(key, (value) => withLocation(null, key, () => arithmetic('$inc', amount, key)(value))) as
-      number | bigint;
+    const add = (value: Value | undefined): Value =>
+      withLocation(null, key, () => arithmetic('$inc', amount, key)(value));
+    return this.#rewrite(key, add, options?.ttlMs) as number | bigint;
   }
 
   /** Applies an RFC 7396 patch, also to a missing key, and returns the new value. */
   mergePatch<T = AnyValue>(key: string, patch: unknown): T {
-    return this.#rewrite(key, (value) => withLocation(null, key, () => compileMergePatch(patch)(value).next)) as T;
+    return this.#rewrite(key, (value) => this.#taking(key, () => compileMergePatch(patch)(value).next)) as T;
   }
 
   /** Applies RFC 6902 operations, and returns the new value. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
@@ -90,11 +145,12 @@ export class KeyValues {
     return this.#rewrite(key, (value) => {
       if (value === undefined)
         throw new DaybookError('NOT_FOUND', `kv has no key ${quote(key)}. Set it first.`, { id: key });
-      return withLocation(null, key, () => compileJsonPatch(operations)(value));
+      return this.#taking(key, () => compileJsonPatch(operations)(value));
     }) as T;
   }
 
   #entries(prefix: string | undefined): Doc[] {
+    if (prefix !== undefined) checkArgument('prefix', prefix, is.string);
     const filter = prefix
       ? new ConditionFilter({ op: 'field', keys: ['_id'], test: { op: '$prefix', value: prefix } })
       : EVERYTHING;
@@ -111,15 +167,21 @@ export class KeyValues {
   }
 
   #admit(key: string, value: unknown): Value {
-    return withLocation(null, key, () => admit(value, 'INVALID_DOCUMENT'));
+    return this.#taking(key, () => admit(value, 'INVALID_DOCUMENT'));
   }
 
-  #rewrite(key: string, rewrite: (value: Value | undefined) => Value): Value {
+  /** Runs something that takes in a user's values. */
+  #taking<T>(key: string, action: () => T): T {
+    return withLocation(null, key, () => noticingLosses(this.#onLoss, action));
+  }
+
+  /** `ttlMs` applies only if the key is made. */
+  #rewrite(key: string, rewrite: (value: Value | undefined) => Value, ttlMs?: number): Value {
     return this.#engine.write(() => {
       const previous = this.#entry(key);
       const value = rewrite(previous?.value);
       if (this.#entry(key) !== previous) throw writtenMeanwhile(null, key);
-      this.#save(key, value, previous?.expiresAt);
+      this.#save(key, value, previous ? previous.expiresAt : this.#expiry(ttlMs));
       return copy(value);
     });
   }

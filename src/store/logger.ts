@@ -1,7 +1,7 @@
 import { types } from 'node:util';
 import { formatPath } from '../document/path';
 import { quote } from '../errors';
-import type { ParsedCondition } from '../query/filter/parsed-condition';
+import { hasPredicate, type ParsedCondition } from '../query/filter/parsed-condition';
 import type { QueryWork } from '../query/execute';
 
 /** `console` and pino both fit. Each method gets one string. */
@@ -38,8 +38,10 @@ export class StoreLogger {
   ): void {
     const slow = tookMs >= this.#slowQueryMs;
     if (!slow && !this.#logger.debug) return;
-    const paths = condition && [...new Set(pathsOf(condition))];
-    const filter = paths?.length === 0 ? 'with no filter' : `by ${paths ? quote(paths.join(', ')) : 'a function'}`;
+    const paths = condition ? [...new Set(pathsOf(condition))] : [];
+    const parts = paths.length > 0 ? [quote(paths.join(', '))] : [];
+    if (!condition || hasPredicate(condition)) parts.push('a function');
+    const filter = parts.length === 0 ? 'with no filter' : `by ${parts.join(' and ')}`;
     const way = outcome.index === null ? 'no index' : `the index ${quote(outcome.index)}`;
     const counts = `examined ${outcome.examined} and returned ${outcome.returned}`;
     const message = `${call} in ${quote(collection)} ${filter} used ${way}, ${counts} in ${tookMs.toFixed(1)} ms.`;
@@ -77,5 +79,6 @@ export class StoreLogger {
 }
 
 function pathsOf(condition: ParsedCondition): string[] {
+  if (condition.op === 'predicate') return [];
   return condition.op === 'field' ? [formatPath(condition.keys)] : condition.conditions.flatMap(pathsOf);
 }

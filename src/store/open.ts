@@ -1,5 +1,3 @@
-import { resolve } from 'node:path';
-import { checkArgument, is } from '../document/arguments';
 import { bestEffort } from '../errors';
 import { MemoryLog } from '../storage/memory-log';
 import { DiskLog, type DiskOptions } from '../storage/disk-log';
@@ -24,6 +22,8 @@ import {
 import { poll } from './engine/poll';
 import { StoreLogger } from './logger';
 import { Store } from './store';
+import type { FileUrl } from '../document/file-url';
+import { folderPath } from './folder-path';
 
 const DEFAULT_COMPACTION = { minBytes: 1024 * 1024, ratio: 1, intervalMs: 24 * 60 * 60 * 1000 };
 
@@ -31,12 +31,12 @@ const DEFAULT_COMPACTION = { minBytes: 1024 * 1024, ratio: 1, intervalMs: 24 * 6
  * Opens the store in a folder, yielding to the event loop while it loads.
  * Rejects with `LOCKED`, `NOT_A_STORE`, `CORRUPT`, `NEWER_FORMAT`, `WRONG_KEY`, `IO_ERROR` or `INVALID_ARGUMENT`.
  */
-export function open(dir: string, options?: OpenOptions): Promise<Store> {
+export function open(dir: string | FileUrl, options?: OpenOptions): Promise<Store> {
   return runAsync(nodePlatform.host, openOn(nodePlatform, dir, options, false));
 }
 
 /** Like {@link open}, but blocks until the store is loaded. */
-export function openSync(dir: string, options?: OpenOptions): Store {
+export function openSync(dir: string | FileUrl, options?: OpenOptions): Store {
   return runSync(openOn(nodePlatform, dir, options, true));
 }
 
@@ -54,15 +54,19 @@ export function openMemory(options?: MemoryOptions): Store {
 /** @internal */
 export function* openOn(
   platform: Platform,
-  dir: string,
+  dir: string | FileUrl,
   given: OpenOptions | undefined,
   blocking: boolean,
 ): Task<Store> {
-  checkArgument('dir', dir, is.folder);
+  const dirPath = folderPath('dir', dir);
   const options = checkOpenOptions(given);
   const logger = new StoreLogger(options);
   const replica = new MemoryReplica(logger);
-  const folder = new Folder(platform, resolve(dir), new Keyring(options.encryptionKey));
+  if (dir === ':memory:')
+    logger.warn(
+      `":memory:" is taken for the folder ${quotePath(dirPath)}. For a store with no files, use openMemory().`,
+    );
+  const folder = new Folder(platform, dirPath, new Keyring(options.encryptionKey));
   if (options.readOnly || options.at !== undefined) {
     const log = yield* ReadOnlyLog.open(folder, replica, options.at);
     if (log.recovery) {

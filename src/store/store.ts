@@ -1,6 +1,5 @@
 // The object that `open` returns.
 /// <reference lib="esnext.disposable" preserve="true" />
-import { resolve } from 'node:path';
 import {
   checkArgument,
   checkId,
@@ -40,6 +39,8 @@ import type {
   Synchronous,
   WithId,
 } from './types';
+import type { FileUrl } from '../document/file-url';
+import { folderPath } from './folder-path';
 
 const SEQUENCE = {
   start: is.integer,
@@ -160,6 +161,13 @@ export class Store {
     });
   }
 
+  /** Returns the last number that each sequence has given, by its name. Writes nothing. */
+  sequences(): Record<string, number> {
+    return this.#engine.read(() =>
+      Object.fromEntries([...this.#engine.state.sequences].sort(([a], [b]) => (a < b ? -1 : 1))),
+    );
+  }
+
   /**
    * Runs `action` and commits its writes as one, or none of them if it throws. Nested calls are savepoints.
    * Returns its result. Throws `ASYNC_TRANSACTION` if it is `async` or returns a promise.
@@ -201,11 +209,11 @@ export class Store {
   }
 
   /** Writes the content as of this call to a new or empty folder, as a store of its own. */
-  backup(dir: string): Promise<void> {
+  backup(dir: string | FileUrl): Promise<void> {
     return this.#onDisk('backup()', () => {
-      checkArgument('dir', dir, is.folder);
+      const dirPath = folderPath('dir', dir);
       const engine = this.#engine;
-      const target = new Folder(this.#platform, resolve(dir), engine.log.folder?.keyring);
+      const target = new Folder(this.#platform, dirPath, engine.log.folder?.keyring);
       const copy = engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq));
       return runAsync(
         engine.host,

@@ -1,5 +1,6 @@
 import { mkdir } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { withoutUrl, type FileUrl } from '../document/file-url';
 import { checkAddonOptions, STORE } from '../addon/options';
 import { checkArgument, is, rule, type Rule } from '../document/arguments';
 import { DaybookError, type Stats, type Store } from '../index';
@@ -55,10 +56,11 @@ const OPTIONS: Readonly<Record<keyof ExportOptions, Rule>> = {
  */
 export async function exportData(
   db: Store,
-  destination: string | TextStream,
+  to: string | FileUrl | TextStream,
   options: ExportOptions = {},
 ): Promise<ExportResult> {
   checkArgument('db', db, STORE);
+  const destination = withoutUrl<string | TextStream>('destination', to);
   checkArgument('destination', destination, DESTINATION);
   checkAddonOptions('exportData', options, OPTIONS);
   const { collection, pretty = false, perDocument = false } = options;

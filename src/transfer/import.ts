@@ -1,3 +1,4 @@
+import { withoutUrl, type FileUrl } from '../document/file-url';
 import { STORE } from '../addon/options';
 import { checkArgument, isText, rule } from '../document/arguments';
 import type { Store } from '../index';
@@ -13,9 +14,13 @@ import { ImportPlan } from './read/import-plan';
  * store as it was, with a `DaybookError` that names the file and line: `INVALID_DOCUMENT` for malformed data,
  * `DUPLICATE_KEY` for a conflict, `NOT_FOUND` for a missing path, `INVALID_ARGUMENT` for a bad option.
  */
-export async function importData(db: Store, path: string, options: ImportOptions = {}): Promise<ImportResult> {
+export async function importData(
+  db: Store,
+  path: string | FileUrl,
+  options: ImportOptions = {},
+): Promise<ImportResult> {
   checkArgument('db', db, STORE);
-  const plan = await planImport(path, options);
+  const plan = await planImport(withoutUrl('path', path), options);
   return options.dryRun ? rehearsePlan(db, plan) : writePlan(db, plan);
 }
 

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { fieldPath } from '../../src';
 import { exact, fieldsOf, storedValue } from '../document/values';
 import { openStore, recordingLogger, reopen, tempDir } from '../support/stores';
 import { contentOf } from './checks';
@@ -14,12 +15,14 @@ class Model {
   tables = new Map();
   kv = new Map();
   sequences = new Map();
+  highestIds = new Map();
 
   transaction(action) {
     const saved = {
       tables: new Map([...this.tables].map(([name, docs]) => [name, new Map(docs)])),
       kv: new Map(this.kv),
       sequences: new Map(this.sequences),
+      highestIds: new Map(this.highestIds),
     };
     try {
       return action();
@@ -38,6 +41,7 @@ class Model {
   }
 
   put(name, doc) {
+    if (typeof doc._id === 'number') this.highestIds.set(name, Math.max(doc._id, this.highestIds.get(name) ?? 0));
     this.tables.set(name, this.docs(name).set(doc._id, doc));
     return doc;
   }
@@ -68,6 +72,8 @@ const upsert = { upsert: true };
 
 /** Wide enough for the store to copy and edit it in other ways than a small object. */
 const WIDE = Object.fromEntries(Array.from({ length: 110 }, (_, n) => [`7138478876571${1000 + n}`, n % 9 ? n : { n }]));
+const DEFAULT = { deep: { on: true } };
+const prefixOf = ({ id, overwrite }) => (overwrite ? String(id)[0] : '');
 const without = (fields, key) => Object.fromEntries(Object.entries(fields).filter(([other]) => other !== key));
 /** The model's side of a change to the map `wide`. */
 const inWide = (change) => (m, s) => {
@@ -139,16 +145,91 @@ const OPERATIONS = {
     (c, s) => void c.rename(s.id, s.toId, { overwrite: s.overwrite }),
     (m, s) => m.transfer(s, s.name, s.toId, false),
   ],
-  drop: [(_, s, db) => void db.dropCollection(s.name), (m, s) => void m.tables.delete(s.name)],
+  drop: [
+    (_, s, db) => void db.dropCollection(s.name),
+    (m, s) => void (m.tables.delete(s.name), m.highestIds.delete(s.name)),
+  ],
   renameCollection: [
     (_, s, db) => void db.renameCollection(s.name, s.toName),
     (m, s) => {
       if (!m.tables.has(s.name)) refuse('NOT_FOUND');
       if (m.tables.has(s.toName)) refuse('DUPLICATE_KEY');
       m.tables.set(s.toName, m.docs(s.name)).delete(s.name);
+      m.highestIds.set(s.toName, m.highestIds.get(s.name) ?? 0).delete(s.name);
     },
   ],
   kvSet: [(_, s, db) => void db.kv.set(String(s.id), s.value), (m, s) => void m.kv.set(String(s.id), s.value)],
+  kvAdd: [
+    (_, s, db) => db.kv.add(String(s.id), s.value),
+    (m, s) => !m.kv.has(String(s.id)) && Boolean(m.kv.set(String(s.id), s.value)),
+  ],
+  kvEdit: [
+    (_, s, db) => db.kv.update('list', (list) => (list ? list.push(s.value) : [])),
+    (m, s) => m.kv.set('list', m.kv.has('list') ? [...m.kv.get('list'), s.value] : []).get('list'),
+  ],
+  kvIncrement: [
+    (_, s, db) => [
+      db.kv.increment('_count', 2, { ttlMs: 3_600_000 }),
+      db.kv.ttl('_count') < Infinity,
+      db.kv.ttl(String(s.id)),
+    ],
+    (m, s) => [
+      m.kv.set('_count', (m.kv.get('_count') ?? 0) + 2).get('_count'),
+      true,
+      m.kv.has(String(s.id)) ? Infinity : undefined,
+    ],
+  ],
+  kvEntries: [
+    (_, s, db) => db.kv.entries(prefixOf(s)),
+    (m, s) => [...m.kv].filter(([key]) => key.startsWith(prefixOf(s))),
+  ],
+  kvClear: [
+    (_, s, db) => db.kv.clear(prefixOf(s)),
+    (m, s) => [...m.kv.keys()].filter((key) => key.startsWith(prefixOf(s)) && m.kv.delete(key)).length,
+  ],
+  backfill: [
+    (_, s, db) => {
+      const filled = db.collection(s.name, { defaults: { added: DEFAULT }, backfill: true }).getOrDefault(s.id);
+      db.collection(s.name, { defaults: null, backfill: null });
+      return filled;
+    },
+    (m, s) => {
+      const filled = (doc) => ({ ...doc, added: { ...doc.added, ...DEFAULT } });
+      for (const doc of m.docs(s.name).values()) m.put(s.name, filled(doc));
+      return filled(orNew(m, s));
+    },
+  ],
+  setByText: [
+    (c, s) =>
+      c.update(s.id, { $set: { [fieldPath('added', '$[].\\')]: s.value } }, { upsert: true, omit: ['a', 'wide'] }),
+    (m, s) => {
+      const doc = m.put(s.name, { ...orNew(m, s), added: { ...orNew(m, s).added, '$[].\\': s.value } });
+      return without(without(doc, 'a'), 'wide');
+    },
+  ],
+  afterValidate: [
+    (c, s) => {
+      const stop = c.hook('afterValidate', (doc) => void (doc.b = s.value));
+      try {
+        return c.update(s.id, { $inc: { n: 1 } });
+      } finally {
+        stop();
+      }
+    },
+    (m, s) => m.put(s.name, { ...counted(m.need(s.name, s.id)), b: s.value }),
+  ],
+  removeByPredicate: [
+    (c, s) => c.removeMany({ $and: [(doc) => doc.n === undefined, { _id: { $in: s.ids } }] }),
+    (m, s) => s.ids.filter((id) => m.docs(s.name).get(id)?.n === undefined && m.docs(s.name).delete(id)).length,
+  ],
+  insertNext: [
+    (c) => c.insert({ _id: c.nextId() }),
+    (m, s) => m.insert(s.name, { _id: (m.highestIds.get(s.name) ?? 0) + 1 }),
+  ],
+  sequences: [
+    (_, s, db) => Object.entries(db.sequences()),
+    (m) => [...m.sequences].sort(([a], [b]) => (a < b ? -1 : 1)),
+  ],
   kvDelete: [(_, s, db) => db.kv.delete(String(s.id)), (m, s) => m.kv.delete(String(s.id))],
   sequence: [
     (_, s, db) => db.nextSequence(s.name),
@@ -239,6 +320,6 @@ test.each([
 ])('random writes, rollbacks, reopens and compactions (%s) match a plain model', async (_, compaction, seed) => {
   await fc.assert(
     fc.asyncProperty(script, (steps) => compareWithModel(steps, compaction)),
-    { seed, numRuns: 25 },
+    { seed, numRuns: 40 },
   );
 });

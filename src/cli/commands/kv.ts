@@ -57,9 +57,7 @@ async function remove(command: Command, dir: string, key: string | undefined, { 
   if (key === undefined && !all) command.error('expected a key; removing everything needs --all');
   if (key !== undefined && all) command.error('--all cannot go with a key');
   const removed = await writeStore(dir, storeOptions(command), (db) => {
-    const keys = key === undefined ? db.kv.keys() : [existingKey(db, key)];
-    for (const each of keys) db.kv.delete(each);
-    return keys.length;
+    return key === undefined ? db.kv.clear() : Number(db.kv.delete(existingKey(db, key)));
   });
   printValue(command, { removed }, () => [`Removed ${formatCount(removed)}.`]);
 }

@@ -1,5 +1,5 @@
 import type { Revision } from '../../document/diff';
-import { parsePath } from '../../document/path';
+import { isEscapedAt, parsePath } from '../../document/path';
 import { describe, getField, isFields, isPlainObject, type Fields, type Value } from '../../document/value';
 import { quote } from '../../errors';
 import type { ParsedCondition } from '../filter/parsed-condition';
@@ -67,9 +67,8 @@ function compileAction(op: string, path: string, operand: unknown, filters: Item
 }
 
 function parseStep(key: string, depth: number, path: string, filters: ItemFilters | undefined): PathStep {
-  if (depth === 0 || !key.startsWith('$')) return key;
-  if (key === '$' && !path.includes('\\$'))
-    throw invalidUpdate('in place of "$", use $[name] with the arrayFilters option.', path);
+  if (depth === 0 || !key.startsWith('$') || isEscapedAt(path, depth)) return key;
+  if (key === '$') throw invalidUpdate('in place of "$", use $[name] with the arrayFilters option.', path);
   const name = POSITIONAL.exec(key)?.[1];
   if (name === undefined) return key;
   if (name === '') return () => true;
@@ -126,5 +125,6 @@ function parseArrayFilters(inputs: readonly unknown[]): ItemFilters {
 }
 
 function firstKeys(condition: ParsedCondition): string[] {
+  if (condition.op === 'predicate') throw invalidUpdate('a filter here cannot hold a function.', 'arrayFilters');
   return condition.op === 'field' ? [condition.keys[0]] : condition.conditions.flatMap(firstKeys);
 }

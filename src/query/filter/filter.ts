@@ -1,11 +1,9 @@
 // Turns a user's filter, an object or a predicate, into a test that a query can run.
-import { refuseAsync, refusePromise } from '../../document/arguments';
-import { copy } from '../../document/copy';
 import type { ParsedCondition } from './parsed-condition';
 import { compileMatcher, type Matcher } from './match';
 import { parseFilter } from './parse-filter';
 
-/** A filter, ready to run. A predicate function has no condition, so no index can serve it. */
+/** A filter, ready to run. One that the store makes for a text search has no condition, so no index can serve it. */
 export interface CompiledFilter {
   readonly condition: ParsedCondition | undefined;
   readonly matches: Matcher;
@@ -29,13 +27,7 @@ export class ConditionFilter implements CompiledFilter {
 
 /** Throws `INVALID_QUERY`, also for a missing filter. */
 export function compileFilter(input: unknown): CompiledFilter {
-  if (typeof input !== 'function') return new ConditionFilter(parseFilter(input));
-  refuseAsync(input, 'A predicate', 'INVALID_QUERY');
-  const predicate = input as (document: unknown) => unknown;
-  return {
-    condition: undefined,
-    matches: (document) => Boolean(refusePromise(predicate(copy(document)), 'A predicate', 'INVALID_QUERY')),
-  };
+  return new ConditionFilter(parseFilter(input));
 }
 
 /** For reads, where leaving the filter out asks for everything. */

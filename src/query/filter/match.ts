@@ -3,6 +3,7 @@ import { compare, rankOf } from '../../document/compare';
 import { isFields, type Fields, type Value } from '../../document/value';
 import {
   conjuncts,
+  hasPredicate,
   type ParsedCondition,
   type FieldCondition,
   type ParsedItemCondition,
@@ -16,8 +17,11 @@ export type Matcher = (value: Value) => boolean;
 /** Turns a condition into a function, built of closures. Nothing is ever evaluated as code. */
 export function compileMatcher(condition: ParsedCondition): Matcher {
   if (condition.op === 'field') return atPath(condition.keys, compileVisit(condition));
+  if (condition.op === 'predicate') return condition.accepts;
   const parts =
-    condition.op === '$and' ? compileConjuncts(conjuncts(condition)) : condition.conditions.map(compileMatcher);
+    condition.op === '$and'
+      ? compileConjuncts(predicatesLast(conjuncts(condition)))
+      : condition.conditions.map(compileMatcher);
   const [first, second] = parts;
   if (condition.op === '$and' && parts.length === 1) return first;
   if (condition.op === '$and' && parts.length === 2) return (value) => first(value) && second(value);
@@ -33,6 +37,12 @@ export function compileMatcher(condition: ParsedCondition): Matcher {
 export function compileItemMatcher({ on, condition }: ParsedItemCondition): Matcher {
   const matches = compileMatcher(condition);
   return on === 'value' ? matches : (item) => isFields(item) && matches(item);
+}
+
+/** A predicate sees only the documents that pass the other tests, whether or not an index has found them. */
+function predicatesLast(conditions: ParsedCondition[]): ParsedCondition[] {
+  if (!conditions.some(hasPredicate)) return conditions;
+  return [...conditions.filter((each) => !hasPredicate(each)), ...conditions.filter(hasPredicate)];
 }
 
 /** Two tests in a row on one path, as the ends of a range are, share the way there. */

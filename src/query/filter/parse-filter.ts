@@ -1,4 +1,6 @@
 import { types } from 'node:util';
+import { refuseAsync, refusePromise } from '../../document/arguments';
+import { copy } from '../../document/copy';
 import { MAX_DEPTH } from '../../document/limits';
 import { parsePath } from '../../document/path';
 import { describe, isPlainObject } from '../../document/value';
@@ -17,6 +19,7 @@ interface FilterField {
 
 /** Checks a filter in MongoDB's query language and turns it into a tree. Throws `INVALID_QUERY`. */
 export function parseFilter(input: unknown, depth = 0): ParsedCondition {
+  if (typeof input === 'function') return parsePredicate(input as (value: unknown) => unknown);
   if (!isPlainObject(input))
     throw invalidQuery(`A filter must be a plain object or a function, not ${describe(input)}.`);
   checkDepth(depth);
@@ -34,6 +37,14 @@ export function parseItemCondition(input: Record<string, unknown>, path: string,
     return { on: 'fields', condition: parseFilter(input, depth + 1) };
   }
   return { on: 'value', condition: allOf(parseOperators({ path, keys: [], depth: depth + 1 }, input)) };
+}
+
+function parsePredicate(predicate: (value: unknown) => unknown): ParsedCondition {
+  refuseAsync(predicate, 'A predicate', 'INVALID_QUERY');
+  return {
+    op: 'predicate',
+    accepts: (value) => Boolean(refusePromise(predicate(copy(value)), 'A predicate', 'INVALID_QUERY')),
+  };
 }
 
 function checkDepth(depth: number): void {

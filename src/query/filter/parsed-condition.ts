@@ -1,7 +1,10 @@
 import type { Value } from '../../document/value';
 
 /** A parsed filter. The matcher runs it, and the planner reads it. */
-export type ParsedCondition = { op: '$and' | '$or' | '$nor'; conditions: ParsedCondition[] } | FieldCondition;
+export type ParsedCondition =
+  | { op: '$and' | '$or' | '$nor'; conditions: ParsedCondition[] }
+  | { op: 'predicate'; accepts: (value: Value) => boolean }
+  | FieldCondition;
 
 export interface FieldCondition {
   op: 'field';
@@ -41,4 +44,11 @@ export function conjuncts(condition: ParsedCondition): ParsedCondition[] {
   if (condition.op !== '$and') return [condition];
   const { conditions } = condition;
   return conditions.some(({ op }) => op === '$and') ? conditions.flatMap(conjuncts) : conditions;
+}
+
+/** Whether testing the condition runs a user's function, which may write to the store. */
+export function hasPredicate(condition: ParsedCondition): boolean {
+  if (condition.op === 'field')
+    return condition.test.op === '$elemMatch' && hasPredicate(condition.test.item.condition);
+  return condition.op === 'predicate' || condition.conditions.some(hasPredicate);
 }

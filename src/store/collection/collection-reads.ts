@@ -1,4 +1,4 @@
-import { checkArgument, checkId, checkOptions, is, rule } from '../../document/arguments';
+import { checkArgument, checkOptions, is, rule } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import type { Doc } from '../../document/value';
 import { beginSummary } from '../../query/aggregate';
@@ -8,7 +8,7 @@ import { compileTextFilter } from '../../query/filter/text-filter';
 import type { Engine } from '../engine/engine';
 import type { ChangeEvent } from '../types/events';
 import { listIndexes } from './indexing';
-import { compileResultShaper, type Hydrate, type ResultShaper } from './result-shaper';
+import { compileResultShaper, NARROWING, type Hydrate, type ResultShaper } from './result-shaper';
 import { LIMIT, QueryRunner } from './query-runner';
 import type { IndexInfo } from '../types/stats';
 import { refuseExtraArguments } from '../extra-arguments';
@@ -28,8 +28,8 @@ import type {
   WithId,
 } from '../types';
 import { withLocation } from '../errors';
+import { idFor } from './wrong-call';
 
-const GET = { select: is.anything };
 const SEARCH = {
   fields: rule(
     'a list of paths',
@@ -57,17 +57,17 @@ export class CollectionReads<T extends object, R> {
   /** Returns the document, or `undefined`. */
   get<const S extends Select<T> | undefined = undefined>(
     id: IdOf<T>,
-    options?: { select?: S },
+    options?: { select?: S; omit?: readonly string[] },
   ): Found<T, R, S> | undefined {
-    checkOptions('get', options, GET);
+    checkOptions('get', options, NARROWING);
     const shape = options && this.#shaper(options)([]);
-    const document = this.#engine.read(() => this.#engine.get(this.name, checkId(id)));
+    const document = this.#engine.read(() => this.#engine.get(this.name, idFor('get', id)));
     return (document && (shape ? shape(document) : this.#hydrate(this.name, copy(document)))) as
       Found<T, R, S> | undefined;
   }
 
   has(id: IdOf<T>): boolean {
-    return this.#engine.read(() => this.#engine.get(this.name, checkId(id)) !== undefined);
+    return this.#engine.read(() => this.#engine.get(this.name, idFor('has', id)) !== undefined);
   }
 
   /** Returns every id, in insertion order. */

@@ -1,4 +1,4 @@
-import { admitFields } from '../../document/admit';
+import { admitFields, noticingLosses, type LossListener } from '../../document/admit';
 import { checkId, refuseAsync } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import { diff, identical, type Edit, type Revision } from '../../document/diff';
@@ -8,6 +8,7 @@ import { DaybookError } from '../../errors';
 import { compileChange, type Changer } from '../../query/change/change';
 import type { ParsedCondition } from '../../query/filter/parsed-condition';
 import { upsertSeed } from '../../query/change/upsert-seed';
+import { backfill, backfillAll } from './backfill';
 import { runEditCallback } from './edit-callback';
 import type { Engine } from '../engine/engine';
 import { Hooks } from './hooks';
@@ -15,6 +16,7 @@ import { checkUnique } from './indexing';
 import { CollectionSettings } from './collection-settings';
 import { saveChange } from '../engine/save';
 import { warnIfWide } from '../engine/wide-warning';
+import { warnIfTimeless, warnOfLosses, warnOfStripped } from '../warnings';
 import { withLocation, idTaken, located, writtenMeanwhile } from '../errors';
 
 /** A `Map` holds no more. */
@@ -27,17 +29,19 @@ export class CollectionWriter {
   readonly settings: CollectionSettings;
   readonly #engine: Engine;
   readonly #onChange: (isCustomized: boolean) => void;
+  readonly #onLoss: LossListener;
 
   /** `onChange` is told whether there are any options or hooks, each time that they change. */
   constructor(engine: Engine, name: string, onChange: (isCustomized: boolean) => void) {
     this.#engine = engine;
     this.#onChange = onChange;
+    this.#onLoss = warnOfLosses(engine.logger, name);
     this.name = name;
     this.settings = new CollectionSettings(name);
   }
 
   configure(options: unknown): void {
-    this.settings.configure(options);
+    this.noticing(() => this.settings.configure(options, (defaults) => backfillAll(this.#engine, this.name, defaults)));
     this.#changed();
   }
 
@@ -50,6 +54,18 @@ export class CollectionWriter {
     return this.#engine.get(this.name, id);
   }
 
+  /** The same, once it has its defaults: an older version of the program may have written it. */
+  getToChange(id: Id): Doc | undefined {
+    const document = this.get(id);
+    const { defaults } = this.settings;
+    return document && defaults.backfill ? backfill(this.#engine, this.name, defaults, document) : document;
+  }
+
+  /** Runs something that takes in a user's values, and warns of those that lose content on the way. */
+  noticing<T>(action: () => T): T {
+    return noticingLosses(this.#onLoss, action);
+  }
+
   /** A stored document as a user gets it. */
   output(document: Doc): unknown {
     return this.settings.hydrate(copy(document));
@@ -58,7 +74,7 @@ export class CollectionWriter {
   /** A user's document in stored form. */
   admit(input: unknown): Fields {
     try {
-      const fields = admitFields(input, 'INVALID_DOCUMENT');
+      const fields = this.noticing(() => admitFields(input, 'INVALID_DOCUMENT'));
       if (fields._id !== undefined) checkId(fields._id, 'INVALID_DOCUMENT');
       return fields;
     } catch (error) {
@@ -72,22 +88,23 @@ export class CollectionWriter {
     const { name } = this;
     if (typeof change === 'function') {
       withLocation(name, id, () => refuseAsync(change, 'A change', 'INVALID_UPDATE'));
-      return (document) => runEditCallback(name, document, 'A change', change as (draft: Fields) => unknown);
+      return (document) =>
+        this.noticing(() => runEditCallback(name, document, 'A change', change as (draft: Fields) => unknown));
     }
-    const changer = withLocation(name, id, () => compileChange(change, arrayFilters));
+    const changer = withLocation(name, id, () => this.noticing(() => compileChange(change, arrayFilters)));
     return (document, inserting) => withLocation(name, document._id as Id, () => changer(document, inserting));
   }
 
   /** Returns the stored document. */
   insert(fields: Fields, id?: Id): Doc {
-    return this.#insert(this.settings.withDefaults(fields), id);
+    return this.#insert(this.settings.defaults.fill(fields), id);
   }
 
   /** The insert of an upsert: the change applies to the defaults and to what the id or the filter says. */
   insertChanged(changer: Changer, id: Id | undefined, condition?: ParsedCondition): Doc {
-    const base = this.settings.withDefaults(id === undefined ? {} : { _id: id });
+    const base = this.settings.defaults.fill(id === undefined ? {} : { _id: id });
     const seed = withLocation(this.name, id, () => upsertSeed(base, condition));
-    const fields = changer(seed, true).next;
+    const fields = this.settings.defaults.backfilled(changer(seed, true).next);
     const given = seed._id === undefined ? fields._id : seed._id;
     return this.#insert(
       fields,
@@ -175,15 +192,31 @@ export class CollectionWriter {
     return identical(previous, this.settings.timestamps ? withStampsOf(previous, next) : next);
   }
 
-  #prepare(next: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
-    const id = next._id;
-    let document = next;
-    if (runHooks && this.hooks.beforeSave.length > 0) {
-      document = this.hooks.runBeforeSave(this.name, document, previous, (edited) => this.#withId(edited, id));
-    }
-    const valid = this.settings.validate(document);
-    if (valid !== document) document = this.#withId(valid, id);
-    return document;
+  /** Takes a version through the hooks and the schema. */
+  #prepare(given: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
+    const { logger, state } = this.#engine;
+    const stored =
+      this.hooks.isEmpty && this.settings.isEmpty
+        ? given
+        : this.noticing(() => this.#rewrite(given, previous, runHooks));
+    const expiring = state.table(this.name)?.expiring;
+    if (expiring?.length) warnIfTimeless(logger, this.name, expiring, stored);
+    return stored;
+  }
+
+  #rewrite(given: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
+    const settle = (edited: Fields): Doc => this.#withId(edited, given._id);
+    const through = (event: 'beforeSave' | 'afterValidate', document: Doc): Doc =>
+      runHooks ? this.hooks.runOnSave(event, this.name, document, previous, settle) : document;
+    const hooked = through('beforeSave', given);
+    const valid = this.settings.validate(hooked);
+    if (valid === hooked) return through('afterValidate', hooked);
+    const output = settle(valid);
+    const stored = through('afterValidate', output);
+    // What `afterValidate` itself takes away is meant to go.
+    const kept = stored === output ? output : { ...output, ...stored };
+    warnOfStripped(this.#engine.logger, this.name, this.#engine.state.table(this.name), [given, hooked, kept]);
+    return stored;
   }
 
   /** Puts `_id` first, and refuses any other than this one. */

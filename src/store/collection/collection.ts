@@ -1,5 +1,5 @@
 // A collection's public calls that write. Those that read are in `collection-reads.ts`.
-import { checkArgument, checkId, checkName, checkOptions, is } from '../../document/arguments';
+import { checkId, checkName, checkOptions, is } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import type { Revision } from '../../document/diff';
 import { describe, isFields, type Doc, type Id, type Value } from '../../document/value';
@@ -10,11 +10,13 @@ import { EVERYTHING } from '../../query/filter/filter';
 import { compileJsonPatch } from '../../query/change/json-patch';
 import { compileMergePatch } from '../../query/change/merge-patch';
 import { invalidUpdate } from '../../query/operand';
-import { compileSelect } from '../../query/select';
 import { CollectionReads } from './collection-reads';
 import type { Engine } from '../engine/engine';
+import type { HookEvent } from './hooks';
 import { createIndex, dropIndex } from './indexing';
 import { QueryRunner } from './query-runner';
+import { compileNarrowing, NARROWING, type Narrowing } from './result-shaper';
+import { checkList, idFor, refuseListAsDocument } from './wrong-call';
 import { refuseExtraArguments } from '../extra-arguments';
 import type {
   AnyDocument,
@@ -34,9 +36,8 @@ import type {
 import { withLocation, idTaken, located, notFound } from '../errors';
 import type { CollectionWriter } from './collection-writer';
 
-const UPDATE = { upsert: is.boolean, arrayFilters: is.array, select: is.anything };
+const UPDATE = { upsert: is.boolean, arrayFilters: is.array, ...NARROWING };
 const UPDATE_ONE = { ...UPDATE, sort: is.anything };
-const PATCH = { select: is.anything };
 const UPSERT_ADVICE = 'To create it, pass { upsert: true }.';
 
 type ArrayFilters = readonly AnyDocument[];
@@ -69,14 +70,27 @@ export class Collection<
     this.#writerOf = writerOf;
   }
 
+  /** Returns the document, or else a fresh one made of the `defaults` with this `_id`. Writes nothing. */
+  getOrDefault(id: IdOf<T>): R {
+    const key = idFor('getOrDefault', id);
+    const document = this.#engine.read(() => this.#writer.get(key));
+    return this.#writer.output(document ?? (this.#writer.settings.defaults.fill({ _id: key }) as Doc)) as R;
+  }
+
+  /** Returns the id that `ids: 'increment'` would give the next document. Writes nothing. */
+  nextId(): number {
+    return this.#engine.read(() => (this.#engine.state.table(this.name)?.highestId ?? 0) + 1);
+  }
+
   /** Returns the document's id. Throws `DUPLICATE_KEY` when it is taken, or `INVALID_DOCUMENT`. */
   insert(document: NewDocument<T, F>): IdOf<T> {
+    refuseListAsDocument('insert', this.name, document);
     return this.#engine.write(() => this.#writer.insert(this.#writer.admit(document))._id) as IdOf<T>;
   }
 
   /** Inserts all or none, and returns the ids in order. */
   insertMany(documents: readonly NewDocument<T, F>[]): IdOf<T>[] {
-    checkArgument('documents', documents, is.array);
+    checkList(documents);
     return this.#engine.write(() =>
       Array.from(documents, (each) => this.#writer.insert(this.#writer.admit(each))._id as IdOf<T>),
     );
@@ -86,13 +100,13 @@ export class Collection<
   update<const S extends Select<T> | undefined = undefined>(
     id: IdOf<T>,
     change: Change<T>,
-    options?: { upsert?: boolean; arrayFilters?: ArrayFilters; select?: S },
+    options?: { upsert?: boolean; arrayFilters?: ArrayFilters; select?: S; omit?: readonly string[] },
   ): Found<T, R, S> {
     checkOptions('update', options, UPDATE);
-    const key = checkId(id);
+    const key = idFor('update', id);
     const changer = this.#writer.compile(change, key, options?.arrayFilters);
     return this.#writeOne(() => {
-      const previous = this.#writer.get(key);
+      const previous = this.#writer.getToChange(key);
       if (previous) return this.#writer.update(previous, changer(previous, false));
       if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
       return this.#writer.insertChanged(changer, key);
@@ -102,11 +116,11 @@ export class Collection<
   /** Replaces every field, and returns the new document. Throws `NOT_FOUND` unless `upsert` is set. */
   replace(id: IdOf<T>, document: NewDocument<T, F>, options?: { upsert?: boolean }): R {
     checkOptions('replace', options, { upsert: is.boolean });
-    const key = checkId(id);
+    const key = idFor('replace', id);
     return this.#writeOne(() => {
       const fields = this.#writer.admit(document);
       const previous = this.#writer.get(key);
-      if (previous) return this.#writer.update(previous, { next: fields });
+      if (previous) return this.#writer.update(previous, { next: this.#writer.settings.defaults.backfilled(fields) });
       if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
       return this.#writer.insert(fields, key);
     }) as R;
@@ -114,10 +128,11 @@ export class Collection<
 
   /** Merges into the document with this `_id`, or inserts it. Returns the id. */
   upsert(document: NewDocument<T, F> | WithId<Partial<T>>): IdOf<T> {
+    refuseListAsDocument('upsert', this.name, document);
     return this.#engine.write(() => {
       const fields = this.#writer.admit(document);
       const id = (fields._id as Id | undefined) ?? this.#writer.settings.naturalId(fields);
-      const previous = id === undefined ? undefined : this.#writer.get(id);
+      const previous = id === undefined ? undefined : this.#writer.getToChange(id);
       if (!previous) return this.#writer.insert(fields, id)._id;
       return this.#writer.update(
         previous,
@@ -130,66 +145,66 @@ export class Collection<
   updateOne<const S extends Select<T> | undefined = undefined>(
     filter: Filter<T>,
     change: Change<T>,
-    options: { upsert: true; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: S },
+    options: { upsert: true; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: S; omit?: readonly string[] },
   ): Found<T, R, S>;
   updateOne<const S extends Select<T> | undefined = undefined>(
     filter: Filter<T>,
     change: Change<T>,
-    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: S },
+    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: S; omit?: readonly string[] },
   ): Found<T, R, S> | undefined;
   updateOne(
     filter: Filter<T>,
     change: Change<T>,
-    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: unknown },
+    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters } & Narrowing,
   ): unknown {
     checkOptions('updateOne', options, UPDATE_ONE);
-    const query = this.#queries.compileTarget(filter, { sort: options?.sort, limit: 1 });
+    const query = this.#queries.compileTarget('updateOne', filter, { sort: options?.sort, limit: 1 });
     const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
     return this.#writeOne(() => {
-      const [previous] = this.#writer.current(this.#queries.run('updateOne', query).documents);
+      const match = this.#queries.run('updateOne', query).documents.at(0);
+      const previous = match && this.#writer.getToChange(match._id);
       if (previous) return this.#writer.update(previous, changer(previous, false));
       return options?.upsert ? this.#writer.insertChanged(changer, undefined, query.filter.condition) : undefined;
     }, options);
   }
 
-  /** Changes all matches or none, and returns how many matched. `hooks: false` skips `beforeSave`, not the schema. */
+  /** Changes all matches or none, and returns how many matched. `hooks: false` skips the hooks, not the schema. */
   updateMany(filter: Filter<T>, change: Change<T>, options?: { hooks?: boolean; arrayFilters?: ArrayFilters }): number {
     checkOptions('updateMany', options, { hooks: is.boolean, arrayFilters: is.array });
-    const query = this.#queries.compileTarget(filter);
+    const query = this.#queries.compileTarget('updateMany', filter);
     const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
-    return this.#writeEach('updateMany', query, (previous) =>
-      this.#writer.update(previous, changer(previous, false), options?.hooks),
-    );
+    return this.#writeEach('updateMany', query, ({ _id }) => {
+      const previous = this.#writer.getToChange(_id) as Doc;
+      this.#writer.update(previous, changer(previous, false), options?.hooks);
+    });
   }
 
   /** Applies an RFC 7396 patch, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
   mergePatch<const S extends Select<T> | undefined = undefined>(
     id: IdOf<T>,
     patch: AnyDocument,
-    options?: { select?: S },
+    options?: { select?: S; omit?: readonly string[] },
   ): Found<T, R, S> {
-    checkOptions('mergePatch', options, PATCH);
-    return this.#patch(id, () => compileMergePatch(patch), options) as Found<T, R, S>;
+    return this.#patch('mergePatch', id, () => compileMergePatch(patch), options) as Found<T, R, S>;
   }
 
   /** Applies RFC 6902 operations, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
   jsonPatch<const S extends Select<T> | undefined = undefined>(
     id: IdOf<T>,
     operations: readonly PatchOperation[],
-    options?: { select?: S },
+    options?: { select?: S; omit?: readonly string[] },
   ): Found<T, R, S> {
-    checkOptions('jsonPatch', options, PATCH);
     const compile = (): Patcher => {
       const patch = compileJsonPatch(operations);
       return (target) => ({ next: patch(target) });
     };
-    return this.#patch(id, compile, options) as Found<T, R, S>;
+    return this.#patch('jsonPatch', id, compile, options) as Found<T, R, S>;
   }
 
   /** Returns whether there was such a document. */
   remove(id: IdOf<T>): boolean {
     return this.#engine.write(() => {
-      const document = this.#writer.get(checkId(id));
+      const document = this.#writer.get(idFor('remove', id));
       if (document) this.#writer.remove(document);
       return document !== undefined;
     });
@@ -198,7 +213,7 @@ export class Collection<
   /** Removes the first match, and returns it, or `undefined`. */
   removeOne(filter: Filter<T>, options?: { sort?: Sort<T> }): R | undefined {
     checkOptions('removeOne', options, { sort: is.anything });
-    const query = this.#queries.compileTarget(filter, { sort: options?.sort, limit: 1 });
+    const query = this.#queries.compileTarget('removeOne', filter, { sort: options?.sort, limit: 1 });
     return this.#writeOne(() => {
       const [document] = this.#queries.run('removeOne', query).documents;
       return document && this.#writer.remove(document);
@@ -207,7 +222,7 @@ export class Collection<
 
   /** Returns how many it removed. The filter is required: `{}` matches everything. */
   removeMany(filter: Filter<T>): number {
-    return this.#writeEach('removeMany', this.#queries.compileTarget(filter), (document) =>
+    return this.#writeEach('removeMany', this.#queries.compileTarget('removeMany', filter), (document) =>
       this.#writer.remove(document),
     );
   }
@@ -253,18 +268,23 @@ export class Collection<
     return dropIndex(this.#engine, this.name, path);
   }
 
-  /** Runs inside each write's transaction: its own writes join that, and a throw cancels it. Returns how to remove it. */
-  hook(event: 'beforeSave', hook: (document: WithId<T>, context: SaveContext<T>) => NotPromise): () => void;
+  /**
+   * Runs inside each write's transaction: its own writes join that, and a throw cancels it. `beforeSave` runs before
+   * the schema, and `afterValidate` on its output. Returns how to remove it.
+   */
+  hook(
+    event: 'beforeSave' | 'afterValidate',
+    hook: (document: WithId<T>, context: SaveContext<T>) => NotPromise,
+  ): () => void;
   hook(event: 'beforeRemove', hook: (document: WithId<T>) => NotPromise): () => void;
-  hook(event: 'beforeSave' | 'beforeRemove', hook: unknown): () => void {
+  hook(event: HookEvent, hook: unknown): () => void {
     this.#engine.checkOpen();
     return this.#writer.hooks.add(event, hook);
   }
 
   /** Hydrates inside the transaction, so that a `hydrate` that throws changes nothing either. */
-  #writeOne(write: () => Doc | undefined, options?: { select?: unknown }): R | undefined {
-    const select = options?.select;
-    const pick = select === undefined ? undefined : withLocation(this.name, undefined, () => compileSelect(select));
+  #writeOne(write: () => Doc | undefined, options?: Narrowing): R | undefined {
+    const pick = compileNarrowing(this.#engine, this.name, options);
     return this.#engine.write(() => {
       const document = write();
       return document && (pick ? copy(pick(document)) : this.#writer.output(document));
@@ -279,11 +299,12 @@ export class Collection<
     });
   }
 
-  #patch(id: unknown, compile: () => Patcher, options: { select?: unknown } | undefined): unknown {
-    const key = checkId(id);
-    const patch = withLocation(this.name, key, compile);
+  #patch(call: string, id: unknown, compile: () => Patcher, options: Narrowing | undefined): unknown {
+    checkOptions(call, options, NARROWING);
+    const key = idFor(call, id);
+    const patch = withLocation(this.name, key, () => this.#writer.noticing(compile));
     return this.#writeOne(() => {
-      const previous = this.#writer.get(key);
+      const previous = this.#writer.getToChange(key);
       if (!previous) throw notFound(this.name, key);
       const { next, edits } = withLocation(this.name, key, () => patch(previous));
       if (isFields(next)) return this.#writer.update(previous, { next, edits });

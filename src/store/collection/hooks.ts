@@ -6,9 +6,12 @@ import { runEditCallback } from './edit-callback';
 
 type Hook = (document: Doc, context?: unknown) => unknown;
 
+export type HookEvent = 'beforeSave' | 'afterValidate' | 'beforeRemove';
+
 /** The hooks of one collection. Each list is replaced, never changed, so a hook may unsubscribe while they run. */
 export class Hooks {
   beforeSave: readonly { run: Hook }[] = [];
+  afterValidate: readonly { run: Hook }[] = [];
   beforeRemove: readonly { run: Hook }[] = [];
   readonly #onChange: () => void;
   #count = 0;
@@ -21,8 +24,8 @@ export class Hooks {
     return this.#count === 0;
   }
 
-  add(event: 'beforeSave' | 'beforeRemove', hook: unknown): () => void {
-    checkArgument('event', event, is.oneOf('beforeSave', 'beforeRemove'));
+  add(event: HookEvent, hook: unknown): () => void {
+    checkArgument('event', event, is.oneOf('beforeSave', 'afterValidate', 'beforeRemove'));
     checkArgument('hook', hook, is.function);
     refuseAsync(hook, 'A hook', 'INVALID_ARGUMENT');
     const entry = { run: hook as Hook };
@@ -36,12 +39,23 @@ export class Hooks {
   }
 
   /** `settle` checks each hook's result before the next one sees it. */
-  runBeforeSave(collection: string, next: Doc, previous: Doc | undefined, settle: (edited: Fields) => Doc): Doc {
+  runOnSave(
+    event: 'beforeSave' | 'afterValidate',
+    collection: string,
+    next: Doc,
+    previous: Doc | undefined,
+    settle: (edited: Fields) => Doc,
+  ): Doc {
     let document = next;
-    for (const { run } of this.beforeSave) {
+    for (const { run } of this[event]) {
       const context = { previous: copy(previous), changed: changedFields(previous, document) };
       document = settle(
-        runEditCallback(collection, document, 'A beforeSave hook', (draft) => run(draft as Doc, context)).next,
+        runEditCallback(
+          collection,
+          document,
+          event === 'beforeSave' ? 'A beforeSave hook' : 'An afterValidate hook',
+          (draft) => run(draft as Doc, context),
+        ).next,
       );
     }
     return document;

@@ -5,11 +5,12 @@ import { stringify } from '../../document/encode';
 import type { Doc } from '../../document/value';
 import { DaybookError, quote } from '../../errors';
 import type { DocumentIndex, IndexSpec } from '../../query/indexes/document-index';
-import type { IndexKey } from '../../query/indexes/entry-tree';
+import { AFTER, type IndexKey } from '../../query/indexes/entry-tree';
 import { rivalsOf } from '../../query/indexes/unique';
 import type { Table } from '../../query/table';
 import type { Engine } from '../engine/engine';
 import type { IndexInfo } from '../types/stats';
+import { warnIfTimeless } from '../warnings';
 
 const MAX_PATHS = 32;
 const PATHS = rule(`a path, or a list of 1 to ${MAX_PATHS} different paths`, (value) => {
@@ -43,18 +44,29 @@ export function createIndex(
   }
   return engine.write(() => {
     const existing = engine.state.table(collection)?.indexOn(spec.paths);
-    if (existing && identical(existing.spec, spec)) return existing.name;
+    const warn = (index: DocumentIndex): void => warnOfTimeless(engine, collection, index);
+    if (existing && identical(existing.spec, spec)) return (warn(existing), existing.name);
     if (!engine.state.table(collection)) engine.apply(['create', collection]);
     const table = engine.state.table(collection) as Table;
     // What has expired must not come back under a longer limit, nor count as a duplicate.
     engine.removeExpired(collection);
     engine.apply(['index', collection, spec]);
     const index = table.indexOn(spec.paths) as DocumentIndex;
+    warn(index);
     if (!spec.unique) return index.name;
     engine.removeExpired(collection);
     for (const document of table.documents()) checkUniqueIn(engine, collection, index, document);
     return index.name;
   });
+}
+
+/** Numbers and strings come first after `null`, so one look at the index finds any. */
+function warnOfTimeless(engine: Engine, collection: string, index: DocumentIndex): void {
+  if (index.spec.expireAfterMs === undefined) return;
+  const { entries } = index;
+  const position = entries.positionOf([null], AFTER);
+  const document = position < entries.size ? engine.state.table(collection)?.rows[entries.slotAt(position)] : undefined;
+  if (document) warnIfTimeless(engine.logger, collection, [index], document);
 }
 
 /** Takes the paths, or the name. Returns whether there was such an index. */

@@ -9,6 +9,7 @@ import { compileSort } from '../../query/sort';
 import { Table } from '../../query/table';
 import type { Engine } from '../engine/engine';
 import { withLocation } from '../errors';
+import { refuseIdAsFilter } from './wrong-call';
 
 export const LIMIT = rule('a whole number, 0 or more', (value) => value === Infinity || is.count.accepts(value));
 const FIND_OPTIONS = {
@@ -16,6 +17,7 @@ const FIND_OPTIONS = {
   skip: is.count,
   limit: LIMIT,
   select: is.anything,
+  omit: is.anything,
   join: is.object,
   collation: is.object,
 };
@@ -42,11 +44,13 @@ export class QueryRunner {
   /** For reads, where no filter means all documents. */
   compileFind(call: string, filter: unknown, options?: QueryOptions): Query {
     checkOptions(call, options, FIND_OPTIONS);
+    refuseIdAsFilter(call, this.#name, filter);
     return withLocation(this.#name, undefined, () => withOptions(compileOptionalFilter(filter), options));
   }
 
   /** For writes, where a missing filter is an error. */
-  compileTarget(filter: unknown, options?: QueryOptions): Query {
+  compileTarget(call: string, filter: unknown, options?: QueryOptions): Query {
+    refuseIdAsFilter(call, this.#name, filter);
     return withLocation(this.#name, undefined, () => withOptions(compileFilter(filter), options));
   }
 

@@ -1,8 +1,10 @@
+import { is } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import { parsePath } from '../../document/path';
 import { getField, setField, type Doc, type Value } from '../../document/value';
+import { DaybookError, quote } from '../../errors';
 import { parseJoins, prepareJoin } from '../../query/join';
-import { compileSelect } from '../../query/select';
+import { compileOmit, compileSelect } from '../../query/select';
 import type { Engine } from '../engine/engine';
 import { QueryRunner } from './query-runner';
 import { withLocation } from '../errors';
@@ -13,19 +15,51 @@ export type Hydrate = (collection: string, document: Doc) => unknown;
 /** Given the stored documents that may be returned, fetches what they join to, and returns a function that makes each result. */
 export type ResultShaper = (documents: readonly Doc[]) => (document: Doc) => unknown;
 
-/** Compiles what stands between a stored document and a result: join, then select, then copy and hydrate. */
+/** The options that narrow a result, for `checkOptions`. */
+export const NARROWING = { select: is.anything, omit: is.anything };
+
+export interface Narrowing {
+  select?: unknown;
+  omit?: unknown;
+}
+
+/** Compiles `select` or `omit`. `undefined` when the whole document is wanted. */
+export function compileNarrowing(
+  engine: Engine,
+  name: string,
+  options: Narrowing | undefined,
+): ((document: Doc) => Doc) | undefined {
+  if (options?.select === undefined && options?.omit === undefined) return undefined;
+  const { select, omit } = options;
+  if (select !== undefined && omit !== undefined)
+    throw new DaybookError('INVALID_ARGUMENT', 'Give "select" or "omit", not both.', { path: 'omit' });
+  const narrow = withLocation(name, undefined, () => (omit === undefined ? compileSelect(select) : compileOmit(omit)));
+  for (const path of Array.isArray(select) ? (select as string[]) : []) {
+    if (!/^-\D/.test(path)) continue;
+    const advice = `To leave a field out, write omit: [${quote(path.slice(1))}].`;
+    engine.logger.warnOnce(
+      ['minus', name, path],
+      `select in ${quote(name)} asks for a field named ${quote(path)}. ${advice}`,
+    );
+  }
+  return narrow;
+}
+
+/** Compiles what stands between a stored document and a result: join, then select or omit, then copy and hydrate. */
 export function compileResultShaper(
   engine: Engine,
   name: string,
   hydrate: Hydrate,
-  options: { select?: unknown; join?: Record<string, unknown> } | undefined,
+  options: (Narrowing & { join?: Record<string, unknown> }) | undefined,
 ): ResultShaper {
-  const { select, join } = options ?? {};
-  if (select === undefined && join === undefined) return () => (document) => hydrate(name, copy(document));
+  const pick = compileNarrowing(engine, name, options);
+  const join = options?.join;
+  if (!pick && join === undefined) return () => (document) => hydrate(name, copy(document));
   const joins = withLocation(name, undefined, () => parseJoins(join ?? {}));
-  const pick = select === undefined ? undefined : withLocation(name, undefined, () => compileSelect(select));
-  // A join is returned whole, unless `select` names a path inside it.
-  const named = new Set(pick && Object.values(select as string[]).map((path) => parsePath(path)[0]));
+  // A join is returned whole, unless `select` or `omit` names a path inside it.
+  const named = new Set(
+    pick && Object.values((options?.select ?? options?.omit) as string[]).map((path) => parsePath(path)[0]),
+  );
 
   return (documents) => {
     const lookups = joins.map((each) =>

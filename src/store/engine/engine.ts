@@ -132,6 +132,14 @@ export class Engine {
     return result;
   }
 
+  /** Inside a transaction: runs `action`, and undoes whatever it writes. */
+  withoutWrites(action: () => void): void {
+    const [operations, effects] = [this.#operations.length, this.#effects.length];
+    action();
+    this.#operations.length = operations;
+    this.state.undo(this.#effects, effects);
+  }
+
   /** Changes memory at once, so that the transaction reads its own writes, and queues the operation for the journal. */
   apply(operation: Operation, patched?: Doc): void {
     this.log.checkWritable();

@@ -1,5 +1,4 @@
 // `compact`, `restore` and `rekey`: the calls that work on a folder instead of an open store.
-import { resolve } from 'node:path';
 import { checkArgument, checkOptions, is } from '../../document/arguments';
 import { DaybookError } from '../../errors';
 import { writeOver } from '../../storage/install/backup';
@@ -21,6 +20,8 @@ import { StoreLogger } from '../logger';
 import { open } from '../open';
 import { checkKey, checkOpenOptions, KEY, LOCK_TIMEOUT_MS, SHARED_LOCK_TIMEOUT_MS, type OpenOptions } from '../options';
 import { POINT } from '../point';
+import type { FileUrl } from '../../document/file-url';
+import { folderPath } from '../folder-path';
 
 export type CompactOptions = Pick<OpenOptions, 'encryptionKey' | 'lockTimeoutMs' | 'logger'>;
 
@@ -44,11 +45,11 @@ export interface RekeyOptions {
  * Compacts the store in a folder, and resolves to the bytes before and after. A live owner is asked to do it, and a
  * shared store is joined. Rejects with `LOCKED` if the owner gives no sign for `lockTimeoutMs` (10 s), or as `open` does.
  */
-export async function compact(dir: string, options?: CompactOptions): Promise<CompactResult> {
-  checkArgument('dir', dir, is.folder);
+export async function compact(dir: string | FileUrl, options?: CompactOptions): Promise<CompactResult> {
+  const dirPath = folderPath('dir', dir);
   checkOptions('compact', options, { encryptionKey: is.anything, lockTimeoutMs: is.anything, logger: is.anything });
   const { encryptionKey, lockTimeoutMs = SHARED_LOCK_TIMEOUT_MS } = checkOpenOptions(options);
-  const folder = new Folder(nodePlatform, resolve(dir), new Keyring(encryptionKey));
+  const folder = new Folder(nodePlatform, dirPath, new Keyring(encryptionKey));
   const asking = withRoom(folder, 'compact', { blank: () => new State() }, () => askLiveOwner(folder, lockTimeoutMs));
   const answer = await runAsync(folder.host, asking);
   if (answer) return answer;
@@ -64,7 +65,11 @@ export async function compact(dir: string, options?: CompactOptions): Promise<Co
  * Makes `dir` hold the content of the store `from`, as it is or as it was `at` a point, in one step. The two may be
  * the same folder. Rejects with `LOCKED` while `dir` is open, `NOT_FOUND` for a point that is not kept, or as `open` does.
  */
-export function restore(from: string, dir: string, options?: RestoreOptions): Promise<RestoreResult> {
+export function restore(
+  from: string | FileUrl,
+  dir: string | FileUrl,
+  options?: RestoreOptions,
+): Promise<RestoreResult> {
   return runAsync(nodePlatform.host, restoreOn(nodePlatform, from, dir, options));
 }
 
@@ -72,7 +77,7 @@ export function restore(from: string, dir: string, options?: RestoreOptions): Pr
  * Adds, changes or removes a closed store's key, for history and side files too, in one step.
  * Rejects with `WRONG_KEY`, `LOCKED` or `CORRUPT`, and then has changed nothing.
  */
-export function rekey(dir: string, options: RekeyOptions): Promise<void> {
+export function rekey(dir: string | FileUrl, options: RekeyOptions): Promise<void> {
   return runAsync(nodePlatform.host, rekeyOn(nodePlatform, dir, options));
 }
 
@@ -85,14 +90,14 @@ function* askLiveOwner(folder: Folder, timeoutMs: number): Task<CompactResult | 
 /** @internal */
 export function* restoreOn(
   platform: Platform,
-  from: string,
-  dir: string,
+  from: string | FileUrl,
+  dir: string | FileUrl,
   options?: RestoreOptions,
 ): Task<RestoreResult> {
-  checkArgument('from', from, is.folder);
-  checkArgument('dir', dir, is.folder);
+  const fromPath = folderPath('from', from);
+  const dirPath = folderPath('dir', dir);
   checkOptions('restore', options, { at: POINT, encryptionKey: is.anything, lockTimeoutMs: is.amount });
-  const source = new Folder(platform, resolve(from), new Keyring(checkKey(options, 'encryptionKey')));
+  const source = new Folder(platform, fromPath, new Keyring(checkKey(options, 'encryptionKey')));
   const replica = new MemoryReplica();
   const log = yield* ReadOnlyLog.open(source, replica, options?.at);
   const capture = (): { captured: CapturedState; seq: number } => {
@@ -102,7 +107,7 @@ export function* restoreOn(
   };
   try {
     const warn = (message: string): void => new StoreLogger({}).warn(message);
-    const copy = writeOver(source.at(resolve(dir)), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS, warn);
+    const copy = writeOver(source.at(dirPath), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS, warn);
     const replaced = yield* warningOfCuts(log, copy, warn);
     return { seq: log.seq, replaced };
   } finally {
@@ -111,8 +116,8 @@ export function* restoreOn(
 }
 
 /** @internal */
-export function* rekeyOn(platform: Platform, dir: string, options: RekeyOptions): Task<void> {
-  checkArgument('dir', dir, is.folder);
+export function* rekeyOn(platform: Platform, dir: string | FileUrl, options: RekeyOptions): Task<void> {
+  const dirPath = folderPath('dir', dir);
   checkArgument('options', options, is.object);
   checkOptions('rekey', options, { from: is.anything, to: is.anything, lockTimeoutMs: is.amount });
   const [from, to] = (['from', 'to'] as const).map((name) =>
@@ -120,6 +125,6 @@ export function* rekeyOn(platform: Platform, dir: string, options: RekeyOptions)
   );
   if (!from && !to)
     throw new DaybookError('INVALID_ARGUMENT', `rekey needs "from", "to" or both, each ${KEY.expected}.`);
-  const folder = new Folder(platform, resolve(dir), new Keyring(from));
+  const folder = new Folder(platform, dirPath, new Keyring(from));
   yield* rekeyFolder(folder, new Keyring(to), options.lockTimeoutMs ?? LOCK_TIMEOUT_MS);
 }

@@ -1,5 +1,4 @@
-import { resolve } from 'node:path';
-import { checkArgument, is } from '../../document/arguments';
+import { is } from '../../document/arguments';
 import { stringify } from '../../document/encode';
 import type { Id, Value } from '../../document/value';
 import { ignoring, messageOf } from '../../errors';
@@ -19,6 +18,8 @@ import { salvageSideFiles } from '../../storage/salvage/side-files';
 import type { OpenOptions } from '../options';
 import { State } from '../engine/state';
 import { countDocuments, folderToRead } from './verify';
+import type { FileUrl } from '../../document/file-url';
+import { folderPath } from '../folder-path';
 
 export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;
 
@@ -27,10 +28,14 @@ export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;
  * `dir` is left as it is. Rejects with `INVALID_ARGUMENT` unless `outDir` is absent or empty, with `CORRUPT` when an
  * encrypted store has no header left, or as `verify` does.
  */
-export async function repair(dir: string, outDir: string, options?: RepairOptions): Promise<RepairReport> {
+export async function repair(
+  dir: string | FileUrl,
+  outDir: string | FileUrl,
+  options?: RepairOptions,
+): Promise<RepairReport> {
   const folder = folderToRead('repair', dir, options);
-  checkArgument('outDir', outDir, is.folder);
-  return runAsync(folder.host, withIoErrors('repair', folder.path, repairFolder(folder, folder.at(resolve(outDir)))));
+  const outDirPath = folderPath('outDir', outDir);
+  return runAsync(folder.host, withIoErrors('repair', folder.path, repairFolder(folder, folder.at(outDirPath))));
 }
 
 function* repairFolder(folder: Folder, target: Folder): Task<RepairReport> {

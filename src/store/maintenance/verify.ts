@@ -1,5 +1,4 @@
-import { resolve } from 'node:path';
-import { checkArgument, checkOptions, is } from '../../document/arguments';
+import { checkOptions, is } from '../../document/arguments';
 import { ignoring } from '../../errors';
 import { withIoErrors } from '../../storage/errors';
 import { Folder, type Listing } from '../../storage/folder';
@@ -11,6 +10,8 @@ import { inspect } from '../../storage/salvage/inspect';
 import type { VerifyReport } from '../../storage/salvage/reports';
 import { checkKey, type OpenOptions } from '../options';
 import { State } from '../engine/state';
+import type { FileUrl } from '../../document/file-url';
+import { folderPath } from '../folder-path';
 
 export type VerifyOptions = Pick<OpenOptions, 'encryptionKey'>;
 
@@ -18,16 +19,16 @@ export type VerifyOptions = Pick<OpenOptions, 'encryptionKey'>;
  * Reads every file of a store, kept history included, and resolves to what it found. It takes no lock and writes
  * nothing. Damage is in the report; it rejects with `NOT_A_STORE`, `WRONG_KEY`, `NEWER_FORMAT` or `IO_ERROR`.
  */
-export async function verify(dir: string, options?: VerifyOptions): Promise<VerifyReport> {
+export async function verify(dir: string | FileUrl, options?: VerifyOptions): Promise<VerifyReport> {
   const folder = folderToRead('verify', dir, options);
   return runAsync(folder.host, withIoErrors('verify', folder.path, verifyFolder(folder)));
 }
 
 /** @internal */
-export function folderToRead(call: string, dir: string, options: VerifyOptions | undefined): Folder {
-  checkArgument('dir', dir, is.folder);
+export function folderToRead(call: string, dir: string | FileUrl, options: VerifyOptions | undefined): Folder {
+  const dirPath = folderPath('dir', dir);
   checkOptions(call, options, { encryptionKey: is.anything });
-  return new Folder(nodePlatform, resolve(dir), new Keyring(checkKey(options, 'encryptionKey')));
+  return new Folder(nodePlatform, dirPath, new Keyring(checkKey(options, 'encryptionKey')));
 }
 
 /** @internal */

@@ -28,10 +28,12 @@ export interface CollectionOptions<T = AnyDocument, R = WithId<T>> {
   schema?: StandardSchema | ((document: WithId<T>) => NotPromise) | null;
   /** Top-level fields that a new document gets when it lacks them. */
   defaults?: Partial<T> | (() => Partial<T>) | null;
+  /** Also give the `defaults` to stored documents that lack them, at any depth of plain objects. */
+  backfill?: boolean | null;
   /** Keep `createdAt` and `updatedAt`. */
   timestamps?: boolean | null;
   /** Where a missing `_id` comes from. */
-  ids?: 'nanoid' | 'uuid' | 'increment' | ((document: NewDocument<T>) => Id) | null;
+  ids?: 'nanoid' | 'uuid' | 'uuidv7' | 'increment' | ((document: NewDocument<T>) => Id) | null;
   /** Maps each whole document that a call returns. */
   hydrate?: ((document: WithId<T>) => R) | null;
 }

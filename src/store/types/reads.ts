@@ -24,6 +24,7 @@ export interface FindOptions<T = AnyDocument, S = Select<T>, J = Joins<T>> {
   skip?: number;
   limit?: number;
   select?: S;
+  omit?: readonly string[];
   join?: J;
   /** How `sort` orders strings. */
   collation?: Intl.CollatorOptions & { locale?: string | readonly string[] };

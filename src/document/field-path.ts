@@ -1,0 +1,15 @@
+import { DaybookError } from '../errors';
+import { checkArgument, is } from './arguments';
+import { formatPath } from './path';
+
+const KEY = is.either(is.string, is.integer);
+
+/**
+ * Returns a path in which each argument is one key, whatever text it holds. Use it for keys that come from users:
+ * `fieldPath('inventory', 'potion v1.2')` names one field of `inventory`, where a template would name two.
+ */
+export function fieldPath(...keys: [string | number, ...(string | number)[]]): string {
+  if (keys.length === 0) throw new DaybookError('INVALID_ARGUMENT', 'fieldPath needs at least one key.');
+  for (const key of keys) checkArgument('key', key, KEY);
+  return keys.map((key) => formatPath([key]).replace(/^\$/, '\\$')).join('.');
+}

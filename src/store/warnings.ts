@@ -1,0 +1,55 @@
+// Warnings about what is legal, but almost surely not what the caller meant. Each comes once for a collection and field.
+import type { LossListener } from '../document/admit';
+import { formatPath } from '../document/path';
+import type { Doc } from '../document/value';
+import { quote } from '../errors';
+import type { DocumentIndex } from '../query/indexes/document-index';
+import type { Table } from '../query/table';
+import { valuesAt } from '../query/traverse';
+import type { TableName } from '../storage/format/operation';
+import type { StoreLogger } from './logger';
+
+export function warnOfLosses(logger: StoreLogger, name: TableName): LossListener {
+  return (keys, problem) => {
+    const subject = keys.length > 0 ? `The field ${quote(formatPath(keys))}` : 'A value';
+    // Deeper keys may be ids or positions, of which there is no end.
+    const field = name === null || keys.length === 0 ? '' : String(keys[0]);
+    logger.warnOnce([problem, name, field], `${subject} in ${name === null ? 'kv' : quote(name)} ${problem}`);
+  };
+}
+
+/** The versions of a document in one save: as given, after `beforeSave`, and as stored. */
+export function warnOfStripped(
+  logger: StoreLogger,
+  name: string,
+  table: Table | undefined,
+  [given, hooked, stored]: Doc[],
+): void {
+  for (const field of Object.keys(hooked)) {
+    if (Object.hasOwn(stored, field)) continue;
+    const index = table?.indexes.find(({ paths }) => paths.some(([first]) => first === field));
+    const isFromHook = !Object.hasOwn(given, field);
+    if (!index && !isFromHook) continue;
+    const what = `The field ${quote(field)}${isFromHook ? ', which a hook set,' : ''} is stripped by the schema of ${quote(name)}`;
+    const effect = index ? `, so the index ${quote(index.name)} does not see it` : '';
+    const advice = 'Name it in the schema, or set it in an afterValidate hook on every save.';
+    logger.warnOnce(['stripped', name, field], `${what}${effect}. ${advice}`);
+  }
+}
+
+export function warnIfTimeless(
+  logger: StoreLogger,
+  name: string,
+  indexes: readonly DocumentIndex[],
+  document: Doc,
+): void {
+  for (const { paths, name: path } of indexes) {
+    const value = valuesAt(document, paths[0]).find((each) => ['number', 'bigint', 'string'].includes(typeof each));
+    if (value === undefined) continue;
+    const what = `The field ${quote(path)} in ${quote(name)} has an expiring index, but holds a ${typeof value}`;
+    logger.warnOnce(
+      ['timeless', name, path],
+      `${what}, so that document never expires. Store a Date, such as new Date().`,
+    );
+  }
+}
