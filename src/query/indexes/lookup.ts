@@ -35,13 +35,13 @@ export function bestLookup(
   // Equalities go first: one may settle it, and then no index has to be put in order.
   for (let pass = 0; pass < 2; pass++) {
     for (const index of table.indexes) {
-      if (best && best.size <= 1) return best;
+      if (best && isFinal(best)) return best;
       const first = constraintAt(fields, index.paths[0]);
       if (first && index !== except && (first.points !== undefined) === (pass === 0))
         best = better(best, lookupIn(index, constraints), most);
     }
   }
-  if (best && best.size <= 1) return best;
+  if (best && isFinal(best)) return best;
   if (id && !id.points && table.idIndex !== except) best = better(best, lookupIn(table.idIndex, constraints), most);
   for (const alternatives of choices)
     best = better(best, lookupAny(table, constraints, alternatives, best?.size ?? most), most);
@@ -82,6 +82,11 @@ export function spansIn(index: DocumentIndex, constraints: Constraints): { spans
   const isOneItem = index.paths.length === 1 && prefixes === 1 && (columns.at(0)?.[0] ?? null) !== null;
   const isExact = (!hasArrays || isOneItem) && coversAll(constraints, columns.length + Math.sign(limits.length));
   return { spans: spans.length === 1 ? spans : unite(spans), isExact };
+}
+
+/** Whether it is not worth asking another index, which might have to be put in order first. */
+function isFinal({ size, isExact }: Lookup): boolean {
+  return size <= 1 || isExact;
 }
 
 function coversAll({ fields, choices, isComplete }: Constraints, fieldsUsed: number): boolean {
