@@ -13,7 +13,7 @@ test.each([
   () => users.update('ann', { age: 1 }, {}, () => undefined),
   () => users.ids({ age: 30 }),
   () => users.plain.count({}, { limit: 1 }),
-  () => db.kv.increment('hits', 1, { ttlMs: 5 }),
+  () => db.kv.increment('hits', 1, {}, { ttlMs: 5 }),
   () => db.kv.update('hits', () => 1, { ttlMs: 5 }),
   () => db.kv.keys('a', { limit: 1 }),
   () => db.createCollection('posts', { timestamps: true }),
