@@ -1,4 +1,3 @@
-import { is } from '../../document/arguments';
 import { stringify } from '../../document/encode';
 import type { Id, Value } from '../../document/value';
 import { ignoring, messageOf } from '../../errors';
