@@ -22,7 +22,7 @@ export interface Listing {
   snapshots: DataFile[];
   /** The side files that hold cut bytes. */
   cuts: { generation: number; path: string }[];
-  /** Folders with stores that a restore set aside. */
+  /** Folders with files that were set aside, by a restore or after a change from outside. */
   replaced: string[];
   /** A restore or rekey that is decided but not finished. The lists above show its outcome already. */
   incoming?: { path: string; first: number; keepOld: boolean; superseded: string[] };

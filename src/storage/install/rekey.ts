@@ -32,7 +32,7 @@ function* steps(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> 
     const listing = folder.list();
     if (listing.replaced.length > 0) {
       const [file] = listing.replaced;
-      const message = `${quotePath(file)} holds what a restore set aside, which would stay as it is. Move or delete it first.`;
+      const message = `${quotePath(file)} holds files that were set aside, which would stay as it is. Move or delete it first.`;
       throw new DaybookError('INVALID_ARGUMENT', message, { file });
     }
     // Read the whole store first. After the rewrite, a missing or foreign file could no longer be noticed.
