@@ -50,7 +50,8 @@ export function* inspect(folder: Folder, listing: Listing, state: MemoryState): 
     const note = yield* noteOnSideFile(folder, side, storeOf(sources));
     warnings.push({ file: side.path, message: `holds bytes that were cut from a journal${note && `.${note}`}` });
   }
-  for (const file of listing.replaced) warnings.push({ file, message: 'holds files that were set aside, by a restore or after a change from outside' });
+  for (const file of listing.replaced)
+    warnings.push({ file, message: 'holds files that were set aside, by a restore or after a change from outside' });
   return { seq: result.seq, problems: onePerFile(problems), warnings: onePerFile(warnings) };
 }
 
