@@ -12,7 +12,7 @@ import {
 import { runCommand } from './command.mjs';
 import { COMMANDS } from './commands/index.mjs';
 import { earnXp } from './commands/xp.mjs';
-import { openData, type Reminder } from './data.mjs';
+import { openData, type Data, type Reminder } from './data.mjs';
 import { deliverReminders } from './deliver-reminders.mjs';
 import type { Reply, Style } from './reply.mjs';
 import { toSlashCommand } from './slash-command.mjs';
@@ -23,32 +23,18 @@ const STYLE: Style = {
   user: userMention,
 };
 
-const { DISCORD_TOKEN, DISCORD_API } = process.env;
-if (!DISCORD_TOKEN) {
-  console.error("Set DISCORD_TOKEN to the bot's token, or run terminal.mjs, which needs none.");
-  process.exit(1);
+async function onReady(data: Data, client: Client<true>): Promise<void> {
+  deliverReminders(data, (reminder, message) => sendReminder(client, reminder, message));
+  await client.application.commands.set(COMMANDS.map(toSlashCommand));
 }
 
-const data = await openData(process.argv[2]);
-const client = new Client({
-  intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages],
-  // No message notifies anyone, unless it lists that user itself.
-  allowedMentions: { parse: [] },
-  rest: DISCORD_API ? { api: DISCORD_API } : {},
-});
-
-async function onReady({ application }: Client<true>): Promise<void> {
-  deliverReminders(data, sendReminder);
-  await application.commands.set(COMMANDS.map(toSlashCommand));
-}
-
-async function onMessage(message: Message): Promise<void> {
+async function onMessage(data: Data, message: Message): Promise<void> {
   if (!message.inGuild() || message.author.bot || message.system) return;
   const announcement = earnXp(data, { guild: message.guildId, user: message.author.id });
   if (announcement) await message.channel.send(announcement(STYLE));
 }
 
-async function onInteraction(interaction: Interaction): Promise<void> {
+async function onInteraction(data: Data, interaction: Interaction): Promise<void> {
   if (!interaction.isChatInputCommand() || !interaction.inGuild()) return;
   const command = COMMANDS.find(({ name }) => name === interaction.commandName);
   if (!command) return;
@@ -64,22 +50,40 @@ async function onInteraction(interaction: Interaction): Promise<void> {
   await interaction.reply(answer(STYLE));
 }
 
-async function sendReminder(reminder: Reminder, message: Reply): Promise<void> {
+async function sendReminder(client: Client, reminder: Reminder, message: Reply): Promise<void> {
   const channel = await client.channels.fetch(reminder.channel);
   if (!channel?.isSendable()) throw new Error(`Channel ${reminder.channel} takes no messages.`);
   await channel.send({ content: message(STYLE), allowedMentions: { users: [reminder.user] } });
 }
 
-client.once(Events.ClientReady, (ready) => void onReady(ready).catch(console.error));
-client.on(Events.MessageCreate, (message) => void onMessage(message).catch(console.error));
-client.on(Events.InteractionCreate, (interaction) => void onInteraction(interaction).catch(console.error));
-client.on(Events.Error, console.error);
+async function main(): Promise<void> {
+  const { DISCORD_TOKEN, DISCORD_API } = process.env;
+  if (!DISCORD_TOKEN) {
+    console.error("Set DISCORD_TOKEN to the bot's token, or run terminal.mjs, which needs none.");
+    process.exit(1);
+  }
 
-try {
-  await client.login(DISCORD_TOKEN);
-  await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
-} finally {
-  // The store closes first, since a reminder that is being sent still needs the client.
-  await data.db.close();
-  await client.destroy();
+  const data = await openData(process.argv[2]);
+  const client = new Client({
+    intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages],
+    // No message notifies anyone, unless it lists that user itself.
+    allowedMentions: { parse: [] },
+    rest: DISCORD_API ? { api: DISCORD_API } : {},
+  });
+
+  client.once(Events.ClientReady, (ready) => void onReady(data, ready).catch(console.error));
+  client.on(Events.MessageCreate, (message) => void onMessage(data, message).catch(console.error));
+  client.on(Events.InteractionCreate, (interaction) => void onInteraction(data, interaction).catch(console.error));
+  client.on(Events.Error, console.error);
+
+  try {
+    await client.login(DISCORD_TOKEN);
+    await Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+  } finally {
+    // The store closes first, since a reminder that is being sent still needs the client.
+    await data.db.close();
+    await client.destroy();
+  }
 }
+
+void main();

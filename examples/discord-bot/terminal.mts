@@ -39,8 +39,12 @@ function print(message: Reply | undefined): void {
   if (message) console.log(message(STYLE));
 }
 
-const data = await openData(process.argv[2]);
-if (process.stdin.isTTY) print(USAGE);
-deliverReminders(data, (_reminder, message) => print(message));
-for await (const line of createInterface({ input: process.stdin })) print(answer(data, line));
-await data.db.close();
+async function main(): Promise<void> {
+  const data = await openData(process.argv[2]);
+  if (process.stdin.isTTY) print(USAGE);
+  deliverReminders(data, (_reminder, message) => print(message));
+  for await (const line of createInterface({ input: process.stdin })) print(answer(data, line));
+  await data.db.close();
+}
+
+void main();
