@@ -11,6 +11,18 @@ export function copyNoting<T extends Fields | Value[]>(value: T, parts: object[]
   return copyObject(value, parts) as T;
 }
 
+/** Whether something is a part of a copy, as a user has left it. */
+export function isWithin(whole: object, wanted: unknown): boolean {
+  const parts = new Set([whole]);
+  for (const part of parts) {
+    if (part === wanted) return true;
+    if (ArrayBuffer.isView(part)) continue;
+    for (const inner of Object.values(part) as unknown[])
+      if (typeof inner === 'object' && inner !== null) parts.add(inner);
+  }
+  return false;
+}
+
 function copyObject(value: Value[] | Fields | Date | Uint8Array, parts: object[] | undefined): Value {
   let copied: typeof value;
   if (Array.isArray(value)) {

@@ -1,5 +1,6 @@
-import { arrayIndex, parsePath } from '../document/path';
+import { arrayIndex, isEscapedAt, parsePath } from '../document/path';
 import { describe, isFields, isPlainObject, setField, type Doc, type Fields, type Value } from '../document/value';
+import { quote } from '../errors';
 import { invalidQuery } from './operand';
 import { valueAt } from './traverse';
 
@@ -37,7 +38,11 @@ export function compileOmit(input: unknown): (document: Doc) => Doc {
   for (const path of input as unknown[]) {
     if (typeof path !== 'string') throw invalidQuery(`expected a path, not ${describe(path)}.`, 'omit');
     if (path === '_id') throw invalidQuery('_id is always kept.', 'omit');
-    want(unwanted, parsePath(path));
+    const keys = parsePath(path);
+    // A path that misses its field would let a secret out.
+    if (keys.some((key, depth) => key.startsWith('$[') && !isEscapedAt(path, depth)))
+      throw invalidQuery(`leave "$[]" out of ${quote(path)}: a key applies to each item.`, 'omit');
+    want(unwanted, keys);
   }
   return (document) => without(document, unwanted) as Doc;
 }

@@ -1,9 +1,9 @@
 import { admit, noticingLosses, type LossListener } from '../document/admit';
 import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../document/arguments';
-import { copy, copyNoting } from '../document/copy';
+import { copy, copyNoting, isWithin } from '../document/copy';
 import { diff, identical } from '../document/diff';
 import { checkLimits } from '../document/limits';
-import { isBytes, isDate, isFields, type Doc, type Value } from '../document/value';
+import { describe, isBytes, isDate, isFields, type Doc, type Value } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { execute } from '../query/execute';
 import { arithmetic } from '../query/change/field-operators';
@@ -100,7 +100,8 @@ export class KeyValues {
 
   /**
    * Stores what `change` returns for a copy of the value (`undefined` when there is none), and returns it too.
-   * If it edits its object or list, and returns no object or list, the edited one is stored.
+   * If it edits its object or list, and returns no object or list, the edited one is stored. If it returns nothing,
+   * an object or list stays.
    */
   update<T = AnyValue>(key: string, change: (value: T | undefined) => T): T {
     checkArgument('change', change, is.function);
@@ -110,14 +111,7 @@ export class KeyValues {
       const isContainer = Array.isArray(value) || isFields(value);
       const draft = isContainer ? copyNoting(value, parts) : copy(value);
       const result: unknown = refusePromise(change(draft as T | undefined), 'A change', 'INVALID_UPDATE');
-      const isValue = typeof result === 'object' && result !== null && !isDate(result) && !isBytes(result);
-      if (!isContainer || result === draft || (isValue && !parts.includes(result))) return this.#admit(key, result);
-      const edited = this.#admit(key, draft);
-      if (identical(edited, value)) return this.#admit(key, result);
-      if (!isValue) return edited;
-      const problem = `kv.update of ${quote(key)} edited its argument, but returned a part of it, which is now the whole value.`;
-      this.#engine.logger.warnOnce(['part', null], `${problem} To store the edit, return the argument or nothing.`);
-      return this.#admit(key, result);
+      return isContainer ? this.#settle(key, value, parts, result) : this.#admit(key, result);
     }) as T;
   }
 
@@ -147,6 +141,26 @@ export class KeyValues {
         throw new DaybookError('NOT_FOUND', `kv has no key ${quote(key)}. Set it first.`, { id: key });
       return this.#taking(key, () => compileJsonPatch(operations)(value));
     }) as T;
+  }
+
+  /** What to store for a function that was given an object or list. `parts` are those of its copy, which comes last. */
+  #settle(key: string, value: Value, parts: object[], result: unknown): Value {
+    const draft = parts[parts.length - 1];
+    const isObject = typeof result === 'object' && result !== null && !isDate(result) && !isBytes(result);
+    if (result === draft || (isObject && !parts.includes(result) && !isWithin(draft, result)))
+      return this.#admit(key, result);
+    const edited = this.#admit(key, draft);
+    const wasEdited = !identical(edited, value);
+    if (!isObject && (wasEdited || result === undefined)) return edited;
+    // Taking a part of the value without editing it is a way to narrow it.
+    if (wasEdited || !isObject) {
+      const did = isObject
+        ? 'edited its argument, but returned a part of it'
+        : `made no edit, and returned ${describe(result)}`;
+      const message = `kv.update of ${quote(key)} ${did}, which is now the whole value. To keep the object or list, return it or nothing.`;
+      this.#engine.logger.warnOnce([isObject ? 'part' : 'flattened', null], message);
+    }
+    return this.#admit(key, result);
   }
 
   #entries(prefix: string | undefined): Doc[] {

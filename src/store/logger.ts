@@ -17,6 +17,8 @@ export class StoreLogger {
 
   readonly #slowQueryMs: number;
   readonly #warned = new Set<string>();
+  readonly #waiting: string[] = [];
+  #isHolding = false;
 
   constructor({ logger = {}, slowQueryMs = 500 }: { logger?: Logger; slowQueryMs?: number }) {
     this.#logger = logger;
@@ -61,7 +63,18 @@ export class StoreLogger {
   /** `subject` tells one warning from another: its kind, the collection and the field. */
   warnOnce(subject: readonly (string | null)[], message: string): void {
     const key = JSON.stringify(subject);
-    if (this.#warned.size < this.#warned.add(key).size) this.warn(message);
+    if (this.#warned.size < this.#warned.add(key).size) this.#waiting.push(message);
+    if (!this.#isHolding) this.release();
+  }
+
+  /** Keeps those warnings back during a transaction. A logger may write to the store, and a rollback would undo that. */
+  hold(): void {
+    this.#isHolding = true;
+  }
+
+  release(): void {
+    this.#isHolding = false;
+    while (this.#waiting.length > 0) this.warn(this.#waiting.shift() as string);
   }
 
   #report(level: keyof Logger | undefined, message: string): void {

@@ -32,7 +32,7 @@ export function warnOfStripped(
     if (!index && !isFromHook) continue;
     const what = `The field ${quote(field)}${isFromHook ? ', which a hook set,' : ''} is stripped by the schema of ${quote(name)}`;
     const effect = index ? `, so the index ${quote(index.name)} does not see it` : '';
-    const advice = 'Name it in the schema, or set it in an afterValidate hook on every save.';
+    const advice = 'Name it in the schema, or set it in an afterValidate hook.';
     logger.warnOnce(['stripped', name, field], `${what}${effect}. ${advice}`);
   }
 }

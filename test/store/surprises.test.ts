@@ -55,14 +55,26 @@ describe('afterValidate', () => {
     expect(users.update(1, { mail: 'd' }).mail).toBe('d');
   });
 
-  test.each([
-    ['beforeSave sets it', 'beforeSave', () => true],
-    ['afterValidate sets it only on insert', 'afterValidate', (previous) => !previous],
-  ])('a key that the schema strips is warned of once, when %s', (_, event, sets) => {
+  test('what it made outlives later updates and a copy, although the schema does not name it', () => {
+    const users = logged().db.collection('users', {
+      schema: z.object({ name: z.string(), password: z.string().optional() }),
+    });
+    users.hook('afterValidate', (user, { changed }) => {
+      if (changed.password) user.hash = `hash of ${user.password}`;
+      if (changed.name) user.name += '!';
+      delete user.password;
+    });
+    users.insert({ _id: 1, name: 'a', password: 'secret' });
+    users.update(1, { name: 'b', unknown: 1 });
+    users.updateMany({}, { name: 'c' }, { hooks: false });
+    users.copy(1, 2);
+    expect(users.find()).toEqual([1, 2].map((_id) => ({ _id, name: 'c', hash: 'hash of secret' })));
+  });
+
+  test('is named in one warning when the schema strips a key that beforeSave set', () => {
     const { users, warnings } = withUsers();
-    users.hook(event, (user, { previous }) => void (sets(previous) && (user.mailKey = user.mail)));
-    for (const mail of ['a', 'b'])
-      users.update(users.insert({ mail, password: '12345678', extra: 1 }), { mail: mail + mail });
+    users.hook('beforeSave', (user) => void (user.mailKey = user.mail));
+    for (const mail of ['a', 'b']) users.insert({ mail, password: '12345678', extra: 1 });
     expect(warnings).toEqual([
       expect.stringMatching(/"mailKey".*stripped by the schema of "users".*index.*afterValidate/),
     ]);
@@ -77,7 +89,7 @@ describe('kv.update', () => {
     [{ n: 1 }, (value) => delete value.n, {}],
     [{ n: 1 }, (value) => (value.n = null), { n: null }],
     [{}, (value) => (value.at = new Date(1)), { at: new Date(1) }],
-    [['a'], (list) => list.length, 1],
+    [{ seen: true }, (value) => void (value.seen = true), { seen: true }],
     [['a'], (list) => (list.push('x'), ['other']), ['other']],
     [{ inner: { n: 1 } }, (value) => value.inner, { n: 1 }],
   ])('of %j by %s stores %j', (before, change, after) => {
@@ -86,12 +98,24 @@ describe('kv.update', () => {
     expect([db.kv.update('key', change), db.kv.get('key'), warnings]).toEqual([after, after, []]);
   });
 
-  test('warns when an edit returns an object from inside the value', () => {
+  test.each([
+    [[{ n: 1 }, { n: 2 }], (queue) => queue.pop(), { n: 2 }, 'returned a part of it'],
+    [{ n: 1 }, (value) => (value.list = []), [], 'returned a part of it'],
+    [['a'], (list) => list.length, 1, 'made no edit, and returned the number 1'],
+    [{ seen: true }, (value) => (value.seen = true), true, 'made no edit, and returned a boolean'],
+  ])('of %j by %s stores %j, and warns', (before, change, after, warning) => {
     const { db, warnings } = logged();
-    db.kv.set('queue', [{ n: 1 }, { n: 2 }]);
-    expect(db.kv.update('queue', (queue) => queue.pop())).toEqual({ n: 2 });
-    expect(warnings).toEqual([expect.stringContaining('returned a part of it')]);
+    db.kv.set('key', before);
+    expect([db.kv.update('key', change), warnings]).toEqual([after, [expect.stringContaining(warning)]]);
   });
+});
+
+test('a warning reaches a logger that writes to the store, even if the call is rolled back', () => {
+  const db = openMemory({ logger: { warn: (message) => db.collection('log').insert({ message }) } });
+  db.collection('sessions').createIndex('at', { expireAfterMs: 0 });
+  const twice = [1, 1].map((_id) => ({ _id, at: 5 }));
+  expect(thrownBy(() => db.collection('sessions').insertMany(twice)).code).toBe('DUPLICATE_KEY');
+  expect([db.collection('log').count(), db.collection('sessions').count()]).toEqual([1, 0]);
 });
 
 describe('a value that loses content on its way in', () => {

@@ -3,7 +3,7 @@ import { checkId, refuseAsync } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import { diff, identical, type Edit, type Revision } from '../../document/diff';
 import { checkEditedLimits, checkLimits } from '../../document/limits';
-import type { Doc, Fields, Id } from '../../document/value';
+import { getField, setField, type Doc, type Fields, type Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { compileChange, type Changer } from '../../query/change/change';
 import type { ParsedCondition } from '../../query/filter/parsed-condition';
@@ -100,6 +100,11 @@ export class CollectionWriter {
     return this.#insert(this.settings.defaults.fill(fields), id);
   }
 
+  /** An insert, except that what `afterValidate` made of the source, such as a hash, must not be made again. */
+  copy(source: Doc, id: Id): Doc {
+    return this.#insert(this.settings.defaults.fill({ ...source, _id: id }), id, undefined, source);
+  }
+
   /** The insert of an upsert: the change applies to the defaults and to what the id or the filter says. */
   insertChanged(changer: Changer, id: Id | undefined, condition?: ParsedCondition): Doc {
     const base = this.settings.defaults.fill(id === undefined ? {} : { _id: id });
@@ -164,7 +169,7 @@ export class CollectionWriter {
     }
   }
 
-  #insert(fields: Fields, givenId: Id | undefined, renamed?: Doc): Doc {
+  #insert(fields: Fields, givenId: Id | undefined, renamed?: Doc, source = renamed): Doc {
     const { state } = this.#engine;
     const id =
       givenId ?? (fields._id as Id | undefined) ?? this.settings.idFor(fields, state.table(this.name)?.highestId ?? 0);
@@ -175,7 +180,7 @@ export class CollectionWriter {
       document.createdAt ??= new Date(this.#engine.now);
       document.updatedAt ??= new Date(this.#engine.now);
     }
-    document = this.#prepare(document, renamed, true);
+    document = this.#prepare(document, renamed, true, source);
     withLocation(this.name, id, () => checkLimits(document));
     // A hook may have taken the id meanwhile.
     if (this.get(id)) throw idTaken(this.name, id);
@@ -193,25 +198,27 @@ export class CollectionWriter {
   }
 
   /** Takes a version through the hooks and the schema. */
-  #prepare(given: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
+  #prepare(given: Doc, previous: Doc | undefined, runHooks: boolean, source = previous): Doc {
     const { logger, state } = this.#engine;
     const stored =
       this.hooks.isEmpty && this.settings.isEmpty
         ? given
-        : this.noticing(() => this.#rewrite(given, previous, runHooks));
+        : this.noticing(() => this.#rewrite(given, previous, runHooks, source));
     const expiring = state.table(this.name)?.expiring;
     if (expiring?.length) warnIfTimeless(logger, this.name, expiring, stored);
     return stored;
   }
 
-  #rewrite(given: Doc, previous: Doc | undefined, runHooks: boolean): Doc {
+  #rewrite(given: Doc, previous: Doc | undefined, runHooks: boolean, source: Doc | undefined): Doc {
     const settle = (edited: Fields): Doc => this.#withId(edited, given._id);
     const through = (event: 'beforeSave' | 'afterValidate', document: Doc): Doc =>
-      runHooks ? this.hooks.runOnSave(event, this.name, document, previous, settle) : document;
+      runHooks
+        ? this.hooks.runOnSave(event, this.name, document, event === 'beforeSave' ? previous : source, settle)
+        : document;
     const hooked = through('beforeSave', given);
     const valid = this.settings.validate(hooked);
     if (valid === hooked) return through('afterValidate', hooked);
-    const output = settle(valid);
+    const output = settle(source && this.hooks.afterValidate.length > 0 ? withUntouched(valid, hooked, source) : valid);
     const stored = through('afterValidate', output);
     // What `afterValidate` itself takes away is meant to go.
     const kept = stored === output ? output : { ...output, ...stored };
@@ -236,6 +243,13 @@ function withStampsOf({ createdAt, updatedAt }: Doc, next: Doc): Doc {
   if (createdAt !== undefined) stamped.createdAt ??= createdAt;
   if (updatedAt !== undefined) stamped.updatedAt = updatedAt;
   return stamped;
+}
+
+/** Puts back the stored fields that the schema has stripped and no change has touched: `afterValidate` may have made them. */
+function withUntouched(output: Fields, input: Doc, stored: Doc): Fields {
+  for (const key of Object.keys(input))
+    if (!Object.hasOwn(output, key) && identical(input[key], getField(stored, key))) setField(output, key, input[key]);
+  return output;
 }
 
 function isBeyondStamps([[field]]: Edit): boolean {

@@ -325,7 +325,8 @@ export class Collection<
       if (occupant) target.remove(occupant);
       const current = this.#writer.get(id) ?? document;
       if (call === 'rename') return target.rename(current, newId);
-      return target.insert({ ...(call === 'copy' ? current : this.#writer.remove(current)), _id: newId });
+      if (call === 'copy') return target.copy(current, newId);
+      return target.insert({ ...this.#writer.remove(current), _id: newId });
     }) as R;
   }
 }

@@ -1,7 +1,7 @@
 import { admit, admitFields } from '../../document/admit';
 import { applyEdits } from '../../document/apply-edits';
 import { refusePromise } from '../../document/arguments';
-import { copyNoting } from '../../document/copy';
+import { copyNoting, isWithin } from '../../document/copy';
 import { diffInput, type Revision } from '../../document/diff';
 import { isPlainObject, type Fields, type Id } from '../../document/value';
 import { DaybookError } from '../../errors';
@@ -37,15 +37,4 @@ export function runEditCallback(
 function revise(document: Fields, edited: object): Revision {
   const edits = diffInput(document, edited, (input, keys) => admit(input, 'INVALID_DOCUMENT', keys));
   return { next: applyEdits(document, edits) as Fields, edits };
-}
-
-function isWithin(whole: object, wanted: unknown): boolean {
-  const parts = new Set([whole]);
-  for (const part of parts) {
-    if (part === wanted) return true;
-    if (ArrayBuffer.isView(part)) continue;
-    for (const inner of Object.values(part) as unknown[])
-      if (typeof inner === 'object' && inner !== null) parts.add(inner);
-  }
-  return false;
 }

@@ -34,12 +34,13 @@ export function compileNarrowing(
   if (select !== undefined && omit !== undefined)
     throw new DaybookError('INVALID_ARGUMENT', 'Give "select" or "omit", not both.', { path: 'omit' });
   const narrow = withLocation(name, undefined, () => (omit === undefined ? compileSelect(select) : compileOmit(omit)));
-  for (const path of Array.isArray(select) ? (select as string[]) : []) {
+  const paths = select ?? omit;
+  for (const path of Array.isArray(paths) ? (paths as string[]) : []) {
     if (!/^-\D/.test(path)) continue;
     const advice = `To leave a field out, write omit: [${quote(path.slice(1))}].`;
     engine.logger.warnOnce(
       ['minus', name, path],
-      `select in ${quote(name)} asks for a field named ${quote(path)}. ${advice}`,
+      `${omit ? 'omit' : 'select'} in ${quote(name)} names a field ${quote(path)}, with the minus. ${advice}`,
     );
   }
   return narrow;

@@ -97,6 +97,16 @@ export class Engine {
 
   /** Runs `action` as a transaction, or as a savepoint inside one. A throw undoes all that it applied. */
   write<T>(action: () => T): T {
+    if (this.#transactions > 0) return this.#write(action);
+    this.logger.hold();
+    try {
+      return this.#write(action);
+    } finally {
+      this.logger.release();
+    }
+  }
+
+  #write<T>(action: () => T): T {
     this.checkOpen();
     if (this.#transactions >= MAX_NESTING) {
       throw new DaybookError(

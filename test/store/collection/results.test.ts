@@ -30,7 +30,7 @@ describe('omit', () => {
     result.keys[0].id = 2;
     expect(users.plain.get(1)).toEqual(ada);
     expect(thrownBy(() => call(users, { omit, select: [] })).message).toContain('not both');
-    for (const bad of ['password', ['_id'], [1]])
+    for (const bad of ['password', ['_id'], [1], ['keys.$[].secret']])
       expect(thrownBy(() => call(users, { omit: bad })).code).toBe('INVALID_QUERY');
   });
 
