@@ -30,6 +30,29 @@ export type {
   NewDocument,
   PatchOperation,
   Path,
+  SaveContext,
   Sort,
   WithId,
+} from './store/types';
+
+// These turn up in inferred types, which a project that emits declarations must be able to name.
+export type { FieldPath } from './document/path-types';
+export type { CollectionReads } from './store/collection/collection-reads';
+export type {
+  AnyDocument,
+  Backfilled,
+  Found,
+  IdOf,
+  ItemAt,
+  Joins,
+  JoinSpec,
+  Omission,
+  Row,
+  SchemaDocument,
+  SchemaFilled,
+  SchemaInput,
+  Select,
+  StandardSchema,
+  WithOmitted,
+  WithSelected,
 } from './store/types';

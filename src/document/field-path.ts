@@ -1,6 +1,7 @@
 import { DaybookError } from '../errors';
 import { checkArgument, is } from './arguments';
 import { formatPath } from './path';
+import type { FieldPath } from './path-types';
 
 const KEY = is.either(is.string, is.integer);
 
@@ -8,8 +9,10 @@ const KEY = is.either(is.string, is.integer);
  * Returns a path in which each argument is one key, whatever text it holds. Use it for keys that come from users:
  * `fieldPath('inventory', 'potion v1.2')` names one field of `inventory`, where a template would name two.
  */
-export function fieldPath(...keys: [string | number, ...(string | number)[]]): string {
+export function fieldPath<const K extends readonly [string | number, ...(string | number)[]]>(
+  ...keys: K
+): FieldPath<K> {
   if (keys.length === 0) throw new DaybookError('INVALID_ARGUMENT', 'fieldPath needs at least one key.');
   for (const key of keys) checkArgument('key', key, KEY);
-  return keys.map((key) => formatPath([key]).replace(/^\$/, '\\$')).join('.');
+  return keys.map((key) => formatPath([key]).replace(/^\$/, '\\$')).join('.') as FieldPath<K>;
 }

@@ -33,6 +33,7 @@ export class KeyValues {
 
   /** Returns the value; for a missing key, the fallback or `undefined`. */
   get<T = AnyValue>(key: string): T | undefined;
+  get(key: string, fallback: boolean): boolean;
   get<T = AnyValue>(key: string, fallback: T): T;
   get(key: string, fallback?: unknown): unknown {
     const entry = this.#engine.read(() => this.#entry(key));
@@ -103,7 +104,9 @@ export class KeyValues {
    * If it edits its object or list, and returns no object or list, the edited one is stored. If it returns nothing,
    * an object or list stays.
    */
-  update<T = AnyValue>(key: string, change: (value: T | undefined) => T): T {
+  update<T = AnyValue>(key: string, change: (value: T | undefined) => T): T;
+  update<T extends object = AnyValue>(key: string, change: (value: T | undefined) => T | void): T;
+  update<T>(key: string, change: (value: T | undefined) => unknown): T {
     checkArgument('change', change, is.function);
     refuseAsync(change, 'A change', 'INVALID_UPDATE');
     return this.#rewrite(key, (value) => {

@@ -32,9 +32,16 @@ import type { Stats } from './types/stats';
 import { refuseExtraArguments } from './extra-arguments';
 import type {
   AnyDocument,
+  Backfilled,
+  BackfillOptions,
   CollectionOptions,
+  FillsAll,
+  NewDocument,
   SchemaDocument,
   SchemaFilled,
+  SchemaInput,
+  SchemaOptions,
+  StampName,
   StandardSchema,
   Synchronous,
   WithId,
@@ -82,13 +89,45 @@ export class Store {
    * Options hold for every handle to the name; one given again replaces the earlier, and `null` removes it.
    * Without a type argument, a Standard Schema gives the documents' type.
    */
-  collection<S extends StandardSchema, Stamped extends boolean | null = false, R = WithId<SchemaDocument<S, Stamped>>>(
+  collection<
+    S extends StandardSchema,
+    Stamped extends boolean | null = false,
+    R = WithId<SchemaDocument<S, Stamped>>,
+    D = unknown,
+    Backfill extends boolean | null = false,
+  >(
     name: string,
-    options: { schema: S; timestamps?: Stamped } & Omit<
-      CollectionOptions<NoInfer<SchemaDocument<S, Stamped>>, R>,
-      'schema' | 'timestamps'
+    options: { schema: S; timestamps?: Stamped; defaults?: D; backfill?: Backfill } & SchemaOptions<
+      NoInfer<SchemaDocument<S, Stamped>>,
+      R,
+      NoInfer<Backfill>
     >,
-  ): Collection<SchemaDocument<S, Stamped>, R, SchemaFilled<S, Stamped>>;
+  ): Collection<SchemaDocument<S, Stamped>, R, SchemaFilled<S, Stamped>, SchemaInput<S, Stamped, D, Backfill>>;
+  /** With `backfill` and a default for every field, an insert may leave out anything, at any depth. */
+  collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
+    name: string,
+    options: CollectionOptions<NoInfer<T>, R> & NoInfer<FillsAll<T>> & { backfill: true },
+  ): Collection<T, R, F, Backfilled<T, keyof T>>;
+  /** With a default for every field, an insert may leave out any of them. */
+  collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
+    name: string,
+    options: CollectionOptions<NoInfer<T>, R> & NoInfer<FillsAll<T>>,
+  ): Collection<T, R, F, NewDocument<T, keyof T>>;
+  /** With `backfill` and `timestamps`, an insert may leave out the timestamps, and any part of the fields `F`. */
+  collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
+    name: string,
+    options: BackfillOptions<NoInfer<T>, R> & { timestamps: true },
+  ): Collection<T, R, F, Backfilled<T, F | StampName>>;
+  /** With `backfill`, an insert may leave out any part of the fields `F`. */
+  collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
+    name: string,
+    options: BackfillOptions<NoInfer<T>, R>,
+  ): Collection<T, R, F, Backfilled<T, F>>;
+  /** With `timestamps`, an insert may leave them out. */
+  collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
+    name: string,
+    options: CollectionOptions<NoInfer<T>, R> & { timestamps: true },
+  ): Collection<T, R, F, NewDocument<T, F | StampName>>;
   /** Returns the collection of this name: it holds `T`, is read back as `R`, and fills in the fields `F`. */
   collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
     name: string,

@@ -15,15 +15,19 @@ import { refuseExtraArguments } from '../extra-arguments';
 import type {
   Aggregation,
   Compute,
-  Filter,
+  FilterArgument,
   FindOptions,
   Found,
   GroupBy,
+  IdArgument,
   IdOf,
   ItemAt,
   Joins,
+  Omission,
   Path,
+  PathArgument,
   Row,
+  Projection,
   Select,
   WithId,
 } from '../types';
@@ -55,18 +59,18 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Returns the document, or `undefined`. */
-  get<const S extends Select<T> | undefined = undefined>(
-    id: IdOf<T>,
-    options?: { select?: S; omit?: readonly string[] },
-  ): Found<T, R, S> | undefined {
+  get<
+    const S extends Select<T> | undefined = undefined,
+    const O extends Omission<T, unknown, S> | undefined = undefined,
+  >(id: IdArgument<T>, options?: Projection<S, O>): Found<T, R, S, undefined, O> | undefined {
     checkOptions('get', options, NARROWING);
     const shape = options && this.#shaper(options)([]);
     const document = this.#engine.read(() => this.#engine.get(this.name, idFor('get', id)));
     return (document && (shape ? shape(document) : this.#hydrate(this.name, copy(document)))) as
-      Found<T, R, S> | undefined;
+      Found<T, R, S, undefined, O> | undefined;
   }
 
-  has(id: IdOf<T>): boolean {
+  has(id: IdArgument<T>): boolean {
     return this.#engine.read(() => this.#engine.get(this.name, idFor('has', id)) !== undefined);
   }
 
@@ -76,52 +80,58 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Returns the matching documents: in insertion order, unless sorted. */
-  find<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
-    filter?: Filter<T>,
-    options?: FindOptions<T, S, J>,
-  ): Found<T, R, S, J>[] {
-    return this.#results('find', this.#queries.compileFind('find', filter, options), options) as Found<T, R, S, J>[];
+  find<
+    const J extends Joins<T> | undefined = undefined,
+    const S extends Select<T, J> | undefined = undefined,
+    const O extends Omission<T, J, S> | undefined = undefined,
+  >(filter?: FilterArgument<T>, options?: FindOptions<T, S, J, O>): Found<T, R, S, J, O>[] {
+    return this.#results('find', this.#queries.compileFind('find', filter, options), options) as Found<T, R, S, J, O>[];
   }
 
   /** Returns the first document that `find` would, or `undefined`. */
-  findOne<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
-    filter?: Filter<T>,
-    options?: FindOptions<T, S, J>,
-  ): Found<T, R, S, J> | undefined {
+  findOne<
+    const J extends Joins<T> | undefined = undefined,
+    const S extends Select<T, J> | undefined = undefined,
+    const O extends Omission<T, J, S> | undefined = undefined,
+  >(filter?: FilterArgument<T>, options?: FindOptions<T, S, J, O>): Found<T, R, S, J, O> | undefined {
     const query = this.#queries.compileFind('findOne', filter, options);
     query.limit = Math.min(query.limit ?? 1, 1);
-    return this.#results('findOne', query, options)[0] as Found<T, R, S, J> | undefined;
+    return this.#results('findOne', query, options)[0] as Found<T, R, S, J, O> | undefined;
   }
 
   /** Yields what `find` would return now, one copy at a time. Writes made meanwhile are safe, and are not seen. */
-  iterate<const J extends Joins<T> | undefined = undefined, const S extends Select<T, J> | undefined = undefined>(
-    filter?: Filter<T>,
-    options?: FindOptions<T, S, J>,
-  ): IterableIterator<Found<T, R, S, J>> {
+  iterate<
+    const J extends Joins<T> | undefined = undefined,
+    const S extends Select<T, J> | undefined = undefined,
+    const O extends Omission<T, J, S> | undefined = undefined,
+  >(filter?: FilterArgument<T>, options?: FindOptions<T, S, J, O>): IterableIterator<Found<T, R, S, J, O>> {
     const query = this.#queries.compileFind('iterate', filter, options);
     const shaper = this.#shaper(options);
     return this.#engine.read(() => {
       const { pool, documents } = this.#queries.lazily(query);
-      return mapLazily(documents, shaper(pool)) as IterableIterator<Found<T, R, S, J>>;
+      return mapLazily(documents, shaper(pool)) as IterableIterator<Found<T, R, S, J, O>>;
     });
   }
 
   /** Returns how many documents match. */
-  count(filter?: Filter<T>): number {
+  count(filter?: FilterArgument<T>): number {
     if (filter === undefined) return this.#engine.read(() => this.#engine.count(this.name));
     const query = this.#queries.compileFind('count', filter);
     return this.#engine.read(() => this.#queries.count(query.filter));
   }
 
   /** Returns the different values at a path, in the order in which they first appear. An array gives its items. */
-  distinct<P extends Path<T>>(path: P, filter?: Filter<T>): ItemAt<T, P>[] {
+  distinct<P extends Path<T>>(path: P, filter?: FilterArgument<T>): ItemAt<T, P>[] {
     checkArgument('path', path, is.string);
     const query = this.#queries.compileFind('distinct', filter);
     return copy(this.#engine.read(() => this.#queries.distinct(path, query.filter))) as ItemAt<T, P>[];
   }
 
   /** Runs the query, and returns the index that it used and how many documents it examined and would return. */
-  explain(filter?: Filter<T>, options?: FindOptions<T>): { index: string | null; examined: number; returned: number } {
+  explain(
+    filter?: FilterArgument<T>,
+    options?: FindOptions<T>,
+  ): { index: string | null; examined: number; returned: number } {
     const query = this.#queries.compileFind('explain', filter, options);
     const { index, examined, returned } = this.#engine.read(() => this.#queries.run('explain', query));
     return { index, examined, returned };
@@ -140,7 +150,10 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Returns the documents that have the text in a string or number. Case and accents count only with `caseSensitive`. */
-  search(text: string, options?: { fields?: readonly Path<T>[]; caseSensitive?: boolean; limit?: number }): R[] {
+  search(
+    text: string,
+    options?: { fields?: readonly PathArgument<T>[]; caseSensitive?: boolean; limit?: number },
+  ): R[] {
     checkArgument('text', text, is.string);
     checkOptions('search', options, SEARCH);
     const filter = compileTextFilter(text, options?.fields, options?.caseSensitive ?? false);
@@ -153,7 +166,7 @@ export class CollectionReads<T extends object, R> {
   }
 
   /** Calls the listener for each committed change whose `before` or `after` matches. Returns how to stop. */
-  watch(listener: (change: ChangeEvent<WithId<T>>) => unknown, filter?: Filter<T>): () => void {
+  watch(listener: (change: ChangeEvent<WithId<T>>) => unknown, filter?: FilterArgument<T>): () => void {
     const { matches } = this.#queries.compileFind('watch', filter).filter;
     return this.#engine.read(() => this.#engine.watchers.watchCollection(this.name, listener, matches));
   }

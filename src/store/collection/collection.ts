@@ -20,17 +20,20 @@ import { checkList, idFor, refuseListAsDocument } from './wrong-call';
 import { refuseExtraArguments } from '../extra-arguments';
 import type {
   AnyDocument,
-  Change,
-  Filter,
+  ChangeArgument,
+  FilterArgument,
   Found,
+  IdArgument,
   IdOf,
-  NewDocument,
+  Insertable,
   NotPromise,
-  Path,
+  Omission,
+  PathArgument,
   PatchOperation,
   SaveContext,
+  Projection,
   Select,
-  Sort,
+  SortArgument,
   WithId,
 } from '../types';
 import { withLocation, idTaken, located, notFound } from '../errors';
@@ -44,14 +47,19 @@ type ArrayFilters = readonly AnyDocument[];
 type Patcher = (target: Value) => Revision<Value>;
 
 /**
- * A named set of documents of type `T`, which are read back as `R`. A new one may lack the fields `F`.
+ * A named set of documents of type `T`, which are read back as `R`. A new one may lack the fields `F`, or be an `N`.
  * Everything goes in and comes out as a copy, and a call that throws changes nothing.
  * Any write may throw `DUPLICATE_KEY`, `VALIDATION_FAILED` or `LIMIT_EXCEEDED`.
  */
 export class Collection<
-  T extends object = AnyDocument,
-  R = WithId<T>,
-  F extends PropertyKey = never,
+  /* eslint-disable @typescript-eslint/ban-ts-comment -- only a doc comment reaches the declarations, which any compiler may check */
+  /** @ts-ignore Like an array, it passes for one of a wider type. The compiler cannot prove that through the paths. */
+  out T extends object = AnyDocument,
+  out R = WithId<T>,
+  /** @ts-ignore It also passes for one that fills in less. */
+  in F extends PropertyKey = never,
+  /* eslint-enable @typescript-eslint/ban-ts-comment */
+  N = never,
 > extends CollectionReads<T, R> {
   /** The same reading calls without `hydrate`: they return documents as they are stored. */
   readonly plain: CollectionReads<T, WithId<T>>;
@@ -71,7 +79,7 @@ export class Collection<
   }
 
   /** Returns the document, or else a fresh one made of the `defaults` with this `_id`. Writes nothing. */
-  getOrDefault(id: IdOf<T>): R {
+  getOrDefault(id: IdArgument<T>): R {
     const key = idFor('getOrDefault', id);
     const document = this.#engine.read(() => this.#writer.get(key));
     return this.#writer.output(document ?? (this.#writer.settings.defaults.fill({ _id: key }) as Doc)) as R;
@@ -83,13 +91,13 @@ export class Collection<
   }
 
   /** Returns the document's id. Throws `DUPLICATE_KEY` when it is taken, or `INVALID_DOCUMENT`. */
-  insert(document: NewDocument<T, F>): IdOf<T> {
+  insert(document: Insertable<T, F, N>): IdOf<T> {
     refuseListAsDocument('insert', this.name, document);
     return this.#engine.write(() => this.#writer.insert(this.#writer.admit(document))._id) as IdOf<T>;
   }
 
   /** Inserts all or none, and returns the ids in order. */
-  insertMany(documents: readonly NewDocument<T, F>[]): IdOf<T>[] {
+  insertMany(documents: readonly Insertable<T, F, N>[]): IdOf<T>[] {
     checkList(documents);
     return this.#engine.write(() =>
       Array.from(documents, (each) => this.#writer.insert(this.#writer.admit(each))._id as IdOf<T>),
@@ -97,11 +105,14 @@ export class Collection<
   }
 
   /** Returns the new document, or as much of it as `select` names. Throws `NOT_FOUND` unless `upsert` is set, or `INVALID_UPDATE`. */
-  update<const S extends Select<T> | undefined = undefined>(
-    id: IdOf<T>,
-    change: Change<T>,
-    options?: { upsert?: boolean; arrayFilters?: ArrayFilters; select?: S; omit?: readonly string[] },
-  ): Found<T, R, S> {
+  update<
+    const S extends Select<T> | undefined = undefined,
+    const O extends Omission<T, unknown, S> | undefined = undefined,
+  >(
+    id: IdArgument<T>,
+    change: ChangeArgument<T>,
+    options?: { upsert?: boolean; arrayFilters?: ArrayFilters } & Projection<S, O>,
+  ): Found<T, R, S, undefined, O> {
     checkOptions('update', options, UPDATE);
     const key = idFor('update', id);
     const changer = this.#writer.compile(change, key, options?.arrayFilters);
@@ -110,11 +121,11 @@ export class Collection<
       if (previous) return this.#writer.update(previous, changer(previous, false));
       if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
       return this.#writer.insertChanged(changer, key);
-    }, options) as Found<T, R, S>;
+    }, options) as Found<T, R, S, undefined, O>;
   }
 
   /** Replaces every field, and returns the new document. Throws `NOT_FOUND` unless `upsert` is set. */
-  replace(id: IdOf<T>, document: NewDocument<T, F>, options?: { upsert?: boolean }): R {
+  replace(id: IdArgument<T>, document: Insertable<T, F, N>, options?: { upsert?: boolean }): R {
     checkOptions('replace', options, { upsert: is.boolean });
     const key = idFor('replace', id);
     return this.#writeOne(() => {
@@ -127,7 +138,7 @@ export class Collection<
   }
 
   /** Merges into the document with this `_id`, or inserts it. Returns the id. */
-  upsert(document: NewDocument<T, F> | WithId<Partial<T>>): IdOf<T> {
+  upsert(document: Insertable<T, F, N> | WithId<Partial<T>>): IdOf<T> {
     refuseListAsDocument('upsert', this.name, document);
     return this.#engine.write(() => {
       const fields = this.#writer.admit(document);
@@ -142,20 +153,20 @@ export class Collection<
   }
 
   /** Changes the first match, and returns it, or `undefined`. An upsert starts from the filter's equalities. */
-  updateOne<const S extends Select<T> | undefined = undefined>(
-    filter: Filter<T>,
-    change: Change<T>,
-    options: { upsert: true; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: S; omit?: readonly string[] },
-  ): Found<T, R, S>;
-  updateOne<const S extends Select<T> | undefined = undefined>(
-    filter: Filter<T>,
-    change: Change<T>,
-    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters; select?: S; omit?: readonly string[] },
-  ): Found<T, R, S> | undefined;
+  updateOne<
+    const S extends Select<T> | undefined = undefined,
+    const O extends Omission<T, unknown, S> | undefined = undefined,
+    Upsert = false,
+  >(
+    filter: FilterArgument<T>,
+    change: ChangeArgument<T>,
+    options?: { upsert?: boolean; sort?: SortArgument<T>; arrayFilters?: ArrayFilters } & Projection<S, O> &
+      ({ upsert: Upsert } | { upsert?: unknown }),
+  ): Found<T, R, S, undefined, O> | (Upsert extends true ? never : undefined);
   updateOne(
-    filter: Filter<T>,
-    change: Change<T>,
-    options?: { upsert?: boolean; sort?: Sort<T>; arrayFilters?: ArrayFilters } & Narrowing,
+    filter: unknown,
+    change: unknown,
+    options?: { upsert?: boolean; sort?: unknown; arrayFilters?: ArrayFilters } & Narrowing,
   ): unknown {
     checkOptions('updateOne', options, UPDATE_ONE);
     const query = this.#queries.compileTarget('updateOne', filter, { sort: options?.sort, limit: 1 });
@@ -169,7 +180,11 @@ export class Collection<
   }
 
   /** Changes all matches or none, and returns how many matched. `hooks: false` skips the hooks, not the schema. */
-  updateMany(filter: Filter<T>, change: Change<T>, options?: { hooks?: boolean; arrayFilters?: ArrayFilters }): number {
+  updateMany(
+    filter: FilterArgument<T>,
+    change: ChangeArgument<T>,
+    options?: { hooks?: boolean; arrayFilters?: ArrayFilters },
+  ): number {
     checkOptions('updateMany', options, { hooks: is.boolean, arrayFilters: is.array });
     const query = this.#queries.compileTarget('updateMany', filter);
     const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
@@ -180,29 +195,31 @@ export class Collection<
   }
 
   /** Applies an RFC 7396 patch, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
-  mergePatch<const S extends Select<T> | undefined = undefined>(
-    id: IdOf<T>,
-    patch: AnyDocument,
-    options?: { select?: S; omit?: readonly string[] },
-  ): Found<T, R, S> {
-    return this.#patch('mergePatch', id, () => compileMergePatch(patch), options) as Found<T, R, S>;
+  mergePatch<
+    const S extends Select<T> | undefined = undefined,
+    const O extends Omission<T, unknown, S> | undefined = undefined,
+  >(id: IdArgument<T>, patch: AnyDocument, options?: Projection<S, O>): Found<T, R, S, undefined, O> {
+    return this.#patch('mergePatch', id, () => compileMergePatch(patch), options) as Found<T, R, S, undefined, O>;
   }
 
   /** Applies RFC 6902 operations, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
-  jsonPatch<const S extends Select<T> | undefined = undefined>(
-    id: IdOf<T>,
+  jsonPatch<
+    const S extends Select<T> | undefined = undefined,
+    const O extends Omission<T, unknown, S> | undefined = undefined,
+  >(
+    id: IdArgument<T>,
     operations: readonly PatchOperation[],
-    options?: { select?: S; omit?: readonly string[] },
-  ): Found<T, R, S> {
+    options?: Projection<S, O>,
+  ): Found<T, R, S, undefined, O> {
     const compile = (): Patcher => {
       const patch = compileJsonPatch(operations);
       return (target) => ({ next: patch(target) });
     };
-    return this.#patch('jsonPatch', id, compile, options) as Found<T, R, S>;
+    return this.#patch('jsonPatch', id, compile, options) as Found<T, R, S, undefined, O>;
   }
 
   /** Returns whether there was such a document. */
-  remove(id: IdOf<T>): boolean {
+  remove(id: IdArgument<T>): boolean {
     return this.#engine.write(() => {
       const document = this.#writer.get(idFor('remove', id));
       if (document) this.#writer.remove(document);
@@ -211,7 +228,7 @@ export class Collection<
   }
 
   /** Removes the first match, and returns it, or `undefined`. */
-  removeOne(filter: Filter<T>, options?: { sort?: Sort<T> }): R | undefined {
+  removeOne(filter: FilterArgument<T>, options?: { sort?: SortArgument<T> }): R | undefined {
     checkOptions('removeOne', options, { sort: is.anything });
     const query = this.#queries.compileTarget('removeOne', filter, { sort: options?.sort, limit: 1 });
     return this.#writeOne(() => {
@@ -221,7 +238,7 @@ export class Collection<
   }
 
   /** Returns how many it removed. The filter is required: `{}` matches everything. */
-  removeMany(filter: Filter<T>): number {
+  removeMany(filter: FilterArgument<T>): number {
     return this.#writeEach('removeMany', this.#queries.compileTarget('removeMany', filter), (document) =>
       this.#writer.remove(document),
     );
@@ -233,7 +250,7 @@ export class Collection<
   }
 
   /** Moves a document to the end of another collection, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
-  move(id: IdOf<T>, collection: string | { readonly name: string }, options?: { overwrite?: boolean }): R {
+  move(id: IdArgument<T>, collection: string | { readonly name: string }, options?: { overwrite?: boolean }): R {
     if (collection instanceof Collection && collection.#engine !== this.#engine) {
       const message = 'That collection belongs to another store. Insert the document there, then remove it here.';
       throw new DaybookError('INVALID_ARGUMENT', message, { path: 'collection' });
@@ -243,7 +260,7 @@ export class Collection<
   }
 
   /** Adds a copy under a new id, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
-  copy(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): R {
+  copy(id: IdArgument<T>, newId: IdArgument<T>, options?: { overwrite?: boolean }): R {
     return this.#transfer('copy', id, this.#writer, newId, options);
   }
 
@@ -251,7 +268,7 @@ export class Collection<
    * Gives a document a new id, which puts it last, and returns it. Hooks see a save and no removal.
    * Throws `NOT_FOUND` or `DUPLICATE_KEY`.
    */
-  rename(id: IdOf<T>, newId: IdOf<T>, options?: { overwrite?: boolean }): R {
+  rename(id: IdArgument<T>, newId: IdArgument<T>, options?: { overwrite?: boolean }): R {
     return this.#transfer('rename', id, this.#writer, newId, options);
   }
 
@@ -259,7 +276,10 @@ export class Collection<
    * Stores an index, and returns its name. Repeating a definition writes nothing; other options replace it.
    * Throws `DUPLICATE_KEY`, and leaves nothing behind, when a unique one meets duplicates.
    */
-  createIndex(path: Path<T> | readonly Path<T>[], options?: { unique?: boolean; expireAfterMs?: number }): string {
+  createIndex(
+    path: PathArgument<T> | readonly PathArgument<T>[],
+    options?: { unique?: boolean; expireAfterMs?: number },
+  ): string {
     return createIndex(this.#engine, this.name, path, options);
   }
 

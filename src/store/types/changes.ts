@@ -1,4 +1,6 @@
-import type { AnyDocument, AnyFields, AnyValue, IdOf, NotFunction, NotPromise, WithId } from './documents';
+import type { Argument } from './arguments';
+import type { Computed, Patterns } from './computed-keys';
+import type { AnyDocument, AnyFields, AnyValue, IdArgument, NotFunction, NotPromise, WithId } from './documents';
 import type { Condition, ItemCondition } from './filters';
 import type { DocumentEntries, Entries, IsOpen, ItemOf, Scalar } from './paths';
 
@@ -8,10 +10,12 @@ interface Each<I> {
   $each: readonly I[];
 }
 
+type ItemOrder<I> = { [P in Entries<I>[0]]?: 1 | -1 };
+
 interface Push<I> extends Each<I> {
   $position?: number;
   $slice?: number;
-  $sort?: 1 | -1 | (I extends Scalar ? never : { [P in Entries<I>[0]]?: 1 | -1 });
+  $sort?: 1 | -1 | (I extends Scalar ? never : ItemOrder<I> | Computed<ItemOrder<I>>);
 }
 
 type ForArray<V, Operand> = [ItemOf<V>] extends [never] ? never : Operand;
@@ -31,11 +35,13 @@ interface Operands<V> {
 type Operand<V, K extends keyof Operands<V>> = unknown extends V ? AnyValue : Operands<V>[K];
 
 /** A pattern that takes nothing is left out, or it would refuse every computed key. */
-type Key<P, O> = [O] extends [never] ? (Record<never, never> extends Record<P & string, 1> ? never : P) : P;
+type Key<P, O> = [O] extends [never] ? Exclude<P, Patterns<P>> : P;
 
-type ByPath<E extends [string, unknown], K extends keyof Operands<unknown>> = {
+type ByEntry<E extends [string, unknown], K extends keyof Operands<unknown>> = {
   [One in E as Key<One[0], Operand<One[1], K>>]?: Operand<One[1], K>;
 };
+
+type ByPath<E extends [string, unknown], K extends keyof Operands<unknown>> = ByEntry<E, K> | Computed<ByEntry<E, K>>;
 
 interface Operators<E extends [string, unknown]> {
   $set?: ByPath<E, 'set'>;
@@ -53,13 +59,24 @@ interface Operators<E extends [string, unknown]> {
   $pull?: ByPath<E, 'pull'>;
 }
 
+type NoOperators = { [Op in keyof Operators<never>]?: never };
+
+type Merge<T> = Partial<T> & { _id?: IdArgument<T> } & NotFunction & NoOperators;
+
+type Operations<T> = Operators<DocumentEntries<T, 'write'>> & NotFunction;
+
+// The last branch has no name of its own: to infer through a named type, the compiler compares its paths, and stalls.
+
 /** Fields to merge, operators, or a function that edits its argument or returns a new document. */
 export type Change<T = AnyDocument> =
-  | ((document: WithId<T>) => NotPromise)
-  | (IsOpen<T> extends true
-      ? AnyFields
-      : | (Partial<T> & { _id?: IdOf<T> } & NotFunction & { [Op in keyof Operators<never>]?: never })
-        | NoInfer<Operators<DocumentEntries<T, 'write'>> & NotFunction>);
+  ((document: WithId<T>) => NotPromise) | (IsOpen<T> extends true ? AnyFields : Merge<T> | NoInfer<Operations<T>>);
+
+/** A change to `T`, or to the constraint of a generic `T`. */
+export type ChangeArgument<T, C = T> = Argument<
+  T,
+  Change<T>,
+  C extends unknown ? { it: Partial<T> | (IsOpen<C> extends true ? AnyFields : Merge<C> | Operations<C>) } : never
+>;
 
 /** A step of an RFC 6902 patch. */
 export type PatchOperation =

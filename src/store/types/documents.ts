@@ -13,8 +13,7 @@ export interface NotFunction {
   [Symbol.hasInstance]?: never;
 }
 
-/** The type of a document's `_id`. */
-export type IdOf<T> = T extends unknown
+type DeclaredId<T> = T extends unknown
   ? '_id' extends keyof T
     ? unknown extends T['_id']
       ? Id
@@ -22,13 +21,21 @@ export type IdOf<T> = T extends unknown
     : Id
   : never;
 
+/** An id as a call takes it. The compiler answers such a lookup from the constraint while `T` is generic. */
+export type IdArgument<T> = (T extends unknown ? { id: DeclaredId<T> } : never)['id'];
+
+/** The type of a document's `_id`. */
+export type IdOf<T> = DeclaredId<T> & IdArgument<T>;
+
+// With `IdOf` here, comparing `Change` for two generic types would get past the callback, and stall in the paths.
+
 /** A document as it is read back: it always has its `_id`. */
-export type WithId<T> = T & { _id: IdOf<T> };
+export type WithId<T> = T & { _id: DeclaredId<T> };
 
 /** A document as it goes in: it may lack its `_id`, and the fields `F` that the collection fills in. */
 export type NewDocument<T, F extends PropertyKey = never> = (T extends unknown
   ? { [K in keyof T as K extends '_id' | F ? never : K]: T[K] } & { [K in keyof T as K & F]?: T[K] }
-  : never) & { _id?: IdOf<T> };
+  : never) & { _id?: IdArgument<T> };
 
 /** What a synchronous callback may return. */
 export type NotPromise = void | null | boolean | number | bigint | string | (AnyDocument & { then?: never });

@@ -1,3 +1,5 @@
+import type { Argument } from './arguments';
+import type { Computed } from './computed-keys';
 import type { AnyDocument, AnyFields, AnyValue, NotFunction, NotPromise, WithId } from './documents';
 import type { DocumentEntries, Entries, Flat, IsOpen, ItemOf, Path, Scalar } from './paths';
 
@@ -51,26 +53,62 @@ export type ItemCondition<I> = unknown extends I
     ? never
     : (Operators<I> & NotScalar & object) | FieldsCondition<Exclude<I, Scalar | readonly unknown[]>>;
 
-type FieldsCondition<I> = [I] extends [never] ? never : IsOpen<I> extends true ? AnyDocument : Conditions<Entries<I>>;
+type FieldsCondition<I> = [I] extends [never]
+  ? never
+  : IsOpen<I> extends true
+    ? AnyDocument
+    : ItemConditions<I> | Computed<ItemConditions<I>>;
 
-type Conditions<E extends [string, unknown]> = { [Each in E as Each[0]]?: Condition<Each[1]> } & Logical<E>;
+type ItemConditions<I> = { [Each in Entries<I> as Each[0]]?: Condition<Each[1]> } & ItemLogical<I>;
 
-interface Logical<E extends [string, unknown]> extends NotFunction {
-  $and?: readonly Conditions<E>[];
-  $or?: readonly Conditions<E>[];
-  $nor?: readonly Conditions<E>[];
+type ItemFilter<I> = FieldsCondition<I> | ((item: I) => NotPromise);
+
+interface ItemLogical<I> extends NotFunction {
+  $and?: readonly ItemFilter<I>[];
+  $or?: readonly ItemFilter<I>[];
+  $nor?: readonly ItemFilter<I>[];
 }
 
+interface Logical<T> extends NotFunction {
+  $and?: readonly FilterArgument<T>[];
+  $or?: readonly FilterArgument<T>[];
+  $nor?: readonly FilterArgument<T>[];
+}
+
+/** A filter on the fields of `T`, whose `$and`, `$or` and `$nor` hold filters for `Whole`. */
+type Conditions<T, Whole = T> = { [Each in DocumentEntries<T> as Each[0]]?: Condition<Each[1]> } & Logical<Whole>;
+
+type OpenConditions<T> = AnyFields & Logical<T>;
+
+type Directions<T> = { readonly [P in Path<T>]?: 1 | -1 } & NotFunction;
+
 // Inferring a generic `T` back from its paths would unfold every branch of them and stall the compiler: hence `NoInfer`.
+// So would inferring through a named type, which is why the branches are spelt out each time.
 
 /** A predicate, or a filter in MongoDB's query language. */
 export type Filter<T = AnyDocument> =
   | ((document: WithId<T>) => NotPromise)
-  | (IsOpen<T> extends true ? AnyFields : NoInfer<Conditions<DocumentEntries<T>>>);
+  | (IsOpen<T> extends true
+      ? AnyFields | NoInfer<OpenConditions<T>>
+      : NoInfer<Conditions<T>> | NoInfer<Computed<Conditions<T>>>);
 
 /** `{ path: 1 | -1 }`, or a comparator. */
 export type Sort<T = AnyDocument> =
   | (IsOpen<T> extends true
       ? Readonly<Record<string, 1 | -1>>
-      : NoInfer<{ readonly [P in Path<T>]?: 1 | -1 } & NotFunction>)
+      : NoInfer<Directions<T>> | NoInfer<Computed<Directions<T>>>)
   | ((a: WithId<T>, b: WithId<T>) => number);
+
+/** A filter for `T`, or for the constraint of a generic `T`. */
+export type FilterArgument<T, C = T> = Argument<
+  T,
+  Filter<T>,
+  C extends unknown ? { it: IsOpen<C> extends true ? AnyFields : Conditions<C, T> | Computed<Conditions<C, T>> } : never
+>;
+
+/** A sort for `T`, or for the constraint of a generic `T`. */
+export type SortArgument<T, C = T> = Argument<
+  T,
+  Sort<T>,
+  C extends unknown ? { it: Directions<C> | Computed<Directions<C>> } : never
+>;

@@ -1,27 +1,6 @@
 import type { Id } from '../../document/value';
 import type { AnyDocument, NewDocument, NotPromise, WithId } from './documents';
-
-/** The part of the Standard Schema interface that the store uses. */
-export interface StandardSchema {
-  readonly '~standard': {
-    readonly validate: (value: unknown) => unknown;
-    readonly types?: { readonly input: unknown; readonly output: unknown } | undefined;
-  };
-}
-
-type Side<S extends StandardSchema, K extends 'input' | 'output'> =
-  NonNullable<S['~standard']['types']> extends Record<K, infer V extends object> ? V : AnyDocument;
-
-/** The documents of a collection with the schema `S`, and with timestamps if `Stamped` is true. */
-export type SchemaDocument<S extends StandardSchema, Stamped> = Side<S, 'output'> &
-  ([Stamped] extends [true] ? { createdAt: Date; updatedAt: Date } : unknown);
-
-type OptionalKeys<T> = keyof { [K in keyof T as undefined extends T[K] ? K : never]: 1 };
-
-/** The fields that such a collection fills in. */
-export type SchemaFilled<S extends StandardSchema, Stamped> =
-  | (string extends keyof Side<S, 'input'> ? never : OptionalKeys<Side<S, 'input'>>)
-  | ([Stamped] extends [true] ? 'createdAt' | 'updatedAt' : never);
+import type { DeepPartial, Source, StandardSchema } from './filling';
 
 export interface CollectionOptions<T = AnyDocument, R = WithId<T>> {
   /** A Standard Schema, whose output is stored; or a function that throws or returns false for a bad document. */
@@ -36,6 +15,19 @@ export interface CollectionOptions<T = AnyDocument, R = WithId<T>> {
   ids?: 'nanoid' | 'uuid' | 'uuidv7' | 'increment' | ((document: NewDocument<T>) => Id) | null;
   /** Maps each whole document that a call returns. */
   hydrate?: ((document: WithId<T>) => R) | null;
+}
+
+type Defaults<T, Backfill> = Source<[Backfill] extends [true] ? DeepPartial<T> : Partial<T>> | null;
+
+/** With `backfill`, the defaults may be partial at any depth. */
+export interface BackfillOptions<T, R> extends Omit<CollectionOptions<T, R>, 'defaults'> {
+  defaults?: Defaults<T, true>;
+  backfill: true;
+}
+
+/** The options that are checked against the documents of a Standard Schema. */
+export interface SchemaOptions<T, R, Backfill> extends Pick<CollectionOptions<T, R>, 'ids' | 'hydrate'> {
+  defaults?: Defaults<T, Backfill>;
 }
 
 export interface SaveContext<T> {

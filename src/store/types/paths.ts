@@ -1,3 +1,4 @@
+import type { Escaped, Position, Replace } from '../../document/path-types';
 import type { AnyValue, IdOf } from './documents';
 
 /** A value that no path leads into. */
@@ -11,20 +12,11 @@ export type Flat<V> = V extends readonly (infer I)[] ? I : V;
 /** Whether any key may occur in `T`, so that no path is wrong. */
 export type IsOpen<T> = string extends keyof T ? true : false;
 
-// `${number}` would also match "0.1", which is two positions.
-export type Position = `${bigint}`;
-
-type Replace<S, A extends string, B extends string> = S extends `${infer Head}${A}${infer Tail}`
-  ? `${Head}${B}${Replace<Tail, A, B>}`
-  : S & string;
-
-/** A key as it is written in a path. */
-export type Escaped<K> = K extends string | number
-  ? Replace<Replace<`${K}`, '\\', '\\\\'>, '.', '\\.'> extends infer S extends string
-    ? S extends `$${string}`
-      ? `\\${S}`
-      : S
-    : never
+/** What follows the first key of a path, whichever key that is. */
+export type AfterKey<P> = P extends `${infer Head}.${infer Rest}`
+  ? Replace<Head, '\\\\', ''> extends `${string}\\`
+    ? AfterKey<Rest>
+    : Rest
   : never;
 
 /** Reads pass through an array without naming a position; writes cannot, but have `$[]` and `$[name]`. */
@@ -109,12 +101,12 @@ export type ValueAt<T, P> = unknown extends T
           ? ValueAt<I, Rest> | undefined
           : Exclude<ValueAt<I, P>, undefined>[]
       : string extends keyof T
-        ? P extends `${string}.${infer Rest}`
-          ? ValueAt<T[keyof T], Rest> | undefined
-          : T[keyof T] | undefined
+        ? InRecord<T[keyof T], P> | undefined
         : [Step<T, keyof T, P>] extends [never]
           ? undefined
           : Step<T, keyof T, P>;
+
+type InRecord<V, P> = P extends unknown ? ([AfterKey<P>] extends [never] ? V : ValueAt<V, AfterKey<P>>) : never;
 
 type Step<T, K, P> = K extends keyof T
   ? P extends Escaped<K>

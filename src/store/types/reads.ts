@@ -1,12 +1,23 @@
+import type { Escaped, Position } from '../../document/path-types';
 import type { AnyDocument, AnyValue, IdOf, WithId } from './documents';
-import type { Filter, Sort } from './filters';
-import type { Escaped, Flat, IsOpen, Path, PathTo, Position, Scalar, ValueAt } from './paths';
+import type { Filter, FilterArgument, SortArgument } from './filters';
+import type { AfterKey, Flat, IsOpen, ItemOf, Path, PathTo, Scalar, ValueAt } from './paths';
 
-type Selectable<T, J> = Path<T> | (keyof J & string) | `${keyof J & string}.${string}`;
+type InJoins<J> = (keyof J & string) | `${keyof J & string}.${string}`;
+type Selectable<T, J> = Path<T> | InJoins<J>;
 
 /** A list of paths, or `{ alias: path }`. The paths may lead into the joins `J`. */
 export type Select<T = AnyDocument, J = unknown> =
   readonly Selectable<T, J>[] | Readonly<Record<string, Selectable<T, J>>>;
+
+/** The paths that `omit` may list beside the selection `S`: none, if that is known to be there. */
+export type Omission<T = AnyDocument, J = unknown, S = undefined> = S extends undefined
+  ? Omittable<T, J>
+  : string extends keyof S
+    ? Omittable<T, J>
+    : undefined;
+
+type Omittable<T, J> = readonly (Exclude<Path<T>, '_id'> | InJoins<J>)[];
 
 export interface JoinSpec<T = AnyDocument> {
   from: string;
@@ -19,12 +30,23 @@ export interface JoinSpec<T = AnyDocument> {
 
 export type Joins<T> = Readonly<Record<string, JoinSpec<T>>>;
 
-export interface FindOptions<T = AnyDocument, S = Select<T>, J = Joins<T>> {
-  sort?: Sort<T>;
+/** How much of a document a call returns. */
+export interface Projection<S, O> {
+  /** Only these paths, and `_id`. */
+  select?: S;
+  /** All but these paths. Not together with `select`. */
+  omit?: O;
+}
+
+export interface FindOptions<
+  T = AnyDocument,
+  S = Select<T>,
+  J = Joins<T>,
+  O = Omission<T, unknown, Exclude<S, undefined>>,
+> extends Projection<S, O> {
+  sort?: SortArgument<T>;
   skip?: number;
   limit?: number;
-  select?: S;
-  omit?: readonly string[];
   join?: J;
   /** How `sort` orders strings. */
   collation?: Intl.CollatorOptions & { locale?: string | readonly string[] };
@@ -63,22 +85,48 @@ type Selected<T, S> = S extends readonly (infer P)[]
     ? Partial<Picked<T, P>>
     : Picked<T, P>
   : string extends keyof S
-    ? unknown
+    ? Partial<T>
     : { -readonly [A in keyof S]: ValueAt<T, S[A]> };
+
+type Without<T, P> = [P] extends [never]
+  ? T
+  : unknown extends T
+    ? T
+    : T extends Scalar
+      ? T
+      : T extends readonly (infer I)[]
+        ? Without<I, InItems<P>>[]
+        : {
+            [K in keyof T as string extends K ? K : Escaped<K> extends P ? never : K]: Without<
+              T[K],
+              string extends K ? AfterKey<P> : Rest<P, K>
+            >;
+          };
 
 /** Keeps the compiler from inferring backwards, from the type that a result is assigned to, through every branch. */
 type Result<V> = [V] extends [infer Same] ? Same : never;
 
-/** What a read returns, given its `select` and its `join`. A selection is not hydrated. */
-export type Found<T, R, S, J = undefined> = [S] extends [undefined]
-  ? [J] extends [undefined]
-    ? R
-    : Result<
-        (keyof R & keyof J extends never ? R : string extends keyof R | keyof J ? R : Omit<R, keyof J>) & Joined<J>
-      >
-  : IsOpen<T> extends true
+type WithJoins<R, J> = [J] extends [undefined]
+  ? R
+  : Result<(keyof R & keyof J extends never ? R : string extends keyof R | keyof J ? R : Omit<R, keyof J>) & Joined<J>>;
+
+/** A document with only the paths that `S` selects, and its joins. */
+export type WithSelected<T, S, J> =
+  IsOpen<T> extends true
     ? WithId<AnyDocument>
     : Result<{ _id: IdOf<T> } & ([J] extends [undefined] ? Selected<T, S> : Selected<T & Joined<J>, S> & Joined<J>)>;
+
+/** A document with its joins, and without the paths that `O` lists. */
+export type WithOmitted<T, O, J> = [T] extends [unknown]
+  ? Result<{ _id: IdOf<T> } & Without<WithJoins<T, J>, ItemOf<O>>>
+  : never;
+
+/** What a read returns, given its `select`, `join` and `omit`. Only a whole document is hydrated. */
+export type Found<T, R, S, J = undefined, O = undefined> = [S] extends [undefined]
+  ? [O] extends [undefined]
+    ? WithJoins<R, J>
+    : WithOmitted<T, O, J>
+  : WithSelected<T, S, J>;
 
 /** One of the values at a path, with arrays taken apart. */
 export type ItemAt<T, P> =
@@ -96,7 +144,7 @@ type Accumulator<T> =
 export type Compute<T> = Readonly<Record<string, IsOpen<T> extends true ? AnyDocument : Accumulator<T>>>;
 
 export interface Aggregation<T = AnyDocument, G = GroupBy<T>, C = Compute<T>> {
-  where?: Filter<T>;
+  where?: FilterArgument<T>;
   groupBy?: G;
   compute?: C;
 }
