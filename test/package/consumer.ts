@@ -3,10 +3,11 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { buildSync } from 'esbuild';
+import manifest from '../../package.json';
 import { ROOT } from '../support/processes';
 import { openStore, tempDir } from '../support/stores';
 
-const INSTALL_TIMEOUT_MS = 300_000;
+export const INSTALL_TIMEOUT_MS = 300_000;
 const NOT_SOURCE = ['.git', 'node_modules', 'dist', 'coverage'];
 const TOOLS = path.join(ROOT, 'node_modules');
 
@@ -20,6 +21,21 @@ export function run(cwd, command, ...args) {
   const { status, error, stdout, stderr } = spawnSync(command, args, options);
   if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed:\n${stdout}${stderr}`, { cause: error });
   return stdout;
+}
+
+/** Copies the working tree into `scratch`, and returns the copy's path. */
+export function copyWorkingTree(scratch) {
+  const source = path.join(scratch, 'source');
+  fs.cpSync(ROOT, source, { recursive: true, filter: (file) => !NOT_SOURCE.includes(path.basename(file)) });
+  return source;
+}
+
+/** Runs `npm pack` in a copy of the working tree, and returns the tarball's path. */
+export function pack(source) {
+  // Packing builds, and the build needs the compiler.
+  fs.symlinkSync(TOOLS, path.join(source, 'node_modules'), 'junction');
+  run(source, 'npm', 'pack');
+  return path.join(source, `${manifest.name}-${manifest.version}.tgz`);
 }
 
 /** The body of an async function that writes one document to the store in `dir`. */
@@ -56,8 +72,7 @@ export function testInstalledPackage(publish) {
 
   beforeAll(() => {
     scratch = fs.realpathSync(fs.mkdtempSync(path.join(os.tmpdir(), 'daybookdb-package-')));
-    const source = path.join(scratch, 'source');
-    fs.cpSync(ROOT, source, { recursive: true, filter: (file) => !NOT_SOURCE.includes(path.basename(file)) });
+    const source = copyWorkingTree(scratch);
     project = path.join(scratch, 'project');
     fs.mkdirSync(project);
     write('package.json', '{ "name": "consumer", "private": true }');
