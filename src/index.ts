@@ -36,7 +36,7 @@ export type {
 } from './store/types';
 
 // These turn up in inferred types, which a project that emits declarations must be able to name.
-export type { FieldPath } from './document/path-types';
+export type { FieldPath, PathKey } from './document/path-types';
 export type { CollectionReads } from './store/collection/collection-reads';
 export type {
   AnyDocument,

@@ -16,11 +16,12 @@ export type Escaped<K> = K extends string | number
     : never
   : never;
 
-type Segment<K> = K extends number ? (number extends K ? Position : `${K}`) : Escaped<K>;
+/** One argument of `fieldPath`, as it is written in the path. */
+export type PathKey<K> = K extends number ? (number extends K ? Position : `${K}`) : Escaped<K>;
 
 /** The path that `fieldPath` makes of the keys `K`. */
 export type FieldPath<K> = K extends readonly [infer Only]
-  ? Segment<Only>
+  ? PathKey<Only>
   : K extends readonly [infer First, ...infer Others]
-    ? `${Segment<First>}.${FieldPath<Others>}`
+    ? `${PathKey<First>}.${FieldPath<Others>}`
     : string;

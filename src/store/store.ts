@@ -41,7 +41,6 @@ import type {
   SchemaFilled,
   SchemaInput,
   SchemaOptions,
-  StampName,
   StandardSchema,
   Synchronous,
   WithId,
@@ -117,7 +116,7 @@ export class Store {
   collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
     name: string,
     options: BackfillOptions<NoInfer<T>, R> & { timestamps: true },
-  ): Collection<T, R, F, Backfilled<T, F | StampName>>;
+  ): Collection<T, R, F, Backfilled<T, F | 'createdAt' | 'updatedAt'>>;
   /** With `backfill`, an insert may leave out any part of the fields `F`. */
   collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
     name: string,
@@ -127,7 +126,7 @@ export class Store {
   collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
     name: string,
     options: CollectionOptions<NoInfer<T>, R> & { timestamps: true },
-  ): Collection<T, R, F, NewDocument<T, F | StampName>>;
+  ): Collection<T, R, F, NewDocument<T, F | 'createdAt' | 'updatedAt'>>;
   /** Returns the collection of this name: it holds `T`, is read back as `R`, and fills in the fields `F`. */
   collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
     name: string,

@@ -25,6 +25,7 @@ import type {
   Found,
   IdArgument,
   IdOf,
+  Inferred,
   Insertable,
   NotPromise,
   Omission,
@@ -156,13 +157,13 @@ export class Collection<
   updateOne<
     const S extends Select<T> | undefined = undefined,
     const O extends Omission<T, unknown, S> | undefined = undefined,
-    Upsert = false,
+    Options = unknown,
   >(
     filter: FilterArgument<T>,
     change: ChangeArgument<T>,
-    options?: { upsert?: boolean; sort?: SortArgument<T>; arrayFilters?: ArrayFilters } & Projection<S, O> &
-      ({ upsert: Upsert } | { upsert?: unknown }),
-  ): Found<T, R, S, undefined, O> | (Upsert extends true ? never : undefined);
+    options?: { upsert?: boolean; sort?: SortArgument<T> | undefined; arrayFilters?: ArrayFilters } & Projection<S, O> &
+      Inferred<Options>,
+  ): Found<T, R, S, undefined, O> | (Options extends { upsert: true } ? never : undefined);
   updateOne(
     filter: unknown,
     change: unknown,
@@ -228,7 +229,7 @@ export class Collection<
   }
 
   /** Removes the first match, and returns it, or `undefined`. */
-  removeOne(filter: FilterArgument<T>, options?: { sort?: SortArgument<T> }): R | undefined {
+  removeOne(filter: FilterArgument<T>, options?: { sort?: SortArgument<T> | undefined }): R | undefined {
     checkOptions('removeOne', options, { sort: is.anything });
     const query = this.#queries.compileTarget('removeOne', filter, { sort: options?.sort, limit: 1 });
     return this.#writeOne(() => {

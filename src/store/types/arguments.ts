@@ -13,3 +13,6 @@ export type PathArgument<T, C = T> = Argument<T, Path<T>, C extends unknown ? { 
 /** What an insert takes: a document that may lack the fields `F`, or an `N`. */
 export type Insertable<T, F extends PropertyKey, N> =
   NewDocument<T, F> | N | Argument<T, never, { it: T | Omit<T, '_id'> }>;
+
+/** Lets the compiler infer `A` from an argument, and asks nothing of that argument. */
+export type Inferred<A> = [A] extends [unknown] ? unknown : A;

@@ -15,7 +15,7 @@ type ItemOrder<I> = { [P in Entries<I>[0]]?: 1 | -1 };
 interface Push<I> extends Each<I> {
   $position?: number;
   $slice?: number;
-  $sort?: 1 | -1 | (I extends Scalar ? never : ItemOrder<I> | Computed<ItemOrder<I>>);
+  $sort?: 1 | -1 | (I extends Scalar ? never : ItemOrder<I> | Computed<ItemOrder<I>, number>);
 }
 
 type ForArray<V, Operand> = [ItemOf<V>] extends [never] ? never : Operand;
@@ -41,7 +41,8 @@ type ByEntry<E extends [string, unknown], K extends keyof Operands<unknown>> = {
   [One in E as Key<One[0], Operand<One[1], K>>]?: Operand<One[1], K>;
 };
 
-type ByPath<E extends [string, unknown], K extends keyof Operands<unknown>> = ByEntry<E, K> | Computed<ByEntry<E, K>>;
+type ByPath<E extends [string, unknown], K extends keyof Operands<unknown>> =
+  ByEntry<E, K> | Computed<ByEntry<E, K>, E extends unknown ? Operand<E[1], K> : never>;
 
 interface Operators<E extends [string, unknown]> {
   $set?: ByPath<E, 'set'>;

@@ -22,13 +22,13 @@ type Widened<V> = V extends string
               : { [K in keyof V]: Widened<V[K]> };
 
 /** No path is spelt like this pattern, so only a computed key meets it, and a misspelt literal one is still unknown. */
-type ComputedKeys<M> = { [K in keyof M as Exclude<K, Patterns<K>>]: M[K] } & {
-  [key: `computed key ${string}`]: Widened<M[keyof M]>;
+type ComputedKeys<M, V> = Omit<M, Patterns<keyof M>> & {
+  [key: `computed key ${string}`]: Widened<V> | undefined;
 };
 
-/** Stands in a union with `M`, an object keyed by paths, and takes a computed key whose value suits any one of them. */
-export type Computed<M> = [M] extends [infer Known]
+/** Stands in a union with `M`, an object keyed by paths, and takes a computed key with any of its values `V`. */
+export type Computed<M, V> = [M] extends [infer Known]
   ? [Patterns<keyof Known>] extends [never]
     ? never
-    : ComputedKeys<Known>
+    : ComputedKeys<Known, V>
   : never;

@@ -63,10 +63,9 @@ export type Backfilled<T, F extends PropertyKey> = T extends unknown
 /** A value, or a function that makes one. */
 export type Source<V> = V | (() => V);
 
-export type StampName = 'createdAt' | 'updatedAt';
-
 /** Options that fill in every field of `T`. */
 export type FillsAll<T> =
   IsOpen<T> extends true
     ? never
-    : { defaults: Source<Omit<T, '_id'>> } | { defaults: Source<Omit<T, '_id' | StampName>>; timestamps: true };
+    : | { defaults: Source<Omit<T, '_id'>> }
+      | { defaults: Source<Omit<T, '_id' | 'createdAt' | 'updatedAt'>>; timestamps: true };

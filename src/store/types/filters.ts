@@ -57,7 +57,10 @@ type FieldsCondition<I> = [I] extends [never]
   ? never
   : IsOpen<I> extends true
     ? AnyDocument
-    : ItemConditions<I> | Computed<ItemConditions<I>>;
+    : ItemConditions<I> | Computed<ItemConditions<I>, AnyCondition<Entries<I>>>;
+
+/** A condition on any one of the entries `E`, or the list of an `$and`, `$or` or `$nor`. */
+type AnyCondition<E> = E extends [string, unknown] ? Condition<E[1]> | readonly unknown[] : never;
 
 type ItemConditions<I> = { [Each in Entries<I> as Each[0]]?: Condition<Each[1]> } & ItemLogical<I>;
 
@@ -90,25 +93,31 @@ export type Filter<T = AnyDocument> =
   | ((document: WithId<T>) => NotPromise)
   | (IsOpen<T> extends true
       ? AnyFields | NoInfer<OpenConditions<T>>
-      : NoInfer<Conditions<T>> | NoInfer<Computed<Conditions<T>>>);
+      : NoInfer<Conditions<T>> | NoInfer<Computed<Conditions<T>, AnyCondition<DocumentEntries<T>>>>);
 
 /** `{ path: 1 | -1 }`, or a comparator. */
 export type Sort<T = AnyDocument> =
   | (IsOpen<T> extends true
       ? Readonly<Record<string, 1 | -1>>
-      : NoInfer<Directions<T>> | NoInfer<Computed<Directions<T>>>)
+      : NoInfer<Directions<T>> | NoInfer<Computed<Directions<T>, number>>)
   | ((a: WithId<T>, b: WithId<T>) => number);
 
 /** A filter for `T`, or for the constraint of a generic `T`. */
 export type FilterArgument<T, C = T> = Argument<
   T,
   Filter<T>,
-  C extends unknown ? { it: IsOpen<C> extends true ? AnyFields : Conditions<C, T> | Computed<Conditions<C, T>> } : never
+  C extends unknown
+    ? {
+        it: IsOpen<C> extends true
+          ? AnyFields
+          : Conditions<C, T> | Computed<Conditions<C, T>, AnyCondition<DocumentEntries<C>>>;
+      }
+    : never
 >;
 
 /** A sort for `T`, or for the constraint of a generic `T`. */
 export type SortArgument<T, C = T> = Argument<
   T,
   Sort<T>,
-  C extends unknown ? { it: Directions<C> | Computed<Directions<C>> } : never
+  C extends unknown ? { it: Directions<C> | Computed<Directions<C>, number> } : never
 >;

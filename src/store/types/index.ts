@@ -1,5 +1,5 @@
 // The types that check users' filters, changes and results. Nothing here exists at run time.
-export type { Insertable, PathArgument } from './arguments';
+export type { Inferred, Insertable, PathArgument } from './arguments';
 export type { Change, ChangeArgument, PatchOperation } from './changes';
 export type {
   AnyDocument,
@@ -11,15 +11,7 @@ export type {
   Synchronous,
   WithId,
 } from './documents';
-export type {
-  Backfilled,
-  FillsAll,
-  SchemaDocument,
-  SchemaFilled,
-  SchemaInput,
-  StampName,
-  StandardSchema,
-} from './filling';
+export type { Backfilled, FillsAll, SchemaDocument, SchemaFilled, SchemaInput, StandardSchema } from './filling';
 export type { Filter, FilterArgument, Sort, SortArgument } from './filters';
 export type { BackfillOptions, CollectionOptions, SaveContext, SchemaOptions } from './options';
 export type { Path } from './paths';

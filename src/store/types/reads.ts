@@ -44,9 +44,9 @@ export interface FindOptions<
   J = Joins<T>,
   O = Omission<T, unknown, Exclude<S, undefined>>,
 > extends Projection<S, O> {
-  sort?: SortArgument<T>;
-  skip?: number;
-  limit?: number;
+  sort?: SortArgument<T> | undefined;
+  skip?: number | undefined;
+  limit?: number | undefined;
   join?: J;
   /** How `sort` orders strings. */
   collation?: Intl.CollatorOptions & { locale?: string | readonly string[] };
