@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { basename, join } from 'node:path';
-import { codeOf, DaybookError, ignoring, quote } from '../errors';
+import { bestEffort, codeOf, DaybookError, ignoring, quote } from '../errors';
 import { corrupt, quotePath } from './errors';
 import { looksLikeOurs, parseHeader, type FileKind, type Header } from './format/header';
 import { Keyring } from './format/keyring';
@@ -128,6 +128,11 @@ export class Folder {
   /** A file's header, which takes no key to read. */
   headerOf({ path }: DataFile): Header {
     return withFile(this.fs.open(path, 'read'), (file) => parseHeader(new LineReader(file).next(), path));
+  }
+
+  /** Whether a file is another store's. One that cannot be read is no reason to refuse a store that does not need it. */
+  isForeign(file: DataFile, store: string): boolean {
+    return (bestEffort(() => this.headerOf(file).store) ?? store) !== store;
   }
 
   /** Throws `WRONG_KEY` or `NEWER_FORMAT` before anything is touched. Any other fault is left for loading to report. */

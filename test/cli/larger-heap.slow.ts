@@ -3,6 +3,7 @@ import { openStore, tempDir } from '../support/stores';
 import { startServe } from './serving';
 
 const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=24' };
+// Windows has no signal that a child can catch.
 const onPosix = process.platform === 'win32' ? test.skip : test;
 
 /** About 40 MB in the heap, and 2 MB on disk. */

@@ -59,7 +59,7 @@ describe.each([`typescript@~${OLDEST}`, 'typescript@latest'])('%s', (compiler) =
     INSTALL_TIMEOUT_MS,
   );
 
-  (fs.existsSync(BOT) ? test : test.skip)(
+  test(
     'compiles the Discord bot',
     () =>
       expectCompiles(

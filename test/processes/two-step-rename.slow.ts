@@ -1,6 +1,7 @@
 import { runRound } from '../torture/writers';
 import { storeDir } from './agents';
 
+// The rename of two steps goes through /proc/self/fd.
 const onLinux = process.platform === 'linux' ? test : test.skip;
 
 onLinux('four shared writers lose none of 8,000 writes when a rename takes two steps', async () => {

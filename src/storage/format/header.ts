@@ -33,6 +33,11 @@ export interface CipherParameters {
   check: string;
 }
 
+/** Whether a journal begins with the empty store, and so needs no snapshot before it. */
+export function isFirstJournal({ follows, seq }: Header): boolean {
+  return !follows && seq === 0;
+}
+
 export function headerMembers(header: Header): string {
   return JSON.stringify(header).slice(1);
 }

@@ -1,5 +1,5 @@
 // Loads a store: its snapshot, then the commits in the journals after it.
-import { bestEffort, DaybookError } from '../../errors';
+import { DaybookError } from '../../errors';
 import { startAt, currentStart, type Point } from './starting-points';
 import { JournalChain } from './journal-chain';
 import { readSteadily } from './read-steadily';
@@ -64,9 +64,7 @@ function* replayListing<C extends MemoryState>(
 /** Files older than the snapshot are not loaded, and a compaction deletes them: none may be another store's. */
 function checkReplaced(folder: Folder, { snapshots, journals }: Listing, { generation, store }: Header): void {
   for (const file of [...snapshots, ...journals]) {
-    if (file.generation >= generation) continue;
-    // One that cannot be read is no reason to refuse a store that does not need it.
-    const owner = bestEffort(() => folder.headerOf(file).store) ?? store;
-    if (owner !== store) throw corrupt(file.path, 1, 'belongs to another store than the newer files beside it');
+    if (file.generation < generation && folder.isForeign(file, store))
+      throw corrupt(file.path, 1, 'belongs to another store than the newer files beside it');
   }
 }

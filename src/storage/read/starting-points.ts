@@ -3,7 +3,7 @@ import { DaybookError } from '../../errors';
 import type { StartingPoint } from './journal-chain';
 import { quotePath } from '../errors';
 import type { Folder, Listing } from '../folder';
-import type { Header } from '../format/header';
+import { isFirstJournal, type Header } from '../format/header';
 
 /** A commit's number, or a time. */
 export type Point = number | Date;
@@ -25,8 +25,7 @@ function keptStarts(folder: Folder, listing: Listing): (StartingPoint & { header
     if (generation !== journals[i + 1].generation - 1) break;
     const snapshot = snapshots.find((file) => file.generation === generation);
     const header = folder.headerOf(journals[i]);
-    if (snapshot || (!header.follows && header.seq === 0))
-      starts.unshift({ snapshot, journals: journals.slice(i), header });
+    if (snapshot || isFirstJournal(header)) starts.unshift({ snapshot, journals: journals.slice(i), header });
   }
   return starts;
 }

@@ -1,7 +1,7 @@
 import { bestEffort, codeOf, ignoring } from '../../errors';
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
-import { parseHeader, type Header } from '../format/header';
+import { isFirstJournal, parseHeader, type Header } from '../format/header';
 import type { JournalReader } from '../format/journal-reader';
 import { LineReader } from '../format/line-reader';
 import type { DataFile, RecordReader } from '../format/record-reader';
@@ -82,10 +82,9 @@ export class FileCheck {
         if (!stamp) return `${quotePath(file.path)} was changed`;
         stamps.set(file.path, stamp);
       }
-      const oldest = (): Header | undefined =>
-        own.generation === first ? own : ignoring(UNREADABLE, () => this.#folder.headerOf(journals[0]));
-      const isStart = (header?: Header): boolean => header?.seq === 0 && !header.follows;
-      const isUnbroken = journals.length === own.generation - first + 1 && (snapshot || isStart(oldest()));
+      const oldest = (): Header => (own.generation === first ? own : this.#folder.headerOf(journals[0]));
+      const hasStart = (): boolean | undefined => ignoring(UNREADABLE, () => isFirstJournal(oldest()));
+      const isUnbroken = journals.length === own.generation - first + 1 && (snapshot || hasStart());
       if (!isUnbroken) return `A file in ${quotePath(this.#folder.path)} was deleted`;
       this.#stamps = stamps;
       return undefined;
@@ -122,10 +121,9 @@ export class FileCheck {
 
   /** Opening passes over older files, unless one is another store's. */
   #stampOfHistory(file: DataFile, own: Header): Stamp | undefined {
-    const known = this.#stamps.get(file.path);
-    if (known) return known;
-    const store = bestEffort(() => this.#folder.headerOf(file).store) ?? own.store;
-    return store === own.store ? { size: 0, mtimeMs: 0 } : undefined;
+    return (
+      this.#stamps.get(file.path) ?? (this.#folder.isForeign(file, own.store) ? undefined : { size: 0, mtimeMs: 0 })
+    );
   }
 
   #stampOfNeeded(file: DataFile, own: Header): Stamp | undefined {

@@ -1,4 +1,4 @@
-// A collection's public calls that write. Those that read are in `collection-reads.ts`.
+// A collection's public calls that write, or tell what a write would make. The queries are in `collection-reads.ts`.
 import { checkId, checkName, checkOptions, is } from '../../document/arguments';
 import { copy } from '../../document/copy';
 import type { Revision } from '../../document/diff';
