@@ -19,6 +19,7 @@ export type ErrorCode =
   | 'WRONG_KEY'
   | 'DISK_FULL'
   | 'IO_ERROR'
+  | 'UNAVAILABLE'
   | 'MISSING_DEPENDENCY';
 
 /** Where an error happened. A member is present only when it is known. */
@@ -40,7 +41,7 @@ export class DaybookError extends Error {
   override readonly name = 'DaybookError';
   readonly code: ErrorCode;
   readonly details: ErrorDetails;
-  /** True when the call failed but its write may be on disk all the same: reopen the store and look. */
+  /** True when the call failed but its write may be stored all the same. The message says how to find out. */
   readonly maybeCommitted: boolean;
 
   constructor(

@@ -1,4 +1,4 @@
-import { DaybookError } from '../index';
+import { DaybookError } from '../errors';
 
 /** A package that only an add-on needs. */
 export interface Peer<T> {

@@ -1,19 +1,38 @@
 // The one interface between a store and the place where its commits are kept.
-import type { Folder } from './folder';
+import type { DiskUse, Folder } from './folder';
+import type { Keyring } from './format/keyring';
 import type { Commit } from './format/operation';
 import type { CompactResult, Recovery } from './results';
 
 export interface Sharing {
-  /** Before a read: takes in every commit made so far. */
+  /** Before a read: takes in every commit that can be had without waiting. */
   catchUp(): void;
   /** Around a transaction: `begin` catches up too, and until `end` no other commit arrives. */
   begin(): void;
   end(): void;
+  /**
+   * Waits for a turn without blocking, and calls `use` at a moment when `begin` would return at once. Resolves without
+   * calling it if the turn was missed, as when a blocking write came first.
+   */
+  awaitTurn?(use: () => void): Promise<void>;
+}
+
+/** What a log on another machine adds. */
+export interface Remote {
+  /** Where it is, without any password. */
+  readonly address: string;
+  readonly keyring: Keyring;
+  readonly bytes: DiskUse;
+  /** In place of `append`: ends the turn, and applies a copy of the commit to memory once it is stored. */
+  appendLater(commit: Commit): Promise<void>;
+  /** Takes in every commit that was made before the call. */
+  refresh(): Promise<void>;
 }
 
 export interface CommitLog {
-  /** `undefined` in memory. */
+  /** A log in memory has neither of these two. */
   readonly folder: Folder | undefined;
+  readonly remote?: Remote;
   readonly seq: number;
   readonly recovery: Recovery | undefined;
   /** Present where other processes' commits arrive. */

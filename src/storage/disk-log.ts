@@ -209,7 +209,8 @@ export class DiskLog implements CommitLog {
   #release(): void {
     if (this.#released) return;
     this.#released = true;
-    const { journal, lock, guard } = this.#parts;
+    const { journal, lock, guard, turns } = this.#parts;
+    turns?.stopWaiting();
     guard.stop();
     this.#forgetExit();
     this.#stopServing?.();

@@ -1,17 +1,20 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { checkArgument, is, refusePromise } from '../document/arguments';
+import type { AwaitedTransactions } from './engine/awaited-transactions';
 import type { Engine } from './engine/engine';
 
 /** Closes a store once, after its `onClose` callbacks. One that throws keeps neither the others nor the close from running. */
 export class Closer {
   readonly #engine: Engine;
+  readonly #awaited: AwaitedTransactions;
   readonly #callbacks = new Set<{ run: () => unknown }>();
   /** Never rejects: only the call that began the close hears of a failure. */
   #closing: Promise<void> | undefined;
   readonly #inCallback = new AsyncLocalStorage<true>();
 
-  constructor(engine: Engine) {
+  constructor(engine: Engine, awaited: AwaitedTransactions) {
     this.#engine = engine;
+    this.#awaited = awaited;
   }
 
   add(callback: () => unknown): () => void {
@@ -58,6 +61,8 @@ export class Closer {
       }
     }
     this.#inCallback.disable();
+    const waiting = this.#awaited.finish();
+    if (waiting) await waiting;
     this.#engine.closed = true;
     await this.#engine.log.close();
     if (errors.length > 0) throw errors[0];

@@ -14,6 +14,7 @@ import { MemoryReplica } from './engine/memory-replica';
 import {
   checkMemoryOptions,
   checkOpenOptions,
+  compactionPolicy,
   LOCK_TIMEOUT_MS,
   SHARED_LOCK_TIMEOUT_MS,
   type MemoryOptions,
@@ -24,8 +25,6 @@ import { StoreLogger } from './logger';
 import { Store } from './store';
 import type { FileUrl } from '../document/file-url';
 import { folderPath } from './folder-path';
-
-const DEFAULT_COMPACTION = { minBytes: 1024 * 1024, ratio: 1, intervalMs: 24 * 60 * 60 * 1000 };
 
 /**
  * Opens the store in a folder, yielding to the event loop while it loads.
@@ -91,7 +90,8 @@ export function* openOn(
   return start(engine, platform, options);
 }
 
-function start(engine: Engine, platform: Platform, { migrations = [], keepHistoryMs }: OpenOptions): Store {
+/** @internal Makes the store for an engine whose log is loaded, and migrates it. If that fails, the log is closed. */
+export function start(engine: Engine, platform: Platform, { migrations = [], keepHistoryMs }: OpenOptions): Store {
   const store = new Store(engine, platform);
   try {
     if (keepHistoryMs !== undefined) {
@@ -105,22 +105,17 @@ function start(engine: Engine, platform: Platform, { migrations = [], keepHistor
     bestEffort(() => engine.log.closeNow());
     throw error;
   }
-  if (engine.log.sharing) poll(engine);
+  if (engine.log.sharing && !engine.log.remote) poll(engine);
   return store;
 }
 
 function diskOptions(options: OpenOptions, blocking: boolean, logger: StoreLogger, engine: () => Engine): DiskOptions {
-  const { compaction = {} } = options;
   return {
     create: options.create ?? true,
     shared: options.shared ?? false,
     durability: options.durability ?? 'normal',
     syncIntervalMs: options.syncIntervalMs ?? 1000,
-    compaction: compaction && {
-      minBytes: compaction.minBytes ?? DEFAULT_COMPACTION.minBytes,
-      ratio: compaction.ratio ?? DEFAULT_COMPACTION.ratio,
-      intervalMs: compaction.intervalMs ?? DEFAULT_COMPACTION.intervalMs,
-    },
+    compaction: compactionPolicy(options),
     lock: { timeoutMs: options.lockTimeoutMs ?? (options.shared ? SHARED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS), blocking },
     keepHistoryMs: options.keepHistoryMs,
     warn: (message) => logger.warn(message),

@@ -1,5 +1,6 @@
 import { checkArgument, checkOptions, is, rule } from '../document/arguments';
 import { isBytes } from '../document/value';
+import type { CompactionPolicy } from '../storage/write/backlog';
 import type { Logger } from './logger';
 import { checkMigrations, type Migration } from './migrations';
 import { POINT } from './point';
@@ -63,7 +64,8 @@ const MEMORY_RULES = {
   }),
 };
 
-const OPEN_RULES = {
+/** @internal */
+export const OPEN_RULES = {
   ...MEMORY_RULES,
   durability: is.oneOf('normal', 'full'),
   syncIntervalMs: is.amount,
@@ -92,6 +94,13 @@ export function checkOpenOptions(options: OpenOptions | undefined): OpenOptions 
   const rules = { minBytes: is.amount, ratio: is.amount, intervalMs: is.amount };
   if (options?.compaction) checkOptions('compaction', options.compaction, rules);
   return options ?? {};
+}
+
+/** @internal */
+export function compactionPolicy({ compaction = {} }: OpenOptions): CompactionPolicy | false {
+  if (!compaction) return false;
+  const { minBytes = 1024 * 1024, ratio = 1, intervalMs = 24 * 60 * 60 * 1000 } = compaction;
+  return { minBytes, ratio, intervalMs };
 }
 
 /** @internal The key under this name, if the name is there at all. */

@@ -23,9 +23,10 @@ import { Closer } from './closer';
 import type { Collection } from './collection/collection';
 import { Handles } from './collection/handles';
 import { digest } from './digest';
+import { AwaitedTransactions } from './engine/awaited-transactions';
 import type { Engine } from './engine/engine';
 import type { CommitEvent, HistoryOptions } from './types/events';
-import { checkHistoryOptions, readHistory } from './maintenance/history';
+import { checkHistoryOptions, PAST_THROUGH_BACKUPS, readHistory } from './maintenance/history';
 import { listIndexes } from './collection/indexing';
 import { KeyValues } from './key-values';
 import type { Stats } from './types/stats';
@@ -59,6 +60,7 @@ export class Store {
   readonly kv: KeyValues;
   readonly #engine: Engine;
   readonly #platform: Platform;
+  readonly #awaited: AwaitedTransactions;
   readonly #closer: Closer;
   readonly #handles: Handles;
 
@@ -66,7 +68,8 @@ export class Store {
   constructor(engine: Engine, platform: Platform) {
     this.#engine = engine;
     this.#platform = platform;
-    this.#closer = new Closer(engine);
+    this.#awaited = new AwaitedTransactions(engine);
+    this.#closer = new Closer(engine, this.#awaited);
     this.#handles = new Handles(engine);
     this.kv = new KeyValues(engine);
   }
@@ -75,6 +78,11 @@ export class Store {
   get seq(): number {
     const engine = this.#engine;
     return engine.closed ? engine.log.seq : engine.read(() => engine.log.seq);
+  }
+
+  /** @internal Whether a write or a fresh read has to cross a network, so that add-ons should await it. */
+  get isRemote(): boolean {
+    return this.#engine.log.remote !== undefined;
   }
 
   /** What opening had to cut from the end of the journal, or `undefined` if nothing. */
@@ -216,6 +224,26 @@ export class Store {
     return this.#engine.write(() => refusePromise(action(), 'A transaction', 'ASYNC_TRANSACTION'));
   }
 
+  /**
+   * Like {@link transaction}, but waits for its turn and for the commit without blocking. `action` is synchronous, and
+   * runs once, later. Resolves to its result when the commit is on the disk, or in PostgreSQL.
+   */
+  transactionAsync<R>(action: (() => R) & Synchronous<R>): Promise<R> {
+    return this.#awaiting('transactionAsync()', () => {
+      checkArgument('action', action, is.function);
+      refuseAsync(action, 'A transaction', 'ASYNC_TRANSACTION');
+      return this.#awaited.add(() => refusePromise(action(), 'A transaction', 'ASYNC_TRANSACTION'));
+    });
+  }
+
+  /** Resolves once reads see every write that had returned before the call, in any process or on any machine. */
+  refresh(): Promise<void> {
+    const engine = this.#engine;
+    return this.#awaiting('refresh()', async () =>
+      engine.log.remote ? engine.log.remote.refresh() : engine.read(() => undefined),
+    );
+  }
+
   /** Calls the listener after each commit. One that throws is logged and harms nothing. Returns how to stop. */
   watch(listener: (commit: CommitEvent) => unknown): () => void {
     return this.#engine.read(() => this.#engine.watchers.watchCommits(listener));
@@ -223,11 +251,12 @@ export class Store {
 
   /**
    * Yields the commits that are still on disk, oldest first, up to the last one at the time of the call.
-   * Iterating throws `NOT_FOUND` when `since` is no longer kept.
+   * Iterating throws `NOT_FOUND` when `since` is no longer kept. A store in PostgreSQL throws `INVALID_ARGUMENT`.
    */
   history(options?: HistoryOptions): AsyncIterableIterator<CommitEvent> {
     const checked = checkHistoryOptions(options);
     const { log } = this.#engine;
+    if (log.remote) throw new DaybookError('INVALID_ARGUMENT', `history() needs a folder. ${PAST_THROUGH_BACKUPS}`);
     return this.#engine.read(() => readHistory(log.folder, log.seq, checked));
   }
 
@@ -238,20 +267,20 @@ export class Store {
 
   /** Resolves once every commit so far would survive a power cut. */
   flush(): Promise<void> {
-    return this.#onDisk('flush()', () => this.#engine.log.flush());
+    return this.#awaiting('flush()', () => this.#engine.log.flush());
   }
 
   /** Replaces the journal with a snapshot while reads and writes go on. Resolves to the bytes before and after. */
   compact(): Promise<CompactResult> {
-    return this.#onDisk('compact()', () => this.#engine.log.compact());
+    return this.#awaiting('compact()', () => this.#engine.log.compact());
   }
 
   /** Writes the content as of this call to a new or empty folder, as a store of its own. */
   backup(dir: string | FileUrl): Promise<void> {
-    return this.#onDisk('backup()', () => {
+    return this.#awaiting('backup()', () => {
       const dirPath = folderPath('dir', dir);
       const engine = this.#engine;
-      const target = new Folder(this.#platform, dirPath, engine.log.folder?.keyring);
+      const target = new Folder(this.#platform, dirPath, (engine.log.folder ?? engine.log.remote)?.keyring);
       const copy = engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq));
       return runAsync(
         engine.host,
@@ -260,7 +289,7 @@ export class Store {
     });
   }
 
-  /** Runs the `onClose` callbacks, syncs, and frees the lock. Calling it again is fine. */
+  /** Runs the `onClose` callbacks and the transactions that are waiting, syncs, and frees the lock. Calling it again is fine. */
   close(): Promise<void> {
     return this.#closer.close();
   }
@@ -277,17 +306,17 @@ export class Store {
   stats(): Stats {
     return this.#engine.read(() => {
       const engine = this.#engine;
-      const { folder, seq } = engine.log;
+      const { folder, remote, seq } = engine.log;
       const bytes = folder
         ? orIoError('measure', folder.path, () => folder.measure())
-        : { snapshot: 0, journal: 0, total: 0 };
+        : { snapshot: 0, journal: 0, total: 0, ...remote?.bytes };
       const collections = this.collections().map((name) => ({
         name,
         documents: engine.count(name),
         indexes: listIndexes(engine, name),
       }));
       const documents = collections.reduce((sum, collection) => sum + collection.documents, 0);
-      return { path: folder?.path, seq, documents, keys: engine.count(null), collections, bytes };
+      return { path: folder?.path ?? remote?.address, seq, documents, keys: engine.count(null), collections, bytes };
     });
   }
 
@@ -301,7 +330,7 @@ export class Store {
   }
 
   /** Inside a transaction it throws, since nobody there could await a rejection. Any other failure rejects. */
-  #onDisk<R>(call: string, start: () => Promise<R>): Promise<R> {
+  #awaiting<R>(call: string, start: () => Promise<R>): Promise<R> {
     this.#engine.refuseInTransaction(call);
     return new Promise((resolve) => {
       this.#engine.checkOpen();

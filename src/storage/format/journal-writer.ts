@@ -5,7 +5,11 @@ import type { Commit } from './operation';
 import { LINE_TARGET, type RecordWriter } from './record-writer';
 
 /** Writes a commit: one line, or several when it is large. `synced` is the highest `seq` known to be on the disk. */
-export function writeCommit(writer: RecordWriter, { seq, time, operations }: Commit, synced: number): void {
+export function writeCommit(
+  writer: Pick<RecordWriter, 'write'>,
+  { seq, time, operations }: Commit,
+  synced: number,
+): void {
   let start = `"seq":${seq},"time":${time},"synced":${synced},`;
   let part = 0;
   let list = '';

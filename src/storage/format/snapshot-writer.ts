@@ -8,33 +8,33 @@ import type { Keyring } from './keyring';
 import type { CapturedState } from './operation';
 import { LINE_TARGET, RecordWriter } from './record-writer';
 
-/** Writes a snapshot into an empty file, syncs it and closes it. */
+/** Writes a snapshot into an empty file, in short slices, syncs it and closes it. */
 export function* fillSnapshot(file: File, header: Header, keyring: Keyring, captured: CapturedState): Task<void> {
   try {
-    yield* writeSnapshot(RecordWriter.begin(file, header, keyring), captured);
+    const writer = RecordWriter.begin(file, header, keyring);
+    const pacer = new Pacer();
+    for (const members of snapshotRecords(captured)) {
+      writer.write(members);
+      if (pacer.due(members.length)) yield PAUSE;
+    }
     yield fileSynced(file);
   } finally {
     file.close();
   }
 }
 
-/** Writes a captured state as numbered blocks and a trailer, in short slices. */
-function* writeSnapshot(writer: RecordWriter, captured: CapturedState): Task<void> {
-  const pacer = new Pacer();
+/** A captured state as numbered blocks and a trailer: the members of each record after the header. */
+export function* snapshotRecords(captured: CapturedState): Generator<string> {
   let blocks = 0;
   let documents = 0;
-  for (const { list } of lists(captured.operations as Value[])) {
-    writer.write(`"block":${++blocks},"ops":[${list}]}`);
-    if (pacer.due(list.length)) yield PAUSE;
-  }
+  for (const { list } of lists(captured.operations as Value[])) yield `"block":${++blocks},"ops":[${list}]}`;
   for (const table of captured.tables) {
     for (const { list, count } of lists(table.documents)) {
-      writer.write(`"block":${++blocks},"collection":${JSON.stringify(table.name)},"documents":[${list}]}`);
+      yield `"block":${++blocks},"collection":${JSON.stringify(table.name)},"documents":[${list}]}`;
       documents += count;
-      if (pacer.due(list.length)) yield PAUSE;
     }
   }
-  writer.write(`"end":{"blocks":${blocks},"documents":${documents}}}`);
+  yield `"end":{"blocks":${blocks},"documents":${documents}}}`;
 }
 
 /** The values as comma-separated JSON, about a line's worth at a time. */

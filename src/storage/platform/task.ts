@@ -43,6 +43,11 @@ export function runAsync<T>(host: Host, task: Task<T>): Promise<T> {
   return new Job(host, task, true).result;
 }
 
+/** Keeps the process alive until background work, which by itself would not, has ended. */
+export function keepingAlive<T>(host: Host, work: Promise<T>): Promise<T> {
+  return work.finally(host.after(Infinity, () => undefined, true));
+}
+
 /** A task under way in the background, which can be made to finish on the spot. */
 export class Job<T> {
   readonly result: Promise<T>;
@@ -72,9 +77,7 @@ export class Job<T> {
   /** Keeps the process alive until the job ends, and never rejects. */
   async join(): Promise<void> {
     this.#keepsProcessAlive = true;
-    const letProcessEnd = this.#host.after(Infinity, () => undefined, true);
-    await this.result.catch(() => undefined);
-    letProcessEnd();
+    await keepingAlive(this.#host, this.result).catch(() => undefined);
   }
 
   /** Blocks until the job ends. Its outcome still goes to `result`. */

@@ -8,9 +8,19 @@ export interface CompactionPolicy {
 }
 
 /** At this multiple of its threshold, the journal no longer waits for the event loop. */
-const OVERDUE_FACTOR = 4;
+export const OVERDUE_FACTOR = 4;
 /** Each compaction that is cut short leaves a journal. This many show that runs end too soon for one in the background. */
 const PILE_OF_JOURNALS = 3;
+
+/** How large a journal calls for a snapshot. Never below a journal's header, which would call for one by itself. */
+export function thresholdBytes({ minBytes, ratio }: CompactionPolicy, snapshotBytes: number): number {
+  return Math.max(minBytes, snapshotBytes > 0 ? ratio * snapshotBytes : 0, 512);
+}
+
+/** How much dropped data calls for one. Whatever was added is in the journal, so beyond that the store has shrunk. */
+export function shrinkageBytes(policy: CompactionPolicy, snapshotBytes: number, journalBytes: number): number {
+  return Math.max(journalBytes, policy.minBytes, thresholdBytes(policy, snapshotBytes) / 2);
+}
 
 /** What has happened since the newest snapshot, and whether that calls for another. */
 export class Backlog {
@@ -39,10 +49,8 @@ export class Backlog {
     return this.bytes >= this.#thresholdBytes || this.hasShrunk;
   }
 
-  /** Whatever was added is in the journals, so when more than that has been dropped, the store is smaller than it was. */
   get hasShrunk(): boolean {
-    const { droppedBytes } = this.#parts.replica.state;
-    return droppedBytes >= Math.max(this.bytes, this.#policy.minBytes, this.#thresholdBytes / 2);
+    return this.#parts.replica.state.droppedBytes >= shrinkageBytes(this.#policy, this.#snapshot.bytes, this.bytes);
   }
 
   get isOld(): boolean {
@@ -90,10 +98,8 @@ export class Backlog {
     this.#growth();
   }
 
-  /** Never below a journal's header, which would otherwise call for a compaction of its own. */
   get #thresholdBytes(): number {
-    const { minBytes, ratio } = this.#policy;
-    return Math.max(minBytes, this.#snapshot.bytes > 0 ? ratio * this.#snapshot.bytes : 0, 512);
+    return thresholdBytes(this.#policy, this.#snapshot.bytes);
   }
 
   #growth(): number {

@@ -1,4 +1,4 @@
-import { bestEffort } from '../../errors';
+import { bestEffort, codeOf } from '../../errors';
 import type { Sharing } from '../commit-log';
 import { ioError } from '../errors';
 import type { Folder } from '../folder';
@@ -7,7 +7,7 @@ import { finishInstall } from '../install/install';
 import { CompactionClaim } from './compaction-claim';
 import type { Journal } from './journal';
 import type { Lock } from '../lock/lock';
-import { runSync } from '../platform/task';
+import { Job, runSync, type Task } from '../platform/task';
 import { takeOver } from './takeover';
 
 /** After this long without a turn there may be much to read, which is better done while the others can still write. */
@@ -31,6 +31,9 @@ export class Turns implements Sharing {
   readonly #warn: (message: string) => void;
   #lastMs = 0;
   #caughtUpUnder: string | undefined;
+  #waiting: Job<void> | undefined;
+  /** Whether `awaitTurn` has taken the lock for the next `begin`. */
+  #isAwaited = false;
 
   constructor(parts: TurnParts, timeoutMs: number, warn: (message: string) => void) {
     this.compactionClaim = new CompactionClaim(parts.lock);
@@ -54,6 +57,7 @@ export class Turns implements Sharing {
 
   /** Blocks until this handle holds the lock and has every commit. If it throws, the lock is free. */
   begin(): void {
+    this.stopWaiting();
     for (let warnings = this.#take(); warnings.length > 0; warnings = this.#take()) {
       // Let go of the lock before warning: a logger that writes to the store would release it when its write ends.
       this.end();
@@ -66,6 +70,16 @@ export class Turns implements Sharing {
     this.#parts.lock.release(this.#parts.journal.failure !== undefined);
   }
 
+  async awaitTurn(use: () => void): Promise<void> {
+    this.#waiting = new Job(this.#parts.folder.host, this.#waitInLine(use), true);
+    await this.#waiting.result;
+  }
+
+  /** A member has one claim, so an awaited turn must leave the line before anything else uses the lock. */
+  stopWaiting(): void {
+    this.#waiting?.abort(new Error('The lock is needed at once.'));
+  }
+
   during<T>(action: () => T): T {
     this.begin();
     try {
@@ -75,17 +89,45 @@ export class Turns implements Sharing {
     }
   }
 
+  *#waitInLine(use: () => void): Task<void> {
+    const { lock, journal, follower } = this.#parts;
+    try {
+      journal.check();
+      follower.catchUp();
+      const options = { timeoutMs: this.timeoutMs, blocking: false, meanwhile: (): void => void follower.catchUp() };
+      for (const wait of lock.tryAcquire() ? [] : lock.acquire(options)) {
+        // The wait for a fenced holder comes with the lock held, which other code would take for a turn.
+        if (lock.isHeld) wait.now();
+        else yield wait;
+      }
+    } catch (error) {
+      lock.claims.leave();
+      if (codeOf(error) === 'LOCKED') throw error;
+      // `begin` meets any other trouble again, and knows what to do about it.
+      return;
+    }
+    this.#isAwaited = true;
+    try {
+      use();
+    } finally {
+      this.#isAwaited = false;
+      this.end();
+    }
+  }
+
   /** Returns the warnings about what the last holder left. */
   #take(): string[] {
     const { folder, lock, journal, follower } = this.#parts;
+    const isAwaited = this.#isAwaited;
+    this.#isAwaited = false;
     journal.check();
     const nowMs = folder.host.monotonicMs();
     if (nowMs - this.#lastMs > BEHIND_MS) follower.catchUp();
     this.#lastMs = nowMs;
     const warnings: string[] = [];
     try {
-      const isSameClaim = lock.tryAcquire();
-      if (!isSameClaim)
+      const isSameClaim = !isAwaited && lock.tryAcquire();
+      if (!isSameClaim && !isAwaited)
         runSync(lock.acquire({ timeoutMs: this.timeoutMs, blocking: true, meanwhile: () => void follower.catchUp() }));
       if (lock.isInherited) finishInstall(folder, lock);
       const hasTail = follower.catchUpToWrite();

@@ -2,8 +2,9 @@
 import type { Doc, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { expiredSlots, isExpired } from '../../query/indexes/expiry';
-import type { CommitLog } from '../../storage/commit-log';
-import type { Operation, TableName } from '../../storage/format/operation';
+import type { CommitLog, Remote } from '../../storage/commit-log';
+import { ioError } from '../../storage/errors';
+import type { Commit, Operation, TableName } from '../../storage/format/operation';
 import { changesOf } from './changes';
 import type { MemoryReplica } from './memory-replica';
 import type { Host } from '../../storage/platform/platform';
@@ -67,8 +68,8 @@ export class Engine {
     return table ? table.size - expiredSlots(table.expiring, this.now).size : 0;
   }
 
-  checkOpen(): void {
-    if (this.closed) throw new DaybookError('CLOSED', 'The store is closed. Open it again to use it.');
+  checkOpen(isClosing = false): void {
+    if (this.closed || isClosing) throw new DaybookError('CLOSED', 'The store is closed. Open it again to use it.');
   }
 
   /** For calls that wait on the disk, which must not see half a transaction. */
@@ -123,10 +124,7 @@ export class Engine {
     let result: T;
     try {
       result = action();
-      if (outermost && this.#operations.length > 0) {
-        this.#sweep();
-        this.log.append({ seq: this.log.seq + 1, time: this.now, operations: this.#operations });
-      }
+      if (outermost && this.#operations.length > 0) this.log.append(this.#commit());
     } catch (error) {
       this.#operations.length = operationsBefore;
       this.state.undo(this.#effects, effectsBefore);
@@ -140,6 +138,27 @@ export class Engine {
     if (this.#operations.length > 0) this.#committed();
     this.watchers.deliver();
     return result;
+  }
+
+  /** Like `write`, but resolves once the commit is safe. A remote log's commit shows in memory only from then on. */
+  async writeAndWait(action: () => void): Promise<void> {
+    const { remote } = this.log;
+    let appended: Promise<void> | undefined;
+    const propose = (to: Remote): void => {
+      action();
+      if (this.#operations.length > 0) appended = to.appendLater(this.#commit());
+    };
+    if (remote) {
+      this.write(() => this.withoutWrites(() => propose(remote)));
+      return appended;
+    }
+    let hasWritten = false;
+    this.write(() => (action(), (hasWritten = this.#operations.length > 0)));
+    try {
+      await this.log.flush();
+    } catch (error) {
+      throw ioError(error, 'sync', String(this.log.folder?.path), hasWritten);
+    }
   }
 
   /** Inside a transaction: runs `action`, and undoes whatever it writes. */
@@ -177,9 +196,10 @@ export class Engine {
   }
 
   /** Expired documents are removed along with other commits, never by a timer: an idle store writes nothing. */
-  #sweep(): void {
+  #commit(): Commit {
     const most = SWEEP_BATCH + this.#operations.length;
     for (const name of this.state.expiry.due(this.now)) this.removeExpired(name, most);
+    return { seq: this.log.seq + 1, time: this.now, operations: this.#operations };
   }
 
   #committed(): void {

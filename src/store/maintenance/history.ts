@@ -13,6 +13,9 @@ import type { CommitEvent, HistoryOptions } from '../types/events';
 import { POINT } from '../point';
 import { State, type Effect } from '../engine/state';
 
+export const PAST_THROUGH_BACKUPS =
+  'A store in PostgreSQL keeps no history. To keep the past, call db.backup(folder) now and then, and open a backup.';
+
 export function checkHistoryOptions(options: HistoryOptions | undefined): HistoryOptions {
   checkOptions('history', options, { collection: is.either(is.string, is.oneOf(null)), id: is.anything, since: POINT });
   if (typeof options?.collection === 'string') checkName('A collection name', options.collection);

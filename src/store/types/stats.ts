@@ -6,7 +6,7 @@ export interface IndexInfo {
 }
 
 export interface Stats {
-  /** The store's folder; `undefined` in memory. */
+  /** The store's folder, or its database's URL without the password; `undefined` in memory. */
   path: string | undefined;
   seq: number;
   /** In all collections together. */
