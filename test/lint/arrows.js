@@ -13,9 +13,10 @@ const ARROWS = {
   storage: ['errors', 'heap', 'document'],
   store: ['errors', 'heap', 'document', 'query', 'storage'],
   index: ['errors', 'document', 'query', 'storage', 'store'],
+  postgres: ['errors', 'document', 'storage', 'store', 'addon'],
   addon: ['errors', 'document', 'index'],
   ...Object.fromEntries(ADD_ONS.map((name) => [name, ['errors', 'document', 'index', 'addon']])),
-  cli: ['errors', 'heap', 'document', 'index', 'addon', ...ADD_ONS, '../package.json'],
+  cli: ['errors', 'heap', 'document', 'index', 'addon', 'postgres', ...ADD_ONS, '../package.json'],
 };
 
 function partOf(file) {

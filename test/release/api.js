@@ -14,7 +14,7 @@ const MANIFEST = path.join(ROOT, 'package.json');
 function entryPoints() {
   const { name, exports } = require(MANIFEST);
   return Object.entries(exports)
-    .filter(([subpath]) => subpath !== './package.json')
+    .filter(([subpath]) => !['./package.json', './postgres/worker'].includes(subpath))
     .map(([subpath, target]) => ({
       title: path.posix.join(name, subpath),
       name: subpath === '.' ? 'index' : subpath.slice(2).replaceAll('/', '-'),

@@ -1,0 +1,132 @@
+// Decides when a snapshot is due, and uploads it while reads and writes go on.
+import { bestEffort, codeOf, messageOf } from '../errors';
+import type { Cancel } from '../storage/platform/platform';
+import { Job, keepingAlive, type Task } from '../storage/platform/task';
+import type { CompactResult } from '../storage/results';
+import { OVERDUE_FACTOR, shrinkageBytes, thresholdBytes, type CompactionPolicy } from '../storage/write/backlog';
+import type { Follower, LogParts } from './follower';
+import { KEEP_COMMITS_MS } from './protocol';
+
+/** After a failure, or while another instance is at it. */
+const RETRY_MS = 5000;
+
+export class Compactor {
+  readonly #parts: LogParts;
+  readonly #follower: Follower;
+  readonly #policy: CompactionPolicy | false;
+  readonly #trimsLater: boolean;
+  #job: Pick<Job<unknown>, 'join' | 'finishNow'> | undefined;
+  #notBeforeMs = -Infinity;
+  #cancelTrim: Cancel | undefined;
+
+  /** With `trimsLater`, it comes back for the commits that were too young to go with their snapshot. */
+  constructor(parts: LogParts, follower: Follower, policy: CompactionPolicy | false, trimsLater: boolean) {
+    this.#parts = parts;
+    this.#follower = follower;
+    this.#policy = policy;
+    this.#trimsLater = trimsLater;
+  }
+
+  /** Call it after a commit of this handle's, when memory holds nothing but whole commits. Never throws. */
+  committed(): void {
+    if (!this.#policy) return;
+    const { snapshot, journal } = this.#follower.extent.bytes;
+    // A loop of blocking writes gives the background no turn.
+    if (this.#job && journal >= OVERDUE_FACTOR * thresholdBytes(this.#policy, snapshot)) this.#job.finishNow();
+    if (this.#job || !this.#isDue() || this.#parts.host.monotonicMs() < this.#notBeforeMs) return;
+    this.#inBackground(this.#compactIfDue());
+  }
+
+  async request(): Promise<CompactResult> {
+    const { host } = this.#parts;
+    await keepingAlive(host, this.#follower.refresh());
+    while (this.#job) await this.#job.join();
+    return keepingAlive(host, this.#start(this.#compact(true)));
+  }
+
+  /** Waits for a compaction that is under way, so that short runs get theirs too. */
+  async settle(): Promise<void> {
+    while (this.#job) await this.#job.join();
+    this.#cancelTrim?.();
+  }
+
+  settleNow(): void {
+    this.#job?.finishNow();
+    this.#cancelTrim?.();
+  }
+
+  #isDue(): boolean {
+    const policy = this.#policy;
+    const { bytes, oldestMs = Infinity } = this.#follower.extent;
+    if (!policy) return false;
+    return (
+      bytes.journal >= thresholdBytes(policy, bytes.snapshot) ||
+      this.#parts.replica.state.droppedBytes >= shrinkageBytes(policy, bytes.snapshot, bytes.journal) ||
+      this.#parts.clock.nowMs() - oldestMs >= policy.intervalMs
+    );
+  }
+
+  #inBackground(task: Task<unknown>): void {
+    this.#start(task).catch((error: unknown) => {
+      this.#notBeforeMs = this.#parts.host.monotonicMs() + RETRY_MS;
+      // An outage has been reported where it was met.
+      if (['CLOSED', 'UNAVAILABLE'].includes(codeOf(error) ?? '')) return;
+      this.#parts.warn(`A compaction failed, and will be tried again. Nothing is lost. ${messageOf(error)}`);
+    });
+  }
+
+  #start<T>(task: Task<T>): Promise<T> {
+    let hasEnded = false;
+    const end = (): void => void ((hasEnded = true), (this.#job = undefined));
+    const job = new Job(this.#parts.host, ending(task, end), false);
+    if (!hasEnded) this.#job = job;
+    return job.result;
+  }
+
+  *#compactIfDue(): Task<void> {
+    // Another instance may have compacted since this one last looked.
+    yield* this.#follower.measure();
+    if (!this.#isDue()) return;
+    yield* this.#compact(false);
+    if (this.#isDue()) this.#notBeforeMs = this.#parts.host.monotonicMs() + RETRY_MS;
+  }
+
+  *#compact(isRequested: boolean): Task<CompactResult> {
+    const { bridge, records, replica, host } = this.#parts;
+    const follower = this.#follower;
+    const bytesBefore = (isRequested ? yield* follower.measure() : follower.extent).bytes.total;
+    const { position, isWhole } = follower;
+    const captured = replica.state.capture();
+    try {
+      if (isWhole && (yield* bridge.call('beginSnapshot', position, isRequested))) {
+        yield* records.writeSnapshot(captured, position.seq, (block, data) => bridge.call('putBlock', block, data));
+        yield* bridge.call('endSnapshot');
+      }
+    } finally {
+      bestEffort(() => bridge.send('dropSnapshot'));
+    }
+    this.#cancelTrim?.();
+    if (this.#trimsLater)
+      this.#cancelTrim = host.after(KEEP_COMMITS_MS, () => this.#job || this.#inBackground(this.#trim()));
+    return { bytesBefore, bytesAfter: (yield* follower.measure()).bytes.total };
+  }
+
+  /** The snapshot that is there already is not wanted again, which leaves only the trimming. */
+  *#trim(): Task<void> {
+    const { bridge } = this.#parts;
+    try {
+      yield* bridge.call('beginSnapshot', { seq: -1, tip: '' }, false);
+    } finally {
+      bestEffort(() => bridge.send('dropSnapshot'));
+    }
+    yield* this.#follower.measure();
+  }
+}
+
+function* ending<T>(task: Task<T>, end: () => void): Task<T> {
+  try {
+    return yield* task;
+  } finally {
+    end();
+  }
+}

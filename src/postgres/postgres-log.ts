@@ -1,0 +1,113 @@
+import { DaybookError } from '../errors';
+import type { CommitLog, Remote } from '../storage/commit-log';
+import type { DiskUse } from '../storage/folder';
+import type { Keyring } from '../storage/format/keyring';
+import type { Commit } from '../storage/format/operation';
+import type { Cancel } from '../storage/platform/platform';
+import { keepingAlive, runAsync, runSync } from '../storage/platform/task';
+import type { CompactResult } from '../storage/results';
+import type { CompactionPolicy } from '../storage/write/backlog';
+import { Compactor } from './compactor';
+import type { Follower, LogParts } from './follower';
+import { startPolling } from './polling';
+import { ReadingTurns, Turns } from './turns';
+
+export interface LogOptions {
+  address: string;
+  readOnly: boolean;
+  lockTimeoutMs: number;
+  pollMs: number | false;
+  compaction: CompactionPolicy | false;
+  /** Commits the removal of everything that has expired. */
+  removeExpired: () => void;
+}
+
+/** The commit log of a store in PostgreSQL. */
+export class PostgresLog implements CommitLog, Remote {
+  readonly folder = undefined;
+  readonly recovery = undefined;
+  readonly remote = this;
+  readonly address: string;
+  readonly isReadOnly: boolean;
+  readonly sharing: Turns | ReadingTurns;
+  readonly #parts: LogParts;
+  readonly #follower: Follower;
+  readonly #compactor: Compactor;
+  readonly #removeExpired: () => void;
+  readonly #stopPolling: Cancel;
+
+  /** The follower has loaded the store. */
+  constructor(parts: LogParts, follower: Follower, options: LogOptions) {
+    this.address = options.address;
+    this.isReadOnly = options.readOnly;
+    this.sharing = options.readOnly
+      ? new ReadingTurns(parts, follower)
+      : new Turns(parts, follower, options.lockTimeoutMs);
+    this.#parts = parts;
+    this.#follower = follower;
+    this.#compactor = new Compactor(parts, follower, options.compaction, options.pollMs !== false);
+    this.#removeExpired = options.removeExpired;
+    this.#stopPolling = startPolling(parts, follower, options.pollMs);
+  }
+
+  get seq(): number {
+    return this.#follower.position.seq;
+  }
+
+  get keyring(): Keyring {
+    return this.#parts.records.keyring;
+  }
+
+  get bytes(): DiskUse {
+    return this.#follower.extent.bytes;
+  }
+
+  checkWritable(): void {
+    this.#turns();
+  }
+
+  append(commit: Commit): void {
+    this.#turns().append(commit);
+  }
+
+  async appendLater(commit: Commit): Promise<void> {
+    await this.#turns().appendLater(commit);
+    this.afterCommit();
+  }
+
+  afterCommit(): void {
+    this.#compactor.committed();
+  }
+
+  refresh(): Promise<void> {
+    return keepingAlive(this.#parts.host, this.#follower.refresh());
+  }
+
+  /** A commit is safe before anyone sees it. */
+  async flush(): Promise<void> {}
+
+  compact(): Promise<CompactResult> {
+    this.checkWritable();
+    this.#removeExpired();
+    return this.#compactor.request();
+  }
+
+  async close(): Promise<void> {
+    this.#stopPolling();
+    await this.#compactor.settle();
+    await runAsync(this.#parts.host, this.#parts.bridge.close());
+  }
+
+  closeNow(): void {
+    this.#stopPolling();
+    if (this.sharing instanceof Turns) this.sharing.finishAppend();
+    this.#compactor.settleNow();
+    runSync(this.#parts.bridge.close());
+  }
+
+  #turns(): Turns {
+    if (this.sharing instanceof Turns) return this.sharing;
+    const message = `This handle on ${this.#parts.records.store} is for reading only. Connect without readOnly to write.`;
+    throw new DaybookError('READ_ONLY', message);
+  }
+}

@@ -1,0 +1,135 @@
+// Turns commits and snapshots into the rows' data, and back. The data are the lines that a folder's files would hold.
+import { randomBytes } from 'node:crypto';
+import { codeOf, DaybookError } from '../errors';
+import { FORMAT, headerMembers, parseHeader, type FileKind, type Header } from '../storage/format/header';
+import { isJournalRecord, type JournalRecord } from '../storage/format/journal-reader';
+import { writeCommit } from '../storage/format/journal-writer';
+import type { Keyring } from '../storage/format/keyring';
+import type { CapturedState, Commit, Operation } from '../storage/format/operation';
+import { parseRecord, plainCodec, type Codec } from '../storage/format/record';
+import { snapshotRecords } from '../storage/format/snapshot-writer';
+import { PAUSE, Pacer, type Task } from '../storage/platform/task';
+import type { Head, Position, StoredCommit } from './protocol';
+import { LineJoiner, RowCutter } from './rows';
+
+/** Nonces are random, so a key may seal only so many records. A folder gets a new key with each journal file. */
+const COMMITS_PER_KEY = 2 ** 16;
+
+export function newToken(): string {
+  return randomBytes(16).toString('hex');
+}
+
+/** The row of a new store that begins after the commit `seq`. Its id stands for the token of that commit. */
+export function* newHead(keyring: Keyring, seq: number): Task<Head> {
+  yield* keyring.prepare();
+  const store = newToken();
+  const { header } = keyring.begin({
+    daybookdb: 'journal',
+    format: FORMAT,
+    store,
+    generation: 0,
+    seq,
+    time: Date.now(),
+  });
+  return { header: plainCodec.seal(headerMembers(header)).toString().trimEnd(), seq, tip: store };
+}
+
+/** The records of one store, under its key. */
+export class Records {
+  /** The header as it is stored, which no other store has. */
+  readonly headerText: string;
+  /** Where the store's history begins. */
+  readonly origin: Position;
+  readonly keyring: Keyring;
+  /** Names the store in messages. */
+  readonly store: string;
+  readonly #header: Header;
+  #journal: { generation: number; codec: Codec } | undefined;
+
+  /** Throws `WRONG_KEY`, `NEWER_FORMAT` or `CORRUPT`. */
+  static *open(headerText: string, keyring: Keyring, address: string, store: string): Task<Records> {
+    try {
+      const header = parseHeader(Buffer.from(headerText), address);
+      yield* keyring.prepare(header, address);
+      keyring.open(header, address);
+      return new Records(headerText, header, keyring, store);
+    } catch (error) {
+      throw codeOf(error) === 'CORRUPT' ? damaged(store, 'The header', 'is damaged') : error;
+    }
+  }
+
+  private constructor(headerText: string, header: Header, keyring: Keyring, store: string) {
+    this.headerText = headerText;
+    this.origin = { seq: header.seq, tip: header.store };
+    this.keyring = keyring;
+    this.store = store;
+    this.#header = header;
+  }
+
+  encode(commit: Commit, prev: string): StoredCommit {
+    const codec = this.#journalCodec(commit.seq);
+    const rows = new RowCutter();
+    const parts: Buffer[] = [];
+    writeCommit({ write: (members) => void parts.push(...rows.add(codec.seal(members))) }, commit, commit.seq - 1);
+    return { seq: commit.seq, prev, token: newToken(), parts: [...parts, ...rows.end()] };
+  }
+
+  /** Throws `CORRUPT` unless the rows hold that whole commit and nothing else. */
+  decode({ seq, parts }: StoredCommit): Commit {
+    const codec = this.#journalCodec(seq);
+    const lines = new LineJoiner();
+    const operations: Operation[] = [];
+    let last: JournalRecord | undefined;
+    for (const part of parts) {
+      for (const line of lines.add(part)) {
+        const record = parseRecord<JournalRecord>(line, codec);
+        const isNext = last
+          ? last.more && record?.part === Number(last.part) + 1 && record.attempt === last.attempt
+          : !record?.part;
+        if (!isJournalRecord(record) || record.seq !== seq || !isNext)
+          throw this.damaged(`Commit ${seq}`, 'is damaged');
+        for (const operation of record.ops) operations.push(operation);
+        last = record;
+      }
+    }
+    if (!last || last.more || lines.hasRest) throw this.damaged(`Commit ${seq}`, 'is cut short');
+    return { seq, time: last.time, operations };
+  }
+
+  /** Hands the rows of a snapshot to `put`, pausing between short slices of work. */
+  *writeSnapshot(captured: CapturedState, seq: number, put: (block: number, data: Buffer) => Task<void>): Task<void> {
+    const codec = this.snapshotCodec(seq);
+    const [rows, pacer] = [new RowCutter(), new Pacer()];
+    let block = 0;
+    for (const members of snapshotRecords(captured)) {
+      for (const row of rows.add(codec.seal(members))) yield* put(block++, row);
+      if (pacer.due(members.length)) yield PAUSE;
+    }
+    for (const row of rows.end()) yield* put(block++, row);
+  }
+
+  /** Each snapshot has a key of its own. */
+  snapshotCodec(seq: number): Codec {
+    return this.#codec('snapshot', seq);
+  }
+
+  damaged(what: string, problem: string, cause?: unknown): DaybookError {
+    return damaged(this.store, what, problem, cause);
+  }
+
+  #journalCodec(seq: number): Codec {
+    const generation = Math.floor(seq / COMMITS_PER_KEY);
+    if (this.#journal?.generation !== generation)
+      this.#journal = { generation, codec: this.#codec('journal', generation) };
+    return this.#journal.codec;
+  }
+
+  #codec(daybookdb: FileKind, generation: number): Codec {
+    return this.keyring.cipherFor({ store: this.#header.store, daybookdb, generation }) ?? plainCodec;
+  }
+}
+
+function damaged(store: string, what: string, problem: string, cause?: unknown): DaybookError {
+  const advice = 'Call db.compact() or db.backup(folder) in an instance that is still running, or restore a backup.';
+  return new DaybookError('CORRUPT', `${what} of ${store} ${problem}. Nothing was changed. ${advice}`, {}, { cause });
+}

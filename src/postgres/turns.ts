@@ -1,0 +1,174 @@
+// A write is a turn: lock, catch up, run the callback once, and append on the condition that nothing came between.
+import { bestEffort, DaybookError } from '../errors';
+import type { Sharing } from '../storage/commit-log';
+import type { Commit } from '../storage/format/operation';
+import { Job, keepingAlive, type Task } from '../storage/platform/task';
+import type { Call } from './bridge';
+import type { Follower, LogParts, Question } from './follower';
+import type { Reading, StoredCommit } from './protocol';
+
+/** A request for the lock. Whoever clears `#asking` has it: an awaited turn, or a blocking write that came meanwhile. */
+interface Ask extends Question {
+  turn: number;
+  call: Call<Reading>;
+}
+
+export class Turns implements Sharing {
+  readonly #parts: LogParts;
+  readonly #follower: Follower;
+  readonly #lockTimeoutMs: number;
+  #turns = 0;
+  #asking: Ask | undefined;
+  #isHeld = false;
+  #appending: Job<void> | undefined;
+
+  constructor(parts: LogParts, follower: Follower, lockTimeoutMs: number) {
+    this.#parts = parts;
+    this.#follower = follower;
+    this.#lockTimeoutMs = lockTimeoutMs;
+  }
+
+  catchUp(): void {
+    if (!this.#follower.isWhole) this.#follower.catchUpNow();
+  }
+
+  begin(): void {
+    const startMs = this.#parts.host.monotonicMs();
+    this.finishAppend();
+    for (let attempt = 0; !this.#isHeld; attempt++) {
+      if (attempt > 1) this.#checkDeadline(startMs);
+      const isInherited = this.#asking !== undefined;
+      const ask = this.#asking ?? this.#ask();
+      ask.call.now();
+      try {
+        if (this.#takeUp(ask) === 'behind') this.#follower.catchUpNow();
+      } catch (error) {
+        // An awaited turn's request may have failed long ago, or after less than this call's time.
+        if (!isInherited) throw error;
+      }
+    }
+  }
+
+  async awaitTurn(use: () => void): Promise<void> {
+    const { host } = this.#parts;
+    const startMs = host.monotonicMs();
+    for (let attempt = 0; !this.#isHeld; attempt++) {
+      if (attempt > 1) this.#checkDeadline(startMs);
+      const ask = this.#ask();
+      await ask.call.later(host, true);
+      const outcome = this.#asking === ask ? this.#takeUp(ask) : 'missed';
+      if (outcome === 'missed') return this.#parts.deliver();
+      if (outcome === 'behind') await keepingAlive(host, this.#follower.refresh());
+    }
+    try {
+      use();
+    } finally {
+      this.end();
+    }
+  }
+
+  /** A turn that wrote nothing took effect when it read the head, so nobody has to wait for its end. */
+  end(): void {
+    if (!this.#isHeld) return;
+    this.#isHeld = false;
+    bestEffort(() => this.#parts.bridge.send('release'));
+  }
+
+  /** For a commit that memory holds already. */
+  append(commit: Commit): void {
+    const { stored, call } = this.#send(commit);
+    call.now();
+    call.result();
+    this.#follower.advance(stored);
+  }
+
+  async appendLater(commit: Commit): Promise<void> {
+    const { stored, call } = this.#send(commit);
+    const task = this.#takeIn({ ...commit, operations: [...commit.operations] }, stored, call);
+    await (this.#appending = new Job(this.#parts.host, task, true)).result;
+    // A load that was under way may have been too early for this commit.
+    if (this.#follower.position.seq < commit.seq)
+      await keepingAlive(this.#parts.host, this.#follower.refresh()).catch(() => undefined);
+    this.#parts.deliver();
+  }
+
+  /** Blocks until an awaited turn's commit is stored and in memory, or has failed. */
+  finishAppend(): void {
+    this.#appending?.finishNow();
+  }
+
+  #ask(): Ask {
+    // Never 0, which means that there is no offer.
+    const turn = (this.#turns = (this.#turns % 2 ** 30) + 1);
+    const question = this.#follower.question();
+    return (this.#asking = { ...question, turn, call: this.#parts.bridge.send('ask', turn, question.from.seq) });
+  }
+
+  #takeUp(ask: Ask): 'held' | 'missed' | 'behind' {
+    const follower = this.#follower;
+    this.#asking = undefined;
+    const reading = ask.call.result();
+    this.#isHeld = this.#parts.bridge.takeUp(ask.turn);
+    let isCurrent = false;
+    try {
+      isCurrent = follower.take(ask, reading).tip === follower.position.tip && !follower.mustLoad;
+    } finally {
+      if (!isCurrent) this.end();
+    }
+    if (this.#isHeld) return 'held';
+    return isCurrent ? 'missed' : 'behind';
+  }
+
+  #send(commit: Commit): { stored: StoredCommit; call: Call<void> } {
+    const stored = this.#parts.records.encode(commit, this.#follower.position.tip);
+    const call = this.#parts.bridge.send('append', stored);
+    this.#isHeld = false;
+    return { stored, call };
+  }
+
+  *#takeIn(commit: Commit, stored: StoredCommit, call: Call<void>): Task<void> {
+    yield call;
+    call.result();
+    this.#follower.takeOwn(commit, stored);
+  }
+
+  #checkDeadline(startMs: number): void {
+    if (this.#parts.host.monotonicMs() - startMs < this.#lockTimeoutMs) return;
+    const message = `For ${this.#lockTimeoutMs} ms, others wrote to ${this.#parts.records.store} faster than this process could follow. Try again, or raise lockTimeoutMs.`;
+    throw new DaybookError('LOCKED', message);
+  }
+}
+
+/** The turns of a handle that takes no lock: a transaction only needs to begin with every commit made so far. */
+export class ReadingTurns implements Sharing {
+  readonly #parts: LogParts;
+  readonly #follower: Follower;
+  #isFresh = false;
+
+  constructor(parts: LogParts, follower: Follower) {
+    this.#parts = parts;
+    this.#follower = follower;
+  }
+
+  catchUp(): void {
+    if (!this.#follower.isWhole) this.#follower.catchUpNow();
+  }
+
+  begin(): void {
+    if (!this.#isFresh) this.#follower.catchUpNow();
+  }
+
+  async awaitTurn(use: () => void): Promise<void> {
+    await keepingAlive(this.#parts.host, this.#follower.refresh());
+    this.#isFresh = true;
+    try {
+      use();
+    } finally {
+      this.end();
+    }
+  }
+
+  end(): void {
+    this.#isFresh = false;
+  }
+}

@@ -1,0 +1,105 @@
+// Uploads a snapshot in one SQL transaction, on a connection of its own, so that turns go on beside it.
+import { DaybookError } from '../../errors';
+import type { Head, Position } from '../protocol';
+import { Interruption, type Connection, type Result } from './connection';
+import type { Server } from './server';
+import { prepareTables } from './setup';
+
+interface Upload {
+  connection: Connection;
+  at: Position;
+  isNewStore: boolean;
+}
+
+export class Snapshots {
+  readonly #server: Server;
+  #upload: Upload | undefined;
+
+  constructor(server: Server) {
+    this.#server = server;
+  }
+
+  /** Unless it `waits`, it leaves the work to another instance that is already at it. */
+  async begin(at: Position, waits: boolean): Promise<boolean> {
+    const { sql } = this.#server;
+    this.#server.checkReachable();
+    const connection = await this.#open(at, false);
+    const lock = waits ? sql.lockSnapshot : sql.tryLockSnapshot;
+    const [locked, newest, head, token] = await this.#lock(connection, [
+      lock,
+      sql.snapshotSeq,
+      sql.head,
+      sql.tokenOf(at.seq),
+    ]);
+    // The position may be in a history that a failover has lost, or in a store that has been replaced.
+    const isInHistory = [head.rows.at(0)?.[2], token.rows.at(0)?.[0]].includes(at.tip);
+    if (locked.rows[0][0] === false) this.drop();
+    else if (!isInHistory || Number(newest.rows[0][0]) >= at.seq) await this.end();
+    else connection.keepAlive();
+    return this.#upload !== undefined;
+  }
+
+  /** It holds the turn too, so that no write goes to the old store after this has begun. */
+  async beginStore(head: Head, replaces: boolean): Promise<string | undefined> {
+    const { sql, settings, store } = this.#server;
+    const connection = await this.#open(head, true);
+    await prepareTables(this.#server, connection, true);
+    const results = await this.#lock(connection, [sql.lockSnapshot, sql.lockTurn, sql.namesakes]);
+    const names = new Set(results[2].rows.map(([name]) => name));
+    let replaced: string | undefined;
+    if (names.has(settings.name)) {
+      if (!replaces)
+        throw new DaybookError('INVALID_ARGUMENT', `There is already ${store}. Use restore to replace it.`);
+      for (let n = 1; !replaced || names.has(replaced); n++) replaced = `${settings.name}.replaced-${n}`;
+    }
+    await connection.query([...(replaced ? sql.rename(replaced) : sql.removeStrays), sql.create(head)]);
+    connection.keepAlive();
+    return replaced;
+  }
+
+  async put(block: number, data: Uint8Array): Promise<void> {
+    const { connection, at } = this.#current();
+    await connection.query([this.#server.sql.insertBlock(at, block, data)]);
+    connection.keepAlive();
+  }
+
+  async end(): Promise<void> {
+    const { sql, store } = this.#server;
+    const { connection, at, isNewStore } = this.#current();
+    await connection.query([...sql.trim, sql.notify(isNewStore ? at.tip : '')]);
+    try {
+      await connection.query(['COMMIT']);
+    } catch (error) {
+      if (!isNewStore || !(error instanceof Interruption)) throw error;
+      const message = `The connection broke as ${store} was being put in place. It may be there: look, or run the command again.`;
+      throw new DaybookError('UNAVAILABLE', message, {}, { maybeCommitted: true });
+    }
+    this.drop();
+  }
+
+  /** Closing the connection undoes whatever was not committed. */
+  drop(): void {
+    this.#upload?.connection.close();
+    this.#upload = undefined;
+  }
+
+  async #open(at: Position, isNewStore: boolean): Promise<Connection> {
+    this.drop();
+    const connection = await this.#server.connect(this.#server.settings.timeoutMs);
+    this.#upload = { connection, at, isNewStore };
+    return connection;
+  }
+
+  async #lock(connection: Connection, statements: string[]): Promise<Result[]> {
+    const { sql, settings } = this.#server;
+    const results = await this.#server.waitForLock(settings.lockTimeoutMs, (sliceMs) =>
+      connection.query([...sql.begin(sliceMs), ...statements]),
+    );
+    return results.slice(-statements.length);
+  }
+
+  #current(): Upload {
+    if (!this.#upload) throw new Interruption('the upload of a snapshot was broken off');
+    return this.#upload;
+  }
+}
