@@ -1,8 +1,9 @@
 # Sourced by .ci/run.
 
 # need_packages command[:package]...
-# Makes sure that each command is on the PATH. Name its apt package after a colon if the two differ. What is missing is
-# installed only when CI is set; on anyone's own machine it is listed, and the function fails.
+# Makes sure that each command is on the PATH, or at the path given. Name its apt package after a colon if the two
+# differ. What is missing is installed only when CI is set; on anyone's own machine it is listed, and the
+# function fails.
 need_packages() {
   local need missing=()
   for need in "$@"; do
