@@ -39,7 +39,7 @@ async function initialise({ workspace, bin, data }) {
   const password = `secret-${randomBytes(8).toString('hex')}`;
   await workspace.run(path.join(bin, 'initdb'), [
     ...['--pgdata', data, '--username', 'postgres', '--pwfile', workspace.write('password', password)],
-    ...['--auth', 'scram-sha-256', '--encoding', 'UTF8', '--locale', 'C', '--no-sync'],
+    ...['--auth', 'scram-sha-256', '--encoding', 'UTF8', '--locale', 'C', '--wal-segsize', '1', '--no-sync'],
   ]);
   return password;
 }
