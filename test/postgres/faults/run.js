@@ -47,10 +47,13 @@ function tally(counts, names) {
   for (const name of names) counts[name] = (counts[name] ?? 0) + 1;
 }
 
-/** Stops at the first round with violations. Returns them, with the counts of faults and of calls by their outcome. */
+/** Returns the violations, with the counts of faults and of calls by their outcome. */
 async function runFaults({ faults, seed, keepFailures, onRound = () => {} }) {
   const random = createRandom(seed);
   const result = { total: 0, faults: {}, calls: {}, violations: [] };
+
+  // A round that is stuck causes few faults, or none.
+  const isStuck = () => result.violations.some(({ rule }) => rule === 'no recovery');
 
   async function play(settings) {
     const round = await runRound({ dist: DIST, keepFailures, ...settings });
@@ -65,12 +68,11 @@ async function runFaults({ faults, seed, keepFailures, onRound = () => {} }) {
   }
 
   await withCluster({ synchronous: true }, async (cluster) => {
-    for (let number = 0; result.total < faults && result.violations.length === 0; number++) {
+    for (let number = 0; result.total < faults && !isStuck(); number++) {
       const plan = random.shuffle(FAULTS_OF_A_ROUND);
       await play({ cluster, plan, seed: `${seed}/${number}`, encrypted: number % 2 === 1, locked: number % 5 !== 1 });
     }
   });
-  if (result.violations.length > 0) return result;
   await withCluster({ synchronous: false }, (cluster) =>
     play({ cluster, plan: ['asynchronous promotion'], seed, encrypted: random.chance(0.5) }),
   );
