@@ -112,7 +112,7 @@ async function connectOnceReachable() {
   ledger = new Ledger(db);
 }
 
-/** The same handle must write again once the faults are over. Then it shows all that it holds. */
+/** The same handle must write and refresh again once the faults are over. Then it shows all that it holds. */
 async function finish() {
   await Promise.all(awaited);
   while (!callBlocking('write', (id) => db.transaction(callback(id, { writes: true })))) await sleep(50);
@@ -120,9 +120,14 @@ async function finish() {
   record('finished');
   await othersFinished;
   callBlocking('read', () => ledger.view({ whole: true }));
-  await callAwaited('refresh', () =>
-    db.refresh().then(() => ({ ...ledger.view({ whole: true }), digest: db.digest() })),
-  );
+  // The connection that reads may only now meet the last silent cut.
+  for (let digest; !digest; await sleep(50)) {
+    await callAwaited('refresh', async () => {
+      await db.refresh();
+      digest = db.digest();
+      return { ...ledger.view({ whole: true }), digest };
+    });
+  }
   await db.close();
   record('closed');
   process.off('disconnect', abandon).disconnect();
