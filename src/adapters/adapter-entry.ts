@@ -1,7 +1,9 @@
 // What the adapters share: a collection of values under keys, which may expire.
 import { checkAddonOptions, STORE } from '../addon/options';
+import type { Eventually } from '../addon/store-access';
 import { checkArgument, is, rule } from '../document/arguments';
 import { DaybookError, type Collection, type Store } from '../index';
+import { OrderedAccess } from './ordered-access';
 
 const LATEST_DATE_MS = 8.64e15;
 
@@ -35,19 +37,25 @@ export function openSessions<T>(
   options: { collection?: string; ttlMs?: number },
   defaultCollection: string,
 ): {
-  entries: Collection<AdapterEntry>;
-  read: (key: string) => T | undefined;
-  write: (key: string, value: T) => void;
-  remove: (key: string) => void;
+  read: (key: string) => Eventually<T | undefined>;
+  write: (key: string, value: T) => Eventually<void>;
+  remove: (key: string) => Eventually<void>;
+  has: (key: string) => Eventually<boolean>;
+  keys: () => Eventually<string[]>;
 } {
   checkAddonOptions(call, options, { collection: is.text, ttlMs: TTL });
   const { collection = defaultCollection, ttlMs } = options;
   const entries = openEntries(db, collection);
+  const access = new OrderedAccess(db);
   return {
-    entries,
-    read: (key) => entries.get(key)?.value as T | undefined,
-    write: (key, value) => void entries.replace(key, { value, expiresAt: deadlineIn(ttlMs) }, { upsert: true }),
-    remove: (key) => void entries.remove(key),
+    read: (key) => access.read(() => entries.get(key)?.value as T | undefined),
+    write(key, value) {
+      const entry = access.hold({ value, expiresAt: deadlineIn(ttlMs) });
+      return access.write(() => void entries.replace(key, entry, { upsert: true }));
+    },
+    remove: (key) => access.write(() => void entries.remove(key)),
+    has: (key) => access.read(() => entries.has(key)),
+    keys: () => access.read(() => entries.ids().map(String)),
   };
 }
 

@@ -1,9 +1,12 @@
+import { types } from 'node:util';
 import type { SessionData, Store as SessionStore } from 'express-session';
 import { loadPeers, type Peer } from '../addon/peer';
 import { checkAddonOptions } from '../addon/options';
+import type { Eventually } from '../addon/store-access';
 import { is } from '../document/arguments';
 import type { Store } from '../index';
-import { deadlineIn, openEntries, TTL } from './adapter-entry';
+import { deadlineIn, openEntries, TTL, type AdapterEntry } from './adapter-entry';
+import { OrderedAccess } from './ordered-access';
 
 const DAY_MS = 86_400_000;
 const EXPRESS_SESSION: Peer<SessionModule> = {
@@ -34,39 +37,55 @@ export function createSessionStore(db: Store, options: SessionStoreOptions = {})
   const [expressSession] = loadPeers('The session store', EXPRESS_SESSION);
   const entries = openEntries(db, collection);
   const read = (id: string): SessionData | undefined => entries.get(id)?.value as SessionData | undefined;
-  const write = (id: string, session: SessionData): void => {
+  const access = new OrderedAccess(db);
+  const entryOf = (session: SessionData): AdapterEntry & { value: SessionData } => {
     const expires = session.cookie?.expires;
     // express-session detects changes by a session's JSON, and applications expect back what JSON keeps.
-    const value: unknown = JSON.parse(JSON.stringify(session));
-    entries.replace(id, { value, expiresAt: expires ? new Date(expires) : deadlineIn(ttlMs) }, { upsert: true });
+    const value = JSON.parse(JSON.stringify(session)) as SessionData;
+    return { value, expiresAt: expires ? new Date(expires) : deadlineIn(ttlMs) };
   };
-  const renew = (id: string, { cookie }: SessionData): void =>
-    db.transaction(() => {
+  const write = (id: string, session: SessionData): Eventually<void> => {
+    const entry = entryOf(session);
+    return access.write(() => void entries.replace(id, entry, { upsert: true }));
+  };
+  const renew = (id: string, { cookie }: SessionData): Eventually<void> => {
+    const { value, expiresAt } = entryOf({ cookie });
+    return access.write(() => {
       // A slow request must neither undo what another saved meanwhile, nor bring back a session that has ended.
       const stored = read(id);
-      if (stored) write(id, { ...stored, cookie });
+      if (stored) entries.replace(id, { value: { ...stored, cookie: value.cookie }, expiresAt });
     });
+  };
   const readAll = (): Record<string, SessionData> =>
     Object.fromEntries(entries.find().map(({ _id, value }) => [_id, value as SessionData]));
 
   const calls: Pick<SessionStore, 'get' | 'set' | 'destroy'> & OptionalCalls = {
-    get: (id, done) => answer(done, () => read(id) ?? null),
+    get: (id, done) => answer(done, () => access.read(() => read(id) ?? null)),
     set: (id, session, done) => answer(done, () => write(id, session)),
     touch: (id, session, done) => answer(done, () => renew(id, session)),
-    destroy: (id, done) => answer(done, () => void entries.remove(id)),
-    all: (done) => answer(done, readAll),
-    length: (done) => answer(done, () => entries.count()),
-    clear: (done) => answer(done, () => void entries.clear()),
+    destroy: (id, done) => answer(done, () => access.write(() => void entries.remove(id))),
+    all: (done) => answer(done, () => access.read(readAll)),
+    length: (done) => answer(done, () => access.read(() => entries.count())),
+    clear: (done) => answer(done, () => access.write(() => void entries.clear())),
   };
   return Object.assign(new expressSession.Store(), calls);
 }
 
-/** Does the work now and calls back later. With no callback to take it, an error is thrown rather than lost. */
-function answer<T>(done: ((error: unknown, result?: T) => void) | undefined, work: () => T): void {
-  if (!done) return void work();
+/**
+ * Starts the work now and calls back later. With no callback to take it, an error is thrown rather than lost, or is a
+ * warning of the process if it comes after the call has returned.
+ */
+function answer<T>(done: ((error: unknown, result?: T) => void) | undefined, work: () => Eventually<T>): void {
+  let result: Eventually<T>;
   try {
-    process.nextTick(done, null, work());
+    result = work();
   } catch (error) {
-    process.nextTick(done, error);
+    if (!done) throw error;
+    return process.nextTick(done, error);
   }
+  // Called outside the promise, so that what the callback throws is an uncaught exception on every kind of store.
+  const succeed = (value: unknown): void => done && process.nextTick(done, null, value);
+  const fail = (error: Error): void => (done ? process.nextTick(done, error) : process.emitWarning(error));
+  if (types.isPromise(result)) result.then(succeed, fail);
+  else succeed(result);
 }

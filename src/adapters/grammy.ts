@@ -8,7 +8,10 @@ export interface GrammyStorageOptions {
   ttlMs?: number;
 }
 
-/** The calls that grammY makes of a storage adapter. */
+/**
+ * The calls that grammY makes of a storage adapter. On a store from `connect`, `readAllKeys` returns an async iterable,
+ * and the others return promises.
+ */
 export interface GrammyStorage<T> {
   read(key: string): T | undefined;
   write(key: string, value: T): void;
@@ -22,6 +25,10 @@ export interface GrammyStorage<T> {
  * Throws `INVALID_ARGUMENT` for a bad option, or a collection that holds other documents.
  */
 export function createGrammyStorage<T>(db: Store, options: GrammyStorageOptions = {}): GrammyStorage<T> {
-  const { entries, read, write, remove } = openSessions<T>('createGrammyStorage', db, options, 'grammy-sessions');
-  return { read, write, delete: remove, has: (key) => entries.has(key), readAllKeys: () => entries.ids().map(String) };
+  const { read, write, remove, has, keys } = openSessions<T>('createGrammyStorage', db, options, 'grammy-sessions');
+  // grammY takes a promise from every call but this one.
+  async function* eachKey(): AsyncGenerator<string> {
+    yield* await keys();
+  }
+  return { read, write, delete: remove, has, readAllKeys: db.isRemote ? eachKey : keys } as GrammyStorage<T>;
 }

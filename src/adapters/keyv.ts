@@ -1,8 +1,8 @@
-/* eslint-disable @typescript-eslint/require-await -- Keyv wants promises, and async turns a throw into a rejection. */
 import { checkAddonOptions } from '../addon/options';
 import { is } from '../document/arguments';
 import type { Store } from '../index';
 import { deadlineIn, openEntries } from './adapter-entry';
+import { OrderedAccess } from './ordered-access';
 
 export interface KeyvStoreOptions {
   /** Where the entries are kept. Default: `'keyv'`. */
@@ -34,9 +34,11 @@ export function createKeyvStore(db: Store, options: KeyvStoreOptions = {}): Keyv
   checkAddonOptions('createKeyvStore', options, { collection: is.text });
   const entries = openEntries(db, options.collection ?? 'keyv');
   const read = <V>(key: string): V | undefined => entries.get(key)?.value as V | undefined;
-  const write = (key: string, value: unknown, ttl?: number): true => {
-    entries.replace(key, { value, namespace: store.namespace ?? '', expiresAt: deadlineIn(ttl) }, { upsert: true });
-    return true;
+  const access = new OrderedAccess(db);
+  /** Takes the entry as it is now, and returns the write. */
+  const prepare = (key: string, value: unknown, ttl?: number): (() => void) => {
+    const entry = access.hold({ value, namespace: store.namespace ?? '', expiresAt: deadlineIn(ttl) });
+    return () => void entries.replace(key, entry, { upsert: true });
   };
 
   const store: KeyvStore = {
@@ -44,20 +46,27 @@ export function createKeyvStore(db: Store, options: KeyvStoreOptions = {}): Keyv
     opts: { dialect: 'daybookdb', url: 'daybookdb:iterable-like-sqlite' },
     // A failure rejects the call that met it, so there is no event to listen for.
     on: () => store,
-    get: async (key) => read(key),
-    getMany: async <V>(keys: string[]) => keys.map((key) => read<V>(key)),
-    has: async (key) => entries.has(key),
-    set: async (key, value, ttl) => void write(key, value, ttl),
-    async setMany(items) {
-      const written: unknown = db.transaction(() => items.map(({ key, value, ttl }) => write(key, value, ttl)));
-      // Keyv declares no result here, yet hands this one to its caller as a list of booleans.
-      return written as undefined;
+    get: async <V>(key: string) => access.read(() => read<V>(key)),
+    async getMany<V>([...keys]: string[]) {
+      return access.read(() => keys.map((key) => read<V>(key)));
     },
-    delete: async (key) => entries.remove(key),
-    deleteMany: async (keys) => db.transaction(() => keys.map((key) => entries.remove(key))).every(Boolean),
-    clear: async () => void entries.removeMany({ namespace: store.namespace ?? '' }),
+    has: async (key) => access.read(() => entries.has(key)),
+    set: async (key, value, ttl) => access.write(prepare(key, value, ttl)),
+    async setMany(items) {
+      const writes = items.map(({ key, value, ttl }) => prepare(key, value, ttl));
+      await access.write(() => writes.forEach((write) => write()));
+      // Keyv declares no result here, yet hands this one to its caller as a list of booleans.
+      return writes.map(() => true) as unknown as undefined;
+    },
+    delete: async (key) => access.write(() => entries.remove(key)),
+    deleteMany: async ([...keys]) => access.write(() => keys.map((key) => entries.remove(key)).every(Boolean)),
+    async clear() {
+      const namespace = store.namespace ?? '';
+      await access.write(() => entries.removeMany({ namespace }));
+    },
     async *iterator<V>(namespace = '') {
-      for (const { _id, value } of entries.iterate({ namespace })) yield [String(_id), value as Awaited<V>];
+      const found = await access.read(() => entries.iterate({ namespace }));
+      for (const { _id, value } of found) yield [String(_id), value as Awaited<V>];
     },
   };
   return store;

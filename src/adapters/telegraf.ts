@@ -8,7 +8,7 @@ export interface TelegrafStoreOptions {
   ttlMs?: number;
 }
 
-/** The calls that Telegraf makes of a session store. */
+/** The calls that Telegraf makes of a session store. On a store from `connect` each has to be awaited. */
 export interface TelegrafStore<T> {
   get(key: string): T | undefined;
   set(key: string, value: T): void;
@@ -21,5 +21,20 @@ export interface TelegrafStore<T> {
  */
 export function createTelegrafStore<T>(db: Store, options: TelegrafStoreOptions = {}): TelegrafStore<T> {
   const { read, write, remove } = openSessions<T>('createTelegrafStore', db, options, 'telegraf-sessions');
-  return { get: read, set: write, delete: remove };
+  const get = db.isRemote ? (key: string) => retriedWhenAwaited(async () => read(key)) : read;
+  return { get, set: write, delete: remove } as TelegrafStore<T>;
+}
+
+/**
+ * Telegraf 4 keeps the result of a `get` that failed, and awaits it again for each later update of that chat. A plain
+ * promise would therefore fail the chat until a restart. This one starts over when it is awaited after a failure.
+ */
+function retriedWhenAwaited<T>(start: () => Promise<T>): PromiseLike<T> {
+  let attempt: Promise<T> | undefined;
+  const begin = (): Promise<T> =>
+    start().catch((error: unknown) => {
+      attempt = undefined;
+      throw error;
+    });
+  return { then: (resolve, reject) => (attempt ??= begin()).then(resolve, reject) };
 }
