@@ -2,6 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { withoutUrl, type FileUrl } from '../document/file-url';
 import { checkAddonOptions, STORE } from '../addon/options';
+import { readFresh } from '../addon/store-access';
 import { checkArgument, is, rule, type Rule } from '../document/arguments';
 import { DaybookError, type Stats, type Store } from '../index';
 import { publish, type TextStream, writeFile, writeStream } from './write/destination';
@@ -72,7 +73,9 @@ export async function exportData(
   }
 
   const writer = WRITERS[format];
-  const { content, result, storePath } = db.transaction(() => capture(db, collection));
+  const take = (): ReturnType<typeof capture> => capture(db, collection);
+  // A remote store takes in no commit during a synchronous call, so there it needs no lock.
+  const { content, result, storePath } = db.isRemote ? await readFresh(db, take) : db.transaction(take);
   if (named === undefined && extension !== '') {
     result.notes.push(`No format has the ending .${extension}, so the file holds JSON. --format names another.`);
   }
@@ -107,10 +110,10 @@ function capture(
   const notes = leftBehind(chosen, only === undefined);
   const note = (message: string): void => void (notes.includes(message) || notes.push(message));
   const tables = chosen.map(({ name }) => ({ name, documents: stored(db, name), preview: stored(db, name), note }));
-  const kv = only === undefined ? db.kv.keys().map((key) => [key, db.kv.get(key)] as const) : [];
+  const kv = only === undefined ? db.kv.entries() : [];
   const documents = chosen.reduce((sum, each) => sum + each.documents, 0);
   const result = { seq, collections: tables.length, documents, keys: kv.length, notes };
-  return { content: { tables, kv }, result, storePath: path };
+  return { content: { tables, kv }, result, storePath: db.isRemote ? undefined : path };
 }
 
 function leftBehind(collections: Stats['collections'], isWholeStore: boolean): string[] {

@@ -1,5 +1,6 @@
 import { withoutUrl, type FileUrl } from '../document/file-url';
 import { STORE } from '../addon/options';
+import { readFresh, transact } from '../addon/store-access';
 import { checkArgument, isText, rule } from '../document/arguments';
 import type { Store } from '../index';
 import { applyDates } from './import-dates';
@@ -21,7 +22,7 @@ export async function importData(
 ): Promise<ImportResult> {
   checkArgument('db', db, STORE);
   const plan = await planImport(withoutUrl('path', path), options);
-  return options.dryRun ? rehearsePlan(db, plan) : writePlan(db, plan);
+  return options.dryRun ? readFresh(db, () => rehearsePlan(db, plan)) : transact(db, () => writePlan(db, plan));
 }
 
 /** Everything that needs no store. */
