@@ -1,5 +1,6 @@
 import { type ErrorHandler, Hono } from 'hono';
 import { cors } from 'hono/cors';
+import { readFresh } from '../addon/store-access';
 import { browserRoutes } from './browser/routes';
 import type { ServerContext, Settings } from './context';
 import { checkWritable, failureOf } from './failures';
@@ -53,8 +54,8 @@ export function createApp(
   app.route('/_browse', browserRoutes(context));
   app.route('/', openApiRoutes(context));
   app.post('/admin/reload', async (c) => {
-    // Any read catches up with the journal.
-    db.collections();
+    // Any read catches up with a folder's journal. Catching up is the point here, so a failure to is not passed over.
+    await readFresh(db, () => db.collections());
     if (options.reload) await runReload(options.reload, settings);
     return c.body(null, 204);
   });

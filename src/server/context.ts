@@ -1,5 +1,6 @@
 // What every group of routes is given.
-import type { ChangeEvent, Store } from '../index';
+import type { Eventually } from '../addon/store-access';
+import type { ChangeEvent, Id, Store } from '../index';
 
 /** What the routes need of the options, with the defaults filled in. */
 export interface Settings {
@@ -24,11 +25,22 @@ export interface Settings {
 /** A request's method, or for one that does several things, a function that is asked about each change in turn. */
 export type EventMethod = string | ((change: ChangeEvent) => string | undefined);
 
+/** What a request replaces or patches: a document, or with no collection a key. */
+export interface EditTarget {
+  method: string;
+  collection: string | null;
+  id: Id;
+}
+
 export interface ServerContext {
   readonly db: Store;
   readonly settings: Settings;
+  /** Runs `action` on every write that has returned anywhere, or on what is in memory if the database is out of reach. */
+  read<T>(action: () => Eventually<T>): Eventually<T>;
   /** Runs a transaction on behalf of a request, so that the WebSocket can name its method. Throws a 403 in read-only mode. */
-  write<T>(method: EventMethod, action: () => T): T;
+  write<T>(method: EventMethod, action: () => T): Eventually<T>;
+  /** Inside `write`, runs a `PUT` or `PATCH` so that its change can be told from the others in a shared commit. */
+  edit(target: EditTarget, action: () => unknown): void;
   /** Whether a request has valid credentials, or needs none. */
   isAuthorised(request: Request): boolean;
   /** Has the handler's `close` run this. */

@@ -8,8 +8,10 @@ interface HttpFailure {
   body: { error: string; code?: ErrorCode };
 }
 
-/** The store's own message is shown only where the request is at fault: the others may name a file. */
-const ANSWERS: Partial<Record<ErrorCode, [status: ContentfulStatusCode, message?: string]>> = {
+type Answers = Partial<Record<ErrorCode, [status: ContentfulStatusCode, message?: string]>>;
+
+/** The store's own message is shown only where the request is at fault: the others may name a file or a host. */
+const ANSWERS: Answers = {
   INVALID_ARGUMENT: [400],
   INVALID_DOCUMENT: [400],
   INVALID_QUERY: [400],
@@ -21,8 +23,12 @@ const ANSWERS: Partial<Record<ErrorCode, [status: ContentfulStatusCode, message?
   READ_ONLY: [403, 'The store is read-only.'],
   LOCKED: [503, 'Another process is using the store. Try again.'],
   CLOSED: [503, 'The store is closed.'],
+  UNAVAILABLE: [503, 'The database cannot be reached. Try again.'],
   DISK_FULL: [507, 'The disk is full.'],
 };
+
+/** A remote store goes on after it has lost the lock, whereas a folder has to be opened again. */
+const REMOTE_ANSWERS: Answers = { ...ANSWERS, LOCK_LOST: [503, 'The write was interrupted. Try again.'] };
 
 const UNEXPECTED = 'The server failed. Its log has the cause.';
 
@@ -32,22 +38,22 @@ export function checkWritable({ readOnly }: { readOnly: boolean }): void {
 }
 
 /** What a client may be told about an error. */
-export function failureOf(error: unknown): HttpFailure {
+export function failureOf(error: unknown, isRemote = false): HttpFailure {
   if (error instanceof HTTPException) return { status: error.status, body: { error: error.message } };
   if ((error as Error | undefined)?.name !== 'DaybookError') return { status: 500, body: { error: UNEXPECTED } };
   const { code, message, maybeCommitted } = error as DaybookError;
-  const [status, shown = message] = ANSWERS[code] ?? [500, UNEXPECTED];
+  const [status, shown = message] = (isRemote ? REMOTE_ANSWERS : ANSWERS)[code] ?? [500, UNEXPECTED];
   return { status, body: { error: maybeCommitted ? `${shown} The write may have been saved.` : shown, code } };
 }
 
 /** Answers with `{ error, code? }`, and reports the failures that are the server's own. */
-export function answerErrors(report: (line: string) => void): ErrorHandler {
+export function answerErrors(report: (line: string) => void, isRemote: boolean): ErrorHandler {
   return (error, c) => {
     if (error instanceof HTTPException && error.res) return error.getResponse();
-    const { status, body } = failureOf(error);
+    const { status, body } = failureOf(error, isRemote);
     if (status >= 500 && !(error instanceof HTTPException))
       report(`${c.req.method} ${c.req.path} failed: ${String(error)}`);
-    if (body.code === 'LOCKED') c.header('Retry-After', '1');
+    if (status === 503 && body.code !== undefined && body.code !== 'CLOSED') c.header('Retry-After', '1');
     return c.json(body, status);
   };
 }

@@ -1,13 +1,15 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { getRequestListener } from '@hono/node-server';
-import type { ChangeEvent, Store } from '../index';
+import { readFresh } from '../addon/store-access';
+import type { DaybookError, Store } from '../index';
 import { createApp } from './app';
-import type { EventMethod, ServerContext } from './context';
+import type { ServerContext } from './context';
 import { answerErrors, checkWritable } from './failures';
 import { LiveUpdates } from './live-updates';
 import { requestLine, safeLog } from './logging';
 import { settingsOf } from './options';
+import { MethodsByCommit, MethodsByEdit, type RequestMethods } from './request-methods';
 import { Authenticator } from './security/authenticator';
 import { originCheck } from './security/origins';
 import type { Handler, ServerOptions } from './types';
@@ -21,35 +23,29 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const authorised = new WeakSet<Request>();
   const closers = [(): void => auth?.tokens.revokeAll()];
   let closed = false;
-  let writing: { seq: number; method: EventMethod } | undefined;
+  const methods: RequestMethods = db.isRemote ? new MethodsByEdit(db) : new MethodsByCommit(db);
 
   const context: ServerContext = {
     db,
     settings,
-    write<T>(method: EventMethod, action: () => T): T {
+    read: (action) => readFresh(db, action, ignoreUnavailable),
+    write(method, action) {
       checkWritable(settings);
-      try {
-        return db.transaction((): unknown => {
-          // Keyed by commit number, because taking the lock may first bring in the commits of other processes.
-          writing = { seq: db.seq + 1, method };
-          return action();
-        }) as T;
-      } finally {
-        writing = undefined;
-      }
+      return methods.write(method, action);
     },
+    edit: (target, action) => methods.edit(target, action),
     isAuthorised: (request) => !auth || authorised.has(request),
     onClose: (callback) => void closers.push(callback),
   };
 
   const log = safeLog(options.log ?? ((line) => console.error(line)));
   const checkOrigin = originCheck(options);
-  const app = createApp(context, options, { auth, authorised, onError: answerErrors(log) });
-  const methodOf = (seq: number, change: ChangeEvent): string | undefined => {
-    if (writing?.seq !== seq) return undefined;
-    return typeof writing.method === 'string' ? writing.method : writing.method(change);
-  };
-  const live = new LiveUpdates(context, { checkOrigin, auth, methodOf });
+  const app = createApp(context, options, { auth, authorised, onError: answerErrors(log, db.isRemote) });
+  const live = new LiveUpdates(context, {
+    checkOrigin,
+    auth,
+    methodOf: (seq, change) => methods.methodOf(seq, change),
+  });
 
   // Not middleware: Hono answers without a promise when a single handler matches.
   const guarded: Responder = (request, bindings) => {
@@ -70,6 +66,10 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
       for (const callback of closers.splice(0)) callback();
     },
   };
+}
+
+function ignoreUnavailable(error: unknown): void {
+  if ((error as DaybookError).code !== 'UNAVAILABLE') throw error;
 }
 
 function refusal(status: number, error: string): Response {

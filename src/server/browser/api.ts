@@ -24,29 +24,31 @@ export function apiRoutes(context: ServerContext): Hono {
     return new EditedEntry(db, c.req.query('collection'), id);
   };
 
-  app.get('/overview', (c) => c.json({ ...overview(db), readOnly: settings.readOnly }));
-  app.get('/table', (c) => c.json(readPage(db, c.req.query())));
-  app.get('/entry', (c) => c.json(entryOf(c).read()));
+  app.get('/overview', (c) => context.read(() => c.json({ ...overview(db), readOnly: settings.readOnly })));
+  app.get('/table', (c) => context.read(() => c.json(readPage(db, c.req.query()))));
+  app.get('/entry', (c) => context.read(() => c.json(entryOf(c).read())));
   app.get('/history', async (c) => c.json(await historyOf(db, entryOf(c))));
 
   app.post('/entry', async (c) => {
     const value = parseTagged('The text', await readText(c));
-    const created = context.write('POST', () => EditedEntry.create(context, c.req.query('collection'), value).read());
+    const created = await context.write('POST', () =>
+      EditedEntry.create(context, c.req.query('collection'), value).read(),
+    );
     return c.json(created, 201);
   });
   app.put('/entry', async (c) => {
     const entry = entryOf(c);
     const value = parseTagged('The text', await readText(c));
-    const saved = context.write('PUT', () => {
+    const saved = await context.write('PUT', () => {
       entry.expect(c.req.query('version'));
-      entry.save(value);
+      context.edit({ method: 'PUT', collection: entry.collection ?? null, id: entry.id }, () => entry.save(value));
       return entry.read();
     });
     return c.json(saved);
   });
-  app.delete('/entry', (c) => {
+  app.delete('/entry', async (c) => {
     const entry = entryOf(c);
-    context.write('DELETE', () => {
+    await context.write('DELETE', () => {
       entry.expect(c.req.query('version'));
       entry.remove();
     });
@@ -61,6 +63,8 @@ export function apiRoutes(context: ServerContext): Hono {
 
 /** The latest changes that are still on disk, newest first. */
 async function historyOf(db: Store, { collection, id }: EditedEntry): Promise<{ changes: object[]; total: number }> {
+  // The page shows this in the panel. The store's own refusal is written for the programmer.
+  if (db.isRemote) throw badRequest('A store in PostgreSQL has no history to show.');
   const changes: object[] = [];
   let total = 0;
   for await (const commit of db.history({ collection: collection ?? null, id })) {
@@ -73,12 +77,12 @@ async function historyOf(db: Store, { collection, id }: EditedEntry): Promise<{ 
   return { changes, total };
 }
 
-/** A read-only handle cannot compact, but the store's owner can be asked to. */
+/** A read-only handle cannot compact, but a folder's owner can be asked to. */
 async function compactStore(db: Store): Promise<CompactResult> {
   try {
     return await db.compact();
   } catch (error) {
-    const { path } = db.stats();
+    const path = db.isRemote ? undefined : db.stats().path;
     if (error instanceof DaybookError && error.code === 'READ_ONLY' && path !== undefined) return compact(path);
     throw error;
   }

@@ -15,8 +15,10 @@ interface Size {
 /** The store's name and size on disk, and the count and size of each collection and of `kv`. */
 export function overview(db: Store): object {
   const { path, seq, bytes, keys, collections } = db.stats();
+  const folderName = path === undefined ? null : basename(path);
   return {
-    name: path === undefined ? null : basename(path),
+    // The path of a remote store is the database's address, which is not the client's business.
+    name: db.isRemote ? 'PostgreSQL' : folderName,
     seq,
     bytes,
     collections: collections.map(({ name, documents }) => ({

@@ -1,4 +1,5 @@
 import { GraphQLError } from 'graphql';
+import type { Eventually } from '../../addon/store-access';
 import { getField, isRecord, type PlainFields } from '../../document/value';
 import type { ChangeEvent, Id } from '../../index';
 import type { ServerContext } from '../context';
@@ -20,7 +21,11 @@ interface AppliedMutation {
 }
 
 /** Runs all the mutations in one transaction, and returns their `data`. One with an alias answers under that. */
-export function runMutation(context: ServerContext, resources: Resources, selection: Selection): PlainFields {
+export function runMutation(
+  context: ServerContext,
+  resources: Resources,
+  selection: Selection,
+): Eventually<PlainFields> {
   const steps = Array.from(selection)
     .filter(([, field]) => field.name !== '__typename')
     .map(([key, field]) => readStep(context, key, field));
@@ -78,7 +83,13 @@ function readStep({ db, settings }: ServerContext, key: string, field: SelectedF
   return { key, field, collection, verb, id, body: readBody(verb === 'update' ? 'patch' : collection) };
 }
 
-function apply({ db }: ServerContext, resources: Resources, step: MutationStep, edits: AppliedMutation[]): PlainFields {
+function apply(
+  context: ServerContext,
+  resources: Resources,
+  step: MutationStep,
+  edits: AppliedMutation[],
+): PlainFields {
+  const { db } = context;
   const name = step.collection;
   const payloadOf = (id: Id): PlainFields => {
     // A hook may have removed the document, or it may have expired at once.
@@ -94,11 +105,12 @@ function apply({ db }: ServerContext, resources: Resources, step: MutationStep, 
   }
   const fields = resources.toFields(step.body);
   const before = JSON.stringify(payloadOf(id));
-  if (step.verb === 'update') db.collection(name).mergePatch(id, fields);
-  else db.collection(name).replace(id, fields);
+  const edit: AppliedMutation = { collection: name, id, method: step.verb === 'update' ? 'PATCH' : 'PUT' };
+  context.edit(edit, () =>
+    step.verb === 'update' ? db.collection(name).mergePatch(id, fields) : db.collection(name).replace(id, fields),
+  );
   const payload = payloadOf(id);
   // A step that changes nothing has no event.
-  if (JSON.stringify(payload) !== before)
-    edits.push({ collection: name, id, method: step.verb === 'update' ? 'PATCH' : 'PUT' });
+  if (JSON.stringify(payload) !== before) edits.push(edit);
   return payload;
 }

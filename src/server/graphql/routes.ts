@@ -19,9 +19,10 @@ export function graphqlRoutes(context: ServerContext): Hono {
     try {
       const { query, operationName, variables } = await readRequest(c);
       const { isMutation, selection } = planOperation(parseQuery(query), operationName, variables);
-      if (!isMutation) return c.json({ data: runQuery(context, resources, selection) });
+      if (!isMutation) return c.json({ data: await context.read(() => runQuery(context, resources, selection)) });
       if (c.req.method !== 'POST') throw new GraphQLError('Send a mutation by POST.');
-      return c.json({ data: runMutation(context, resources, selection) });
+      // A mutation looks up the names of its collections before it writes.
+      return c.json({ data: await context.read(() => runMutation(context, resources, selection)) });
     } catch (error) {
       return refuse(c, error);
     }

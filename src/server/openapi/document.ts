@@ -2,6 +2,7 @@ import type { Settings } from '../context';
 import { dataPaths } from './data-paths';
 import {
   failure,
+  headers,
   json,
   mapOperations,
   OBJECT,
@@ -20,14 +21,15 @@ const SECURITY_SCHEMES = {
 };
 
 /** Returns the OpenAPI 3.0 document of a server with these settings. */
-export function openApiDocument(settings: Settings): ApiPart {
+export function openApiDocument(settings: Settings, isRemote = false): ApiPart {
   const { authMethods, readOnly } = settings;
   const reload = {
     tags: ['Admin'],
     summary: 'Catch up with the journal',
     responses: { 204: { description: 'Done.' } },
   };
-  const guarded = { ...dataPaths(settings), '/graphql': graphqlPath(), '/admin/reload': { post: reload } };
+  const paths = { ...dataPaths(settings), '/graphql': graphqlPath(), '/admin/reload': { post: reload } };
+  const guarded = isRemote ? withOutages(paths, settings) : paths;
   const guard = (operation: ApiOperation): ApiOperation =>
     authMethods.length === 0
       ? operation
@@ -50,6 +52,19 @@ export function openApiDocument(settings: Settings): ApiPart {
       securitySchemes: Object.fromEntries(authMethods.map((method) => [method, SECURITY_SCHEMES[method]])),
     },
   };
+}
+
+/** Reads go on without the database, and jobs are accepted without it. The other operations fail. */
+function withOutages(paths: Record<string, PathItem>, { asyncPrefix }: Settings): Record<string, PathItem> {
+  const outage = { ...failure('The database cannot be reached.'), headers: headers('Retry-After') };
+  const marked = structuredClone(paths);
+  for (const [path, item] of Object.entries(marked)) {
+    if (path.startsWith(`${asyncPrefix}/`)) continue;
+    for (const method of ['post', 'put', 'patch', 'delete']) {
+      if (method in item) item[method] = { ...item[method], responses: { ...item[method].responses, 503: outage } };
+    }
+  }
+  return marked;
 }
 
 function schemas({ idField, resultObject }: Settings): ApiPart {

@@ -14,10 +14,10 @@ export function restRoutes(context: ServerContext): Hono {
   const writes = new Writes(context);
   const app = new Hono();
 
-  app.on('GET', ROOT, (c) => reads.names(c));
-  app.on('GET', NAME, (c) => reads.named(c));
-  app.on('GET', DOCUMENT, (c) => reads.document(c));
-  app.on('GET', INSIDE, (c) => reads.inside(c));
+  app.on('GET', ROOT, (c) => context.read(() => reads.names(c)));
+  app.on('GET', NAME, (c) => context.read(() => reads.named(c)));
+  app.on('GET', DOCUMENT, (c) => context.read(() => reads.document(c)));
+  app.on('GET', INSIDE, (c) => context.read(() => reads.inside(c)));
   app.on('POST', NAME, (c) => writes.create(c));
   app.on(['PUT', 'PATCH', 'DELETE'], NAME, (c) => writes.single(c));
   app.on(['PUT', 'PATCH', 'DELETE'], DOCUMENT, (c) => writes.document(c));

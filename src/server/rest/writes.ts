@@ -2,6 +2,7 @@ import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import type { PlainFields } from '../../document/value';
+import type { Id } from '../../index';
 import type { ServerContext } from '../context';
 import { idFromText, Resources, toValue, type StoredDocument } from '../resources';
 import { addressOf, documentUrl, noDocument } from './address';
@@ -46,9 +47,12 @@ export class Writes {
       if (!stored) throw noDocument(name, id);
       this.#check(c, stored);
       const collection = db.collection(name);
-      if (!patch) collection.remove(stored._id);
-      else if ('merge' in patch) collection.mergePatch(stored._id, this.#resources.toFields(patch.merge));
-      else collection.jsonPatch(stored._id, patch.operations);
+      if (!patch) return void collection.remove(stored._id);
+      this.#edit(c, name, stored._id, () =>
+        'merge' in patch
+          ? collection.mergePatch(stored._id, this.#resources.toFields(patch.merge))
+          : collection.jsonPatch(stored._id, patch.operations),
+      );
     });
     return c.body(null, 204);
   }
@@ -69,11 +73,13 @@ export class Writes {
         throw new HTTPException(404, { message: `There is no single object ${JSON.stringify(name)}.` });
       }
       checkConditions(c, () => toTagged(db.kv.get(name)));
-      // Unlike `set`, `update` keeps the key's expiry.
-      if (method === 'PUT') db.kv.update(name, () => value);
-      else if (!patch) db.kv.delete(name);
-      else if ('merge' in patch) db.kv.mergePatch(name, toValue(patch.merge));
-      else db.kv.jsonPatch(name, patch.operations);
+      if (method === 'DELETE') return void db.kv.delete(name);
+      this.#edit(c, null, name, () => {
+        // Unlike `set`, `update` keeps the key's expiry.
+        if (!patch) db.kv.update(name, () => value);
+        else if ('merge' in patch) db.kv.mergePatch(name, toValue(patch.merge));
+        else db.kv.jsonPatch(name, patch.operations);
+      });
     });
     return c.body(null, 204);
   }
@@ -86,13 +92,18 @@ export class Writes {
     if (!stored && !settings.upsertOnPut) throw noDocument(name, id);
     this.#check(c, stored);
     if (!stored) {
-      this.#resources.create(name, { ...(body as PlainFields), [settings.idField]: idFromText(id) });
-      return;
+      const _id = idFromText(id);
+      const created = { ...(body as PlainFields), [settings.idField]: _id };
+      return this.#edit(c, name, _id, () => this.#resources.create(name, created));
     }
     // The id hides a stored field of the same name, and a client cannot send back what it never saw.
     const { idField } = settings;
     const hidden = Object.hasOwn(stored, idField) ? { [idField]: stored[idField] } : undefined;
-    db.collection(name).replace(stored._id, { ...hidden, ...fields });
+    this.#edit(c, name, stored._id, () => db.collection(name).replace(stored._id, { ...hidden, ...fields }));
+  }
+
+  #edit(c: Context, collection: string | null, id: Id, action: () => unknown): void {
+    this.#context.edit({ method: c.req.method, collection, id }, action);
   }
 
   #check(c: Context, stored: StoredDocument | undefined): void {
