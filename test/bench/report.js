@@ -92,4 +92,4 @@ function report(results, runs) {
   return sections.join('\n\n');
 }
 
-module.exports = { figure, report, targetTable };
+module.exports = { figure, report, table, targetTable };
