@@ -97,7 +97,7 @@ export function testInstalledPackage(publish) {
     );
     const loaded = node('require.cjs');
     expect(loaded).toContain(path.join(project, 'node_modules/daybookdb/dist/index.js'));
-    expect(loaded).not.toMatch(/commander|dist.(cli|addon|transfer|adapters|server|search)\b/);
+    expect(loaded).not.toMatch(/commander|dist.(cli|addon|transfer|adapters|server|search|postgres)\b/);
     await expectWritten(dir);
   });
 

@@ -16,6 +16,7 @@ async function main() {
   await assert.rejects(exportData(db, 'notes.yaml'), missing('yaml'));
   await assert.rejects(importData(db, 'notes.xml'), missing('saxes'));
   assert.throws(() => require('daybookdb/server').createHandler(db), missing('hono'));
+  await assert.rejects(require('daybookdb/postgres').connect('postgres://127.0.0.1:1/unused'), missing('pg'));
 }
 
 main();
