@@ -30,5 +30,6 @@ export function createGrammyStorage<T>(db: Store, options: GrammyStorageOptions 
   async function* eachKey(): AsyncGenerator<string> {
     yield* await keys();
   }
-  return { read, write, delete: remove, has, readAllKeys: db.isRemote ? eachKey : keys } as GrammyStorage<T>;
+  const storage = { read, write, delete: remove, has, readAllKeys: db.isRemote ? eachKey : keys };
+  return storage as GrammyStorage<T>;
 }

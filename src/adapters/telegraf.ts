@@ -22,7 +22,8 @@ export interface TelegrafStore<T> {
 export function createTelegrafStore<T>(db: Store, options: TelegrafStoreOptions = {}): TelegrafStore<T> {
   const { read, write, remove } = openSessions<T>('createTelegrafStore', db, options, 'telegraf-sessions');
   const get = db.isRemote ? (key: string) => retriedWhenAwaited(async () => read(key)) : read;
-  return { get, set: write, delete: remove } as TelegrafStore<T>;
+  const store = { get, set: write, delete: remove };
+  return store as TelegrafStore<T>;
 }
 
 /**
