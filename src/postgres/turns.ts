@@ -42,7 +42,10 @@ export class Turns implements Sharing {
       ask.call.now();
       try {
         if (this.#takeUp(ask) === 'behind') this.#follower.catchUpNow();
+        // That request read the head before this call began, and its lock may have been lost since.
+        else if (isInherited && this.#isHeld) this.#follower.catchUpNow();
       } catch (error) {
+        this.end();
         // An awaited turn's request may have failed long ago, or after less than this call's time.
         if (!isInherited) throw error;
       }
