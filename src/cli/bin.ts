@@ -1,13 +1,13 @@
 #!/usr/bin/env node
 import { reportFailure } from './failure';
-import { resolveFileUrls } from './file-urls';
 import { ensureHeap } from './larger-heap';
 import { watchOutput } from './output';
+import { resolvePlaces } from './places';
 import { createProgram } from './program';
 
 async function main(): Promise<void> {
   const program = createProgram().hook('preAction', (_program, command) => {
-    resolveFileUrls(command);
+    resolvePlaces(command);
     return ensureHeap(command);
   });
   watchOutput((error) => reportFailure(program, error));

@@ -6,6 +6,7 @@ import { constants, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { getHeapStatistics } from 'node:v8';
 import type { Command } from 'commander';
+import { isDatabaseUrl } from '../document/database-url';
 import { bestEffort } from '../errors';
 import { heapLimitBytes, MIB } from '../heap/limit';
 
@@ -33,6 +34,8 @@ function bytesToLoad(command: Command): number {
   const paths = command.registeredArguments.flatMap((argument, i) =>
     LOADED.includes(argument.name()) ? [String(command.processedArgs[i])] : [],
   );
+  // Only loading tells how large a store in a database is.
+  if (paths.some(isDatabaseUrl)) return Infinity;
   // What cannot be read here is for the command to report.
   const files = paths.flatMap((path) => bestEffort(() => readdirSync(path).map((name) => join(path, name))) ?? [path]);
   return files.reduce((sum, file) => sum + (bestEffort(() => statSync(file).size) ?? 0), 0);

@@ -56,9 +56,13 @@ export function createProgram(): Command {
     .version(version, '-V, --version', 'print the version')
     .option('--json', 'print results and errors as JSON')
     .option('--key-file <file>', "a file with the store's key, in place of DAYBOOKDB_KEY")
+    .option('--name <name>', 'with a postgres:// URL for <dir>: which store (default: "default")')
     .helpOption('-h, --help', 'print help')
     .helpCommand('help [command]', 'print help for a command')
-    .addHelpText('after', '\nExit codes: 0 success, 1 failure, 2 wrong usage.')
+    .addHelpText(
+      'after',
+      '\nA store, <dir>, is a folder or a postgres:// URL.\nExit codes: 0 success, 1 failure, 2 wrong usage.',
+    )
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ writeErr: () => undefined })
     .exitOverride();

@@ -80,7 +80,7 @@ export interface Service {
   release(): Promise<void>;
 
   /** Resolves to whether the snapshot is wanted. If it is not, the log is only trimmed. */
-  beginSnapshot(at: Position, waits: boolean): Promise<boolean>;
+  beginSnapshot(at: Position, isRequested: boolean): Promise<boolean>;
   /** Begins a snapshot as a new store. Resolves to the name under which the old store is being set aside. */
   beginStore(head: Head, replaces: boolean): Promise<{ address: string; replaced: string | undefined }>;
   putBlock(block: number, data: Uint8Array): Promise<void>;

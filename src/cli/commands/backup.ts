@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { readStore } from '../open-store';
+import { isDatabaseUrl } from '../../document/database-url';
+import type { Store } from '../../index';
+import { databaseCalls, readStore, storeOptions } from '../open-store';
 import { printResult } from '../output';
 
 export function addBackup(program: Command): void {
@@ -10,17 +12,21 @@ export function addBackup(program: Command): void {
     .argument('<dir>', "the store's folder")
     .argument('<to>', 'where the backup goes')
     .action(async (dir: string, to: string, _options: unknown, command: Command) => {
-      const result = await readStore(command, dir, async (db) => {
-        // A backup catches up with a live writer as it starts, so it holds the last commit heard of by then.
-        let seq: number;
-        const stop = db.watch((commit) => (seq = commit.seq));
-        // Only now: `watch` catches up first, and does not report what it finds.
-        seq = db.seq;
-        const written = db.backup(to);
-        stop();
-        await written;
-        return { path: resolve(to), seq };
-      });
-      printResult(command, result, ({ path, seq }) => [`Backed up to ${path}, as of commit ${seq}.`]);
+      const { path, seq } = isDatabaseUrl(to)
+        ? await (await databaseCalls()).copyStore(dir, to, { ...storeOptions(command), replaces: false })
+        : await readStore(command, dir, (db) => backUp(db, to));
+      printResult(command, { path, seq }, () => [`Backed up to ${path}, as of commit ${seq}.`]);
     });
+}
+
+async function backUp(db: Store, to: string): Promise<{ path: string; seq: number }> {
+  // A backup catches up with a live writer as it starts, so it holds the last commit heard of by then.
+  let seq: number;
+  const stop = db.watch((commit) => (seq = commit.seq));
+  // Only now: `watch` catches up first, and does not report what it finds.
+  seq = db.seq;
+  const written = db.backup(to);
+  stop();
+  await written;
+  return { path: resolve(to), seq };
 }

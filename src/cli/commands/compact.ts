@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
-import { compact } from '../../index';
+import { isDatabaseUrl } from '../../document/database-url';
+import { compact, type CompactResult } from '../../index';
 import { parseSecondsAsMs } from '../input';
-import { storeOptions } from '../open-store';
+import { openStore, storeOptions, type StoreOptions } from '../open-store';
 import { printResult } from '../output';
 import { formatBytes, formatTable } from '../text';
 
@@ -12,7 +13,10 @@ export function addCompact(program: Command): void {
     .argument('<dir>', "the store's folder")
     .option('--timeout <seconds>', "how long the store's holder may give no sign (default: 10)", parseSecondsAsMs)
     .action(async (dir: string, { timeout }: { timeout?: number }, command: Command) => {
-      const result = await compact(dir, { ...storeOptions(command), lockTimeoutMs: timeout });
+      const result = await (isDatabaseUrl(dir) ? compactDatabase : compact)(dir, {
+        ...storeOptions(command),
+        lockTimeoutMs: timeout,
+      });
       printResult(command, result, ({ bytesBefore, bytesAfter }) =>
         formatTable([
           ['Before', formatBytes(bytesBefore)],
@@ -20,4 +24,16 @@ export function addCompact(program: Command): void {
         ]),
       );
     });
+}
+
+async function compactDatabase(
+  url: string,
+  options: StoreOptions & { lockTimeoutMs?: number },
+): Promise<CompactResult> {
+  const db = await openStore(url, { ...options, create: false, compaction: false });
+  try {
+    return await db.compact();
+  } finally {
+    await db.close();
+  }
 }

@@ -1,5 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
+import { isDatabaseUrl } from '../../document/database-url';
+import { codeOf } from '../../errors';
 import { planImport } from '../../transfer/import';
 import {
   CONFLICT_RULES,
@@ -9,7 +11,7 @@ import {
   type ImportResult,
 } from '../../transfer/import-options';
 import { rehearsePlan, writePlan } from '../../transfer/import-write';
-import { readStore, storeOptions, writeStore } from '../open-store';
+import { openStore, storeOptions, writeStore } from '../open-store';
 import { printResult } from '../output';
 import { formatCount } from '../text';
 
@@ -34,13 +36,24 @@ async function run(command: Command, dir: string, path: string, options: ImportO
     onProgress: (records) => showStatus(`Read ${formatCount(records)} records`),
   });
   showStatus(options.dryRun ? 'Checking' : 'Writing');
-  if (!existsSync(dir) || (statSync(dir).isDirectory() && readdirSync(dir).length === 0)) {
-    // Opening makes the store, and removing it after a failure could take another process's writes with it.
-    const result = await rehearsePlan(undefined, plan);
-    if (options.dryRun) return result;
+  const opening = storeOptions(command);
+  const into = async (create: boolean): Promise<ImportResult> => {
+    if (!options.dryRun) return writeStore(dir, { ...opening, create }, (db) => writePlan(db, plan));
+    const db = await openStore(dir, { ...opening, readOnly: true });
+    return rehearsePlan(db, plan).finally(() => db.close());
+  };
+  try {
+    if (!isAbsentFolder(dir)) return await into(!isDatabaseUrl(dir));
+  } catch (error) {
+    if (!isDatabaseUrl(dir) || codeOf(error) !== 'NOT_A_STORE') throw error;
   }
-  if (options.dryRun) return readStore(command, dir, (db) => rehearsePlan(db, plan));
-  return writeStore(dir, { ...storeOptions(command), create: true }, (db) => writePlan(db, plan));
+  // Opening makes the store, and removing it after a failure could take another process's writes with it.
+  const result = await rehearsePlan(undefined, plan);
+  return options.dryRun ? result : into(true);
+}
+
+function isAbsentFolder(dir: string): boolean {
+  return !isDatabaseUrl(dir) && (!existsSync(dir) || (statSync(dir).isDirectory() && readdirSync(dir).length === 0));
 }
 
 export function addImport(program: Command): void {

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { DaybookError, open, openMemory, type Store } from '../../index';
+import { DaybookError, openMemory, type Store } from '../../index';
 import { importData, planImport } from '../../transfer/import';
 import { rehearsePlan, writePlan } from '../../transfer/import-write';
-import { LOCK_TIMEOUT_MS, storeOptions } from '../open-store';
+import { openStore, storeOptions } from '../open-store';
 import { printResult, printWarning } from '../output';
 import { DEFAULT_HOST, DEFAULT_PORT, parsePort, readConfig, type ServeFlags } from '../serve-config';
 import { serveUntilSignal } from '../serve-http';
@@ -11,13 +11,12 @@ import { serveUntilSignal } from '../serve-http';
 async function openToServe(command: Command, dir: string, readOnly = false): Promise<{ db: Store; readOnly: boolean }> {
   const options = storeOptions(command);
   try {
-    if (!readOnly)
-      return { db: await open(dir, { ...options, shared: true, lockTimeoutMs: LOCK_TIMEOUT_MS }), readOnly };
+    if (!readOnly) return { db: await openStore(dir, options), readOnly };
   } catch (error) {
     if (!(error instanceof DaybookError) || error.code !== 'LOCKED') throw error;
     printWarning(`Serving read-only. ${error.message}`);
   }
-  return { db: await open(dir, { ...options, readOnly: true }), readOnly: true };
+  return { db: await openStore(dir, { ...options, readOnly: true }), readOnly: true };
 }
 
 async function serve(dir: string, flags: ServeFlags, command: Command): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
+import { isDatabaseUrl } from '../../document/database-url';
 import { verify, type VerifyReport } from '../../index';
-import { keyOptions } from '../open-store';
+import { databaseCalls, keyOptions, storeOptions } from '../open-store';
 import { printResult } from '../output';
 import { formatCount } from '../text';
 
@@ -10,18 +11,20 @@ export function addVerify(program: Command): void {
     .description('check every file of a store, also a running one; exit with 1 if any is damaged')
     .argument('<dir>', "the store's folder")
     .action(async (dir: string, _options: unknown, command: Command) => {
-      const report = await verify(dir, keyOptions(command));
+      const isDatabase = isDatabaseUrl(dir);
+      const report = isDatabase
+        ? await (await databaseCalls()).verifyDatabase(dir, storeOptions(command))
+        : await verify(dir, keyOptions(command));
+      const advice = isDatabase ? '' : ' Restore a backup, or run: npx daybookdb repair <dir> --out <new folder>';
       if (!report.ok) process.exitCode = 1;
       printResult(command, report, ({ ok, seq, documents, problems, warnings }) => [
         ...problems.map((problem) => `damage: ${describeFinding(problem)}`),
         ...warnings.map((warning) => `warning: ${describeFinding(warning)}`),
-        ok
-          ? `Sound: ${formatCount(documents)} documents at commit ${seq}.`
-          : 'Damaged. Restore a backup, or run: npx daybookdb repair <dir> --out <new folder>',
+        ok ? `Sound: ${formatCount(documents)} documents at commit ${seq}.` : `Damaged.${advice}`,
       ]);
     });
 }
 
 export function describeFinding({ file, line, message }: VerifyReport['problems'][number]): string {
-  return line === undefined ? `${file} ${message}` : `${file}, line ${line}, ${message}`;
+  return line === undefined ? `${file} ${message}`.trimStart() : `${file}, line ${line}, ${message}`;
 }

@@ -22,7 +22,7 @@ export function createService(server: Server, signals: Int32Array): Service {
     ask: (turn, after) => writing(() => turns.ask(turn, after)),
     append: (commit) => writing(() => turns.append(commit)),
     release: () => writing(() => turns.release()),
-    beginSnapshot: (at, waits) => uploading(() => snapshots.begin(at, waits)),
+    beginSnapshot: (at, isRequested) => uploading(() => snapshots.begin(at, isRequested)),
     beginStore: (head, replaces) =>
       uploading(async () => ({ address, replaced: await snapshots.beginStore(head, replaces) })),
     putBlock: (block, data) => uploading(() => snapshots.put(block, data)),

@@ -19,12 +19,12 @@ export class Snapshots {
     this.#server = server;
   }
 
-  /** Unless it `waits`, it leaves the work to another instance that is already at it. */
-  async begin(at: Position, waits: boolean): Promise<boolean> {
+  /** On request it waits for another instance's compaction, and writes the same snapshot again, which mends damage. */
+  async begin(at: Position, isRequested: boolean): Promise<boolean> {
     const { sql } = this.#server;
     this.#server.checkReachable();
     const connection = await this.#open(at, false);
-    const lock = waits ? sql.lockSnapshot : sql.tryLockSnapshot;
+    const lock = isRequested ? sql.lockSnapshot : sql.tryLockSnapshot;
     const [locked, newest, head, token] = await this.#lock(connection, [
       lock,
       sql.snapshotSeq,
@@ -34,8 +34,11 @@ export class Snapshots {
     // The position may be in a history that a failover has lost, or in a store that has been replaced.
     const isInHistory = [head.rows.at(0)?.[2], token.rows.at(0)?.[0]].includes(at.tip);
     if (locked.rows[0][0] === false) this.drop();
-    else if (!isInHistory || Number(newest.rows[0][0]) >= at.seq) await this.end();
-    else connection.keepAlive();
+    else if (!isInHistory || Number(newest.rows[0][0]) > (isRequested ? at.seq : at.seq - 1)) await this.end();
+    else {
+      await connection.query([sql.removeSnapshot(at.seq)]);
+      connection.keepAlive();
+    }
     return this.#upload !== undefined;
   }
 

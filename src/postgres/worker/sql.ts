@@ -147,6 +147,10 @@ export class Statements {
       VALUES (${this.#name}, ${seq}, ${token(tip)}, ${block}, ${bytes(data)})`;
   }
 
+  removeSnapshot(seq: number): string {
+    return `DELETE FROM daybookdb_snapshots WHERE name = ${this.#name} AND seq = ${seq}`;
+  }
+
   /** Deletes the older snapshots, and the whole commits that the newest covers, once they are old enough. */
   get trim(): string[] {
     const lastOld = `SELECT max(seq) FROM daybookdb_commits WHERE name = ${this.#name} AND seq <= (${this.snapshotSeq})

@@ -1,6 +1,6 @@
 // A server for each test file that asks for one, and handles and proxies that are closed after each test.
 import { startProxy } from './proxy';
-import { startServer } from './server';
+import { query, startServer } from './server';
 
 const stores = [];
 const proxies = [];
@@ -42,4 +42,9 @@ export async function proxyTo(url) {
   const proxy = await startProxy(Number(new URL(url).port));
   proxies.push(proxy);
   return { ...proxy, url: proxy.urlFor(url) };
+}
+
+/** Lets more than the ten minutes pass for which commits are kept. */
+export function ageCommits(url) {
+  return query(url, "UPDATE daybookdb_commits SET written_at = written_at - interval '11 minutes'");
 }
