@@ -17,6 +17,8 @@ export class Compactor {
   readonly #trimsLater: boolean;
   #job: Pick<Job<unknown>, 'join' | 'finishNow'> | undefined;
   #notBeforeMs = -Infinity;
+  /** Since the last compaction that succeeded. */
+  #hasWarned = false;
   #cancelTrim: Cancel | undefined;
 
   /** With `trimsLater`, it comes back for the commits that were too young to go with their snapshot. */
@@ -28,11 +30,11 @@ export class Compactor {
   }
 
   /** Call it after a commit of this handle's, when memory holds nothing but whole commits. Never throws. */
-  committed(): void {
+  committed(mayBlock: boolean): void {
     if (!this.#policy) return;
     const { snapshot, journal } = this.#follower.extent.bytes;
     // A loop of blocking writes gives the background no turn.
-    if (this.#job && journal >= OVERDUE_FACTOR * thresholdBytes(this.#policy, snapshot)) this.#job.finishNow();
+    if (mayBlock && journal >= OVERDUE_FACTOR * thresholdBytes(this.#policy, snapshot)) this.#job?.finishNow();
     if (this.#job || !this.#isDue() || this.#parts.host.monotonicMs() < this.#notBeforeMs) return;
     this.#inBackground(this.#compactIfDue());
   }
@@ -69,8 +71,8 @@ export class Compactor {
   #inBackground(task: Task<unknown>): void {
     this.#start(task).catch((error: unknown) => {
       this.#notBeforeMs = this.#parts.host.monotonicMs() + RETRY_MS;
-      // An outage has been reported where it was met.
-      if (['CLOSED', 'UNAVAILABLE'].includes(codeOf(error) ?? '')) return;
+      if (codeOf(error) === 'CLOSED' || this.#hasWarned) return;
+      this.#hasWarned = true;
       this.#parts.warn(`A compaction failed, and will be tried again. Nothing is lost. ${messageOf(error)}`);
     });
   }
@@ -105,6 +107,7 @@ export class Compactor {
     } finally {
       bestEffort(() => bridge.send('dropSnapshot'));
     }
+    this.#hasWarned = false;
     this.#cancelTrim?.();
     if (this.#trimsLater)
       this.#cancelTrim = host.after(KEEP_COMMITS_MS, () => this.#job || this.#inBackground(this.#trim()));

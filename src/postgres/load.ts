@@ -1,5 +1,5 @@
 // Loads a store from its rows: the newest snapshot, and then the commits after it.
-import { codeOf, messageOf } from '../errors';
+import { codeOf, DaybookError, messageOf } from '../errors';
 import type { MemoryState } from '../storage/format/operation';
 import { SnapshotLoader } from '../storage/format/snapshot-reader';
 import { PAUSE, Pacer, type Task } from '../storage/platform/task';
@@ -7,6 +7,8 @@ import type { Bridge } from './bridge';
 import type { Extent, Head, Position, Reading } from './protocol';
 import type { Records } from './records';
 import { LineJoiner } from './rows';
+
+const MAX_ATTEMPTS = 10;
 
 interface Source {
   bridge: Bridge;
@@ -22,7 +24,7 @@ export interface Loaded<S> {
 
 /** Rows are read one query at a time, so what looks like damage may be a compaction or a failover. Real damage repeats. */
 export function* load<S extends MemoryState>(source: Source, blank: () => S): Task<Loaded<S>> {
-  for (let lastFailure: string | undefined; ;) {
+  for (let attempt = 1, lastFailure = ''; ; attempt++) {
     const { snapshot } = yield* source.bridge.call('measure');
     const state = blank();
     try {
@@ -35,6 +37,9 @@ export function* load<S extends MemoryState>(source: Source, blank: () => S): Ta
       const failure = `${snapshot?.tip} ${messageOf(error)}`;
       if (failure === lastFailure) throw error;
       lastFailure = failure;
+      if (attempt < MAX_ATTEMPTS) continue;
+      const message = `Other instances compact ${source.records.store} faster than this one can load it. Compact less often.`;
+      throw new DaybookError('UNAVAILABLE', message);
     }
   }
 }

@@ -76,10 +76,7 @@ const SECRET = quietRule('a string', (value) => typeof value === 'string');
 
 const SETTINGS_RULES = {
   connectionString: URL_RULE,
-  host: quietRule(
-    'the name or address of a host, not a URL',
-    (value) => typeof value === 'string' && !value.includes('://'),
-  ),
+  host: is.string,
   port: is.count,
   user: is.string,
   password: SECRET,
@@ -98,6 +95,7 @@ const SETTINGS_RULES = {
 
 /** @internal Checks both arguments of `connect`, and returns what its worker needs of them. */
 export function workerSettings(database: unknown, options: ConnectOptions | undefined): WorkerSettings {
+  refuseStrayUrls(options);
   for (const [name, advice] of Object.entries(REFUSED)) {
     if ((options as Record<string, unknown> | undefined)?.[name] === undefined) continue;
     throw new DaybookError('INVALID_ARGUMENT', `connect has no option ${quote(name)}. ${advice}`, { path: name });
@@ -124,12 +122,22 @@ function clientSettings(database: unknown): object {
     throw new DaybookError('INVALID_ARGUMENT', message, { path: 'url' });
   }
   if (isSettings) {
+    refuseStrayUrls({ ...database, connectionString: undefined });
     checkOptions("connect's first argument", database, SETTINGS_RULES);
     return Object.fromEntries(Object.entries(database).filter(([, value]) => value !== undefined));
   }
   const url = (database as { href?: unknown } | null)?.href ?? database;
   checkArgument('url', url, URL_RULE);
   return { connectionString: url };
+}
+
+/** Before any other check, whose message would quote the URL and its password. */
+function refuseStrayUrls(settings: unknown): void {
+  for (const [name, value] of isPlainObject(settings) ? Object.entries(settings) : []) {
+    if (!isDatabaseUrl(value)) continue;
+    const message = `${quote(name)} takes no URL. Give it as connect(url), or as connect({ connectionString: url }).`;
+    throw new DaybookError('INVALID_ARGUMENT', message, { path: name });
+  }
 }
 
 /** An `@` after the host means that a character in the password has ended it early. The rest would show in messages. */

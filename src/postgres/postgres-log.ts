@@ -35,6 +35,7 @@ export class PostgresLog implements CommitLog, Remote {
   readonly #compactor: Compactor;
   readonly #removeExpired: () => void;
   readonly #stopPolling: Cancel;
+  readonly #underWay = new Set<Promise<unknown>>();
 
   /** The follower has loaded the store. */
   constructor(parts: LogParts, follower: Follower, options: LogOptions) {
@@ -72,15 +73,15 @@ export class PostgresLog implements CommitLog, Remote {
 
   async appendLater(commit: Commit): Promise<void> {
     await this.#turns().appendLater(commit);
-    this.afterCommit();
+    this.#compactor.committed(false);
   }
 
   afterCommit(): void {
-    this.#compactor.committed();
+    this.#compactor.committed(true);
   }
 
   refresh(): Promise<void> {
-    return keepingAlive(this.#parts.host, this.#follower.refresh());
+    return this.#beforeClose(keepingAlive(this.#parts.host, this.#follower.refresh()));
   }
 
   /** A commit is safe before anyone sees it. */
@@ -89,11 +90,12 @@ export class PostgresLog implements CommitLog, Remote {
   compact(): Promise<CompactResult> {
     this.checkWritable();
     this.#removeExpired();
-    return this.#compactor.request();
+    return this.#beforeClose(this.#compactor.request());
   }
 
   async close(): Promise<void> {
     this.#stopPolling();
+    await Promise.allSettled(this.#underWay);
     await this.#compactor.settle();
     await runAsync(this.#parts.host, this.#parts.bridge.close());
   }
@@ -103,6 +105,11 @@ export class PostgresLog implements CommitLog, Remote {
     if (this.sharing instanceof Turns) this.sharing.finishAppend();
     this.#compactor.settleNow();
     runSync(this.#parts.bridge.close());
+  }
+
+  #beforeClose<T>(call: Promise<T>): Promise<T> {
+    this.#underWay.add(call);
+    return call.finally(() => this.#underWay.delete(call));
   }
 
   #turns(): Turns {

@@ -85,6 +85,9 @@ test('restore sets the store that was there aside, and its handles stop writing'
   expect(await json(['restore', dir, url])).toEqual({ seq: 1, replaced: 'default.replaced-1' });
   expect(thrownBy(() => old.kv.set('late', 1)).code).toBe('NOT_A_STORE');
   expect((await run(['restore', dir, url])).stdout).toContain('now has the name "default.replaced-2"');
+  // Its other rows stay behind.
+  await query(url, "DELETE FROM daybookdb_stores WHERE name = 'default.replaced-2'");
+  expect(await json(['restore', dir, url])).toMatchObject({ replaced: 'default.replaced-3' });
   expect((await connectStore(url, { name: 'default.replaced-1' })).kv.entries()).toEqual([['from', 'database']]);
   expect((await connectStore(url)).kv.entries()).toEqual([['from', 'folder']]);
 });

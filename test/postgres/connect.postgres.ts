@@ -69,7 +69,10 @@ test.each([
   ['postgres://bot:12/secret-x@127.0.0.1/db', /%2F/],
   ['postgres://bot:a@b#secret-x@127.0.0.1/db', /%23/],
   ['postgres://bot:secret-x@127.0.0.1:port/db', /cannot be used/],
-  [{ host: 'postgres://bot:secret-x@127.0.0.1' }, /not a URL/],
+  ...['host', 'database', 'port', 'url'].map((name) => [
+    { [name]: 'postgres://bot:secret-x@127.0.0.1' },
+    /takes no URL/,
+  ]),
   [{ password: () => 'secret-x' }, /"password" must be a string/],
   [{ ssl: { checkServerIdentity() {} } }, /without functions/],
   [{ name: 'bot' }, /has no option "name"/],
@@ -85,6 +88,7 @@ test.each([
   [{ syncIntervalMs: 1 }, /before it returns/],
   [{ shared: true }, /always shared/],
   [{ nmae: 'x' }, /It takes: name, timeoutMs, pollMs/],
+  [{ name: 'postgres://bot:secret-x@127.0.0.1' }, /takes no URL/],
   [{ name: '' }, /"name" must be/],
   [{ name: 'a\0b' }, /"name" must be/],
   [{ timeoutMs: 0 }, /"timeoutMs" must be/],
@@ -229,4 +233,27 @@ test('a program ends without close(), but not before its awaited write is in', a
   const { ended } = start(process.execPath, scriptArgs(body, [url, require.resolve('../../dist/postgres')]));
   expect(await ended).toMatchObject({ code: 0, stderr: '' });
   expect((await connectStore(url)).kv.get('a')).toBe(1);
+});
+
+test('a warning at login does not fail writes', async () => {
+  const url = await newDatabase();
+  await query(url, "UPDATE pg_database SET datcollversion = '1' WHERE datname = current_database()");
+  expect((await connectStore(url)).kv.increment('n')).toBe(1);
+});
+
+test('a database that is made read-only refuses writes at once, and takes them again afterwards', async () => {
+  const [server, url] = [await testServer(), await newDatabase()];
+  const db = await connectStore(url, { timeoutMs: 2 ** 30 });
+  const setting = `ALTER DATABASE ${new URL(url).pathname.slice(1)} SET default_transaction_read_only`;
+  await server.query(`${setting} = on`);
+  expect(thrownBy(() => db.kv.increment('n')).code).toBe('READ_ONLY');
+  await server.query(`${setting} = off`);
+  expect(db.kv.increment('n')).toBe(1);
+});
+
+test('close waits for a compact and a refresh that were called before it', async () => {
+  const db = await connectStore();
+  db.kv.set('a', 1);
+  const outcomes = await Promise.allSettled([db.compact(), db.refresh(), db.close()]);
+  expect(outcomes.map(({ status }) => status)).toEqual(Array(3).fill('fulfilled'));
 });

@@ -1,5 +1,6 @@
 // Snapshots and trimming, and what a handle does when the rows under it go or change.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { Client } from 'pg';
 import { openStore, recordingLogger, tempDir, thrownBy } from '../support/stores';
 import { query } from './support/server';
 import { ageCommits, connectStore, newDatabase, proxyTo } from './support/stores';
@@ -146,4 +147,40 @@ test('a compaction by a handle that still runs mends a damaged commit or snapsho
     await db.compact();
     expect((await connectStore(url)).kv.get('a')).toBe(1);
   }
+});
+
+test('awaited writes go on while a snapshot that is overdue cannot be uploaded, and its failure is logged', async () => {
+  const [url, logger] = [await newDatabase(), recordingLogger()];
+  const db = await connectStore(url, {
+    compaction: { minBytes: 600 },
+    timeoutMs: 600_000,
+    lockTimeoutMs: 600_000,
+    logger,
+  });
+  const blocker = new Client(url);
+  await blocker.connect();
+  await blocker.query('BEGIN; LOCK daybookdb_snapshots IN SHARE MODE');
+  for (let i = 0; i < 60; i++) await db.transactionAsync(() => db.kv.increment('n'));
+  await until(
+    'the upload waits',
+    async () => (await query(url, 'SELECT 1 FROM pg_locks WHERE NOT granted')).length > 0,
+  );
+  await query(url, 'SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted');
+  await until('it is logged', () => logger.warnings.some((text) => text.startsWith('A compaction failed')));
+  await blocker.end();
+});
+
+test('the snapshot of a store that is deleted during the upload does not land in its successor', async () => {
+  const url = await newDatabase();
+  const proxy = await proxyTo(url);
+  const db = await connectStore(proxy.url, { logger: recordingLogger() });
+  db.kv.set('old', 1);
+  await proxy.set({ delayMs: 400 });
+  const compacted = db.compact().catch(() => undefined);
+  const isUploading = "SELECT 1 FROM pg_stat_activity WHERE query LIKE 'DELETE FROM daybookdb_snapshots%'";
+  await until('the upload has begun', async () => (await query(url, isUploading)).length > 0);
+  await query(url, 'DELETE FROM daybookdb_stores');
+  (await connectStore(url)).kv.set('new', 1);
+  await compacted;
+  expect((await connectStore(url)).kv.keys()).toEqual(['new']);
 });

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { scriptArgs, start } from '../support/processes';
 import { recordingLogger, thrownBy } from '../support/stores';
-import { query } from './support/server';
+import { query, startServer, withPort } from './support/server';
 import { ageCommits, connectStore, newDatabase, proxyTo, testServer } from './support/stores';
 import { until } from './support/until';
 
@@ -227,4 +227,34 @@ test("a machine whose clock runs fast does not expire anyone's keys", async () =
       ['session', 1],
     ],
   ]);
+});
+
+test('when the address moves to a new primary while the old one still answers, reads follow the writes', async () => {
+  const [oldUrl, moved] = [await newDatabase(), await startServer()];
+  try {
+    const [proxy, logger] = [await proxyTo(oldUrl), recordingLogger()];
+    const db = await connectStore(proxy.url, { logger, pollMs: false });
+    const newUrl = withPort(oldUrl, moved.port);
+    await moved.query(`CREATE DATABASE ${new URL(oldUrl).pathname.slice(1)}`);
+    await moved.query(`ALTER ROLE postgres PASSWORD '${new URL(oldUrl).password}'`);
+    await (await connectStore(newUrl)).close();
+    const [{ header, tip }] = await query(oldUrl, 'SELECT header, tip FROM daybookdb_stores');
+    await query(newUrl, 'UPDATE daybookdb_stores SET header = $1, tip = $2', [header, tip]);
+    await proxy.set({ target: moved.port });
+    db.kv.set('a', 1);
+    await db.refresh();
+    expect([db.kv.get('a'), logger.warnings.filter((text) => text.includes('lost'))]).toEqual([1, []]);
+    await db.close();
+  } finally {
+    await moved.remove();
+  }
+});
+
+test('with pollMs: false, a write after a broken connection makes the handle listen again', async () => {
+  const { proxy, db, other } = await pair();
+  await db.refresh();
+  await proxy.cutAll('reset');
+  db.kv.increment('n');
+  other.kv.increment('n');
+  await until('the commit arrives', () => db.kv.get('n') === 2);
 });

@@ -16,6 +16,7 @@ type Answer = [code: ErrorCode, advice: string];
 
 /** By SQLSTATE or system code. Trying again mends none of these. */
 const LASTING: Partial<Record<string, Answer>> = {
+  [READ_ONLY_TRANSACTION]: ['READ_ONLY', 'The database takes no writes. Some hosts make it so when it is full.'],
   '28000': LOGIN,
   '28P01': LOGIN,
   '3D000': ['NOT_A_STORE', 'Check the name in the URL, or create the database.'],
@@ -30,9 +31,8 @@ const LASTING: Partial<Record<string, Answer>> = {
   UNABLE_TO_VERIFY_LEAF_SIGNATURE: TLS,
 };
 
-/** Whether another connection, a moment later, may do better. A server that takes no writes may be failing over. */
+/** Whether another connection, a moment later, may do better. */
 export function isPassing(error: unknown): boolean {
-  if (error instanceof Refusal) return error.code === READ_ONLY_TRANSACTION;
   return error instanceof Interruption && !LASTING[error.code ?? ''];
 }
 

@@ -13,7 +13,7 @@ export class Reader {
   constructor(server: Server) {
     this.#server = server;
     // A standby refuses LISTEN, and behind a pooler it hears nothing. Polling is enough for both.
-    this.#connection = server.keep((connection) =>
+    this.#connection = server.keep('reading', (connection) =>
       connection.query([server.sql.listen]).catch((error: unknown) => {
         if (!(error instanceof Refusal)) throw error;
       }),

@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client, ClientConfig } from 'pg';
 import { loadPeers, type Peer } from '../../addon/peer';
-import { DaybookError, messageOf } from '../../errors';
+import { codeOf, DaybookError, messageOf } from '../../errors';
 import { describeStore, type WorkerSettings } from '../protocol';
 import { Connection, Interruption, Refusal } from './connection';
-import { isPassing, LOCK_TIMEOUT } from './failures';
+import { isPassing, LOCK_TIMEOUT, READ_ONLY_TRANSACTION } from './failures';
 import { IS_STANDBY, Statements } from './sql';
 
 const RETRY_MS = 50;
@@ -34,7 +34,7 @@ export class Server {
   readonly #hint: () => void;
   readonly #connections = new Set<Connection>();
   #outage: Error | undefined;
-  #outages = 0;
+  #epoch = 0;
 
   constructor(settings: WorkerSettings, hint: () => void) {
     this.settings = settings;
@@ -55,15 +55,23 @@ export class Server {
     return connection.connect(withinMs);
   };
 
-  /** A connection that is kept. After an outage it is made anew, since it may lead to a machine that is gone. */
-  keep(prepare?: (connection: Connection) => Promise<unknown>): ConnectionSource {
-    let kept: { connection: Connection; outages: number } | undefined;
+  /**
+   * One of the two connections that are kept. A new one may lead to a new primary while the old one still answers, so
+   * it has the other made anew too. So has an outage.
+   */
+  keep(role: 'reading' | 'writing', prepare?: (connection: Connection) => Promise<unknown>): ConnectionSource {
+    let kept: { connection: Connection; epoch: number } | undefined;
     return async (withinMs) => {
-      if (kept?.connection.isOpen && kept.outages === this.#outages) return kept.connection;
+      const isOutdated = kept !== undefined && kept.epoch !== this.#epoch;
+      if (kept?.connection.isOpen && !isOutdated) return kept.connection;
       kept?.connection.close();
-      kept = { outages: this.#outages, connection: await this.connect(withinMs) };
-      await prepare?.(kept.connection);
-      return kept.connection;
+      const epoch = this.#epoch;
+      const connection = await this.connect(withinMs);
+      // The reader follows the writer at once, on the hint, and that must not set the writer off again.
+      kept = { connection, epoch: role === 'reading' && isOutdated ? epoch : ++this.#epoch };
+      if (role === 'writing') this.#hint();
+      await prepare?.(connection);
+      return connection;
     };
   }
 
@@ -81,6 +89,8 @@ export class Server {
         connection = await source(Math.min(timeoutMs, Math.max(deadlineMs - performance.now(), timeoutMs / 4)));
         return await work(connection);
       } catch (error) {
+        // The address may lead to a server that takes writes by the next call.
+        if (codeOf(error) === READ_ONLY_TRANSACTION) connection?.close();
         if (!isPassing(error)) throw error;
         connection?.close();
         deadlineMs = Math.min(deadlineMs, performance.now() + timeoutMs);
@@ -121,7 +131,7 @@ export class Server {
 
   async #probe(outage: Error): Promise<void> {
     this.#outage = outage;
-    this.#outages++;
+    this.#epoch++;
     for (let pauseMs = RETRY_MS; this.#outage; pauseMs = Math.min(pauseMs * 1.5, MAX_PROBE_PAUSE_MS)) {
       await sleep(pauseMs);
       let connection: Connection | undefined;

@@ -16,7 +16,8 @@ export async function openStore(server: Server, fresh: Head | undefined): Promis
     const hasTables = await prepareTables(server, connection, fresh !== undefined);
     let row = hasTables ? (await connection.query([sql.head]))[0].rows.at(0) : undefined;
     if (!row && fresh) {
-      const create = [sql.lockTurn, ...sql.removeStrays, sql.create(fresh), sql.head, 'COMMIT'];
+      // The snapshot of a store that was deleted may still be on its way, and must go with the other strays.
+      const create = [sql.lockSnapshot, sql.lockTurn, ...sql.removeStrays, sql.create(fresh), sql.head, 'COMMIT'];
       const results = await server.waitForLock(settings.lockTimeoutMs, (sliceMs) =>
         connection.query([...sql.begin(sliceMs), ...create]),
       );

@@ -47,10 +47,10 @@ export class Snapshots {
     const { sql, settings, store } = this.#server;
     const connection = await this.#open(head, true);
     await prepareTables(this.#server, connection, true);
-    const results = await this.#lock(connection, [sql.lockSnapshot, sql.lockTurn, sql.namesakes]);
-    const names = new Set(results[2].rows.map(([name]) => name));
+    const results = await this.#lock(connection, [sql.lockSnapshot, sql.lockTurn, sql.head, sql.namesakes]);
+    const names = new Set(results[3].rows.map(([name]) => name));
     let replaced: string | undefined;
-    if (names.has(settings.name)) {
+    if (results[2].rows.length > 0) {
       if (!replaces)
         throw new DaybookError('INVALID_ARGUMENT', `There is already ${store}. Use restore to replace it.`);
       for (let n = 1; !replaced || names.has(replaced); n++) replaced = `${settings.name}.replaced-${n}`;

@@ -119,8 +119,9 @@ export class Statements {
     return TABLES.slice(1).map((table) => `DELETE FROM ${table} WHERE name = ${this.#name} AND ${isGone}`);
   }
 
+  /** The names in any table that begin with this one. */
   get namesakes(): string {
-    return `SELECT name FROM daybookdb_stores WHERE starts_with(name, ${this.#name})`;
+    return TABLES.map((table) => `SELECT name FROM ${table} WHERE starts_with(name, ${this.#name})`).join(' UNION ');
   }
 
   get snapshotSeq(): string {

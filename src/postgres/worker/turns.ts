@@ -5,7 +5,7 @@ import { Interruption, Refusal, type Connection, type Result } from './connectio
 import { isPassing, storeError } from './failures';
 import { toReading } from './reader';
 import type { ConnectionSource, Server } from './server';
-import type { Page } from './sql';
+import { IS_STANDBY, type Page } from './sql';
 
 /**
  * A holder that stops reading a large result keeps the server in the middle of sending it, where no timeout evicts it.
@@ -32,7 +32,7 @@ export class Turns {
 
   constructor(parts: TurnParts) {
     this.#parts = parts;
-    this.#connection = parts.server.keep();
+    this.#connection = parts.server.keep('writing');
   }
 
   async ask(turn: number, after: number): Promise<Reading> {
@@ -140,6 +140,8 @@ export class Turns {
         const lock = [...server.sql.begin(sliceMs), server.sql.lockTurn];
         // A server that restarted shows commits that its standby may lack. Nothing may rest on them until it has them.
         if (!this.#settled.has(connection)) {
+          server.checkRole((await connection.query([IS_STANDBY]))[0].rows[0][0]);
+          connection.hasWarning = false;
           await connection.query([...lock, server.sql.touch, 'COMMIT']);
           if (connection.hasWarning) throw new Interruption('the standby did not confirm a commit');
           this.#settled.add(connection);

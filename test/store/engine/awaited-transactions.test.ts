@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { open, openMemory } from '../../../src';
-import { scriptArgs, start } from '../../support/processes';
+import { DIST, scriptArgs, start } from '../../support/processes';
 import { openStore, reopen, tempDir, thrownBy, track } from '../../support/stores';
 import { awaitedCalls } from './awaited-calls';
 
@@ -69,16 +69,15 @@ test('disposing of a store whose turn is awaited rejects the call, and leaves th
 });
 
 test('it resolves only once the journal has been synced', async () => {
-  const body = `const fs = require('fs'); const order = [];
-    for (const name of ['fsync', 'fdatasync']) {
-      const sync = fs[name];
-      fs[name] = (fd, done) => sync(fd, (error) => (order.push('synced'), done(error)));
-    }
-    const db = await daybook.open(args[0], { syncIntervalMs: 60000 });
-    await db.flush(); order.length = 0;
-    await db.transactionAsync(() => { db.kv.set('a', 1); order.push('ran'); });
-    console.log([...order, 'resolved'].join());`;
-  const { stdout } = await start(process.execPath, scriptArgs(body, [tempDir()])).ended;
+  const source = `const fs = require('fs'); const order = []; const { fdatasync } = fs;
+    fs.fdatasync = (fd, done) => fdatasync(fd, (error) => (order.push('synced'), done(error)));
+    require(process.argv[1]).open(process.argv[2], { syncIntervalMs: 60000 }).then(async (db) => {
+      await db.flush();
+      order.length = 0;
+      await db.transactionAsync(() => { db.kv.set('a', 1); order.push('ran'); });
+      console.log([...order, 'resolved'].join());
+    });`;
+  const { stdout } = await start(process.execPath, ['-e', source, DIST, tempDir()]).ended;
   expect(stdout).toBe('ran,synced,resolved\n');
 });
 
