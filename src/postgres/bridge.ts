@@ -81,6 +81,12 @@ export class Bridge {
     yield { now: () => undefined, later: () => ended };
   }
 
+  /** Ends the thread, and with it the memory that it has come to hold. The next call starts another. */
+  *renew(): Task<void> {
+    yield* this.close();
+    this.#isClosed = false;
+  }
+
   #start(): Thread {
     const { port1: port, port2 } = new MessageChannel();
     const signals = new Int32Array(new SharedArrayBuffer(4 * Object.keys(Signal).length));

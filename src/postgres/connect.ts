@@ -17,6 +17,8 @@ import { ServerClock } from './server-clock';
 
 /** Beyond this, each blocking write stops the event loop for a noticeable time. */
 const FAR_MS = 10;
+/** A worker that has passed on this much keeps tens of megabytes for good, so it is worth starting another. */
+const LARGE_BYTES = 4 * 1024 * 1024;
 
 /**
  * Opens a store whose log is in PostgreSQL, and makes it if it is absent. Reads come from memory, as with `open`.
@@ -78,6 +80,11 @@ export async function connectEngine(
     };
     const follower = new Follower(parts);
     await keepingAlive(host, follower.refresh());
+    const { snapshot, journal } = follower.extent.bytes;
+    if (snapshot + journal > LARGE_BYTES) {
+      await runAsync(host, bridge.renew());
+      await keepingAlive(host, follower.refresh());
+    }
     const log = new PostgresLog(parts, follower, {
       address,
       readOnly,

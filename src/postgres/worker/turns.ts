@@ -13,6 +13,9 @@ import { IS_STANDBY, type Page } from './sql';
  */
 const PAGE_UNDER_LOCK: Page = { limit: 100, budget: 16 * 1024, largest: 16 * 1024 };
 
+/** Asking for commits costs the server more than the rest of a turn's start. After this many turns without, it waits for the head. */
+const QUIET_TURNS = 8;
+
 /** How long a busy main thread may leave the lock lying before the other instances get it. */
 const OFFER_MS = 100;
 
@@ -28,6 +31,7 @@ export class Turns {
   readonly #connection: ConnectionSource;
   readonly #settled = new WeakSet<Connection>();
   #held: Connection | undefined;
+  #quietTurns = 0;
   #offer: NodeJS.Timeout | undefined;
 
   constructor(parts: TurnParts) {
@@ -39,9 +43,14 @@ export class Turns {
     const { server, signals } = this.#parts;
     await this.release();
     server.checkReachable();
-    const statements = [server.sql.head, server.sql.commits(after + 1, 0, PAGE_UNDER_LOCK)];
-    let reading = await this.#locked(server.settings.lockTimeoutMs, statements, (connection, [head, commits]) => {
-      const first = toReading(server, head, commits, PAGE_UNDER_LOCK);
+    const commits = server.sql.commits(after + 1, 0, PAGE_UNDER_LOCK);
+    const statements = [server.sql.head, ...(this.#quietTurns < QUIET_TURNS ? [commits] : [])];
+    let reading = await this.#locked(server.settings.lockTimeoutMs, statements, async (connection, results) => {
+      const [head] = results;
+      const isQuiet = Number(head.rows.at(0)?.[1]) === after;
+      this.#quietTurns = isQuiet ? this.#quietTurns + 1 : 0;
+      const page = results.at(1) ?? (isQuiet ? { rows: [], rowCount: 0 } : (await connection.query([commits]))[0]);
+      const first = toReading(server, head, page, PAGE_UNDER_LOCK);
       (this.#held = connection).keepAlive();
       return first;
     });
