@@ -1,0 +1,9 @@
+import { blocksOf, PAGES } from '../docs/pages';
+import { needsDatabase, run } from '../docs/run-block';
+import { newDatabase } from './support/stores';
+
+const BLOCKS = PAGES.flatMap(blocksOf).filter(needsDatabase);
+
+test.each(BLOCKS.map((block) => [block.name, block]))('%s runs and gives what it shows', async (_, block) => {
+  expect(await run(block, { DATABASE_URL: await newDatabase() })).toBe('');
+});
