@@ -31,8 +31,8 @@ test('the commands that read and write take a URL and --name', async () => {
   await on('put', 'users', '{"_id":"cy","age":1}');
   await on('update', 'users', 'ann', '{"$inc":{"age":1}}');
   await on('remove', 'users', 'bob');
-  await run(['kv', url, 'set', 'theme', '"dark"', '--name', 'bot']);
-  await run(['index', url, 'create', 'users', 'age', '--name', 'bot']);
+  await on('kv', 'set', 'theme', '"dark"');
+  await on('index', 'users', 'create', 'age');
   expect(await on('get', 'users', 'ann')).toEqual({ _id: 'ann', age: 31 });
   expect(await on('count', 'users')).toBe(2);
   expect(await on('compact')).toEqual({ bytesBefore: expect.any(Number), bytesAfter: expect.any(Number) });

@@ -146,7 +146,9 @@ test('the WebSocket names the method of each request that shares a commit', asyn
   jest.spyOn(db, 'refresh').mockResolvedValue(undefined);
   await proxy.set({ delayMs: 400 });
   const { seq } = db;
-  const answers = [];
+  // Calls that come while this turn is under way share the next.
+  const answers = [db.transactionAsync(() => undefined)];
+  await new Promise((resolve) => setTimeout(resolve, 20));
   for (const [send] of requests) {
     answers.push(send());
     await new Promise((resolve) => setTimeout(resolve, 5));

@@ -47,5 +47,5 @@ export function storeError(error: unknown, store: string): DaybookError {
   );
 }
 
-const UNREACHABLE: Answer = ['UNAVAILABLE', 'Check the URL and the server, and try again.'];
+const UNREACHABLE: Answer = ['UNAVAILABLE', 'Check the URL, its password and the server, and try again.'];
 const OTHER: Answer = ['IO_ERROR', "See the server's log."];
