@@ -73,8 +73,13 @@ export interface Service {
   /** `undefined` if that block is not there. */
   readBlock(snapshot: Position, block: number): Promise<Uint8Array | undefined>;
 
-  /** Takes the lock, and offers the turn under this number if the reading brings its caller up to the head. */
-  ask(turn: number, after: number): Promise<Reading>;
+  /**
+   * Takes the lock, and offers the turn under this number if the reading brings its caller up to the head. If it
+   * `insists`, it keeps the lock while it reads what is too much for one message.
+   */
+  ask(turn: number, after: number, insists: boolean): Promise<Reading>;
+  /** Whether the turn is still held, with this token at the head. */
+  confirm(tip: string): Promise<boolean>;
   /** Each of these two ends the turn. */
   append(commit: StoredCommit): Promise<void>;
   release(): Promise<void>;

@@ -2,7 +2,7 @@
 import { bestEffort, DaybookError } from '../errors';
 import type { Sharing } from '../storage/commit-log';
 import type { Commit } from '../storage/format/operation';
-import { Job, keepingAlive, type Task } from '../storage/platform/task';
+import { Job, keepingAlive, runSync, type Task } from '../storage/platform/task';
 import type { Call } from './bridge';
 import type { Follower, LogParts, Question } from './follower';
 import type { Reading, StoredCommit } from './protocol';
@@ -33,17 +33,19 @@ export class Turns implements Sharing {
   }
 
   begin(): void {
-    const startMs = this.#parts.host.monotonicMs();
+    const { host, bridge } = this.#parts;
+    const startMs = host.monotonicMs();
     this.finishAppend();
     for (let attempt = 0; !this.#isHeld; attempt++) {
       if (attempt > 1) this.#checkDeadline(startMs);
       const isInherited = this.#asking !== undefined;
-      const ask = this.#asking ?? this.#ask();
+      const ask = this.#asking ?? this.#ask(attempt);
       ask.call.now();
       try {
         if (this.#takeUp(ask) === 'behind') this.#follower.catchUpNow();
         // That request read the head before this call began, and its lock may have been lost since.
-        else if (isInherited && this.#isHeld) this.#follower.catchUpNow();
+        else if (isInherited && this.#isHeld && !runSync(bridge.call('confirm', this.#follower.position.tip)))
+          this.end();
       } catch (error) {
         this.end();
         // An awaited turn's request may have failed long ago, or after less than this call's time.
@@ -57,7 +59,7 @@ export class Turns implements Sharing {
     const startMs = host.monotonicMs();
     for (let attempt = 0; !this.#isHeld; attempt++) {
       if (attempt > 1) this.#checkDeadline(startMs);
-      const ask = this.#ask();
+      const ask = this.#ask(attempt);
       await ask.call.later(host, true);
       const outcome = this.#asking === ask ? this.#takeUp(ask) : 'missed';
       if (outcome === 'missed') return this.#parts.deliver();
@@ -100,11 +102,15 @@ export class Turns implements Sharing {
     this.#appending?.finishNow();
   }
 
-  #ask(): Ask {
+  #ask(attempt: number): Ask {
     // Never 0, which means that there is no offer.
     const turn = (this.#turns = (this.#turns % 2 ** 30) + 1);
     const question = this.#follower.question();
-    return (this.#asking = { ...question, turn, call: this.#parts.bridge.send('ask', turn, question.from.seq) });
+    return (this.#asking = {
+      ...question,
+      turn,
+      call: this.#parts.bridge.send('ask', turn, question.from.seq, attempt > 0),
+    });
   }
 
   #takeUp(ask: Ask): 'held' | 'missed' | 'behind' {

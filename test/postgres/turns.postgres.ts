@@ -159,6 +159,15 @@ test('under the lock only plain messages are sent, and little is read, however f
   expect([db.kv.increment('n'), (await proxy.stats()).armed]).toEqual([2, 1]);
 });
 
+test('a writer gets its turn beside others whose every commit is too large to be read under the lock', async () => {
+  const { url, db } = await pair({ timeoutMs: 5000, compaction: false });
+  const body = `console.log('writing'); for (let i = 0; i < 3000; i++) db.kv.set('large', 'x'.repeat(40_000) + i);`;
+  const rivals = [0, 1].map(() => instance(url, { compaction: false }, body));
+  await Promise.all(rivals.map(({ printed }) => printed('writing')));
+  for (let i = 1; i <= 5; i++) expect(db.kv.increment('n')).toBe(i);
+  expect(rivals.map(({ child }) => child.exitCode)).toEqual([null, null]);
+});
+
 describe('during an awaited turn', () => {
   test('no read and no watcher sees its write until it is confirmed', async () => {
     const { proxy, db } = await pair({ timeoutMs: 5000 });

@@ -39,7 +39,7 @@ export class Turns {
     this.#connection = parts.server.keep('writing');
   }
 
-  async ask(turn: number, after: number): Promise<Reading> {
+  async ask(turn: number, after: number, insists: boolean): Promise<Reading> {
     const { server, signals } = this.#parts;
     await this.release();
     server.checkReachable();
@@ -55,7 +55,8 @@ export class Turns {
       return first;
     });
     try {
-      if (reading.head && reading.head.seq > after && !reachesHead(reading, after))
+      // A last resort: behind a pooler, those who wait for the lock may have taken every other connection.
+      if (insists && reading.head && reading.head.seq > after && !reachesHead(reading, after))
         reading = await this.#parts.read(after);
     } finally {
       // A handle that is far behind catches up while the others go on.
@@ -67,6 +68,13 @@ export class Turns {
       if (Atomics.compareExchange(signals, Signal.offer, turn, 0) === turn) void this.release();
     }, OFFER_MS);
     return reading;
+  }
+
+  async confirm(tip: string): Promise<boolean> {
+    const held = this.#held;
+    const results = await held?.query([this.#parts.server.sql.head]).catch(() => held.close());
+    held?.keepAlive();
+    return results?.[0].rows.at(0)?.[2] === tip;
   }
 
   async release(): Promise<void> {
