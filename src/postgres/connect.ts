@@ -11,12 +11,10 @@ import { Bridge } from './bridge';
 import { Follower, type LogParts } from './follower';
 import { workerSettings, type ConnectionSettings, type ConnectOptions } from './options';
 import { PostgresLog } from './postgres-log';
-import { describeStore } from './protocol';
+import { describeStore, FAR_MS } from './protocol';
 import { newHead, Records } from './records';
 import { ServerClock } from './server-clock';
 
-/** Beyond this, each blocking write stops the event loop for a noticeable time. */
-const FAR_MS = 10;
 /** A worker that has passed on this much keeps tens of megabytes for good, so it is worth starting another. */
 const LARGE_BYTES = 4 * 1024 * 1024;
 

@@ -7,6 +7,9 @@ export const ROW_BYTES = 1024 * 1024;
 /** A writer whose reply was lost finds the outcome in its commit's row, so no younger row is trimmed. */
 export const KEEP_COMMITS_MS = 10 * 60 * 1000;
 
+/** With a longer round trip, each blocking write stops the event loop for a noticeable time. */
+export const FAR_MS = 10;
+
 /** The places in the memory that the two threads share. */
 export const Signal = {
   /** Counts the worker's messages. A blocking call waits on it. */

@@ -25,17 +25,26 @@ test('compaction keeps one snapshot, and trims only commits that it covers and t
   expect([await seqsIn(url, 'commits'), (await connectStore(url)).kv.get('n')]).toEqual([[], 4]);
 });
 
-test.each([
-  ['blocking writes that never yield', async (db, write) => write()],
-  ['awaited writes', (db, write) => db.transactionAsync(write)],
-])('it compacts by itself under %s', async (_, transact) => {
+test('it compacts by itself, and keeps the log short even under blocking writes that never yield', async () => {
   const url = await newDatabase();
   const db = await connectStore(url, { compaction: { minBytes: 2000 } });
-  for (let i = 0; i < 200; i++) await transact(db, () => db.kv.increment('n'));
+  for (let i = 0; i < 200; i++) db.kv.increment('n');
   expect(db.stats().bytes.journal).toBeLessThan(9000);
   await db.close();
   expect((await seqsIn(url, 'snapshots'))[0]).toBeGreaterThan(100);
   expect((await connectStore(url)).kv.get('n')).toBe(200);
+});
+
+test('it compacts again and again in the background of awaited writes', async () => {
+  const url = await newDatabase();
+  const db = await connectStore(url, { compaction: { minBytes: 2000 } });
+  const snapshots = new Set();
+  await until('there have been three snapshots', async () => {
+    await db.transactionAsync(() => db.kv.increment('n'));
+    for (const seq of await seqsIn(url, 'snapshots')) snapshots.add(seq);
+    return snapshots.size >= 3;
+  });
+  expect((await connectStore(url)).digest()).toBe(db.digest());
 });
 
 test('a snapshot of several rows that is cut short leaves the old one, and the next is whole', async () => {

@@ -23,6 +23,8 @@ async function pair(options = {}) {
   const db = await connectStore(proxy.url, { timeoutMs: 600, pollMs: false, logger, ...options });
   const other = await connectStore(url, { pollMs: false, logger });
   db.kv.set('n', 0);
+  // Nothing is then under way in the background.
+  await db.refresh();
   return { url, proxy, db, other, logger };
 }
 

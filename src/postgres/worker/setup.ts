@@ -1,11 +1,11 @@
 // The first contact with a database: its tables, the user's rights, and the store's row.
 import { DaybookError } from '../../errors';
-import type { Head } from '../protocol';
+import { FAR_MS, type Head } from '../protocol';
 import type { Connection } from './connection';
 import type { Server } from './server';
 import { CREATE_TABLES, IS_STANDBY, RIGHTS } from './sql';
 
-const PINGS = 3;
+const PINGING_MS = 250;
 
 /** Makes the store from `fresh` if it is absent. Throws `NOT_A_STORE` if it stays so. */
 export async function openStore(server: Server, fresh: Head | undefined): Promise<{ head: Head; roundTripMs: number }> {
@@ -50,13 +50,16 @@ export async function prepareTables(server: Server, connection: Connection, crea
   return creates;
 }
 
-/** The quickest of a few round trips, since a busy machine makes some of them slow. */
+/** The quickest of several round trips, since a busy machine makes some of them slow. One that is near is enough. */
 async function ping(server: Server, connection: Connection): Promise<number> {
   let bestMs = Infinity;
-  for (let i = 0; i < PINGS; i++) {
+  for (let spentMs = 0; bestMs > FAR_MS && spentMs < PINGING_MS;) {
     const startMs = performance.now();
     server.checkRole((await connection.query([IS_STANDBY]))[0].rows[0][0]);
-    bestMs = Math.min(bestMs, performance.now() - startMs);
+    const tookMs = performance.now() - startMs;
+    bestMs = Math.min(bestMs, tookMs);
+    // One long stall of this machine must not use up the time.
+    spentMs += bestMs;
   }
   return bestMs;
 }
