@@ -1,11 +1,9 @@
 import { checkAddonOptions } from '../addon/options';
 import { is, isText, rule } from '../document/arguments';
+import { FORMATS, type ImportFormat } from './read/formats';
 import type { ReadOptions } from './read/reader';
 
-export const FORMATS = ['json', 'jsonl', 'ejson', 'csv', 'tsv', 'yaml', 'xml', 'nedb', 'lokijs', 'jsonl-db'] as const;
 export const CONFLICT_RULES = ['overwrite', 'skip', 'fail'] as const;
-
-export type ImportFormat = (typeof FORMATS)[number];
 
 export interface ImportOptions extends ReadOptions {
   /** By default it is recognised from the file's ending and content. */

@@ -1,4 +1,5 @@
 // The `daybookdb/transfer` entry point: import and export.
 export { exportData, type ExportFormat, type ExportOptions, type ExportResult } from './export';
 export { importData } from './import';
-export type { ImportFormat, ImportOptions, ImportResult } from './import-options';
+export type { ImportOptions, ImportResult } from './import-options';
+export type { ImportFormat } from './read/formats';

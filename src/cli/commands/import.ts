@@ -5,12 +5,12 @@ import { codeOf } from '../../errors';
 import { planImport } from '../../transfer/import';
 import {
   CONFLICT_RULES,
-  FORMATS,
   type ImportCounts,
   type ImportOptions,
   type ImportResult,
 } from '../../transfer/import-options';
 import { rehearsePlan, writePlan } from '../../transfer/import-write';
+import { FORMATS } from '../../transfer/read/formats';
 import { openStore, storeOptions, writeStore } from '../open-store';
 import { printResult } from '../output';
 import { formatCount } from '../text';

@@ -1,6 +1,6 @@
 // Recognises a file's format, and hands it to that format's reader.
 import { extname } from 'node:path';
-import type { ImportFormat } from '../import-options';
+import type { ImportFormat } from './formats';
 import { readCsv } from './csv';
 import { readJson, readJsonLines } from './json';
 import { locate, malformed, type Place } from './malformed';
