@@ -5,6 +5,8 @@ const tseslint = require('typescript-eslint');
 const arrows = require('./test/lint/arrows');
 const noCircles = require('./test/lint/no-circles');
 
+const PEERS = Object.keys(require('./package.json').peerDependencies);
+
 module.exports = defineConfig(
   globalIgnores(['**/dist/', '**/node_modules/', '**/coverage/']),
   js.configs.recommended,
@@ -19,6 +21,17 @@ module.exports = defineConfig(
       'daybookdb/arrows': 'error',
       'daybookdb/no-circles': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
+  },
+  {
+    // An optional peer is required when it is needed, and inside a `try`, so that a bundle builds without it.
+    files: ['src/**/*.ts'],
+    rules: {
+      '@typescript-eslint/no-require-imports': ['error', { allow: PEERS.map((name) => `^${name}(/|$)`) }],
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        { patterns: [{ regex: `^(${PEERS.join('|')})(/|$)`, allowTypeImports: true }] },
+      ],
     },
   },
   {

@@ -8,6 +8,8 @@ module.exports = {
   transform: {
     '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
   },
+  // The build makes this file.
+  moduleNameMapper: { '^\\./assets\\.json$': '<rootDir>/dist/server/browser/assets.json' },
   coverageProvider: 'v8',
   collectCoverageFrom: ['src/**/*.ts'],
   coverageReporters: ['text-summary', 'html'],

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { SessionData, Store as SessionStore } from 'express-session';
-import { loadPeers, type Peer } from '../addon/peer';
+import { loadPeers, rethrow, type Peer } from '../addon/peer';
 import { checkAddonOptions } from '../addon/options';
 import type { Eventually } from '../addon/store-access';
 import { is } from '../document/arguments';
@@ -12,8 +12,14 @@ const DAY_MS = 86_400_000;
 const EXPRESS_SESSION: Peer<SessionModule> = {
   name: 'express-session',
   major: 1,
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  load: () => require('express-session') as SessionModule,
+  load() {
+    try {
+      return require('express-session') as SessionModule;
+    } catch (error) {
+      return rethrow(error);
+    }
+  },
+  fits: (session) => session.Store,
 };
 
 type SessionModule = { Store: new () => SessionStore };

@@ -1,7 +1,20 @@
 import type MiniSearch from 'minisearch';
-import { loadPeers } from '../addon/peer';
+import { loadPeers, rethrow, type Peer } from '../addon/peer';
 import type { Id } from '../index';
 import { wordsOf } from './words';
+
+const MINISEARCH: Peer<typeof MiniSearch> = {
+  name: 'minisearch',
+  major: 7,
+  load() {
+    try {
+      return require('minisearch') as typeof MiniSearch;
+    } catch (error) {
+      return rethrow(error);
+    }
+  },
+  fits: (Index) => typeof Index === 'function' && 'vacuum' in Index.prototype,
+};
 
 interface RankedTexts {
   id: Id;
@@ -15,12 +28,7 @@ export class Ranking {
   readonly #texts = new Map<Id, readonly string[]>();
 
   constructor(boosts: readonly number[]) {
-    const [Index] = loadPeers('daybookdb/search', {
-      name: 'minisearch',
-      major: 7,
-      // eslint-disable-next-line @typescript-eslint/no-require-imports -- an optional peer is loaded only when used
-      load: () => require('minisearch') as typeof MiniSearch,
-    });
+    const [Index] = loadPeers('daybookdb/search', MINISEARCH);
     this.#index = new Index<RankedTexts>({
       fields: Object.keys(boosts),
       extractField: ({ id, texts }, field) => (field === 'id' ? id : texts[Number(field)]),

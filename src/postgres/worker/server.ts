@@ -1,7 +1,7 @@
 // The way to the database: makes connections, rides out short breaks, and fails fast during a long one.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client, ClientConfig } from 'pg';
-import { loadPeers, type Peer } from '../../addon/peer';
+import { loadPeers, rethrow, type Peer } from '../../addon/peer';
 import { codeOf, DaybookError, messageOf } from '../../errors';
 import { describeStore, type WorkerSettings } from '../protocol';
 import { Connection, Interruption, Refusal } from './connection';
@@ -16,8 +16,15 @@ type Pg = { Client: new (config: ClientConfig) => Client };
 const PG: Peer<Pg> = {
   name: 'pg',
   major: 8,
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
-  load: () => require('pg') as Pg,
+  load() {
+    try {
+      return require('pg') as Pg;
+    } catch (error) {
+      return rethrow(error);
+    }
+  },
+  // From 8.6 on. Versions before 8 hang while connecting on today's Node.
+  fits: (pg) => 'DatabaseError' in pg,
 };
 
 /** Gives the connection to work on. A new one must be made within this time. */

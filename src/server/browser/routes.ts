@@ -1,11 +1,12 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { extname, join } from 'node:path';
+import { extname } from 'node:path';
 import { Hono, type Context } from 'hono';
 import { secureHeaders } from 'hono/secure-headers';
 import type { ServerContext } from '../context';
 import { apiRoutes } from './api';
 
-const ASSETS = join(__dirname, 'assets');
+/** The build gathers the files of `assets/` in one that a bundler follows. */
+// eslint-disable-next-line @typescript-eslint/no-require-imports
+const ASSETS = new Map(require('./assets.json') as [name: string, text: string][]);
 const TYPES: Record<string, string> = {
   '.html': 'text/html',
   '.css': 'text/css',
@@ -40,12 +41,12 @@ export function browserRoutes(context: ServerContext): Hono {
   app.get('/methods', (c) => c.json(context.settings.authMethods));
   app.get('/assets/:name', (c) => {
     const name = c.req.param('name');
-    return readdirSync(ASSETS).includes(name) ? sendAsset(c, name, 200) : c.notFound();
+    return ASSETS.has(name) ? sendAsset(c, name, 200) : c.notFound();
   });
   return app.route('/api', apiRoutes(context));
 }
 
 function sendAsset(c: Context, name: string, status: 200 | 401): Response {
   const headers = { 'Content-Type': `${TYPES[extname(name)] ?? 'text/plain'}; charset=utf-8` };
-  return c.body(readFileSync(join(ASSETS, name), 'utf8'), status, headers);
+  return c.body(ASSETS.get(name) ?? '', status, headers);
 }

@@ -1,6 +1,8 @@
 import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { Hono } from 'hono';
 import { etag } from 'hono/etag';
+import { HTTPException } from 'hono/http-exception';
 import type { ServerContext } from '../context';
 import { openApiDocument } from './document';
 
@@ -43,14 +45,31 @@ export function openApiRoutes(context: ServerContext): Hono {
   const document = openApiDocument(context.settings, context.db.isRemote);
   const app = new Hono();
   app.get('/openapi.json', etag(), (c) => c.json(document));
-  app.get('/swagger', etag(), (c) => c.html(PAGE, 200, { 'Content-Security-Policy': POLICY }));
+  app.get('/swagger', etag(), (c) => {
+    // An empty page would not say what it lacks.
+    pathOf('swagger-ui.css');
+    return c.html(PAGE, 200, { 'Content-Security-Policy': POLICY });
+  });
   app.on('GET', ['/swagger/', '/swagger/index.html'], (c) => c.redirect('../swagger'));
   app.get('/swagger/start.js', etag(), (c) => c.body(START, 200, { 'Content-Type': SCRIPT }));
   for (const [name, type] of Object.entries(ASSET_TYPES)) {
     app.get(`/swagger/${name}`, etag(), async (c) => {
-      const bytes = await readFile(require.resolve(`swagger-ui-dist/${name}`));
+      const bytes = await readFile(pathOf(name));
       return c.body(new Uint8Array(bytes), 200, { 'Content-Type': type });
     });
   }
   return app;
+}
+
+/** These are files and not modules, so no bundler takes them along. A bundle that is an ES module has no `__filename`. */
+function pathOf(name: string): string {
+  try {
+    return createRequire(typeof __filename === 'string' ? __filename : process.argv[1]).resolve(
+      `swagger-ui-dist/${name}`,
+    );
+  } catch {
+    const message =
+      'Swagger UI needs swagger-ui-dist in a node_modules folder, also beside a bundle. /openapi.json works without it.';
+    throw new HTTPException(501, { message });
+  }
 }

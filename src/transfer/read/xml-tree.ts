@@ -1,5 +1,5 @@
-import type * as Saxes from 'saxes';
 import { loadPeers } from '../../addon/peer';
+import { SAXES } from '../peers';
 import type { Input } from './reader';
 import { unreadable } from './text-error';
 
@@ -16,12 +16,7 @@ const MAX_DEPTH = 500;
 
 /** Returns the root element. The parser knows only XML's own entities, so a DOCTYPE can expand or fetch nothing. */
 export async function parseXml(input: Input): Promise<Element> {
-  const [{ SaxesParser }] = loadPeers('Importing XML', {
-    name: 'saxes',
-    major: 6,
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- an optional peer is loaded only when used
-    load: () => require('saxes') as typeof Saxes,
-  });
+  const [{ SaxesParser }] = loadPeers('Importing XML', SAXES);
   const parser = new SaxesParser<{ xmlns: false }>({ xmlns: false });
   const top: Element = { name: '', attributes: {}, children: [], text: '', line: 1 };
   const open = [top];

@@ -1,6 +1,7 @@
 import type * as Yaml from 'yaml';
 import { loadPeers } from '../../addon/peer';
 import { isRecord } from '../../document/value';
+import { YAML } from '../peers';
 import type { Input, Sink } from './reader';
 import { quote, unreadable } from './text-error';
 import { exactNumber } from './text-number';
@@ -17,12 +18,7 @@ interface Item {
 
 /** Reads one YAML document as JSON would be read, and several (between `---` lines) as records. */
 export async function readYaml(input: Input, sink: Sink): Promise<void> {
-  const [yaml] = loadPeers('Importing YAML', {
-    name: 'yaml',
-    major: 2,
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- an optional peer is loaded only when used
-    load: () => require('yaml') as typeof Yaml,
-  });
+  const [yaml] = loadPeers('Importing YAML', YAML);
   let text = '';
   for await (const piece of input.text()) text += piece;
   const lineCounter = new yaml.LineCounter();

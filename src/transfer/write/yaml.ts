@@ -1,5 +1,6 @@
 import type * as Yaml from 'yaml';
 import { loadPeers } from '../../addon/peer';
+import { YAML } from '../peers';
 import { toTagged } from '../../addon/tagged-json';
 import { batches, collectionKey, type ExportedCollection, type FormatWriter } from './format-writer';
 
@@ -65,12 +66,7 @@ function* sequence(
 }
 
 function loadStringify(): (tree: unknown) => string {
-  const [yaml] = loadPeers<[typeof Yaml]>('Exporting YAML', {
-    name: 'yaml',
-    major: 2,
-    // eslint-disable-next-line @typescript-eslint/no-require-imports
-    load: () => require('yaml') as typeof Yaml,
-  });
+  const [yaml] = loadPeers('Exporting YAML', YAML);
   return (tree) => {
     const document = new yaml.Document(tree, STYLE);
     yaml.visit(document, {
