@@ -1,6 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
+import { replaceLargeIntegers } from '../addon/large-integers';
 import { fromTagged, toTagged } from '../addon/tagged-json';
-import { isRecord, type PlainFields } from '../document/value';
+import { getField, isRecord, type PlainFields } from '../document/value';
 import type { Filter, Id, Sort, Store } from '../index';
 import type { ServerContext } from './context';
 
@@ -13,6 +14,33 @@ const UNADDRESSABLE = /^\.{0,2}$|\p{Surrogate}/u;
 export function idFromText(text: string): Id {
   const number = Number(text);
   return Number.isSafeInteger(number) && String(number) === text ? number : text;
+}
+
+/** The id in a client's JSON, or `undefined`. An integer too large for an id becomes its digits, as in an import. */
+export function idFromJson(json: unknown): Id | undefined {
+  const value = toValue(json);
+  if (typeof value === 'bigint') return idFromText(String(value));
+  return typeof value === 'string' || typeof value === 'number' ? value : undefined;
+}
+
+/** How a URL spells a value that could be an id. */
+export function idText(value: unknown): string | undefined {
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
+    ? String(value)
+    : undefined;
+}
+
+/** A field's name as a path of the store's, in which `$` and `.` mean nothing. */
+export function literalPath(field: string): string {
+  return field.replace(/[\\.$]/g, '\\$&');
+}
+
+/** Like `JSON.parse`, but an integer too large for a number is tagged as a BigInt, so that it keeps every digit. */
+export function parseExact(text: string): unknown {
+  // The text as it was sent goes first, so that an error names a position in it.
+  const json: unknown = JSON.parse(text);
+  const exact = replaceLargeIntegers(text, (digits) => `{"$bigint":"${digits}"}`);
+  return exact === text ? json : JSON.parse(exact);
 }
 
 /** A client's JSON with its tagged values, such as `{ "$date": … }`, turned into the store's types. */
@@ -28,11 +56,11 @@ export function toValue(json: unknown): unknown {
 /** Translates between stored documents and what clients see of them. Collections are given by name. */
 export class Resources {
   readonly #db: Store;
-  readonly #idField: string;
+  readonly idField: string;
 
   constructor({ db, settings }: ServerContext) {
     this.#db = db;
-    this.#idField = settings.idField;
+    this.idField = settings.idField;
   }
 
   /** Ask this before `db.collection`, which keeps a handle for every name that it is given. */
@@ -45,20 +73,64 @@ export class Resources {
     return this.#db.kv.has(name) && !this.isCollection(name);
   }
 
-  /** Plain JSON, with `_id` shown as the id field, which hides a stored field of that name. */
-  present(document: object): PlainFields {
-    const { _id, ...fields } = document as PlainFields;
-    if (_id === undefined) return toTagged(fields) as PlainFields;
-    const shown = { [this.#idField]: _id, ...fields };
-    shown[this.#idField] = _id;
-    return toTagged(shown) as PlainFields;
+  /** Whether any document has a value at this path. */
+  hasField(collection: string, path: string): boolean {
+    return this.find(collection, { [path]: { $exists: true } }, { limit: 1 }).length > 0;
   }
 
-  /** The stored id that reads like this one, or `undefined`. Of `1` and `'1'`, the number comes first. */
-  findId(collection: string, idOrText: Id): Id | undefined {
-    if (!this.isCollection(collection)) return undefined;
-    const documents = this.#db.collection(collection);
+  /**
+   * Whether clients see the document's own field under the id's name, with `_id` beside it. They do not where its value
+   * is an `_id`: if that is another document's, a client that went by it would write to the wrong one.
+   */
+  showsOwnId(collection: string, document: PlainFields): boolean {
+    if (this.idField === '_id' || !Object.hasOwn(document, this.idField)) return false;
+    const text = idText(document[this.idField]);
+    return text === undefined || (text !== idText(document._id) && this.#primaryId(collection, text) === undefined);
+  }
+
+  /** The path by which to sort and compare ids. The first document stands for all, since to ask each would be a scan. */
+  idPath(collection: string): string {
+    const first = this.find(collection, {}, { limit: 1 }).at(0);
+    return first && this.showsOwnId(collection, first) ? literalPath(this.idField) : '_id';
+  }
+
+  /** The fields that clients see, still in the store's types. */
+  show(collection: string, document: PlainFields): PlainFields {
+    const { _id, ...fields } = document;
+    if (_id === undefined || this.showsOwnId(collection, document)) return document;
+    const shown = { [this.idField]: _id, ...fields };
+    shown[this.idField] = _id;
+    return shown;
+  }
+
+  /** The same as plain JSON. */
+  present(collection: string, document: PlainFields): PlainFields {
+    return toTagged(this.show(collection, document)) as PlainFields;
+  }
+
+  /** The `_id` that reads like this id, or else those of the documents whose own id field does. */
+  findIds(collection: string, idOrText: Id): Id[] {
+    if (!this.isCollection(collection)) return [];
     const text = String(idOrText);
+    const _id = this.#primaryId(collection, text);
+    if (_id !== undefined) return [_id];
+    const spellings = [text, /^-?\d+$/.test(text) && idFromText(text) === text ? BigInt(text) : Number(text)];
+    return this.find(collection, { [literalPath(this.idField)]: { $in: spellings } })
+      .filter((document) => idText(document[this.idField]) === text)
+      .map((document) => document._id);
+  }
+
+  /** The one such `_id`, or `undefined`. Throws a 409 if there are several. */
+  findId(collection: string, idOrText: Id): Id | undefined {
+    const ids = this.findIds(collection, idOrText);
+    if (ids.length < 2) return ids.at(0);
+    const message = `${ids.length} documents have the id ${JSON.stringify(idOrText)}. Name one by its "_id".`;
+    throw new HTTPException(409, { message });
+  }
+
+  /** Of `1` and `'1'`, the number comes first. */
+  #primaryId(collection: string, text: string): Id | undefined {
+    const documents = this.#db.collection(collection);
     return [idFromText(text), text].find((id) => documents.has(id));
   }
 
@@ -76,8 +148,15 @@ export class Resources {
   /** A body in the store's types, without its id. Throws a 400 unless it is an object. */
   toFields(body: unknown): PlainFields {
     if (!isRecord(body)) throw new HTTPException(400, { message: 'The body must be a JSON object.' });
-    const fields = Object.entries(body).filter(([key]) => key !== this.#idField && key !== '_id');
+    const fields = Object.entries(body).filter(([key]) => key !== this.idField && key !== '_id');
     return Object.fromEntries(fields.map(([key, value]) => [key, toValue(value)]));
+  }
+
+  /** Replaces all of a document but its ids. Call it inside `context.edit`. */
+  replace(collection: string, _id: Id, fields: PlainFields): void {
+    const documents = this.#db.collection(collection);
+    const ownId = getField(documents.plain.get(_id) ?? {}, this.idField);
+    documents.replace(_id, ownId === undefined ? fields : { [this.idField]: ownId, ...fields });
   }
 
   /** Inserts a body and returns its id. Call it inside `context.write`. Throws a 400 or a 409. */
@@ -91,16 +170,17 @@ export class Resources {
   }
 
   #postedId(collection: string, body: PlainFields): Id | undefined {
-    const id = (Object.hasOwn(body, this.#idField) ? body[this.#idField] : undefined) ?? body._id;
-    if (id === undefined || id === null) return undefined;
-    if (typeof id === 'string' ? UNADDRESSABLE.test(id) : !Number.isSafeInteger(id)) {
-      throw new HTTPException(400, { message: 'An id must be a safe integer, or a string that can stand in a URL.' });
+    const json = getField(body, this.idField) ?? body._id;
+    if (json === undefined || json === null) return undefined;
+    const id = idFromJson(json);
+    if (id === undefined || (typeof id === 'string' ? UNADDRESSABLE.test(id) : !Number.isSafeInteger(id))) {
+      throw new HTTPException(400, { message: 'An id must be an integer, or a string that can stand in a URL.' });
     }
     // The store tells 1 from '1', but they would share a URL.
-    if (this.findId(collection, id as Id) !== undefined) {
+    if (this.findIds(collection, id).length > 0) {
       throw new HTTPException(409, { message: `The id ${JSON.stringify(id)} is taken.` });
     }
-    return id as Id;
+    return id;
   }
 
   /** The id for a new document, or `undefined` where the collection is to make its own. */

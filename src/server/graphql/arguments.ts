@@ -58,6 +58,7 @@ export class Arguments {
         this.#chars.spend(node.value.length);
         const number = Number(node.value);
         if (node.kind === Kind.INT ? Number.isSafeInteger(number) : Number.isFinite(number)) return number;
+        if (node.kind === Kind.INT) return { $bigint: node.value };
         throw new GraphQLError('This number is too large to keep exactly. Put it in quotes.', { nodes: node });
       }
       case Kind.LIST:

@@ -3,7 +3,7 @@ import type { Eventually } from '../../addon/store-access';
 import { getField, isRecord, type PlainFields } from '../../document/value';
 import type { ChangeEvent, Id } from '../../index';
 import type { ServerContext } from '../context';
-import type { Resources } from '../resources';
+import { idFromJson, type Resources } from '../resources';
 import type { SelectedField, Selection } from './graphql-plan';
 import { Projector } from './projector';
 
@@ -75,8 +75,8 @@ function readStep({ db, settings }: ServerContext, key: string, field: SelectedF
     return body;
   };
   if (verb === 'add') return { key, field, collection, verb, body: readBody(collection) };
-  const id = getField(input, settings.idField) ?? getField(input, 'id');
-  if (typeof id !== 'string' && typeof id !== 'number') {
+  const id = idFromJson(getField(input, settings.idField) ?? getField(input, 'id'));
+  if (id === undefined) {
     throw new GraphQLError(`${field.name} needs a string or a number as input.${settings.idField}.`);
   }
   if (verb === 'delete') return { key, field, collection, verb, id };
@@ -94,7 +94,7 @@ function apply(
   const payloadOf = (id: Id): PlainFields => {
     // A hook may have removed the document, or it may have expired at once.
     const stored = resources.get(name, id);
-    return { [name]: stored ? resources.present(stored) : null };
+    return { [name]: stored ? resources.present(name, stored) : null };
   };
   if (step.verb === 'add') return payloadOf(resources.create(name, step.body));
 
@@ -107,7 +107,7 @@ function apply(
   const before = JSON.stringify(payloadOf(id));
   const edit: AppliedMutation = { collection: name, id, method: step.verb === 'update' ? 'PATCH' : 'PUT' };
   context.edit(edit, () =>
-    step.verb === 'update' ? db.collection(name).mergePatch(id, fields) : db.collection(name).replace(id, fields),
+    step.verb === 'update' ? db.collection(name).mergePatch(id, fields) : resources.replace(name, id, fields),
   );
   const payload = payloadOf(id);
   // A step that changes nothing has no event.

@@ -1,7 +1,7 @@
 import { GraphQLError } from 'graphql';
 import { getField, type PlainFields } from '../../document/value';
 import type { ServerContext } from '../context';
-import type { Resources } from '../resources';
+import { idFromJson, type Resources } from '../resources';
 import { WorkBudget, MAX_REREAD_DOCUMENTS } from './work-budget';
 import type { Selection } from './graphql-plan';
 import { Projector } from './projector';
@@ -18,14 +18,15 @@ export function runQuery(context: ServerContext, resources: Resources, selection
     // The store keeps a handle for every name that it is asked for.
     if (!collections.has(name)) return [key, answerWithoutCollection(context, name)];
     const args = { ...field.args };
-    const id = getField(args, settings.idField);
-    if (typeof id === 'string' || typeof id === 'number') args[settings.idField] = resources.findId(name, id) ?? id;
-    const candidates = resources.find(name, narrowingFilter(args, settings.idField));
+    const id = idFromJson(getField(args, settings.idField));
+    if (id !== undefined) delete args[settings.idField];
+    const byId = id === undefined ? undefined : { _id: { $in: resources.findIds(name, id) } };
+    const candidates = resources.find(name, { ...narrowingFilter(args), ...byId });
     if (read.has(name)) rereads.spend(candidates.length);
     read.add(name);
     const results: unknown[] = [];
     for (const stored of candidates) {
-      const document = resources.present(stored);
+      const document = resources.present(name, stored);
       if (projector.matches(document, args)) results.push(projector.select(document, field.selection));
     }
     return [key, results];
@@ -43,10 +44,10 @@ function answerWithoutCollection({ db, settings }: ServerContext, name: string):
 }
 
 /** Lets the store use its indexes. The projector filters again, so that equality is the same at every level. */
-function narrowingFilter(args: PlainFields, idField: string): PlainFields {
+function narrowingFilter(args: PlainFields): PlainFields {
   return Object.fromEntries(
     Object.entries(args)
       .filter(([, value]) => typeof value !== 'object')
-      .map(([name, value]) => [name === idField ? '_id' : name, { $eq: value }]),
+      .map(([name, value]) => [name, { $eq: value }]),
   );
 }

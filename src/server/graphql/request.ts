@@ -2,6 +2,8 @@ import { GraphQLError } from 'graphql';
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { isRecord, type PlainFields } from '../../document/value';
+import { parseExact } from '../resources';
+import { mediaType } from '../rest/bodies';
 import { readText } from '../rest/request-text';
 
 export interface GraphqlRequest {
@@ -35,7 +37,7 @@ export async function readRequest(c: Context): Promise<GraphqlRequest> {
 async function readBody(c: Context): Promise<PlainFields> {
   const text = await readText(c);
   if (text === '' && c.req.query('query') !== undefined) return {};
-  const type = c.req.header('content-type')?.split(';')[0].trim().toLowerCase();
+  const type = mediaType(c);
   if (type === 'application/graphql') return { query: text };
   if (type === 'application/json') return asObject(parseJson(text, 'The body'), 'The body');
   throw new HTTPException(501, { message: 'Send GraphQL as application/graphql or application/json.' });
@@ -43,7 +45,7 @@ async function readBody(c: Context): Promise<PlainFields> {
 
 function parseJson(text: string, what: string): unknown {
   try {
-    return JSON.parse(text);
+    return parseExact(text);
   } catch (error) {
     throw new GraphQLError(`${what} is not valid JSON: ${(error as Error).message}`);
   }

@@ -1,6 +1,7 @@
 import { GraphQLError } from 'graphql';
 import { type Context, Hono } from 'hono';
 import { etag } from 'hono/etag';
+import { markInexact } from '../../addon/large-integers';
 import type { ServerContext } from '../context';
 import { failureOf } from '../failures';
 import { Resources } from '../resources';
@@ -19,15 +20,19 @@ export function graphqlRoutes(context: ServerContext): Hono {
     try {
       const { query, operationName, variables } = await readRequest(c);
       const { isMutation, selection } = planOperation(parseQuery(query), operationName, variables);
-      if (!isMutation) return c.json({ data: await context.read(() => runQuery(context, resources, selection)) });
+      if (!isMutation) return answer(c, await context.read(() => runQuery(context, resources, selection)));
       if (c.req.method !== 'POST') throw new GraphQLError('Send a mutation by POST.');
       // A mutation looks up the names of its collections before it writes.
-      return c.json({ data: await context.read(() => runMutation(context, resources, selection)) });
+      return answer(c, await context.read(() => runMutation(context, resources, selection)));
     } catch (error) {
       return refuse(c, error);
     }
   });
   return app;
+}
+
+function answer(c: Context, data: unknown): Response {
+  return c.body(markInexact(JSON.stringify({ data })), 200, { 'Content-Type': 'application/json' });
 }
 
 function refuse(c: Context, error: unknown): Response {

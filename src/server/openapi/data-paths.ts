@@ -45,6 +45,7 @@ const LIST_PARAMETERS = [
 const PATCHES = {
   'application/merge-patch+json': { schema: OBJECT },
   'application/json+merge-patch': { schema: OBJECT },
+  'application/json': { schema: OBJECT },
   'application/json-patch+json': { schema: { type: 'array', items: OBJECT } },
 };
 

@@ -2,6 +2,7 @@ import type { Context } from 'hono';
 import { accepts } from 'hono/accepts';
 import { HTTPException } from 'hono/http-exception';
 import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
+import { markInexact } from '../../addon/large-integers';
 import { fromTagged } from '../../addon/tagged-json';
 import { XML_DECLARATION, xmlField } from '../../addon/xml';
 import { isRecord } from '../../document/value';
@@ -21,7 +22,7 @@ export function negotiate(c: Context): string {
 
 /** JSON text in a media type. `root` names the outermost element of XML. */
 export function render(json: string, type: string, root: string): string {
-  if (type.endsWith('/json')) return json;
+  if (type.endsWith('/json')) return markInexact(json);
   const value = fromTagged(JSON.parse(json));
   return type.endsWith('/csv') ? toCsv(value) : `${XML_DECLARATION}${xmlField(root, value)}\n`;
 }

@@ -18,8 +18,8 @@ export function readList(db: Store, resources: Resources, name: string, query: L
   const filter = conditions.length > 0 ? { $and: conditions } : undefined;
   const options = { sort, skip: slice.offset, limit: slice.limit };
   const documents: PlainFields[] = select
-    ? collection.find(filter, { ...options, select })
+    ? collection.find(filter, { ...options, select: [...new Set(select)] })
     : resources.find(name, filter ?? {}, options);
   if (select && !select.includes('_id')) for (const document of documents) delete document._id;
-  return { results: documents.map((document) => resources.present(document)), total: collection.count(filter) };
+  return { results: documents.map((document) => resources.present(name, document)), total: collection.count(filter) };
 }

@@ -5,7 +5,7 @@ import { toTagged } from '../../addon/tagged-json';
 import { isRecord } from '../../document/value';
 import type { Settings, ServerContext } from '../context';
 import type { Store } from '../../index';
-import { Resources } from '../resources';
+import { idText, Resources } from '../resources';
 import { addressOf, innerPath, noDocument } from './address';
 import { etagOf, isCached } from './etags';
 import { negotiate, render } from './formats';
@@ -39,15 +39,15 @@ export class Reads {
   }
 
   document(c: Context): Response {
-    return this.#send(c, this.#resources.present(this.#stored(c, 404)));
+    return this.#send(c, this.#resources.present(addressOf(c).name, this.#stored(c, 404)));
   }
 
   /** The value at a path in a document. */
   inside(c: Context): Response {
     const { idField, apiPrefix } = this.#settings;
-    const { _id, ...fields } = this.#stored(c, 400);
+    const shown = this.#resources.show(addressOf(c).name, this.#stored(c, 400));
     const path = innerPath(c, apiPrefix);
-    const value = path.reduce<unknown>((parent, key) => childOf(parent, key, idField), { ...fields, [idField]: _id });
+    const value = path.reduce<unknown>((parent, key) => childOf(parent, key, idField), shown);
     if (value !== undefined) return this.#send(c, toTagged(value));
     throw new HTTPException(404, { message: `The document has nothing at ${JSON.stringify(path.join('/'))}.` });
   }
@@ -62,7 +62,7 @@ export class Reads {
 
   #list(c: Context, name: string): Response {
     const url = new URL(c.req.url);
-    const query = parseListQuery(url.searchParams, this.#settings.idField);
+    const query = parseListQuery(url.searchParams, this.#resources, name);
     const list = readList(this.#db, this.#resources, name, query);
     const { results, total } = list;
     const { offset, limit } = query.slice;
@@ -97,8 +97,5 @@ export class Reads {
 
 function childOf(parent: unknown, key: string, idField: string): unknown {
   if (!Array.isArray(parent)) return isRecord(parent) && Object.hasOwn(parent, key) ? parent[key] : undefined;
-  return parent.find((item) => {
-    const id = isRecord(item) ? (item[idField] ?? item._id) : undefined;
-    return (typeof id === 'string' || typeof id === 'number' || typeof id === 'bigint') && String(id) === key;
-  });
+  return parent.find((item) => isRecord(item) && idText(item[idField] ?? item._id) === key);
 }

@@ -6,7 +6,7 @@ import type { Id } from '../../index';
 import type { ServerContext } from '../context';
 import { idFromText, Resources, toValue, type StoredDocument } from '../resources';
 import { addressOf, documentUrl, noDocument } from './address';
-import { parseBody, parsePatch } from './bodies';
+import { parseBody, parsePatch, type Patch } from './bodies';
 import { checkConditions } from './etags';
 import { readList } from './list';
 import { parseListQuery } from './list-query';
@@ -29,7 +29,7 @@ export class Writes {
       const body = parseBody(text);
       checkConditions(c, () =>
         this.#resources.isCollection(name)
-          ? readList(db, this.#resources, name, parseListQuery(new URL(c.req.url).searchParams, settings.idField))
+          ? readList(db, this.#resources, name, parseListQuery(new URL(c.req.url).searchParams, this.#resources, name))
           : undefined,
       );
       return this.#resources.create(name, body);
@@ -38,12 +38,12 @@ export class Writes {
   }
 
   async document(c: Context): Promise<Response> {
-    const { db, settings } = this.#context;
+    const { db } = this.#context;
     const { name, id } = addressOf(c);
     await this.#write(c, (text) => {
       if (c.req.method === 'PUT') return this.#put(c, parseBody(text));
-      const patch = c.req.method === 'PATCH' ? parsePatch(c, text, settings.idField) : undefined;
       const stored = this.#resources.get(name, id);
+      const patch = c.req.method === 'PATCH' ? this.#parsePatch(c, text, stored) : undefined;
       if (!stored) throw noDocument(name, id);
       this.#check(c, stored);
       const collection = db.collection(name);
@@ -86,7 +86,7 @@ export class Writes {
 
   #put(c: Context, body: unknown): void {
     const fields = this.#resources.toFields(body);
-    const { db, settings } = this.#context;
+    const { settings } = this.#context;
     const { name, id } = addressOf(c);
     const stored = this.#resources.get(name, id);
     if (!stored && !settings.upsertOnPut) throw noDocument(name, id);
@@ -96,10 +96,14 @@ export class Writes {
       const created = { ...(body as PlainFields), [settings.idField]: _id };
       return this.#edit(c, name, _id, () => this.#resources.create(name, created));
     }
-    // The id hides a stored field of the same name, and a client cannot send back what it never saw.
-    const { idField } = settings;
-    const hidden = Object.hasOwn(stored, idField) ? { [idField]: stored[idField] } : undefined;
-    this.#edit(c, name, stored._id, () => db.collection(name).replace(stored._id, { ...hidden, ...fields }));
+    this.#edit(c, name, stored._id, () => this.#resources.replace(name, stored._id, fields));
+  }
+
+  #parsePatch(c: Context, text: string, stored: StoredDocument | undefined): Patch {
+    const { idField } = this.#context.settings;
+    if (!stored || !Object.hasOwn(stored, idField)) return parsePatch(c, text, idField);
+    const standsForId = !this.#resources.showsOwnId(addressOf(c).name, stored);
+    return parsePatch(c, text, standsForId ? idField : undefined, { [idField]: stored[idField] });
   }
 
   #edit(c: Context, collection: string | null, id: Id, action: () => unknown): void {
@@ -107,7 +111,7 @@ export class Writes {
   }
 
   #check(c: Context, stored: StoredDocument | undefined): void {
-    checkConditions(c, () => stored && this.#resources.present(stored));
+    checkConditions(c, () => stored && this.#resources.present(addressOf(c).name, stored));
   }
 
   async #write<T>(c: Context, action: (body: string) => T): Promise<T> {

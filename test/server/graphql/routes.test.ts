@@ -126,7 +126,7 @@ describe('a query', () => {
     for (const [query, cause] of [
       ['{ users {', /Syntax Error/],
       ['{ users(id: $id) }', /not declared/],
-      ['{ users(id: 9007199254740993) }', /too large to keep/],
+      ['{ users(id: 1e999) }', /too large to keep/],
       ['{ users { a: name a: age } }', /alias/],
       ['{ users @cached }', /directives/],
       ['{ config }', /single object/],

@@ -40,7 +40,8 @@ test('a refused write changes nothing', async () => {
     [400, 'PATCH', '/users/1', {}, MERGE],
     [400, 'PATCH', '/config', [], OPERATIONS],
     [400, 'PATCH', '/users/1', [{ op: 'replace', path: 'id', value: 8 }], OPERATIONS],
-    [415, 'PATCH', '/users/1', { a: 1 }],
+    [415, 'PATCH', '/users/1', { a: 1 }, { 'Content-Type': 'text/plain' }],
+    [415, 'PATCH', '/config', [{ op: 'remove', path: '/theme' }]],
   ];
   for (const [code, ...request] of refusals) expect([request, await status(...request)]).toEqual([request, code]);
   expect(db.seq).toBe(seq);
@@ -87,7 +88,7 @@ test('a GET and an unchanged PUT change nothing, whatever the types and hydrate'
   const digest = db.digest();
   for (const path of ['/things/1', '/values']) expect(await status('PUT', path, (await get(path)).text)).toBe(204);
   expect(db.digest()).toBe(digest);
-  expect((await get(`/things?q=text&big=${2n ** 70n}&at_gt=1970-01-01`)).json).toMatchObject([{ id: 1 }]);
+  expect((await get(`/things?q=text&big=${2n ** 70n}&at_gt=1970-01-01`)).json).toMatchObject([{ _id: 1, id: 'own' }]);
 });
 
 test('operators and __proto__ in a path or body stay data', async () => {
