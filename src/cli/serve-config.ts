@@ -20,6 +20,7 @@ export interface ServeFlags {
   host?: string;
   config?: string;
   from?: string;
+  dialect?: string;
   readOnly?: true;
   allowUnauthenticated?: true;
 }
@@ -56,6 +57,7 @@ export async function readConfig(flags: ServeFlags): Promise<ServeConfig> {
 
   // The process is the server's own, so it may have the faster Request and Response.
   settings.replaceGlobals ??= true;
+  if (flags.dialect !== undefined) settings.dialect = flags.dialect;
   if (flags.readOnly) settings.readOnly = true;
   if (typeof settings.log === 'boolean') settings.log = settings.log ? printLogLine : undefined;
   if (typeof settings.static === 'string' && settings.static !== '' && flags.config !== undefined)

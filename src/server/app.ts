@@ -6,6 +6,7 @@ import type { ServerContext, Settings } from './context';
 import { checkWritable, failureOf } from './failures';
 import { graphqlRoutes } from './graphql/routes';
 import { jobRoutes } from './jobs/routes';
+import { jsonServerRoutes } from './json-server/routes';
 import { openApiRoutes } from './openapi/routes';
 import { restRoutes } from './rest/routes';
 import type { Authenticator } from './security/authenticator';
@@ -40,16 +41,15 @@ export function createApp(
     app.use(requireCredentials(auth, settings, authorised));
   }
   app.on(['POST', 'PUT', 'PATCH', 'DELETE'], '*', limitBody(MAX_BODY_BYTES));
-  if (options.simulate) {
-    for (const prefix of [settings.apiPrefix, settings.asyncPrefix, '/graphql'])
-      app.use(`${prefix}/*`, simulate(options.simulate));
-  }
+  const simulateUnder = (prefix: string): void => {
+    if (options.simulate) app.use(`${prefix}/*`, simulate(options.simulate));
+  };
+  const dataRoutes = settings.dialect === 'json-server' ? jsonServerRoutes : restRoutes;
 
-  const rest = restRoutes(context);
-  app.route(settings.apiPrefix, rest);
-  // The jobs call these routes directly, and need the error handler. It is set last, or Hono would wrap every route.
-  rest.onError(onError);
-  app.route(settings.asyncPrefix, jobRoutes(context, rest));
+  simulateUnder(settings.asyncPrefix);
+  // The jobs call their copy of the routes directly, so it needs the error handler.
+  app.route(settings.asyncPrefix, jobRoutes(context, dataRoutes(context).onError(onError)));
+  simulateUnder('/graphql');
   app.route('/graphql', graphqlRoutes(context));
   app.route('/_browse', browserRoutes(context));
   app.route('/', openApiRoutes(context));
@@ -59,11 +59,13 @@ export function createApp(
     if (options.reload) await runReload(options.reload, settings);
     return c.body(null, 204);
   });
-  for (const path of [settings.apiPrefix, '/graphql', '/_browse'])
+  for (const path of [settings.apiPrefix, '/graphql', '/_browse'].filter(Boolean))
     app.all(`${path}/`, (c) => c.redirect(path + new URL(c.req.url).search, 308));
   app.get('/ws', (c) => c.json({ error: 'This is a WebSocket.' }, 426, { Upgrade: 'websocket' }));
   if (!options.static) app.get('/', (c) => c.redirect('/_browse'));
-  return app;
+  // Last, since at the root they would match the paths above.
+  simulateUnder(settings.apiPrefix);
+  return app.route(settings.apiPrefix || '/', dataRoutes(context));
 }
 
 async function runReload(reload: () => Promise<void> | void, settings: Settings): Promise<void> {

@@ -4,9 +4,11 @@ import type { ChangeEvent, Id, Store } from '../index';
 
 /** What the routes need of the options, with the defaults filled in. */
 export interface Settings {
+  /** Whose REST API to speak. Default `fake-json-server`; `json-server` is that of its release 0.17. */
+  dialect: 'fake-json-server' | 'json-server';
   /** The name under which `_id` appears. Default `id`. */
   idField: string;
-  /** Default `/api` and `/async`. */
+  /** Default `/api` and `/async`. In the `json-server` dialect the API is at the root. */
   apiPrefix: string;
   asyncPrefix: string;
   /** How long a job waits before it runs. Default 2000. */

@@ -33,6 +33,7 @@ const SECRETS = quietRule(
 );
 
 const SERVER: Record<keyof ServerOptions, Rule> = {
+  dialect: rule('"fake-json-server" or "json-server"', matches(/^(fake-)?json-server$/)),
   idField: rule('a field name without a dot or a leading $', matches(/^(?!\$|__proto__$)[^.]+$/)),
   apiPrefix: PREFIX,
   asyncPrefix: PREFIX,
@@ -93,8 +94,14 @@ export function checkServerOptions(db: Store, options: ServerOptions): void {
       quietRule('used with "users"', () => !auth.basic || hasAny(auth.users)),
     );
   }
-  const { apiPrefix, asyncPrefix } = settingsOf(options);
-  checkArgument('apiPrefix', apiPrefix, apartFrom([...FIXED_ROUTES, asyncPrefix]));
+  const { apiPrefix, asyncPrefix, dialect, resultObject } = settingsOf(options);
+  if (dialect === 'json-server')
+    checkArgument(
+      'resultObject',
+      resultObject,
+      rule('false in the json-server dialect', (wraps) => !wraps),
+    );
+  if (apiPrefix !== '') checkArgument('apiPrefix', apiPrefix, apartFrom([...FIXED_ROUTES, asyncPrefix]));
   checkArgument('asyncPrefix', asyncPrefix, apartFrom(FIXED_ROUTES));
   if (folder)
     checkArgument(
@@ -105,9 +112,11 @@ export function checkServerOptions(db: Store, options: ServerOptions): void {
 }
 
 export function settingsOf(options: ServerOptions): Settings {
+  const { dialect = 'fake-json-server' } = options;
   return {
+    dialect,
     idField: options.idField ?? 'id',
-    apiPrefix: options.apiPrefix ?? '/api',
+    apiPrefix: options.apiPrefix ?? (dialect === 'json-server' ? '' : '/api'),
     asyncPrefix: options.asyncPrefix ?? '/async',
     asyncDelayMs: options.asyncDelayMs ?? 2000,
     upsertOnPut: options.upsertOnPut ?? false,

@@ -49,6 +49,12 @@ async function refusesConnections(url) {
   for (let socket; (socket = await connect(url).catch(() => undefined)); await sleep(5)) socket.destroy();
 }
 
+test('--dialect json-server serves at the root', async () => {
+  const { url, stop } = await startServe([dir, '--dialect', 'json-server']);
+  expect(await (await fetch(`${url}/db`)).json()).toEqual({});
+  await stop();
+});
+
 test('on SIGTERM it stops accepting, answers the request under way, and lets go of the store', async () => {
   const { url, stop } = await startServe([dir]);
   const socket = new WebSocket(`${url.replace('http', 'ws')}/ws`);
@@ -57,7 +63,8 @@ test('on SIGTERM it stops accepting, answers the request under way, and lets go 
   const ended = stop();
   await refusesConnections(url);
   expect(await answerTo(request.end('{"name":"late"}'))).toEqual({ status: 201, connection: 'close' });
-  expect(await ended).toEqual({ code: 0, signal: null, stdout: `${url}\n`, stderr: '' });
+  const stderr = `Data browser: ${url}/_browse\nAPI docs:     ${url}/swagger\n`;
+  expect(await ended).toEqual({ code: 0, signal: null, stdout: `${url}\n`, stderr });
   expect((await openStore(dir, { lockTimeoutMs: 0 })).collection('teas').get(0).name).toBe('late');
 });
 

@@ -242,3 +242,14 @@ test('OpenAPI lists 503 for the writes that need the database', async () => {
   expect(failing.filter((operation) => operation.includes(' /api/'))).not.toEqual([]);
   expect(failing.filter((operation) => /^get | \/async\//.test(operation))).toEqual([]);
 });
+
+test('the json-server dialect reads what another server wrote, and its writes are named', async () => {
+  const [a, b] = (await twoHandles()).map((db) => ({ db, ...serve(db, { dialect: 'json-server' }) }));
+  await b.db.transactionAsync(() => b.db.collection('pots').insert({ _id: 1 }));
+  await a.call('GET', '/db');
+  const next = await listen(a.handler);
+  expect((await a.call('POST', '/pots', { n: 1 })).body).toEqual({ id: 2, n: 1 });
+  expect((await a.call('PATCH', '/pots/2', { m: 2 })).body).toEqual({ id: 2, n: 1, m: 2 });
+  expect((await b.call('GET', '/pots?m_like=^2')).body).toEqual([{ id: 2, n: 1, m: 2 }]);
+  expect(await next(2)).toEqual(['POST /pots/2', 'PATCH /pots/2']);
+});

@@ -3,7 +3,7 @@ import { DaybookError, openMemory, type Store } from '../../index';
 import { importData, planImport } from '../../transfer/import';
 import { rehearsePlan, writePlan } from '../../transfer/import-write';
 import { openStore, storeOptions } from '../open-store';
-import { printResult, printWarning } from '../output';
+import { printResult, printWarning, writeLines } from '../output';
 import { DEFAULT_HOST, DEFAULT_PORT, parsePort, readConfig, type ServeFlags } from '../serve-config';
 import { serveUntilSignal } from '../serve-http';
 
@@ -45,9 +45,10 @@ async function serve(dir: string, flags: ServeFlags, command: Command): Promise<
       else printWarning(`"${from}" was not imported, as the store is ${readOnly ? 'read-only' : 'not new'}.`);
       if (!readOnly) options.reload = async (): Promise<void> => void (await importData(db, from, importOptions));
     }
-    await serveUntilSignal(createHandler(db, { ...options, readOnly }), config, (url) =>
-      printResult(command, { url, readOnly }, () => [url]),
-    );
+    await serveUntilSignal(createHandler(db, { ...options, readOnly }), config, (url) => {
+      printResult(command, { url, readOnly }, () => [url]);
+      writeLines(process.stderr, [`Data browser: ${url}/_browse`, `API docs:     ${url}/swagger`]);
+    });
   } finally {
     await db.close();
   }
@@ -66,6 +67,7 @@ export function addServe(program: Command): void {
     .option('--host <address>', `the address to listen on (default: ${DEFAULT_HOST})`)
     .option('--allow-unauthenticated', 'allow a --host other than loopback without authentication')
     .option('--config <file>', 'settings, as JSON or a JavaScript module')
+    .option('--dialect <name>', 'json-server, to stand in for it (default: fake-json-server)')
     .option('--read-only', 'refuse writes, and take no lock')
     .option('--from <file>', 'fill a new store from this file')
     .action(serve);

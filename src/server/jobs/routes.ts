@@ -13,7 +13,7 @@ const MAX_ERROR_CHARS = 2000;
 export function jobRoutes(context: ServerContext, rest: Hono): Hono {
   const { db, settings } = context;
   const queue = new JobQueue(settings.asyncDelayMs);
-  const api = new Hono().route(settings.apiPrefix, rest);
+  const api = new Hono().route(settings.apiPrefix || '/', rest);
   // The handler's `close` cannot wait for the jobs, but the store's can, and is still writable then.
   const release = db.onClose(() => queue.close());
   context.onClose(() => void queue.close().then(release));
@@ -58,7 +58,8 @@ async function replay(api: Hono, target: string, init: RequestInit): Promise<Job
   try {
     const response = await api.fetch(new Request(target, init));
     if (response.ok) return { state: 'done', location: response.headers.get('location') ?? target };
-    const { error, code } = (await response.json()) as { error: string; code?: string };
+    // json-server's 404 has no message.
+    const { error = 'Not found.', code } = (await response.json()) as { error?: string; code?: string };
     return failed(response.status, error, code);
   } catch (thrown) {
     const { status, body } = failureOf(thrown);

@@ -1,6 +1,7 @@
 import type { Settings } from '../context';
 import {
   failure,
+  filters,
   headers,
   json,
   mapOperations,
@@ -31,15 +32,7 @@ const LIST_PARAMETERS = [
   parameter('query', 'sort', 'Fields, with commas between: +a ascends; -a and a descend.'),
   parameter('query', 'q', 'Text to search for.'),
   parameter('query', 'fields', 'The fields to return, with commas between.'),
-  {
-    ...parameter('query', 'filters', 'field=value. A field may end in _ne, _lt, _gt, _lte or _gte.', {
-      type: 'object',
-      additionalProperties: TEXT,
-    }),
-    style: 'form',
-    explode: true,
-    example: {},
-  },
+  filters('_ne, _lt, _gt, _lte or _gte'),
 ];
 
 const PATCHES = {
@@ -59,7 +52,7 @@ export function dataPaths(settings: Settings): Record<string, PathItem> {
   });
   list.responses[200].headers = headers('ETag', 'X-Total-Count', 'Link');
   const paths = {
-    [apiPrefix || '/']: { get: read('Name the collections and single objects', [], { type: 'array', items: TEXT }) },
+    [apiPrefix]: { get: read('Name the collections and single objects', [], { type: 'array', items: TEXT }) },
     [`${apiPrefix}/{name}`]: { get: list, ...(readOnly ? {} : named) },
     [`${apiPrefix}/{name}/{id}`]: {
       get: read('Read a document', [NAME, ID], ref('Document')),

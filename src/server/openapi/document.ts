@@ -1,5 +1,6 @@
 import type { Settings } from '../context';
 import { dataPaths } from './data-paths';
+import { jsonServerPaths } from './json-server-paths';
 import {
   failure,
   headers,
@@ -28,7 +29,8 @@ export function openApiDocument(settings: Settings, isRemote = false): ApiPart {
     summary: 'Catch up with the journal',
     responses: { 204: { description: 'Done.' } },
   };
-  const paths = { ...dataPaths(settings), '/graphql': graphqlPath(), '/admin/reload': { post: reload } };
+  const data = settings.dialect === 'json-server' ? jsonServerPaths(settings) : dataPaths(settings);
+  const paths = { ...data, '/graphql': graphqlPath(), '/admin/reload': { post: reload } };
   const guarded = isRemote ? withOutages(paths, settings) : paths;
   const guard = (operation: ApiOperation): ApiOperation =>
     authMethods.length === 0

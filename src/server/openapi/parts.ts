@@ -37,6 +37,13 @@ export function parameter(
   return { name, in: place, description, required: place === 'path', schema };
 }
 
+/** Query parameters of any name. `endings` lists the operators. */
+export function filters(endings: string): ApiPart {
+  const schema = { type: 'object', additionalProperties: TEXT };
+  const description = `field=value. A field may end in ${endings}.`;
+  return { ...parameter('query', 'filters', description, schema), style: 'form', explode: true, example: {} };
+}
+
 /** Returns the path item with each operation changed. */
 export function mapOperations(item: PathItem, change: (operation: ApiOperation) => ApiOperation): PathItem {
   return Object.fromEntries(Object.entries(item).map(([method, operation]) => [method, change(operation)]));

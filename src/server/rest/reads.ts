@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
@@ -7,7 +6,7 @@ import type { Settings, ServerContext } from '../context';
 import type { Store } from '../../index';
 import { idText, Resources } from '../resources';
 import { addressOf, innerPath, noDocument } from './address';
-import { etagOf, isCached } from './etags';
+import { answerRead } from './answer';
 import { negotiate, render } from './formats';
 import { readList } from './list';
 import { parseListQuery } from './list-query';
@@ -77,21 +76,9 @@ export class Reads {
   /** `state` is what a write's `If-Match` is checked against. */
   #send(c: Context, state: unknown, body = state, extraHeaders?: Record<string, string>): Response {
     const type = negotiate(c);
-    const { transform } = this.#settings;
-    const collection = c.req.param('name');
-    const stateJson = JSON.stringify(state);
-    // HEAD has to give the headers of GET, so `transform` is not told them apart.
-    const shown = transform ? transform(body, { method: 'GET', path: c.req.path, collection }) : body;
-    if (types.isPromise(shown)) {
-      shown.catch(() => undefined);
-      throw new Error('"transform" returned a promise. It must return the body itself.');
-    }
-    const json = !transform && body === state ? stateJson : JSON.stringify(shown ?? null);
-    const text = render(json, type, collection ?? 'names');
-    const headers = { ETag: etagOf(stateJson, text), Vary: 'Accept', ...extraHeaders };
-    if (isCached(c, headers.ETag)) return c.body(null, 304, headers);
-    const length = String(Buffer.byteLength(text));
-    return c.body(text, 200, { ...headers, 'Content-Type': `${type}; charset=utf-8`, 'Content-Length': length });
+    const root = c.req.param('name') ?? 'names';
+    const headers = { Vary: 'Accept', ...extraHeaders };
+    return answerRead(c, this.#settings, { state, body, type, render: (json) => render(json, type, root), headers });
   }
 }
 
