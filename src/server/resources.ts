@@ -155,7 +155,7 @@ export class Resources {
   /** Replaces all of a document but its ids. Call it inside `context.edit`. */
   replace(collection: string, _id: Id, fields: PlainFields): void {
     const documents = this.#db.collection(collection);
-    const ownId = getField(documents.plain.get(_id) ?? {}, this.idField);
+    const ownId = getField<unknown>(documents.plain.get(_id) ?? {}, this.idField);
     documents.replace(_id, ownId === undefined ? fields : { [this.idField]: ownId, ...fields });
   }
 
@@ -187,6 +187,16 @@ export class Resources {
   countedId(collection: string): number | undefined {
     // Strings sort after numbers, so the last id in the index also tells whether all are integers.
     const last = this.#db.collection(collection).findOne({}, { sort: { _id: -1 }, select: ['_id'] })?._id ?? -1;
-    return typeof last === 'number' && last < Number.MAX_SAFE_INTEGER ? last + 1 : undefined;
+    if (typeof last !== 'number') return undefined;
+    const next = Math.max(last, this.#highestOwnId(collection)) + 1;
+    return Number.isSafeInteger(next) ? next : undefined;
+  }
+
+  /** A new `_id` that equalled a document's own id would take over its URL. */
+  #highestOwnId(collection: string): number {
+    const path = this.idPath(collection);
+    if (path === '_id') return -Infinity;
+    const highest = this.find(collection, { [path]: { $type: 'number' } }, { sort: { [path]: -1 }, limit: 1 }).at(0);
+    return Number(highest?.[this.idField] ?? -Infinity);
   }
 }

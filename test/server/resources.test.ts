@@ -51,6 +51,13 @@ describe('a stored id', () => {
     expect(await status('POST', '/members', { id })).toBe(409);
   });
 
+  test('keeps its URL when ids are counted', async () => {
+    const { call, get, db } = await start();
+    db.collection('rooms').insert({ _id: 0, id: 1 });
+    expect((await call('POST', '/rooms', {})).json).toEqual({ id: 2 });
+    expect((await get('/rooms/1')).json).toEqual({ _id: 0, id: 1 });
+  });
+
   test('never leads a client to another document', async () => {
     const { get, status, members } = await withMembers();
     members.insertMany([
