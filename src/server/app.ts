@@ -1,5 +1,4 @@
-import { type ErrorHandler, Hono } from 'hono';
-import { cors } from 'hono/cors';
+import type { ErrorHandler } from 'hono';
 import { readFresh } from '../addon/store-access';
 import { browserRoutes } from './browser/routes';
 import type { ServerContext, Settings } from './context';
@@ -8,6 +7,7 @@ import { graphqlRoutes } from './graphql/routes';
 import { jobRoutes } from './jobs/routes';
 import { jsonServerRoutes } from './json-server/routes';
 import { openApiRoutes } from './openapi/routes';
+import { cors, Hono } from './peers';
 import { restRoutes } from './rest/routes';
 import type { Authenticator } from './security/authenticator';
 import { limitBody } from './security/body-limit';

@@ -1,6 +1,7 @@
 // What every group of routes is given.
 import type { Eventually } from '../addon/store-access';
 import type { ChangeEvent, Id, Store } from '../index';
+import type { OwnIds } from './own-ids';
 
 /** What the routes need of the options, with the defaults filled in. */
 export interface Settings {
@@ -37,6 +38,7 @@ export interface EditTarget {
 export interface ServerContext {
   readonly db: Store;
   readonly settings: Settings;
+  readonly ownIds: OwnIds;
   /** Runs `action` on every write that has returned anywhere, or on what is in memory if the database is out of reach. */
   read<T>(action: () => Eventually<T>): Eventually<T>;
   /** Runs a transaction on behalf of a request, so that the WebSocket can name its method. Throws a 403 in read-only mode. */

@@ -1,7 +1,7 @@
 import type { ErrorHandler } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { DaybookError, ErrorCode } from '../index';
+import { HTTPException } from './peers';
 
 interface HttpFailure {
   status: ContentfulStatusCode;

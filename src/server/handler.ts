@@ -1,6 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { getRequestListener } from '@hono/node-server';
 import { readFresh } from '../addon/store-access';
 import type { DaybookError, Store } from '../index';
 import { createApp } from './app';
@@ -9,7 +8,10 @@ import { answerErrors, checkWritable } from './failures';
 import { LiveUpdates } from './live-updates';
 import { requestLine, safeLog } from './logging';
 import { settingsOf } from './options';
+import { OwnIds } from './own-ids';
+import { getRequestListener } from './peers';
 import { MethodsByCommit, MethodsByEdit, type RequestMethods } from './request-methods';
+import { literalPath } from './resources';
 import { Authenticator } from './security/authenticator';
 import { originCheck } from './security/origins';
 import type { Handler, ServerOptions } from './types';
@@ -21,13 +23,15 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const settings = settingsOf(options);
   const auth = options.auth && new Authenticator(options.auth);
   const authorised = new WeakSet<Request>();
-  const closers = [(): void => auth?.tokens.revokeAll()];
+  const ownIds = new OwnIds(db, literalPath(settings.idField));
+  const closers = [(): void => auth?.tokens.revokeAll(), (): void => ownIds.close()];
   let closed = false;
   const methods: RequestMethods = db.isRemote ? new MethodsByEdit(db) : new MethodsByCommit(db);
 
   const context: ServerContext = {
     db,
     settings,
+    ownIds,
     read: (action) => readFresh(db, action, ignoreUnavailable),
     write(method, action) {
       checkWritable(settings);

@@ -1,7 +1,6 @@
 // The `daybookdb/server` entry point: a store over HTTP.
-/* eslint-disable @typescript-eslint/no-require-imports -- the optional peers, and what needs them, load only when used */
-import { loadPeers } from '../addon/peer';
 import type { Store } from '../index';
+import { loadServerPeers } from './load-peers';
 import { checkServerOptions } from './options';
 import type { Handler, ServerOptions } from './types';
 
@@ -13,14 +12,8 @@ export type { AuthOptions, Handler, ServerOptions, SimulateOptions } from './typ
  */
 export function createHandler(db: Store, options: ServerOptions = {}): Handler {
   checkServerOptions(db, options);
-  loadPeers<unknown[]>(
-    'The server',
-    { name: 'hono', major: 4, load: (): unknown => require('hono') },
-    { name: '@hono/node-server', major: 1, load: (): unknown => require('@hono/node-server') },
-    { name: 'ws', major: 8, load: (): unknown => require('ws') },
-    { name: 'graphql', major: 16, load: (): unknown => require('graphql') },
-    { name: 'swagger-ui-dist', major: 5, load: (): unknown => require('swagger-ui-dist/package.json') },
-  );
+  loadServerPeers();
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- what needs the peers loads only when it is used
   const { buildHandler } = require('./handler') as typeof import('./handler');
   return buildHandler(db, options);
 }

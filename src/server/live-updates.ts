@@ -1,10 +1,11 @@
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { type WebSocket, WebSocketServer } from 'ws';
+import type { WebSocket } from 'ws';
 import type { ChangeEvent, CommitEvent } from '../index';
 import type { ServerContext } from './context';
 import { passOn } from './other-upgrades';
 import { resourcePath } from './paths';
+import { WebSocketServer } from './peers';
 import type { Authenticator } from './security/authenticator';
 import { fromHeaders, fromSubprotocols } from './security/credentials';
 import type { OriginCheck } from './security/origins';

@@ -1,9 +1,10 @@
-import { HTTPException } from 'hono/http-exception';
 import { replaceLargeIntegers } from '../addon/large-integers';
 import { fromTagged, toTagged } from '../addon/tagged-json';
 import { getField, isRecord, type PlainFields } from '../document/value';
 import type { Filter, Id, Sort, Store } from '../index';
 import type { ServerContext } from './context';
+import type { OwnIds } from './own-ids';
+import { HTTPException } from './peers';
 
 export type StoredDocument = PlainFields & { _id: Id };
 
@@ -56,10 +57,12 @@ export function toValue(json: unknown): unknown {
 /** Translates between stored documents and what clients see of them. Collections are given by name. */
 export class Resources {
   readonly #db: Store;
+  readonly #ownIds: OwnIds;
   readonly idField: string;
 
-  constructor({ db, settings }: ServerContext) {
+  constructor({ db, settings, ownIds }: ServerContext) {
     this.#db = db;
+    this.#ownIds = ownIds;
     this.idField = settings.idField;
   }
 
@@ -114,6 +117,7 @@ export class Resources {
     const text = String(idOrText);
     const _id = this.#primaryId(collection, text);
     if (_id !== undefined) return [_id];
+    if (!this.#ownIds.occurIn(collection)) return [];
     const spellings = [text, /^-?\d+$/.test(text) && idFromText(text) === text ? BigInt(text) : Number(text)];
     return this.find(collection, { [literalPath(this.idField)]: { $in: spellings } })
       .filter((document) => idText(document[this.idField]) === text)

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { MiddlewareHandler } from 'hono';
-import { HTTPException } from 'hono/http-exception';
+import { HTTPException } from './peers';
 import type { SimulateOptions } from './types';
 
 /** Delays and fails requests before they reach their route, so that a failed one has changed nothing. */

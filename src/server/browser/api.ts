@@ -1,8 +1,9 @@
-import { Hono, type Context } from 'hono';
+import type { Context } from 'hono';
 import { toTagged } from '../../addon/tagged-json';
 import { compact, DaybookError, type CompactResult, type Store } from '../../index';
 import type { ServerContext } from '../context';
 import { checkWritable } from '../failures';
+import { Hono } from '../peers';
 import { readText } from '../rest/request-text';
 import { EditedEntry } from './edited-entry';
 import { overview } from './overview';

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
-import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import { isRecord } from '../../document/value';
 import type { Id, Store } from '../../index';
 import type { ServerContext } from '../context';
+import { HTTPException } from '../peers';
 import { Resources } from '../resources';
 import { badRequest } from './parse';
 

@@ -1,5 +1,5 @@
-import { HTTPException } from 'hono/http-exception';
 import { fromTagged } from '../../addon/tagged-json';
+import { HTTPException } from '../peers';
 
 export function badRequest(message: string): HTTPException {
   return new HTTPException(400, { message });

@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
-import { Hono, type Context } from 'hono';
-import { secureHeaders } from 'hono/secure-headers';
+import type { Context } from 'hono';
 import type { ServerContext } from '../context';
+import { Hono, secureHeaders } from '../peers';
 import { apiRoutes } from './api';
 
 /** The build gathers the files of `assets/` in one that a bundler follows. */

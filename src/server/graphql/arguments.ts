@@ -1,13 +1,6 @@
-import {
-  type ArgumentNode,
-  GraphQLError,
-  Kind,
-  type ObjectFieldNode,
-  type OperationDefinitionNode,
-  type ValueNode,
-  type VariableNode,
-} from 'graphql';
+import type { ArgumentNode, ObjectFieldNode, OperationDefinitionNode, ValueNode, VariableNode } from 'graphql';
 import { getField, type PlainFields } from '../../document/value';
+import { GraphQLError, Kind } from '../peers';
 import { WorkBudget, MAX_ARGUMENT_CHARS } from './work-budget';
 
 /** Turns the arguments of one operation into plain values, with its variables filled in. */

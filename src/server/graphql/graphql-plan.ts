@@ -1,17 +1,14 @@
-import {
-  type DocumentNode,
-  type FieldNode,
-  type FragmentDefinitionNode,
-  type FragmentSpreadNode,
-  getOperationAST,
-  GraphQLError,
-  Kind,
-  type OperationDefinitionNode,
-  OperationTypeNode,
-  type SelectionNode,
-  type SelectionSetNode,
+import type {
+  DocumentNode,
+  FieldNode,
+  FragmentDefinitionNode,
+  FragmentSpreadNode,
+  OperationDefinitionNode,
+  SelectionNode,
+  SelectionSetNode,
 } from 'graphql';
 import type { PlainFields } from '../../document/value';
+import { getOperationAST, GraphQLError, Kind, OperationTypeNode } from '../peers';
 import { Arguments } from './arguments';
 import { WorkBudget, checkDepth, MAX_EXPANDED_NODES, MAX_TOP_FIELDS } from './work-budget';
 

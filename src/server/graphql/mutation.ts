@@ -1,8 +1,8 @@
-import { GraphQLError } from 'graphql';
 import type { Eventually } from '../../addon/store-access';
 import { getField, isRecord, type PlainFields } from '../../document/value';
 import type { ChangeEvent, Id } from '../../index';
 import type { ServerContext } from '../context';
+import { GraphQLError } from '../peers';
 import { idFromJson, type Resources } from '../resources';
 import type { SelectedField, Selection } from './graphql-plan';
 import { Projector } from './projector';

@@ -1,4 +1,5 @@
-import { type DocumentNode, GraphQLError, Lexer, parse, Source, TokenKind } from 'graphql';
+import type { DocumentNode } from 'graphql';
+import { GraphQLError, Lexer, parse, Source, TokenKind } from '../peers';
 import { checkDepth, MAX_QUERY_CHARS, MAX_TOKENS } from './work-budget';
 
 const OPENING = new Set([TokenKind.BRACE_L, TokenKind.BRACKET_L]);

@@ -1,6 +1,6 @@
-import { GraphQLError } from 'graphql';
 import { getField, type PlainFields } from '../../document/value';
 import type { ServerContext } from '../context';
+import { GraphQLError } from '../peers';
 import { idFromJson, type Resources } from '../resources';
 import { WorkBudget, MAX_REREAD_DOCUMENTS } from './work-budget';
 import type { Selection } from './graphql-plan';

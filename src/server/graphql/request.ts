@@ -1,7 +1,6 @@
-import { GraphQLError } from 'graphql';
 import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import { isRecord, type PlainFields } from '../../document/value';
+import { GraphQLError, HTTPException } from '../peers';
 import { parseExact } from '../resources';
 import { mediaType } from '../rest/bodies';
 import { readText } from '../rest/request-text';

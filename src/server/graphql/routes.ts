@@ -1,9 +1,8 @@
-import { GraphQLError } from 'graphql';
-import { type Context, Hono } from 'hono';
-import { etag } from 'hono/etag';
+import type { Context } from 'hono';
 import { markInexact } from '../../addon/large-integers';
 import type { ServerContext } from '../context';
 import { failureOf } from '../failures';
+import { etag, GraphQLError, Hono } from '../peers';
 import { Resources } from '../resources';
 import { runMutation } from './mutation';
 import { parseQuery } from './parse';

@@ -1,4 +1,4 @@
-import { GraphQLError } from 'graphql';
+import { GraphQLError } from '../peers';
 
 const MIB = 1024 * 1024;
 

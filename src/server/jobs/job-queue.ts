@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { HTTPException } from 'hono/http-exception';
+import { HTTPException } from '../peers';
 
 const MAX_WAITING_JOBS = 1000;
 const MAX_WAITING_BYTES = 64 * 1024 * 1024;

@@ -1,8 +1,7 @@
-import { Hono } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { ServerContext } from '../context';
 import { checkWritable, failureOf } from '../failures';
+import { Hono, HTTPException } from '../peers';
 import { JobQueue, type JobOutcome } from './job-queue';
 
 /** Credentials have been checked by now, and are not kept. */

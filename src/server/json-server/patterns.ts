@@ -1,6 +1,6 @@
 // `_like`: a client's regular expression, run so that it cannot hold the thread.
 import { createContext, runInContext, type Context } from 'node:vm';
-import { HTTPException } from 'hono/http-exception';
+import { HTTPException } from '../peers';
 
 /** The time limit does not cover compiling. */
 const MAX_PATTERN_CHARS = 256;

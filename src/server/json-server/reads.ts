@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import type { PlainFields } from '../../document/value';
 import type { ServerContext } from '../context';
+import { HTTPException } from '../peers';
 import { Resources } from '../resources';
 import { addressOf } from '../rest/address';
 import { found, notFound } from './answers';

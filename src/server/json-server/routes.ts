@@ -1,7 +1,8 @@
 // The routes of json-server 0.17, which take the place of the REST routes in that dialect.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Context, Hono } from 'hono';
+import type { Context } from 'hono';
 import type { ServerContext } from '../context';
+import { Hono } from '../peers';
 import { notFound } from './answers';
 import { JsonServerReads } from './reads';
 import { JsonServerWrites } from './writes';

@@ -1,10 +1,10 @@
 import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import { getField, isRecord, type PlainFields } from '../../document/value';
 import type { Id } from '../../index';
 import type { ServerContext } from '../context';
 import { resourcePath } from '../paths';
+import { HTTPException } from '../peers';
 import { idFromText, Resources, toValue } from '../resources';
 import { addressOf, documentUrl } from '../rest/address';
 import { mediaType, parseBody } from '../rest/bodies';

@@ -1,9 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { Hono } from 'hono';
-import { etag } from 'hono/etag';
-import { HTTPException } from 'hono/http-exception';
 import type { ServerContext } from '../context';
+import { etag, Hono, HTTPException } from '../peers';
 import { openApiDocument } from './document';
 
 const SCRIPT = 'text/javascript; charset=utf-8';

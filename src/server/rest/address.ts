@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import type { Id } from '../../index';
 import { resourcePath } from '../paths';
+import { HTTPException } from '../peers';
 
 /** The name and id in a request's path. One that the route lacks is empty. */
 export function addressOf(c: Context): { name: string; id: string } {

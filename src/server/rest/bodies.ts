@@ -1,7 +1,7 @@
 import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import { isRecord, type PlainFields } from '../../document/value';
 import type { PatchOperation } from '../../index';
+import { HTTPException } from '../peers';
 import { parseExact, toValue } from '../resources';
 
 const PLAIN_JSON = 'application/json';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
+import { HTTPException } from '../peers';
 
 /**
  * `state` is the data as JSON, and `body` what is sent for it. Where a format or `transform` makes them differ, the tag

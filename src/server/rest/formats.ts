@@ -1,11 +1,10 @@
 import type { Context } from 'hono';
-import { accepts } from 'hono/accepts';
-import { HTTPException } from 'hono/http-exception';
 import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
 import { markInexact } from '../../addon/large-integers';
 import { fromTagged } from '../../addon/tagged-json';
 import { XML_DECLARATION, xmlField } from '../../addon/xml';
 import { isRecord } from '../../document/value';
+import { accepts, HTTPException } from '../peers';
 
 const JSON_TYPE = 'application/json';
 const TYPES = [JSON_TYPE, 'text/json', 'text/csv', 'application/csv', 'application/xml', 'text/xml'];

@@ -1,6 +1,6 @@
-import { HTTPException } from 'hono/http-exception';
 import { parseTime } from '../../addon/time';
 import type { PlainFields } from '../../document/value';
+import { HTTPException } from '../peers';
 import { literalPath, type Resources } from '../resources';
 import { PAGING_PARAMETERS, parseSlice, type Slice } from './paging';
 

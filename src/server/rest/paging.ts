@@ -1,4 +1,4 @@
-import { HTTPException } from 'hono/http-exception';
+import { HTTPException } from '../peers';
 
 const DEFAULT_LIMIT = 512;
 const STYLES = [

@@ -1,9 +1,9 @@
 import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import { isRecord } from '../../document/value';
 import type { Settings, ServerContext } from '../context';
 import type { Store } from '../../index';
+import { HTTPException } from '../peers';
 import { idText, Resources } from '../resources';
 import { addressOf, innerPath, noDocument } from './address';
 import { answerRead } from './answer';

@@ -1,6 +1,6 @@
 import { finished } from 'node:stream';
-import { HTTPException } from 'hono/http-exception';
 import type { Context } from 'hono';
+import { HTTPException } from '../peers';
 import { incomingOf } from '../security/incoming';
 
 const decoder = new TextDecoder('utf-8', { fatal: true });

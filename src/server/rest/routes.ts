@@ -1,5 +1,5 @@
-import { Hono } from 'hono';
 import type { ServerContext } from '../context';
+import { Hono } from '../peers';
 import { Reads } from './reads';
 import { Writes } from './writes';
 

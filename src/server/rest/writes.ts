@@ -1,9 +1,9 @@
 import type { Context } from 'hono';
-import { HTTPException } from 'hono/http-exception';
 import { toTagged } from '../../addon/tagged-json';
 import type { PlainFields } from '../../document/value';
 import type { Id } from '../../index';
 import type { ServerContext } from '../context';
+import { HTTPException } from '../peers';
 import { idFromText, Resources, toValue, type StoredDocument } from '../resources';
 import { addressOf, documentUrl, noDocument } from './address';
 import { parseBody, parsePatch, type Patch } from './bodies';

@@ -1,5 +1,5 @@
 import type { MiddlewareHandler } from 'hono';
-import { HTTPException } from 'hono/http-exception';
+import { HTTPException } from '../peers';
 import { incomingOf } from './incoming';
 
 /**

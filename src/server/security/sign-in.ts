@@ -1,8 +1,8 @@
-import { type Context, Hono, type MiddlewareHandler } from 'hono';
-import { HTTPException } from 'hono/http-exception';
+import type { Context, MiddlewareHandler } from 'hono';
 import { isRecord } from '../../document/value';
 import type { Settings } from '../context';
 import { isUnder } from '../paths';
+import { Hono, HTTPException } from '../peers';
 import type { Authenticator } from './authenticator';
 import { limitBody } from './body-limit';
 import { type Credential, fromHeaders } from './credentials';
