@@ -1,6 +1,6 @@
 import { type Command, CommanderError } from 'commander';
 import { DaybookError } from '../index';
-import { wantsJson, writeLines } from './output';
+import { wantsJson, writeData, writeLines } from './output';
 import { hidePasswords } from './places';
 
 const EXIT_FAILURE = 1;
@@ -21,10 +21,10 @@ export function reportFailure(program: Command, error: unknown): void {
   process.exitCode = isUsage ? EXIT_USAGE : EXIT_FAILURE;
 
   const failure = isUsage ? describeUsage(error) : describeError(error);
-  if (wantsJson(program)) return writeLines(process.stderr, [JSON.stringify({ error: failure }, hideInText)]);
+  if (wantsJson(program)) return writeData(process.stderr, [JSON.stringify({ error: failure }, hideInText)]);
   // The code comes first, because a message may end in a command to copy.
   writeLines(process.stderr, [`error: ${failure.code}: ${hidePasswords(failure.message)}`]);
-  if (isUsage) process.stderr.write(usageHint(program, error));
+  if (isUsage) writeLines(process.stderr, usageHint(program, error).trimEnd().split('\n'));
 }
 
 function hideInText(_key: string, value: unknown): unknown {

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { printable } from './text';
+import { terminalWidth, wrap } from './width';
 
 const CHUNK_LENGTH = 64 * 1024;
 
@@ -11,13 +12,25 @@ export function wantsJson(command: Command): boolean {
 }
 
 /** Results, errors and warnings all pass through here, so no command has to remember to escape users' text. */
-export function writeLines(stream: NodeJS.WritableStream, lines: string[]): void {
+export function writeData(stream: NodeJS.WriteStream, lines: string[]): void {
   stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+/** For text that people read. JSON goes to {@link writeData}, since a line break would change it. */
+export function writeLines(stream: NodeJS.WriteStream, lines: string[]): void {
+  writeData(stream, [...wrapped(stream, lines)]);
+}
+
+/** The lines, broken between words where the stream is a terminal. */
+export function* wrapped(stream: NodeJS.WriteStream, lines: Iterable<string>): Generator<string> {
+  const width = terminalWidth(stream);
+  for (const line of lines) yield* width === undefined ? [line] : wrap(printable(line), width);
 }
 
 /** Prints a command's result: one line of JSON with `--json`, otherwise the lines that `describe` makes of it. */
 export function printResult<T>(command: Command, result: T, describe: (result: T) => string[]): void {
-  writeLines(process.stdout, wantsJson(command) ? [JSON.stringify(result)] : describe(result));
+  if (wantsJson(command)) writeData(process.stdout, [JSON.stringify(result)]);
+  else writeLines(process.stdout, describe(result));
 }
 
 export function printWarning(message: string): void {

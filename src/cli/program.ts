@@ -21,6 +21,7 @@ import { addServe } from './commands/serve';
 import { addStats } from './commands/stats';
 import { addUpdate } from './commands/update';
 import { addVerify } from './commands/verify';
+import { fitHelp } from './help';
 
 const COMMANDS = [
   addCollections,
@@ -66,6 +67,7 @@ export function createProgram(): Command {
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ writeErr: () => undefined })
     .exitOverride();
+  fitHelp(program);
   // Commands inherit the settings above as they are added.
   for (const add of COMMANDS) add(program);
   return program;

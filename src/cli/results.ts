@@ -1,43 +1,47 @@
 import type { Command } from 'commander';
+import { cellText } from '../addon/cell-text';
+import { fitTable } from './fit-table';
 import { toJson, toJsonLines } from './json';
-import { asLines, streamLines, wantsJson, writeLines } from './output';
-import { formatTable, shorten } from './text';
+import { asLines, streamLines, wantsJson, writeData, writeLines } from './output';
+import { terminalWidth } from './width';
 
-const MAX_CELL_LENGTH = 60;
-
-function isForPerson(command: Command): boolean {
-  return process.stdout.isTTY && !wantsJson(command);
+/** `undefined` where the output is for a program. */
+function widthForPerson(command: Command): number | undefined {
+  return wantsJson(command) ? undefined : terminalWidth(process.stdout);
 }
 
 /** Prints what `describe` makes of the value on a terminal, by default indented JSON; elsewhere one line of JSON. */
-export function printValue<T>(command: Command, value: T, describe: (value: T) => string[] = toJsonLines): void {
-  writeLines(process.stdout, isForPerson(command) ? describe(value) : [toJson(value)]);
+export function printValue<T>(command: Command, value: T, describe?: (value: T) => string[]): void {
+  if (widthForPerson(command) === undefined) writeData(process.stdout, [toJson(value)]);
+  else if (describe) writeLines(process.stdout, describe(value));
+  else writeData(process.stdout, toJsonLines(value));
 }
 
 /** Prints a table on a terminal, and streams JSON Lines elsewhere. */
 export async function printRows(command: Command, rows: Iterable<object>): Promise<void> {
-  await streamLines([asLines(isForPerson(command) ? tableOf([...rows]) : jsonLinesOf(rows))]);
+  const width = widthForPerson(command);
+  const canSelect = command.options.some((option) => option.long === '--select');
+  const advice = canSelect ? 'Choose with --select, or use --json.' : undefined;
+  await streamLines([asLines(width === undefined ? jsonLinesOf(rows) : tableOf([...rows], width, advice))]);
 }
 
 function* jsonLinesOf(rows: Iterable<object>): Generator<string> {
   for (const row of rows) yield toJson(row);
 }
 
-function tableOf(rows: object[]): string[] {
+function tableOf(rows: object[], width: number, advice?: string): string[] {
   if (rows.length === 0) return ['(none)'];
   const columns = [...new Set(rows.flatMap((row) => Object.keys(row)))];
   const cells = rows.map((row) => {
     const fields = new Map<string, unknown>(Object.entries(row));
-    return columns.map((column) => shorten(cellOf(fields.get(column)), MAX_CELL_LENGTH));
+    return columns.map((column) => cellOf(fields.get(column)));
   });
-  return formatTable([columns, ...cells]).map((line) => line.trimEnd());
+  return fitTable([columns, ...cells], width, advice);
 }
 
 function cellOf(value: unknown): string {
   if (value === undefined) return '';
   if (value instanceof Date) return value.toISOString();
   if (typeof value === 'bigint') return String(value);
-  if (typeof value !== 'string') return toJson(value);
-  // Quotes tell the string "1" from the number, and an empty string from a missing field.
-  return /^(?:-?[\d.]*|true|false|null)$|^["\s]|\s$/.test(value) ? toJson(value) : value;
+  return typeof value === 'string' ? cellText(value) : toJson(value);
 }

@@ -20,7 +20,7 @@ export function formatBytes(bytes: number): string {
   return power === 0 ? exact : `${exact} (${(bytes / 1024 ** power).toFixed(1)} ${BYTE_UNITS[power - 1]})`;
 }
 
-/** Lines with the cells aligned in columns. */
+/** Lines with the cells whole, aligned by their length. Users' text on a terminal needs `fitTable`. */
 export function formatTable(rows: string[][]): string[] {
   const cells = rows.map((row) => row.map(printable));
   const widths: number[] = [];

@@ -3,9 +3,10 @@ import type { ChangeEvent, CommitEvent, Id, Store } from '../../index';
 import { parseIds } from '../input';
 import { toJson } from '../json';
 import { readStore } from '../open-store';
-import { END_LINE, type Piece, streamLines, wantsJson } from '../output';
+import { asLines, END_LINE, type Piece, streamLines, wantsJson, wrapped } from '../output';
 import { parsePoint } from '../point';
-import { shorten } from '../text';
+import { printable, shorten } from '../text';
+import { clip, terminalWidth, widthOf } from '../width';
 
 const MAX_DETAIL_LENGTH = 200;
 
@@ -52,13 +53,21 @@ function* asJson({ seq, time, changes }: CommitEvent): Generator<Piece> {
   yield* [']}', END_LINE] as const;
 }
 
-function* asText({ seq, time, changes }: CommitEvent): Generator<Piece> {
+function asText(commit: CommitEvent): Iterable<Piece> {
+  return asLines(wrapped(process.stdout, linesOf(commit)));
+}
+
+function* linesOf({ seq, time, changes }: CommitEvent): Generator<string> {
+  const width = terminalWidth(process.stdout);
   const start = `${seq}  ${time.toISOString()}`;
-  if (changes.length === 0) yield* [`${start}  (no document changed)`, END_LINE] as const;
+  if (changes.length === 0) yield `${start}  (no document changed)`;
   for (const change of changes) {
     const { type, collection, id } = change;
-    yield `${start}  ${type}  ${collection ?? '(kv)'}  ${toJson(id)}  ${shorten(describe(change), MAX_DETAIL_LENGTH)}`;
-    yield END_LINE;
+    const name = printable(`  ${collection ?? '(kv)'}`);
+    const subject = `${start}  ${type}${width === undefined ? name : clip(name, width)}  ${printable(toJson(id))}`;
+    const detail = printable(`  ${shorten(describe(change), MAX_DETAIL_LENGTH)}`);
+    if (width === undefined || widthOf(subject + detail) <= width) yield subject + detail;
+    else yield* [subject, clip(detail, width)];
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { repair, type RepairReport } from '../../index';
 import { keyOptions } from '../open-store';
-import { asLines, END_LINE, streamLines, wantsJson, type Piece } from '../output';
+import { asLines, END_LINE, streamLines, wantsJson, wrapped, type Piece } from '../output';
 import { formatCount } from '../text';
 import { describeFinding } from './verify';
 
@@ -14,7 +14,9 @@ export function addRepair(program: Command): void {
     .action(async (dir: string, { out }: { out: string }, command: Command) => {
       const report = await repair(dir, out, keyOptions(command));
       // The skipped operations can be most of a journal, which is more than one string holds.
-      await streamLines([wantsJson(command) ? asJson(report) : asLines(describe(report, out))]);
+      await streamLines([
+        wantsJson(command) ? asJson(report) : asLines(wrapped(process.stdout, describe(report, out))),
+      ]);
     });
 }
 

@@ -1,8 +1,10 @@
 import type { Command } from 'commander';
 import type { Stats } from '../../index';
+import { fitTable } from '../fit-table';
 import { readStore } from '../open-store';
 import { printResult } from '../output';
 import { formatBytes, formatCount, formatTable } from '../text';
+import { terminalWidth } from '../width';
 
 export function addStats(program: Command): void {
   program
@@ -26,5 +28,7 @@ function describeStats({ path, seq, documents, keys, collections, bytes }: Stats
   ]);
   if (collections.length === 0) return summary;
   const rows = collections.map((each) => [each.name, formatCount(each.documents), formatCount(each.indexes.length)]);
-  return [...summary, '', ...formatTable([['Collection', 'Documents', 'Indexes'], ...rows])];
+  const table = [['Collection', 'Documents', 'Indexes'], ...rows];
+  const width = terminalWidth(process.stdout);
+  return [...summary, '', ...(width === undefined ? formatTable(table) : fitTable(table, width))];
 }
