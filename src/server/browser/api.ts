@@ -6,6 +6,7 @@ import { checkWritable } from '../failures';
 import { Hono } from '../peers';
 import { readText } from '../rest/request-text';
 import { EditedEntry } from './edited-entry';
+import { exportSelection } from './export';
 import { overview } from './overview';
 import { badRequest, parseTagged } from './parse';
 import { readPage } from './table';
@@ -27,6 +28,10 @@ export function apiRoutes(context: ServerContext): Hono {
 
   app.get('/overview', (c) => context.read(() => c.json({ ...overview(db), readOnly: settings.readOnly })));
   app.get('/table', (c) => context.read(() => c.json(readPage(db, c.req.query()))));
+  app.get('/export', async (c) => {
+    const { body, type } = await context.read(() => exportSelection(db, c.req.query()));
+    return c.body(body, 200, { 'Content-Type': type });
+  });
   app.get('/entry', (c) => context.read(() => c.json(entryOf(c).read())));
   app.get('/history', async (c) => c.json(await historyOf(db, entryOf(c))));
 

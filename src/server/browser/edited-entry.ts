@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto';
-import { toTagged } from '../../addon/tagged-json';
 import { isRecord } from '../../document/value';
 import type { Id, Store } from '../../index';
 import type { ServerContext } from '../context';
 import { HTTPException } from '../peers';
 import { Resources } from '../resources';
-import { badRequest } from './parse';
+import { badRequest, taggedText } from './parse';
 
 /** What the editor works on: a document, or a value of `kv` when there is no collection. */
 export class EditedEntry {
@@ -41,7 +40,7 @@ export class EditedEntry {
     const value: unknown =
       collection === undefined ? this.#db.kv.get(String(id)) : this.#db.collection(collection).plain.get(id);
     if (value === undefined) throw new HTTPException(404, { message: 'It is no longer in the store.' });
-    const text = JSON.stringify(toTagged(value), null, 2);
+    const text = taggedText(value, 2);
     return { id, text, version: createHash('sha256').update(text).digest('base64url') };
   }
 
@@ -65,5 +64,6 @@ export class EditedEntry {
 
 function asDocument(value: unknown): Record<string, unknown> {
   if (!isRecord(value)) throw badRequest('A document must be a JSON object.');
-  return value;
+  // An id cannot be a BigInt. As text it keeps its digits.
+  return typeof value._id === 'bigint' ? { ...value, _id: String(value._id) } : value;
 }

@@ -12,7 +12,7 @@ interface Size {
   estimated: boolean;
 }
 
-/** The store's name and size on disk, and the count and size of each collection and of `kv`. */
+/** The store's name and size on disk, and the count and size of each collection and of `kv`, with the indexes. */
 export function overview(db: Store): object {
   const { path, seq, bytes, keys, collections } = db.stats();
   const folderName = path === undefined ? null : basename(path);
@@ -21,8 +21,9 @@ export function overview(db: Store): object {
     name: db.isRemote ? 'PostgreSQL' : folderName,
     seq,
     bytes,
-    collections: collections.map(({ name, documents }) => ({
+    collections: collections.map(({ name, documents, indexes }) => ({
       name,
+      indexes,
       ...measure(db.collection(name).plain.iterate(), documents),
     })),
     kv: measure(valuesOf(db), keys),

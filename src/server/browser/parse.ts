@@ -1,14 +1,23 @@
-import { fromTagged } from '../../addon/tagged-json';
+import { markInexact, replaceLargeIntegers } from '../../addon/large-integers';
+import { fromTagged, toTagged } from '../../addon/tagged-json';
 import { HTTPException } from '../peers';
 
 export function badRequest(message: string): HTTPException {
   return new HTTPException(400, { message });
 }
 
-/** Reads tagged JSON. `what` names it in the 400 that bad text gets. */
+/** Tagged JSON that {@link parseTagged} reads back with the same types. */
+export function taggedText(value: unknown, indent?: number): string {
+  return markInexact(JSON.stringify(toTagged(value), null, indent));
+}
+
+/** Reads tagged JSON, and a long integer as a BigInt. `what` names it in the 400 that bad text gets. */
 export function parseTagged(what: string, text: string): unknown {
   try {
-    return fromTagged(JSON.parse(text));
+    // Parsed as typed first, so that an error's position is right.
+    const json: unknown = JSON.parse(text);
+    const exact = replaceLargeIntegers(text, (digits) => `{"$bigint":"${digits}"}`);
+    return fromTagged(exact === text ? json : JSON.parse(exact));
   } catch (error) {
     if (error instanceof RangeError) throw badRequest(`${what} is nested too deeply.`);
     throw badRequest(`${what} is not valid: ${(error as Error).message}`);

@@ -55,7 +55,8 @@ test('without credentials the page and its files come, under a strict policy, bu
   expect(page.headers.get('content-security-policy')).toContain("default-src 'none'; script-src 'self';");
   expect((await fetch(`${url}/_browse/assets/main.js`)).status).toBe(200);
   expect((await fetch(`${url}/_browse/assets/..%2Froutes.ts`)).ok).toBe(false);
-  for (const name of ['overview', 'table', 'entry', 'history']) expect((await call('GET', name)).status).toBe(401);
+  for (const name of ['overview', 'table', 'export', 'entry', 'history'])
+    expect((await call('GET', name)).status).toBe(401);
 });
 
 test('a hydrated collection is shown as it is stored', async () => {
@@ -67,4 +68,14 @@ test('a hydrated collection is shown as it is stored', async () => {
   const { text } = await (await call('GET', 'entry', { collection: 'parts', id: '1' })).json();
   expect(JSON.parse(text)).toEqual({ _id: 1, size: 3 });
   expect((await (await call('GET', 'table', { collection: 'parts' })).json()).columns).toEqual(['_id', 'size']);
+});
+
+test.each([0, 1000, 2001])('an export of %i documents is whole', async (count) => {
+  const { db, call } = await start();
+  const documents = Array.from({ length: count }, (_, _id) => ({ _id }));
+  db.collection('parts').insertMany(documents);
+  const exported = (format) => call('GET', 'export', { collection: 'parts', format });
+  expect(await (await exported('json')).json()).toEqual(documents);
+  expect(await (await exported('csv')).text()).toBe(`_id\n${documents.map(({ _id }) => `${_id}\n`).join('')}`);
+  expect((await exported('xml')).status).toBe(400);
 });

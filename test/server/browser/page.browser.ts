@@ -1,9 +1,10 @@
+import fs from 'node:fs';
 import { z } from 'zod';
 import { openStore } from '../../support/stores';
 import { serve } from '../serving';
 import { launchChromium } from './chromium';
 
-let browser, page, db, parts, faults;
+let browser, page, db, parts, faults, confirms;
 
 beforeAll(async () => {
   browser = await launchChromium();
@@ -17,9 +18,10 @@ beforeEach(async () => {
   page = await browser.newPage();
   page.setDefaultTimeout(15_000);
   faults = [];
+  confirms = true;
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (message) => /Content Security|Trusted/.test(message.text()) && faults.push(message.text()));
-  page.on('dialog', (dialog) => dialog.accept());
+  page.on('dialog', (dialog) => (confirms ? dialog.accept() : dialog.dismiss()));
 });
 afterEach(async () => {
   await page.close();
@@ -175,4 +177,206 @@ test('a click lands although the row changes under the pointer', async () => {
   await page.mouse.up();
   await shows('#editor-title', 'parts / 2');
   await shows('#rows', 'rivet');
+});
+
+describe('the address', () => {
+  const hash = () => new URL(page.url()).hash;
+
+  test('keeps the search, filter, sort, page and open document through reload, back and forward', async () => {
+    await visit();
+    await page.fill('#search', 'bolt');
+    await page.fill('#filter', '{"size": {"$gt": 1}}');
+    await press('Apply');
+    await shows('#position', '28 documents');
+    await press('size');
+    await shows('th[aria-sort=ascending]', 'size');
+    await press('size');
+    await shows('th[aria-sort=descending]', 'size');
+    await press('Next');
+    await shows('#position', 'page 2 of 2');
+    await press('3');
+    await shows('#editor-title', 'parts / 3');
+
+    await page.reload();
+    await shows('#editor-title', 'parts / 3');
+    await shows('tr[aria-current]', 'bolt 3');
+    expect(await ids()).toEqual(['4', '3', '2']);
+    expect([await page.inputValue('#search'), await page.inputValue('#filter')]).toEqual([
+      'bolt',
+      '{"size": {"$gt": 1}}',
+    ]);
+
+    await page.goBack();
+    await page.locator('#editor').waitFor({ state: 'hidden' });
+    await page.goBack();
+    await shows('#rows tr:first-child', 'bolt 29');
+    for (let step = 0; step < 3; step++) await page.goBack();
+    await shows('#position', '30 documents');
+    expect([hash(), await page.inputValue('#search')]).toEqual(['#collection=parts', '']);
+    for (let step = 0; step < 5; step++) await page.goForward();
+    await shows('#position', '28 documents · page 2 of 2');
+    await shows('#editor:visible', 'parts / 3');
+  });
+
+  test('does not lose unsaved text to paging or to Back', async () => {
+    await visit();
+    await edit('3', '{"name": "mine"}');
+    confirms = false;
+    await press('Next');
+    await shows('#position', 'page 2 of 2');
+    await page.goBack();
+    await shows('#position', 'page 1 of 2');
+    await Promise.all([page.waitForEvent('dialog'), page.evaluate('history.back()')]);
+    await page.waitForURL(/id=3$/);
+    expect(await page.inputValue('#text')).toBe('{"name": "mine"}');
+  });
+
+  test('is corrected when its page or document is gone', async () => {
+    await page.goto(`${(await serve(db)).url}/_browse#collection=parts&page=9&id=%221%22`);
+    await shows('#notice', 'Cannot open "1"');
+    await shows('#position', 'page 2 of 2');
+    expect(hash()).toBe('#collection=parts&page=2');
+  });
+
+  test('leads through a sign-in, after which exports carry the credentials', async () => {
+    const key = 'key-0123456789abcdef';
+    db.kv.set('a&b #1', 5);
+    const { url } = await serve(db, { auth: { apiKeys: [key] } });
+    await page.goto(`${url}/_browse#kv&${new URLSearchParams({ id: '"a&b #1"' })}`);
+    await page.fill('#secret', key);
+    await press('Sign in');
+    await shows('#editor-title', 'kv / a&b #1');
+    expect(await download('Export CSV')).toEqual(['kv.csv', '\ufeff_id,value\na&b #1,5\n']);
+  });
+});
+
+test('a page is reached by its number', async () => {
+  parts.insertMany(Array.from({ length: 100 }, (_, n) => ({ _id: 30 + n })));
+  await visit();
+  for (const [typed, reached] of [
+    ['4', 4],
+    ['99', 6],
+  ]) {
+    await page.fill('#page', typed);
+    await page.keyboard.press('Enter');
+    await shows('#position', `page ${reached} of 6`);
+  }
+});
+
+async function download(button) {
+  const [file] = await Promise.all([page.waitForEvent('download'), press(button)]);
+  return [file.suggestedFilename(), fs.readFileSync(await file.path(), 'utf8')];
+}
+
+test('an export has every page of the search in its order, and no formula', async () => {
+  parts.update(29, { name: '=bolt()', size: 2n ** 70n });
+  parts.update(0, { name: 'rivet' });
+  await page.goto(`${(await serve(db)).url}/_browse#collection=parts&search=bolt&sort=_id&order=descending&page=2`);
+  const [name, csv] = await download('Export CSV');
+  const lines = csv.trimEnd().split('\n');
+  expect([name, lines.length, lines[1], lines.at(-1)]).toEqual([
+    'parts.csv',
+    30,
+    `29,'=bolt(),${2n ** 70n}`,
+    '1,bolt 1,1',
+  ]);
+  const documents = JSON.parse((await download('Export JSON'))[1]);
+  expect([documents.length, documents[0]]).toEqual([
+    29,
+    { _id: 29, name: '=bolt()', size: { $bigint: `${2n ** 70n}` } },
+  ]);
+});
+
+test('indexes are listed', async () => {
+  parts.createIndex('name', { unique: true });
+  parts.createIndex(['size', 'name']);
+  parts.createIndex('made', { expireAfterMs: 60_000 });
+  await visit();
+  await shows('#indexes', 'name');
+  expect(await page.locator('#indexes .badge').allTextContents()).toEqual([
+    'name · unique',
+    'size, name',
+    'made · expires after 60 s',
+  ]);
+});
+
+test('text that looks like another type is quoted, and numbers stand to the right', async () => {
+  const values = [42, '42', true, 'true', '', '[1]', 'plain'];
+  db.collection('a').insertMany(values.map((value, _id) => ({ _id, value })));
+  await page.goto(`${(await serve(db)).url}/_browse#collection=a`);
+  await shows('#rows', 'plain');
+  const cells = page.locator('td:last-child');
+  expect(await cells.allTextContents()).toEqual(['42', '"42"', 'true', '"true"', '""', '"[1]"', 'plain']);
+  const sides = await cells.evaluateAll((all) => all.map((cell) => getComputedStyle(cell).textAlign));
+  expect(sides.slice(0, 2)).toEqual(['right', 'left']);
+});
+
+test('a long number keeps every digit when it is typed, shown, saved again and looked for', async () => {
+  const [id, guild] = ['713847887657123849', 813847887657123841n];
+  parts.update(0, { guild: guild + 1n });
+  await visit();
+  await edit('New', `{"_id": ${id}, "guild": ${guild}, "mass": 1e20}`);
+  await press('Save');
+  await shows('#saved', 'Saved');
+  await page.reload();
+  await shows('#editor-title', id);
+  await page.fill('#text', (await page.inputValue('#text')).replace('{', '{"seen": true,'));
+  await press('Save');
+  await shows('#saved', 'Saved');
+  expect(parts.get(id)).toEqual({ _id: id, seen: true, guild, mass: 1e20 });
+  for (const [box, text] of [
+    ['#filter', `{"guild": ${guild}}`],
+    ['#search', `${guild}`],
+  ]) {
+    await page.fill(box, text);
+    await press('Apply');
+    await shows('#position', /^1 document/);
+    await shows('td.bigint', `${guild}`);
+    await page.goBack();
+    await shows('#position', /^31 documents/);
+  }
+});
+
+describe('a search on screen', () => {
+  let queries;
+
+  /** Resolves once the page has also caught up with what it might have missed before its socket opened. */
+  async function watchSearch(delayMs = 0) {
+    queries = 0;
+    await page.route('**/api/table?*', (route) => {
+      queries++;
+      setTimeout(() => route.continue().catch(() => undefined), delayMs);
+    });
+    await page.goto(`${(await serve(db)).url}/_browse#collection=parts&search=bolt`);
+    while (queries < 2) await page.waitForTimeout(20);
+  }
+
+  test('is run again only for a change to its collection', async () => {
+    await watchSearch();
+    db.kv.set('parts', 1);
+    for (let count = 1; count <= 3; count++) {
+      db.collection('other').insert({});
+      await shows('nav a[href$=other]', `${count} document`);
+    }
+    await press('3');
+    await shows('#editor-title', 'parts / 3');
+    expect(queries).toBe(2);
+    parts.update(1, { name: 'bolt, bent' });
+    await shows('#rows', 'bent');
+    parts.clear();
+    await shows('#empty', 'Nothing matches');
+  });
+
+  test('is run less often when it is costly, but at once when asked for', async () => {
+    await watchSearch(400);
+    for (let n = 0; n < 20; n++) {
+      parts.update(1, { name: `bolt, turn ${n}` });
+      await page.waitForTimeout(100);
+    }
+    expect(queries).toBeLessThanOrEqual(3);
+    await shows('#rows', 'turn 19');
+    const asked = page.waitForRequest(/page=2/, { timeout: 3000 });
+    await press('Next');
+    await asked;
+  }, 60_000);
 });

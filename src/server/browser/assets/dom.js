@@ -31,6 +31,11 @@ export function findByKey(parent, key) {
   return [...parent.querySelectorAll('[data-key]')].find((control) => control.dataset.key === key);
 }
 
+export function notify(message, isError = false) {
+  byId('notice').textContent = message;
+  byId('notice').classList.toggle('error', isError);
+}
+
 export function formatBytes(bytes) {
   const units = ['B', 'KiB', 'MiB', 'GiB'];
   const power = Math.min(Math.floor(Math.log2(bytes || 1) / 10), units.length - 1);

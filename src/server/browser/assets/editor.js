@@ -1,55 +1,72 @@
+import { amend, go, view } from './address.js';
 import { api, server } from './client.js';
-import { byId } from './dom.js';
+import { byId, findByKey, notify } from './dom.js';
 import { historyElements } from './history.js';
+
+const NEW_DOCUMENT = '{\n  \n}';
+const NEW_KEY = '{\n  "key": "",\n  "value": null\n}';
 
 const text = byId('text');
 
-/** `{ collection, id, text, version, opener }`, as last read or saved. A new entry has no id. */
+/** `{ collection, id, text, version }`, as last read or saved. A new entry has no id. */
 let entry;
 /** What the store holds in a conflict; null when the entry was removed. */
 let theirs;
 let readOnly = false;
 let writing = false;
 let latest = 0;
+/** Whether the entry in the address has yet to be read. */
+let opening = false;
 
-export const openedId = () => entry?.id;
-export const hasUnsavedText = () => entry !== undefined && text.value !== entry.text;
+const hasUnsavedText = () => entry !== undefined && text.value !== entry.text;
 export const mayLeave = () => !hasUnsavedText() || confirm('Discard your unsaved changes?');
 
 const address = ({ collection, id }) => ({ collection, id: JSON.stringify(id) });
-const announce = () => server.dispatchEvent(new Event('change'));
 
 export function setReadOnly(value) {
   readOnly = text.readOnly = byId('save').hidden = value;
 }
 
-/** `opener` finds the control that gets the focus back. */
-export async function openEntry(collection, id, opener) {
-  if (!mayLeave()) return;
+/** Opens what the address names, or closes the editor. */
+export async function showEntry() {
+  const { collection, id } = view;
   const turn = ++latest;
+  opening = id !== undefined && id !== 'new';
+  if (id === undefined) return hide();
+  if (id === 'new') return begin({ collection, text: collection === undefined ? NEW_KEY : NEW_DOCUMENT });
   try {
-    const stored = await api('GET', 'entry', address({ collection, id }));
-    if (turn === latest) begin({ collection, opener, ...stored });
+    const stored = await api('GET', 'entry', { collection, id });
+    if (turn !== latest) return;
+    opening = false;
+    begin({ collection, ...stored });
   } catch (error) {
-    byId('query-error').textContent = error.message;
+    if (turn !== latest) return;
+    hide();
+    // After a sign-in, or once the server is back, the next refresh tries again.
+    if (error.status !== 400 && error.status !== 404) return;
+    opening = false;
+    amend({ id: undefined });
+    notify(`Cannot open ${id}. ${error.message}`, true);
   }
 }
 
-export function openNew(collection) {
-  const template = collection === undefined ? '{\n  "key": "",\n  "value": null\n}' : '{\n  \n}';
-  if (mayLeave()) begin({ collection, text: template, opener: () => byId('new') });
-}
-
-export function closeEditor() {
-  const opener = entry?.opener;
+function hide() {
+  if (!entry) return;
+  const opener = entry.id === undefined ? byId('new') : findByKey(byId('rows'), JSON.stringify(entry.id));
   entry = undefined;
   byId('editor').hidden = true;
-  if (opener) (opener() ?? byId('search')).focus();
-  announce();
+  (opener ?? byId('search')).focus();
+}
+
+/** Closes without asking about unsaved text. */
+function abandon() {
+  hide();
+  go({ id: undefined });
 }
 
 /** Follows the store. Text that the user has changed is never replaced: the stored version is shown beside it. */
 export async function refreshEditor() {
+  if (opening) return showEntry();
   const seen = entry;
   if (seen?.id === undefined || writing) return;
   const stored = await api('GET', 'entry', address(seen)).catch((error) => {
@@ -63,13 +80,12 @@ export async function refreshEditor() {
 }
 
 function begin(next) {
-  entry = { opener: next.opener, collection: next.collection };
+  entry = { collection: next.collection };
   showHistory(false);
   adopt(next);
   byId('editor').hidden = false;
   text.setSelectionRange(0, 0);
   text.focus();
-  announce();
 }
 
 function adopt(stored, shown = stored.text) {
@@ -107,7 +123,7 @@ async function write(action) {
     byId('editor-error').textContent = `Not saved. ${error.message}`;
   } finally {
     writing = false;
-    announce();
+    server.dispatchEvent(new Event('written'));
   }
 }
 
@@ -124,6 +140,7 @@ function save(version) {
     if (entry !== saving) return;
     // What was typed while the request ran stays, as an unsaved change.
     adopt(stored, text.value === sent ? stored.text : text.value);
+    if (!opening) amend({ id: JSON.stringify(stored.id) });
     byId('saved').textContent = 'Saved';
     text.focus();
   });
@@ -147,20 +164,18 @@ text.oninput = () => (byId('saved').textContent = '');
 byId('save').onclick = () => save(entry.version);
 byId('overwrite').onclick = () => save(theirs?.version);
 byId('discard').onclick = () => {
-  if (!theirs) return closeEditor();
+  if (!theirs) return abandon();
   adopt(theirs);
   text.focus();
 };
-byId('close').onclick = () => {
-  if (mayLeave()) closeEditor();
-};
+byId('close').onclick = () => go({ id: undefined });
 byId('show-history').onclick = () => showHistory(byId('history').hidden);
 byId('delete').onclick = () => {
   if (!confirm(`Delete ${JSON.stringify(entry.id)}?`)) return;
   const doomed = entry;
   write(async () => {
     await api('DELETE', 'entry', { ...address(doomed), version: doomed.version });
-    if (entry === doomed) closeEditor();
+    if (entry === doomed) abandon();
   });
 };
 byId('editor').onkeydown = (event) => {

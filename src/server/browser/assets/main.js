@@ -1,60 +1,49 @@
+import { follow, go, hashOf, isSameEntry, view } from './address.js';
 import { api, credentialKind, listen, retryLater, server } from './client.js';
-import { byId, element, formatBytes, formatCount, redraw } from './dom.js';
-import { closeEditor, mayLeave, openNew, refreshEditor, setReadOnly } from './editor.js';
+import { byId, element, formatBytes, formatCount, notify, redraw } from './dom.js';
+import { mayLeave, refreshEditor, setReadOnly, showEntry } from './editor.js';
+import { paced } from './pace.js';
 import { isSigningIn, setUpSignIn, signOut } from './sign-in.js';
-import { refreshTable, resetTable } from './table.js';
+import { showTable, table } from './table.js';
 
-const REFRESH_PAUSE_MS = 250;
-
-/** The address of what is shown, and its collection: undefined for `kv`. */
-let shownHash;
-let collection;
-let refreshing = false;
-let stale = false;
+let overview;
 let failed = false;
 
-const hashOf = (name) => (name === undefined ? '#kv' : `#${new URLSearchParams({ collection: name })}`);
-
-function notify(message, isError = false) {
-  byId('notice').textContent = message;
-  byId('notice').classList.toggle('error', isError);
-}
-
-function show(hash) {
-  collection = new URLSearchParams(hash.slice(1)).get('collection') ?? undefined;
-  shownHash = hashOf(collection);
-  history.replaceState(null, '', shownHash);
+function show(previous) {
   notify('');
-  resetTable(collection);
-  closeEditor();
+  drawCollections();
+  byId('collections').querySelector('[aria-current]')?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  showTable(previous);
+  if (!previous || !isSameEntry(previous, view)) showEntry();
 }
 
-/** One refresh at a time, with a pause after it, so that a busy store is not asked once for each change. */
-async function refresh() {
-  stale = true;
-  if (refreshing) return;
-  refreshing = true;
-  while (stale && !isSigningIn()) {
-    stale = false;
-    try {
-      drawOverview(await api('GET', 'overview'));
-      listen();
-      await Promise.all([refreshTable(), refreshEditor()]);
-      if (failed) notify('');
-      failed = false;
-    } catch (error) {
-      if (error.status === 401) break;
-      notify(error.message, true);
-      retryLater();
-      failed = true;
-    }
-    await new Promise((resolve) => setTimeout(resolve, REFRESH_PAUSE_MS));
+/** Everything but the table, which can be costly and keeps its own pace. */
+const surroundings = paced(async () => {
+  if (isSigningIn()) return;
+  try {
+    overview = await api('GET', 'overview');
+    drawOverview(overview);
+    listen();
+    if (view) {
+      drawCollections();
+      await refreshEditor();
+    } else follow(overview.collections[0]?.name, { show, mayLeave });
+    if (failed) notify('');
+    failed = false;
+  } catch (error) {
+    if (error.status === 401) return;
+    notify(error.message, true);
+    retryLater();
+    failed = true;
   }
-  refreshing = false;
+});
+
+function refreshNow() {
+  surroundings.now();
+  if (view) table.now();
 }
 
-function drawOverview({ name, seq, bytes, collections, kv, readOnly }) {
-  if (shownHash === undefined) show(location.hash || hashOf(collections[0]?.name));
+function drawOverview({ name, seq, bytes, readOnly }) {
   const place = name === null ? 'In memory' : `${name} · ${formatBytes(bytes.total)} on disk`;
   byId('store').textContent = `${place} · commit ${seq}`;
   byId('read-only').hidden = !readOnly;
@@ -63,14 +52,26 @@ function drawOverview({ name, seq, bytes, collections, kv, readOnly }) {
   byId('sign-out').hidden = credentialKind() === undefined;
   byId('app').hidden = false;
   setReadOnly(readOnly);
+}
+
+function drawCollections() {
+  const { collections, kv } = overview;
   redraw(byId('collections'), [...collections, kv].map(navigationItem));
+  const indexes = collections.find(({ name }) => name === view.collection)?.indexes ?? [];
+  byId('indexes').hidden = indexes.length === 0;
+  byId('indexes').replaceChildren('Indexes', ...indexes.map(indexBadge));
+}
+
+function indexBadge({ paths, unique, expireAfterMs }) {
+  const expiry = expireAfterMs !== undefined && `expires after ${(expireAfterMs / 1000).toLocaleString('en')} s`;
+  return element('span', 'badge', [paths.join(', '), unique && 'unique', expiry].filter(Boolean).join(' · '));
 }
 
 function navigationItem({ name, count, bytes, estimated }) {
   const item = element('li', '');
   const link = element('a', '');
-  link.href = link.dataset.key = hashOf(name);
-  if (name === collection) link.ariaCurrent = 'page';
+  link.href = link.dataset.key = hashOf({ collection: name });
+  if (name === view.collection) link.ariaCurrent = 'page';
   link.append(
     element('b', '', name ?? 'Keys and values'),
     element('small', 'muted', `${formatCount(count, name)} · ${estimated ? '≈' : ''}${formatBytes(bytes)}`),
@@ -84,7 +85,7 @@ function showLive(online) {
   byId('live').classList.toggle('on', online);
 }
 
-byId('new').onclick = () => openNew(collection);
+byId('new').onclick = () => go({ id: 'new' });
 byId('sign-out').onclick = signOut;
 byId('compact').onclick = async () => {
   if (!confirm('Compact the store? History is dropped, unless keepHistoryMs keeps it.')) return;
@@ -92,21 +93,21 @@ byId('compact').onclick = async () => {
   try {
     const { bytesBefore, bytesAfter } = await api('POST', 'compact');
     notify(`Compacted from ${formatBytes(bytesBefore)} to ${formatBytes(bytesAfter)}.`);
-    refresh();
+    surroundings.now();
   } catch (error) {
     notify(error.message, true);
   }
 };
-addEventListener('hashchange', () => {
-  if (mayLeave()) show(location.hash);
-  else history.replaceState(null, '', shownHash);
-});
 addEventListener('keydown', (event) => {
   if (event.key !== '/' || event.target.matches('input, textarea')) return;
   event.preventDefault();
   byId('search').focus();
 });
-server.addEventListener('change', refresh);
+server.addEventListener('written', refreshNow);
+server.addEventListener('change', ({ detail }) => {
+  surroundings.soon();
+  if (view && !isSigningIn() && (!detail || detail.collection === view.collection)) table.soon();
+});
 server.addEventListener('online', () => showLive(true));
 server.addEventListener('offline', () => showLive(false));
-setUpSignIn(refresh).then(refresh, (error) => notify(error.message, true));
+setUpSignIn(refreshNow).then(refreshNow, (error) => notify(error.message, true));
