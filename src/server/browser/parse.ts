@@ -1,6 +1,7 @@
-import { markInexact, replaceLargeIntegers } from '../../addon/large-integers';
+import { markInexact } from '../../addon/large-integers';
 import { fromTagged, toTagged } from '../../addon/tagged-json';
 import { HTTPException } from '../peers';
+import { parseExact } from '../resources';
 
 export function badRequest(message: string): HTTPException {
   return new HTTPException(400, { message });
@@ -14,10 +15,7 @@ export function taggedText(value: unknown, indent?: number): string {
 /** Reads tagged JSON, and a long integer as a BigInt. `what` names it in the 400 that bad text gets. */
 export function parseTagged(what: string, text: string): unknown {
   try {
-    // Parsed as typed first, so that an error's position is right.
-    const json: unknown = JSON.parse(text);
-    const exact = replaceLargeIntegers(text, (digits) => `{"$bigint":"${digits}"}`);
-    return fromTagged(exact === text ? json : JSON.parse(exact));
+    return fromTagged(parseExact(text));
   } catch (error) {
     if (error instanceof RangeError) throw badRequest(`${what} is nested too deeply.`);
     throw badRequest(`${what} is not valid: ${(error as Error).message}`);
