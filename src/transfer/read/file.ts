@@ -1,14 +1,18 @@
 // Recognises a file's format, and hands it to that format's reader.
+import { createReadStream } from 'node:fs';
 import { extname } from 'node:path';
 import type { ImportFormat } from './formats';
 import { readCsv } from './csv';
+import { addEnmapExport, mayBeEnmapExport } from './enmap';
 import { readJson, readJsonLines } from './json';
+import { addLoki, isLoki } from './loki';
 import { locate, malformed, type Place } from './malformed';
 import { mongoSign } from './mongo-signs';
 import type { ImportFile } from './import-plan';
 import type { Input, Sink } from './reader';
 import { type TagDialect, revive } from './revive';
-import { addJsonlDb, addLoki, addNedb, isJsonlDb, isLoki, isNedb, isOwnHeader } from './stores';
+import { addSqlite } from './sqlite-stores';
+import { addJsonlDb, addNedb, isJsonlDb, isNedb, isOwnHeader } from './stores';
 import { decodeFile } from './text';
 import { addTree } from './tree';
 import { readXml } from './xml';
@@ -58,7 +62,7 @@ function reviveAt(value: unknown, dialect: TagDialect, place: Place): unknown {
   }
 }
 
-async function addJson(source: ImportFile, input: Input, format: ImportFormat): Promise<void> {
+async function addJson(source: ImportFile, input: Input, format: ImportFormat, companions: Set<string>): Promise<void> {
   const { plan, file, collection } = source;
   const byLine = format === 'jsonl' || format === 'nedb' || format === 'jsonl-db';
   const { rows, isArray, lines } = await (byLine ? readJsonLines : readJson)(input, () => plan.countRead());
@@ -74,7 +78,7 @@ async function addJson(source: ImportFile, input: Input, format: ImportFormat): 
     else if (isJsonlDb(rows)) format = 'jsonl-db';
     if (format !== plain) plan.notes.add(`${file}: read as ${format}. --format ${plain} reads it as plain data.`);
   }
-  if (format === 'lokijs') return addLoki(source, rows);
+  if (format === 'lokijs') return (await addLoki(source, rows)).forEach((part) => companions.add(part));
   if (format === 'jsonl-db') return addJsonlDb(source, rows);
   if (rows.length === 0 && !isArray) plan.notes.add(`${file} is empty.`);
 
@@ -106,7 +110,15 @@ function sinkFor(source: ImportFile, isTagged: boolean): Sink {
   };
 }
 
-export async function addFile(source: ImportFile): Promise<void> {
+/** The first bytes, a character for each. */
+async function readHead(file: string): Promise<string> {
+  let head = '';
+  for await (const piece of createReadStream(file, { end: 4095, encoding: 'latin1' })) head += piece as string;
+  return head;
+}
+
+/** `companions` gains the files that belong to this one. A folder may hold SQLite files of no concern to the import. */
+export async function addFile(source: ImportFile, companions: Set<string>, isInFolder: boolean): Promise<void> {
   const { file } = source;
   const { options } = source.plan;
   const input: Input = {
@@ -114,10 +126,24 @@ export async function addFile(source: ImportFile): Promise<void> {
     options,
     text: () => decodeFile(file, options.encoding, (note) => void source.plan.notes.add(`${file}: ${note}`)),
   };
+  const head = await readHead(file);
+  if (head.startsWith('SQLite format 3\0')) {
+    for (const ending of ['-wal', '-shm', '-journal']) companions.add(file + ending);
+    return addSqlite(source, isInFolder);
+  }
+  if (options.format?.startsWith('quick.db')) throw malformed({ file }, 'This is not a SQLite database.');
+  if (isInFolder && options.format === undefined && !hasDataEnding(file)) {
+    return void source.plan.notes.add(`${file} is left out: it is not a SQLite database.`);
+  }
+  // Without its zeros, UTF-16 reads as ASCII.
+  const mayBeExport = options.format === undefined && !source.isDocument && mayBeEnmapExport(head.replaceAll('\0', ''));
+  if ((mayBeExport || options.format === 'enmap') && (await addEnmapExport(source, input))) return;
   const format = options.format ?? (await recognise(input));
+  if (format === 'enmap')
+    throw malformed({ file }, "This is neither enmap's SQLite file nor what its export() returns.");
   if (format === 'yaml') return readYaml(input, sinkFor(source, true));
   if (format === 'xml') return readXml(input, sinkFor(source, false));
-  if (format !== 'csv' && format !== 'tsv') return addJson(source, input, format);
+  if (format !== 'csv' && format !== 'tsv') return addJson(source, input, format, companions);
   if (options.format === 'tsv') input.options = { ...options, delimiter: options.delimiter ?? '\t' };
   return readCsv(input, sinkFor(source, false));
 }

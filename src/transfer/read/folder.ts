@@ -19,23 +19,28 @@ function decodeName(name: string): string {
   }
 }
 
-function readFile(file: string, plan: ImportPlan, folderCollection?: string): Promise<void> {
+/** A file in a folder comes with the `companions` of the files before it. */
+function readFile(file: string, plan: ImportPlan, companions?: Set<string>, folderCollection?: string): Promise<void> {
   const name = decodeName(parse(file).name);
   const collection = folderCollection ?? plan.options.collection ?? unescapeName(name);
-  return addFile({ plan, file, name, collection, isDocument: folderCollection !== undefined });
+  const source = { plan, file, name, collection, isDocument: folderCollection !== undefined };
+  return addFile(source, companions ?? new Set(), companions !== undefined);
 }
 
 /** With a `collection`, the folder holds that collection's documents. */
 async function readFolder(folder: string, plan: ImportPlan, collection: string | undefined): Promise<void> {
+  const companions = new Set<string>();
   for (const name of (await readdir(folder)).sort(byName)) {
     const path = join(folder, name);
+    if (companions.has(path)) continue;
+    const isSqlite = collection === undefined && /\.sqlite3?$/i.test(name);
     const entry = name.startsWith('.') ? undefined : await stat(path);
     if (entry?.isDirectory() && collection === undefined) {
       const inner = unescapeName(decodeName(basename(path)));
       plan.batch(inner);
       await readFolder(path, plan, inner);
-    } else if (entry?.isFile() && (hasDataEnding(name) || plan.options.format !== undefined)) {
-      await readFile(path, plan, collection);
+    } else if (entry?.isFile() && (hasDataEnding(name) || isSqlite || plan.options.format !== undefined)) {
+      await readFile(path, plan, companions, collection);
     } else plan.notes.add(`${path} is left out: it is hidden, or not a data file.`);
   }
 }

@@ -1,3 +1,18 @@
-export const FORMATS = ['json', 'jsonl', 'ejson', 'csv', 'tsv', 'yaml', 'xml', 'nedb', 'lokijs', 'jsonl-db'] as const;
+export const FORMATS = [
+  'json',
+  'jsonl',
+  'json-map',
+  'ejson',
+  'csv',
+  'tsv',
+  'yaml',
+  'xml',
+  'nedb',
+  'lokijs',
+  'jsonl-db',
+  'enmap',
+  'quick.db-7',
+  'quick.db-9',
+] as const;
 
 export type ImportFormat = (typeof FORMATS)[number];

@@ -68,13 +68,14 @@ function parseLine(file: string, text: string, line: number): unknown {
   return value;
 }
 
-/** Reads a value from each line, so a line that is cut short is the one that an error names. */
-export async function readJsonLines(input: Input, onRow: () => void): Promise<JsonContent> {
+/** Reads a value from each line, so a line that is cut short is the one that an error names. `lineEnd` may follow it. */
+export async function readJsonLines(input: Input, onRow: () => void, lineEnd?: string): Promise<JsonContent> {
   const rows: JsonRow[] = [];
   let line = 0;
   let rest = '';
   const takeLine = (text: string): void => {
-    const value = parseLine(input.file, text, ++line);
+    const json = lineEnd !== undefined && text.endsWith(lineEnd) ? text.slice(0, -lineEnd.length) : text;
+    const value = parseLine(input.file, json, ++line);
     if (value === undefined) return;
     rows.push({ value, line });
     onRow();

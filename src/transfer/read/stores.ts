@@ -1,10 +1,9 @@
-// Readers for the files of other stores: NeDB, jsonl-db and LokiJS.
+// Replays the logs of other stores: NeDB and jsonl-db.
 import { isRecord } from '../../document/value';
 import type { JsonRow } from './json';
 import { malformed } from './malformed';
 import type { PlannedIndex, ImportFile } from './import-plan';
 
-const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 const holdsDate = (value: unknown): boolean =>
   typeof value === 'object' && value !== null && ('$$date' in value || Object.values(value).some(holdsDate));
 
@@ -51,6 +50,7 @@ export function addJsonlDb({ plan, file, collection }: ImportFile, rows: JsonRow
   const entries = new Map<string, JsonRow>();
   for (const { value, line } of rows) {
     if (!isRecord(value) || typeof value.k !== 'string') throw malformed({ file, line }, 'The key "k" is missing.');
+    if ('ts' in value) plan.notes.add(`${file}: the times of the writes, "ts", are left out.`);
     if (value.v === undefined) entries.delete(value.k);
     else entries.set(value.k, { value: value.v, line });
   }
@@ -58,34 +58,5 @@ export function addJsonlDb({ plan, file, collection }: ImportFile, rows: JsonRow
     const isDocument = isRecord(value) && key !== '' && (value._id === undefined || value._id === key);
     if (isDocument) plan.add(collection, { _id: key, ...value }, { file, line });
     else plan.values.push({ key, value, file });
-  }
-}
-
-export function isLoki(value: unknown): value is { collections: unknown[] } {
-  return isRecord(value) && 'databaseVersion' in value && Array.isArray(value.collections);
-}
-
-/** `$loki` serves as the id of last resort, and stays in the document, as other documents may refer to it. */
-export function addLoki({ plan, file }: ImportFile, rows: JsonRow[]): void {
-  const database = rows[0]?.value;
-  if (rows.length !== 1 || !isLoki(database)) throw malformed({ file }, 'This is not a LokiJS database.');
-  for (const collection of database.collections) {
-    if (!isRecord(collection) || typeof collection.name !== 'string' || !Array.isArray(collection.data)) {
-      throw malformed({ file }, 'A LokiJS collection lacks its name or data.');
-    }
-    const { name, data, uniqueNames, binaryIndices } = collection;
-    if (plan.options.collection !== undefined && plan.options.collection !== name) continue;
-    const unique = listOf(uniqueNames).map(String);
-    for (const path of new Set([...unique, ...Object.keys(binaryIndices ?? {})])) {
-      plan.batch(name).indexes.push({ file, paths: [path], unique: unique.includes(path) });
-    }
-    plan.batch(name);
-    for (const item of listOf(data)) {
-      plan.add(name, item, { file }, isRecord(item) && typeof item.$loki === 'number' ? item.$loki : undefined);
-    }
-  }
-  const wanted = plan.options.collection;
-  if (wanted !== undefined && !plan.collections.has(wanted)) {
-    throw malformed({ file }, `There is no collection ${JSON.stringify(wanted)} in it.`);
   }
 }
