@@ -102,6 +102,7 @@ describe("enmap's export", () => {
   test('is plain JSON when it has more fields, or when the format says so', async () => {
     expect((await loadText(exported('1').replace('{', '{"more":1,'))).kv).toMatchObject({ more: 1, name: 'e' });
     expect((await loadText(exported('1'), { format: 'json' })).kv).toMatchObject({ name: 'e' });
+    expect((await loadText(exported('1').replace('"e"', 'null'))).notes).toContain('differs from an export');
     await expect(loadText('{}', { format: 'enmap' })).rejects.toThrow('neither');
   });
 });

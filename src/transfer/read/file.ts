@@ -138,6 +138,7 @@ export async function addFile(source: ImportFile, companions: Set<string>, isInF
   // Without its zeros, UTF-16 reads as ASCII.
   const mayBeExport = options.format === undefined && !source.isDocument && mayBeEnmapExport(head.replaceAll('\0', ''));
   if ((mayBeExport || options.format === 'enmap') && (await addEnmapExport(source, input))) return;
+  if (mayBeExport) source.plan.notes.add(`${file}: it differs from an export of enmap, so it is read as plain data.`);
   const format = options.format ?? (await recognise(input));
   if (format === 'enmap')
     throw malformed({ file }, "This is neither enmap's SQLite file nor what its export() returns.");
