@@ -28,3 +28,19 @@ export const SAXES: Peer<typeof Saxes> = {
   },
   fits: ({ SaxesParser }) => SaxesParser && 'on' in SaxesParser.prototype,
 };
+
+/** What `node:sqlite` and better-sqlite3 have in common. */
+export type Driver = new (path: string) => { prepare(sql: string): { all(): unknown[] }; close(): void };
+
+export const BETTER_SQLITE: Peer<Driver> = {
+  name: 'better-sqlite3',
+  major: 12,
+  load() {
+    try {
+      return require('better-sqlite3') as Driver;
+    } catch (error) {
+      return rethrow(error);
+    }
+  },
+  fits: (Database) => typeof Database === 'function' && 'prepare' in Database.prototype,
+};

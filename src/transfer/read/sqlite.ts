@@ -5,10 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { loadPeers } from '../../addon/peer';
 import { DaybookError } from '../../index';
+import { BETTER_SQLITE, type Driver } from '../peers';
 import { malformed } from './malformed';
-
-/** What `node:sqlite` and better-sqlite3 have in common. */
-type Driver = new (path: string) => { prepare(sql: string): { all(): unknown[] }; close(): void };
 
 export interface SqliteTable {
   name: string;
@@ -28,13 +26,7 @@ function loadDriver(): Driver {
   // A bundler does not follow this call, and a Node without the module answers `undefined`.
   const builtin = process.getBuiltinModule?.('node:sqlite') as { DatabaseSync: Driver } | undefined;
   if (builtin !== undefined) return builtin.DatabaseSync;
-  const [driver] = loadPeers('Importing a SQLite file without node:sqlite', {
-    name: 'better-sqlite3',
-    major: 12,
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- an optional peer is loaded only when used
-    load: () => require('better-sqlite3') as Driver,
-  });
-  return driver;
+  return loadPeers('Importing a SQLite file without node:sqlite', BETTER_SQLITE)[0];
 }
 
 async function copyDatabase(file: string, copy: string): Promise<void> {
