@@ -8,9 +8,11 @@ const FORMULA = /^'*[=+\-@\t\r\uFF1D\uFF0B\uFF0D\uFF20]/;
 const OTHER_SEPARATORS = /[;\t\r\n]/;
 // Quotes tell an empty string from a missing field.
 const EMPTY = /^$/;
+// Without quotes, it could pass for a space after the delimiter.
+const LEADING_SPACE = /^\s/;
 
 /** The text of one cell. Text that a spreadsheet would run as a formula gets a leading `'`. */
-function csvCell(value: unknown): string | null {
+export function csvCell(value: unknown): string | null {
   if (value === undefined || value === null) return null;
   if (typeof value === 'string') return FORMULA.test(value) ? `'${value}` : value;
   if (typeof value === 'number' || typeof value === 'bigint') return String(value);
@@ -26,7 +28,7 @@ export function unguard(cell: string): string {
 /** The dotted paths that the documents have, in order of first appearance, after `_id`. */
 export function csvColumns(documents: Iterable<object>): string[] {
   const columns = new Set(['_id']);
-  for (const document of documents) for (const column of flatten(document).keys()) columns.add(column);
+  for (const document of documents) for (const column of csvFields(document).keys()) columns.add(column);
   return [...columns];
 }
 
@@ -38,24 +40,30 @@ export function csvHeader(columns: readonly string[]): string {
 export function csvRows(documents: readonly object[], columns: readonly string[]): string {
   return lines(
     documents.map((document) => {
-      const cells = flatten(document);
-      return columns.map((column) => csvCell(cells.get(column)));
+      const cells = csvFields(document);
+      return columns.map((column) => csvCell(cells.get(column)?.value));
     }),
   );
 }
 
 function lines(rows: (string | null)[][]): string {
-  return stringify(rows, { quoted_match: [OTHER_SEPARATORS, EMPTY] });
+  return stringify(rows, { quoted_match: [OTHER_SEPARATORS, EMPTY, LEADING_SPACE] });
 }
 
-function flatten(fields: object, prefix = '', cells = new Map<string, unknown>()): Map<string, unknown> {
+/** A document's values by column, each with the keys that lead to it. */
+export function csvFields(
+  fields: object,
+  parents: string[] = [],
+  cells = new Map<string, { keys: string[]; value: unknown }>(),
+): typeof cells {
+  const prefix = parents.map((key) => `${key}.`).join('');
   const entries = Object.entries(fields);
   const dotted = Object.keys(fields).filter((key) => key.includes('.'));
   for (const [key, value] of entries) {
     // Beside a field that is called "a.b", the object "a" stays in one cell, or the two could claim the same column.
     const spreads = isRecord(value) && Object.keys(value).length > 0 && !dotted.some((it) => it.startsWith(`${key}.`));
-    if (spreads) flatten(value, `${prefix}${key}.`, cells);
-    else cells.set(prefix + key, value);
+    if (spreads) csvFields(value, [...parents, key], cells);
+    else cells.set(prefix + key, { keys: [...parents, key], value });
   }
   return cells;
 }

@@ -1,7 +1,8 @@
 import { checkAddonOptions } from '../addon/options';
 import { is, isText, rule } from '../document/arguments';
+import { isPlainObject } from '../document/value';
 import { FORMATS, type ImportFormat } from './read/formats';
-import type { ReadOptions } from './read/reader';
+import { CSV_TYPES, type ReadOptions } from './read/reader';
 
 export const CONFLICT_RULES = ['overwrite', 'skip', 'fail'] as const;
 
@@ -34,6 +35,8 @@ export interface ImportResult {
   dryRun: boolean;
 }
 
+const COLUMN_TYPE = is.oneOf(...CSV_TYPES, 'stored');
+
 export function checkImportOptions(options: unknown): void {
   checkAddonOptions('importData', options, {
     format: is.oneOf(...FORMATS),
@@ -47,6 +50,10 @@ export function checkImportOptions(options: unknown): void {
     decimal: is.oneOf('.', ','),
     header: is.boolean,
     nest: is.boolean,
+    types: rule(
+      `an object that gives each column ${COLUMN_TYPE.expected}`,
+      (value) => isPlainObject(value) && Object.values(value).every((type) => COLUMN_TYPE.accepts(type)),
+    ),
     dates: rule('a list of paths', (value) => Array.isArray(value) && value.every(isText)),
   });
 }

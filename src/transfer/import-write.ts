@@ -1,4 +1,9 @@
+import { identical } from '../document/diff';
+import type { Fields } from '../document/value';
 import { DaybookError, type Id, openMemory, type Store } from '../index';
+import { applyRows } from './import-csv';
+import { applyDates } from './import-dates';
+import { assignIds } from './import-ids';
 import type { ImportCounts, ImportResult } from './import-options';
 import { locate } from './read/malformed';
 import type { PlannedCollection, ImportPlan } from './read/import-plan';
@@ -24,18 +29,22 @@ function admit(
 function writeBatch(db: Store, plan: ImportPlan, name: string, { entries, indexes }: PlannedCollection): ImportCounts {
   const counts = { inserted: 0, replaced: 0, skipped: 0 };
   const collection = db.collections().includes(name) ? db.collection(name) : db.createCollection(name);
+  let unchanged = 0;
   for (const entry of entries) {
     const { id } = entry;
     const document: Record<string, unknown> = { ...entry.document, _id: id };
     try {
       const taken = id !== undefined && collection.has(id);
       if (!admit(plan, counts, taken, id, name)) continue;
-      if (taken) collection.replace(id, document);
-      else collection.insert(document);
+      if (!taken) collection.insert(document);
+      // Hooks, defaults and the schema could change a document whose row nobody edited.
+      else if (entry.row && identical(collection.plain.get(id) as Fields, document as Fields)) unchanged++;
+      else collection.replace(id, document);
     } catch (error) {
       throw locate(error, entry);
     }
   }
+  if (unchanged > 0) plan.notes.add(`${name}: ${unchanged} of the ${counts.replaced} replaced had no change.`);
   for (const index of indexes) {
     try {
       collection.createIndex(index.paths, { unique: index.unique, expireAfterMs: index.expireAfterMs });
@@ -48,6 +57,9 @@ function writeBatch(db: Store, plan: ImportPlan, name: string, { entries, indexe
 
 export function writePlan(db: Store, plan: ImportPlan): ImportResult {
   return db.transaction(() => {
+    applyRows(db, plan);
+    assignIds(plan);
+    applyDates(plan);
     const collections = [...plan.collections].map(([name, batch]) => ({ name, ...writeBatch(db, plan, name, batch) }));
     const kv = { inserted: 0, replaced: 0, skipped: 0 };
     for (const { key, value, file } of plan.values) {

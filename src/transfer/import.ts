@@ -3,8 +3,6 @@ import { STORE } from '../addon/options';
 import { readFresh, transact } from '../addon/store-access';
 import { checkArgument, isText, rule } from '../document/arguments';
 import type { Store } from '../index';
-import { applyDates } from './import-dates';
-import { assignIds } from './import-ids';
 import { checkImportOptions, type ImportOptions, type ImportResult } from './import-options';
 import { rehearsePlan, writePlan } from './import-write';
 import { readPath } from './read/folder';
@@ -31,7 +29,5 @@ export async function planImport(path: string, options: ImportOptions): Promise<
   checkImportOptions(options);
   const plan = new ImportPlan(options);
   await readPath(path, plan);
-  assignIds(plan);
-  applyDates(plan);
   return plan;
 }

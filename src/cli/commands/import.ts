@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isDatabaseUrl } from '../../document/database-url';
 import { codeOf } from '../../errors';
 import { planImport } from '../../transfer/import';
@@ -11,6 +11,7 @@ import {
 } from '../../transfer/import-options';
 import { rehearsePlan, writePlan } from '../../transfer/import-write';
 import { FORMATS } from '../../transfer/read/formats';
+import { CSV_TYPES } from '../../transfer/read/reader';
 import { openStore, storeOptions, writeStore } from '../open-store';
 import { printResult } from '../output';
 import { formatCount } from '../text';
@@ -56,6 +57,21 @@ function isAbsentFolder(dir: string): boolean {
   return !isDatabaseUrl(dir) && (!existsSync(dir) || (statSync(dir).isDirectory() && readdirSync(dir).length === 0));
 }
 
+const TYPE_NAMES = [...CSV_TYPES, 'stored'];
+
+/** A column's name may hold commas and equals signs, so only a type ends a setting. */
+function parseTypes(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const settings = [...text.matchAll(new RegExp(`(.*?)=(${TYPE_NAMES.join('|')})(?:,|$)`, 'gsy'))];
+  if (
+    settings.length === 0 ||
+    settings.map(([whole]) => whole).join('') !== text ||
+    /=\w+,/.test(settings.map((it) => it[1]).join(' '))
+  ) {
+    throw new InvalidArgumentError(`Write column=type, where the type is one of ${TYPE_NAMES.join(', ')}.`);
+  }
+  return { ...earlier, ...Object.fromEntries(settings.map(([, column, type]) => [column.trim(), type])) };
+}
+
 export function addImport(program: Command): void {
   program
     .command('import')
@@ -73,6 +89,7 @@ export function addImport(program: Command): void {
     .option('--header', 'CSV: the first row holds the names, even if it looks like data')
     .option('--no-header', 'CSV: the first row is data')
     .option('--nest', 'CSV: turn a header such as address.city into a nested field')
+    .option('--types <column=type>', 'CSV: the types of columns, such as zip=text,paid=date', parseTypes)
     .option(
       '--dates <paths>',
       'fields whose ISO 8601 text becomes a date, with commas between',

@@ -1,39 +1,9 @@
 import { unguard } from '../../addon/csv';
-import { fromTagged } from '../../addon/tagged-json';
-import { exactNumber } from './text-number';
-
-export type Mark = '.' | ',';
+import { type Mark, toNumber, toStructure } from './csv-types';
 
 export interface ColumnType {
   name: string;
   convert(cell: string): unknown;
-}
-
-const SPELLING = {
-  '.': /^-?(?:\d+|[1-9]\d{0,2}(?:[,'’\u00a0\u202f]\d{3})+)(?:\.\d+(?:e[+-]?\d+)?|e[+-]\d+)?$/i,
-  ',': /^-?(?:\d+|[1-9]\d{0,2}(?:[.'’\u00a0\u202f]\d{3})+)(?:,\d+(?:e[+-]?\d+)?|e[+-]\d+)?$/i,
-};
-const GROUPING = { '.': /[,'’\u00a0\u202f]/g, ',': /[.'’\u00a0\u202f]/g };
-
-function toNumber(cell: string, mark: Mark): number | undefined {
-  const text = cell.trim();
-  return SPELLING[mark].test(text) ? exactNumber(text.replace(GROUPING[mark], '').replace(',', '.')) : undefined;
-}
-
-/** An array or object written as JSON, unless parsing it would cost a long number some digits. */
-function toStructure(cell: string): unknown {
-  if (!/^[[{]/.test(cell)) return undefined;
-  try {
-    const value = fromTagged(JSON.parse(cell));
-    const numbers =
-      cell
-        .replace(/\\./g, '')
-        .replace(/"[^"]*"/g, '')
-        .match(/-?\d[\d.e+-]*/gi) ?? [];
-    return numbers.every((number) => exactNumber(number) !== undefined) ? value : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 /** What all the cells of one column could be. A type holds only if every cell that is not empty fits it. */
@@ -53,7 +23,7 @@ export class CsvColumn {
     const text = cell.trim();
     if (text === '') return;
     this.#empty = false;
-    if (/^-?\d[\d.,]*$/.test(text)) this.#numeric++;
+    if (/^-?[.,]?\d[\d.,]*$/.test(text)) this.#numeric++;
     else if (this.#words++ === 0) this.#firstWord = { text, line };
     this.#boolean &&= /^(?:true|false)$/i.test(text);
     this.#json &&= toStructure(text) !== undefined;

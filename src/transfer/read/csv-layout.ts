@@ -8,6 +8,8 @@ import { quote, unreadable } from './text-error';
 export interface CsvLayout extends CsvDialect, Lines {
   /** A name for each column, empty where the header has none. */
   names: string[];
+  /** The header as it stands, since the name of a stored field may have spaces around it. */
+  untrimmed?: string[];
 }
 
 /** The start of a file, as one delimiter would split it. */
@@ -23,7 +25,9 @@ const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_CHARACTERS = 256 * 1024;
 const SAMPLE_ROWS = 200;
 const SEP_LINE = /^"?sep=(.)"?[,;\t ]*(?:[\r\n]|$)/i;
-const LIKE_DATA = /^-?\d[\d.,/:T Z-]*$|^[^\s@]+@[^\s@]+\.[a-z]+$/;
+/** The start of an export, which settles the delimiter and the header whatever the other columns are called. */
+const ID_FIRST = /^"?_id"?(?:([,;\t|])|[\r\n]|$)/;
+const LIKE_DATA = /^-?\.?\d[\d.,/:T Z-]*$|^[^\s@]+@[^\s@]+\.[a-z]+$/;
 const YEAR = /^(?:19|20)\d\d$/;
 
 /** Finds the delimiter and the header from the start of the file. Returns `undefined` for a file without rows. */
@@ -34,17 +38,18 @@ export async function findLayout(input: Input, sink: Sink): Promise<CsvLayout | 
     const names = rows[0].cells.map((_, column) => `column${column + 1}`);
     return { delimiter, names, headerLine: rows[0].line, firstDataLine: rows[0].line };
   }
-  const titles = width === 1 ? 0 : rows.findIndex((row, at) => !isTitle(row, rows[at + 1], width));
+  const isExport = rows[0].cells[0] === '_id';
+  const titles = width === 1 || isExport ? 0 : rows.findIndex((row, at) => !isTitle(row, rows[at + 1], width));
   const header = rows[Math.max(titles, 0)];
   for (const { line, cells } of rows.slice(0, Math.max(titles, 0))) {
     sink.note(`Line ${line} is skipped as a title: ${quote(cells.filter((cell) => !isBlank(cell)).join(delimiter))}`);
   }
   const names = header.cells.map((cell) => cell.trim());
-  if (input.options.header !== true) refuseData(input.file, header.line, names);
+  if (input.options.header !== true && !isExport) refuseData(input.file, header.line, names);
   const spaced = names.length > 1 && header.cells.every((cell, at) => cell.startsWith(' ') === at > 0);
   const firstDataLine = header.line + linesIn(header.cells);
   const unquoted = spaced ? names.map((name) => name.replace(/^"(.*)"$/, '$1')) : names;
-  return { delimiter, spaced, names: unquoted, headerLine: header.line, firstDataLine };
+  return { delimiter, spaced, names: unquoted, untrimmed: header.cells, headerLine: header.line, firstDataLine };
 }
 
 async function sample(input: Input): Promise<string> {
@@ -67,6 +72,8 @@ function chooseSplit({ file, options }: Input, text: string): Split {
   const stated = given ?? SEP_LINE.exec(text)?.[1];
   if (stated !== undefined) return split(text, stated);
   const usual = /\.(?:tsv|tab)$/i.test(file) ? '\t' : ',';
+  const idFirst = ID_FIRST.exec(text);
+  if (idFirst) return split(text, idFirst[1] ?? usual);
   const splits = DELIMITERS.map((delimiter) => split(text, delimiter)).filter(({ width }) => width > 1);
   const [best, second] = splits.sort((a, b) => b.share - a.share);
   if (best === undefined) return split(text, usual);

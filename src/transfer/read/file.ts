@@ -103,6 +103,7 @@ function sinkFor(source: ImportFile, isTagged: boolean): Sink {
       plan.add(collection, typed(record, line), { file, line });
       plan.countRead();
     },
+    row: (row) => plan.addRow(source.collection, row),
     collection: (name = source.collection) => void plan.batch(name),
     value: (key, value) => void plan.values.push({ key, value: typed(value), file }),
     tree: (tree) => addTree(source, typed(tree)),

@@ -1,6 +1,7 @@
 import { isRecord } from '../../document/value';
 import type { Id } from '../../index';
 import type { ImportOptions } from '../import-options';
+import type { CsvTableRow } from './csv-table';
 import { malformed, type Place } from './malformed';
 
 const PROGRESS_STEP = 10_000;
@@ -9,6 +10,8 @@ export interface PlannedDocument extends Place {
   document: Record<string, unknown>;
   /** At first the name of the file, where that is one document. */
   id: Id | undefined;
+  /** A row of CSV, whose `document` is empty until the store is at hand. */
+  row?: CsvTableRow;
 }
 
 export interface PlannedIndex extends Place {
@@ -40,6 +43,11 @@ export class ImportPlan {
   add(name: string, document: unknown, { file, line }: Place, id?: Id): void {
     if (!isRecord(document)) throw malformed({ file, line }, 'A record must be an object.');
     this.batch(name).entries.push({ document, file, line, id });
+  }
+
+  addRow(name: string, row: CsvTableRow): void {
+    this.batch(name).entries.push({ document: {}, file: row.table.file, line: row.line, id: undefined, row });
+    this.countRead();
   }
 
   countRead(): void {

@@ -1,3 +1,10 @@
+import type { CsvTableRow } from './csv-table';
+
+/** Where a column has several, a cell is tried in this order. */
+export const CSV_TYPES = ['boolean', 'number', 'bigint', 'date', 'json', 'bytes', 'text'] as const;
+
+export type CsvType = (typeof CSV_TYPES)[number];
+
 /** What settles a file that is ambiguous. */
 export interface ReadOptions {
   /** `utf-8`, `utf-16le`, `utf-16be`, `windows-1252`, or another that `TextDecoder` knows. Detected by default. */
@@ -10,6 +17,8 @@ export interface ReadOptions {
   header?: boolean;
   /** CSV: turn a header such as `address.city` into a nested field. */
   nest?: boolean;
+  /** CSV: types by column name. `stored` keeps each stored value that a spreadsheet may have rewritten. */
+  types?: Readonly<Record<string, CsvType | 'stored'>>;
   /** Paths whose ISO 8601 text is to become a `Date`. Other dates stay text. */
   dates?: readonly string[];
 }
@@ -18,6 +27,8 @@ export interface ReadOptions {
 export interface Sink {
   /** A document, for the named collection or else the file's own. */
   record(record: unknown, line: number | undefined, collection?: string): void;
+  /** A row of CSV, for the file's own collection. */
+  row(row: CsvTableRow): void;
   /** A collection that exists even if no record follows. */
   collection(name?: string): void;
   /** A single value for `kv`. */

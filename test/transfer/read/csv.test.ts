@@ -109,3 +109,8 @@ test.each([
     expected.map((it) => expect.stringContaining(it)),
   );
 });
+
+test('reads a number without a digit before its decimal mark', async () => {
+  expect((await read('a,b\n.097,-.5\n1,2')).records[0]).toEqual({ a: 0.097, b: -0.5 });
+  expect((await read('a;b\n,097;x')).records).toEqual([{ a: 0.097, b: 'x' }]);
+});

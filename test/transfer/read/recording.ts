@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { csvDocuments } from '../../../src/transfer/read/csv-documents';
 import { decodeFile } from '../../../src/transfer/read/text';
 import { tempDir } from '../../support/stores';
 
@@ -13,6 +14,7 @@ export function saved(content, name = 'data') {
 export async function record(reader, content, options = {}, name = 'data') {
   const file = saved(content, name);
   const found = { records: [], lines: [], collections: [], values: [], trees: [], notes: [] };
+  const rows = [];
   await reader(
     { file, options, text: () => decodeFile(file, options.encoding) },
     {
@@ -20,12 +22,14 @@ export async function record(reader, content, options = {}, name = 'data') {
         found.records.push(value);
         found.lines.push(line);
       },
+      row: (row) => rows.push(row),
       collection: (collection) => found.collections.push(collection),
       value: (key, value) => found.values.push([key, value]),
       tree: (tree) => found.trees.push(tree),
       note: (message) => found.notes.push(message),
     },
   );
+  if (rows.length > 0) found.records = csvDocuments(rows, { note: (message) => found.notes.push(message) });
   return found;
 }
 
