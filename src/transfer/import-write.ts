@@ -38,7 +38,7 @@ function writeBatch(db: Store, plan: ImportPlan, name: string, { entries, indexe
       if (!admit(plan, counts, taken, id, name)) continue;
       if (!taken) collection.insert(document);
       // Hooks, defaults and the schema could change a document whose row nobody edited.
-      else if (entry.row && identical(collection.plain.get(id) as Fields, document as Fields)) unchanged++;
+      else if (entry.row && identical(collection.plain.get(id), document as Fields)) unchanged++;
       else collection.replace(id, document);
     } catch (error) {
       throw locate(error, entry);

@@ -4,7 +4,7 @@ import { parseTime } from '../../addon/time';
 import { identical } from '../../document/diff';
 import { getField, type Value } from '../../document/value';
 import type { ColumnType } from './csv-column';
-import { LOCAL_DATE, rewritten, SHORTENED } from './csv-rewritten';
+import { LOCAL_DATE, rewritten, SERIAL_OR_NAMED_DATE, SHORTENED } from './csv-rewritten';
 import { isBlank } from './csv-rows';
 import type { StoredColumn } from './csv-shape';
 import { type Cell, type CsvTable, inferMark } from './csv-table';
@@ -109,7 +109,7 @@ export class CsvField {
   #refuseDamage(cell: string, line: number, previous: unknown): void {
     const ways = `Mend the cell, or take it as it is with ${this.flag()}.`;
     if (SHORTENED.test(cell)) throw this.refusal(cell, line, `a number that a spreadsheet has shortened. ${ways}`);
-    if (!LOCAL_DATE.test(cell)) return;
+    if (!LOCAL_DATE.test(cell) && !SERIAL_OR_NAMED_DATE.test(cell)) return;
     const texts = typeof previous === 'string' && previous !== '' ? [previous] : (this.stored?.texts ?? []);
     const isIso = (text: string): boolean => parseTime(text, ['day', 'local', 'zoned']) !== undefined;
     if (texts.every((text) => text === '' || isIso(text)) && texts.some(isIso)) {

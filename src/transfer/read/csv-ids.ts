@@ -81,6 +81,8 @@ export class CsvIds {
         }
       }
     }
+    const withoutPoint = /^(\d+)\.0+$/.exec(text)?.[1];
+    if (withoutPoint !== undefined && !this.#rows.has(withoutPoint)) return [withoutPoint];
     return this.#respelled.get(text) ?? [];
   }
 }

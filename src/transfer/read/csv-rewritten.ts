@@ -8,6 +8,8 @@ export type Rewritten = 'surely' | 'maybe' | undefined;
 /** A long number as a spreadsheet shortens it, such as 7.13848E+17. */
 export const SHORTENED = /^-?\d(?:[.,]\d+)?E\+0?[1-9]\d+$/;
 export const LOCAL_DATE = /^(?:\d\d?[./-]\d\d?[./-]\d{2,4}|\d{4}[./]\d\d?[./]\d\d?)\b/;
+/** A count of days, such as 45322, or a date with the name of its month. */
+export const SERIAL_OR_NAMED_DATE = /^(?:\d{5}(?:[.,]\d+)?$|(?:\d\d?\W+\p{L}{3,9}|\p{L}{3,9}\W+\d\d?)\W+\d{2,4}\b)/u;
 const DAY_AND_MONTH = /^(?:\d\d?[-.] ?[A-Z][a-z]{2}|[A-Z][a-z]{2}[- ]\d\d)$/;
 const NUMERIC = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const KEPT_DIGITS = 15;

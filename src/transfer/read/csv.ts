@@ -3,12 +3,12 @@ import { type CsvLayout, findLayout } from './csv-layout';
 import { CsvOddRows } from './csv-odd-rows';
 import { quotedCells } from './csv-quotes';
 import { type CsvRow, eachRow, isBlank } from './csv-rows';
-import { type CsvTable, packCells } from './csv-table';
+import { type CsvTable, type CsvTableRow, packCells } from './csv-table';
 import type { Input, Sink } from './reader';
 import { quote, unreadable } from './text-error';
 
 /** Reads CSV or TSV as a stream. The cells stay text, since the last row or the store may decide their type. */
-export async function readCsv(input: Input, sink: Sink): Promise<void> {
+export async function readCsv(input: Input, sink: Sink, take: (row: CsvTableRow) => void): Promise<void> {
   const layout = await findLayout(input, sink);
   sink.collection();
   if (layout === undefined) return sink.note('It is empty.');
@@ -20,7 +20,7 @@ export async function readCsv(input: Input, sink: Sink): Promise<void> {
     checkWidth(input, layout, row);
     oddRows.see(row);
     columns.forEach((column, at) => column.see(cells[at] ?? '', line));
-    sink.row({ table, line, packed: packCells(cells, quotedCells(cells, raw, layout)) });
+    take({ table, line, packed: packCells(cells, quotedCells(cells, raw, layout)) });
   });
   for (const note of oddRows.notes(columns)) sink.note(note);
 }

@@ -103,7 +103,6 @@ function sinkFor(source: ImportFile, isTagged: boolean): Sink {
       plan.add(collection, typed(record, line), { file, line });
       plan.countRead();
     },
-    row: (row) => plan.addRow(source.collection, row),
     collection: (name = source.collection) => void plan.batch(name),
     value: (key, value) => void plan.values.push({ key, value: typed(value), file }),
     tree: (tree) => addTree(source, typed(tree)),
@@ -147,5 +146,5 @@ export async function addFile(source: ImportFile, companions: Set<string>, isInF
   if (format === 'xml') return readXml(input, sinkFor(source, false));
   if (format !== 'csv' && format !== 'tsv') return addJson(source, input, format, companions);
   if (options.format === 'tsv') input.options = { ...options, delimiter: options.delimiter ?? '\t' };
-  return readCsv(input, sinkFor(source, false));
+  return readCsv(input, sinkFor(source, false), (row) => source.plan.addRow(source.collection, row));
 }

@@ -1,5 +1,3 @@
-import type { CsvTableRow } from './csv-table';
-
 /** Where a column has several, a cell is tried in this order. */
 export const CSV_TYPES = ['boolean', 'number', 'bigint', 'date', 'json', 'bytes', 'text'] as const;
 
@@ -27,8 +25,6 @@ export interface ReadOptions {
 export interface Sink {
   /** A document, for the named collection or else the file's own. */
   record(record: unknown, line: number | undefined, collection?: string): void;
-  /** A row of CSV, for the file's own collection. */
-  row(row: CsvTableRow): void;
   /** A collection that exists even if no record follows. */
   collection(name?: string): void;
   /** A single value for `kv`. */

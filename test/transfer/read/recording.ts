@@ -22,12 +22,12 @@ export async function record(reader, content, options = {}, name = 'data') {
         found.records.push(value);
         found.lines.push(line);
       },
-      row: (row) => rows.push(row),
       collection: (collection) => found.collections.push(collection),
       value: (key, value) => found.values.push([key, value]),
       tree: (tree) => found.trees.push(tree),
       note: (message) => found.notes.push(message),
     },
+    (row) => rows.push(row),
   );
   if (rows.length > 0) found.records = csvDocuments(rows, { note: (message) => found.notes.push(message) });
   return found;
