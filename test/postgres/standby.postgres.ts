@@ -1,7 +1,7 @@
 // A commit that waits for its synchronous standby is on the primary alone, so it must not be reported as done.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { startCluster } from './support/cluster';
-import { connectStore } from './support/stores';
+import { connectStore, proxyTo } from './support/stores';
 import { until } from './support/until';
 
 const WAITING = `FROM pg_stat_activity WHERE wait_event = 'SyncRep'`;
@@ -69,4 +69,17 @@ test.each([
   await commitWaits();
   await interrupt();
   expect(await outcome).toEqual(UNKNOWN);
+});
+
+test('a compaction whose new connection leads to a standby finds it unavailable, not read-only', async () => {
+  const proxy = await proxyTo(url);
+  const db = await connectStore(proxy.url, { logger });
+  db.kv.set('key', 1);
+  await db.refresh();
+  await cluster.replicated();
+  await proxy.set({ target: cluster.standby.port });
+  await expect(db.compact()).rejects.toMatchObject({
+    code: 'UNAVAILABLE',
+    message: expect.stringContaining('standby'),
+  });
 });

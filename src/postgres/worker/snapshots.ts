@@ -4,6 +4,7 @@ import type { Head, Position } from '../protocol';
 import { Interruption, type Connection, type Result } from './connection';
 import type { Server } from './server';
 import { prepareTables } from './setup';
+import { IS_STANDBY } from './sql';
 
 interface Upload {
   connection: Connection;
@@ -90,6 +91,7 @@ export class Snapshots {
     this.drop();
     const connection = await this.#server.connect(this.#server.settings.timeoutMs);
     this.#upload = { connection, at, isNewStore };
+    this.#server.checkRole((await connection.query([IS_STANDBY]))[0].rows[0][0]);
     return connection;
   }
 
