@@ -24,6 +24,16 @@ function datasetTable(stores) {
   return table(['', ...names], rows);
 }
 
+/** As ratios, since the default's own figures are in another table already. */
+function optionsTable(stores) {
+  const [plain, ...others] = Object.values(stores);
+  const rows = ['insert', 'update', 'get', 'insertMany', 'open'].map((row) => [
+    ROWS[row][0],
+    ...others.map((other) => (other[row] / plain[row]).toFixed(1)),
+  ]);
+  return table(['', 'Encrypted', "`'full'`"], rows);
+}
+
 function botSections({ ours, sqlite, larger, skips, largerSkips, replay }) {
   const calls = Object.entries(CALLS).map(([row, [title]]) => [
     title,
@@ -67,7 +77,7 @@ function report(results, runs) {
     ...(bots ? botSections(bots) : []),
     ...Object.entries(datasets).flatMap(([name, stores]) => [`### ${TITLES[name]}`, datasetTable(stores)]),
   ];
-  if (options) sections.push("### Encryption and `durability: 'full'`, at 100,000 documents", datasetTable(options));
+  if (options) sections.push("### Encryption and `durability: 'full'`, as times the default", optionsTable(options));
   if (flushes) {
     const rows = Object.entries(flushes).map(([writers, rate]) => [writers, figure(rate)]);
     sections.push('### Writers that await `flush()` after each insert', table(['Writers', 'Commits a second'], rows));
