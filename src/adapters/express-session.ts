@@ -36,6 +36,15 @@ export interface SessionStoreOptions {
  * Returns the `store` for express-session. A session expires with its cookie.
  * Throws `MISSING_DEPENDENCY` without express-session, and `INVALID_ARGUMENT` for a bad option or a collection that
  * holds other documents.
+ *
+ * @example
+ * ```ts
+ * import session from 'express-session';
+ * import { createSessionStore } from 'daybookdb/express-session';
+ *
+ * const store = createSessionStore(db);
+ * const middleware = session({ store, secret: 'a long random secret', resave: false, saveUninitialized: false });
+ * ```
  */
 export function createSessionStore(db: Store, options: SessionStoreOptions = {}): SessionStore & OptionalCalls {
   checkAddonOptions('createSessionStore', options, { collection: is.text, ttlMs: TTL });

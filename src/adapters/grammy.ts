@@ -23,6 +23,15 @@ export interface GrammyStorage<T> {
 /**
  * Returns the `storage` for grammY's `session()`.
  * Throws `INVALID_ARGUMENT` for a bad option, or a collection that holds other documents.
+ *
+ * @example
+ * ```ts
+ * import { session } from 'grammy';
+ * import { createGrammyStorage } from 'daybookdb/grammy';
+ *
+ * const storage = createGrammyStorage<{ messages: number }>(db);
+ * const middleware = session({ storage, initial: () => ({ messages: 0 }) }); // Pass it to bot.use().
+ * ```
  */
 export function createGrammyStorage<T>(db: Store, options: GrammyStorageOptions = {}): GrammyStorage<T> {
   const { read, write, remove, has, keys } = openSessions<T>('createGrammyStorage', db, options, 'grammy-sessions');

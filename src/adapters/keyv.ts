@@ -29,6 +29,15 @@ export interface KeyvStore {
 /**
  * Returns a store for one Keyv 5 instance. Disconnecting Keyv leaves `db` open.
  * Throws `INVALID_ARGUMENT` for a bad option, or a collection that holds other documents.
+ *
+ * @example
+ * ```ts
+ * import Keyv from 'keyv';
+ * import { createKeyvStore } from 'daybookdb/keyv';
+ *
+ * const cache = new Keyv({ store: createKeyvStore(db), throwOnErrors: true });
+ * await cache.set('rate', 1.08, 60_000);
+ * ```
  */
 export function createKeyvStore(db: Store, options: KeyvStoreOptions = {}): KeyvStore {
   checkAddonOptions('createKeyvStore', options, { collection: is.text });

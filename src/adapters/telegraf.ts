@@ -18,6 +18,15 @@ export interface TelegrafStore<T> {
 /**
  * Returns the `store` for Telegraf's `session()`.
  * Throws `INVALID_ARGUMENT` for a bad option, or a collection that holds other documents.
+ *
+ * @example
+ * ```ts
+ * import { session } from 'telegraf';
+ * import { createTelegrafStore } from 'daybookdb/telegraf';
+ *
+ * const store = createTelegrafStore<{ messages: number }>(db);
+ * const middleware = session({ store, defaultSession: () => ({ messages: 0 }) }); // Pass it to bot.use().
+ * ```
  */
 export function createTelegrafStore<T>(db: Store, options: TelegrafStoreOptions = {}): TelegrafStore<T> {
   const { read, write, remove } = openSessions<T>('createTelegrafStore', db, options, 'telegraf-sessions');

@@ -22,6 +22,14 @@ const FIELDS = rule('a list of one path or more, or { path: boost } with boosts 
 /**
  * Resolves to a ranked full-text index of a collection, yielding to the event loop while it reads the documents.
  * Rejects with `MISSING_DEPENDENCY` when MiniSearch is not installed, `INVALID_ARGUMENT` or `CLOSED`.
+ *
+ * @example
+ * ```ts
+ * import { createSearchIndex } from 'daybookdb/search';
+ *
+ * const index = await createSearchIndex(members, { fields: ['team', 'roles'] });
+ * index.search('adm', { prefix: true }).map((hit) => hit.document._id); // => ['player1']
+ * ```
  */
 export async function createSearchIndex<T extends object, R>(
   collection: Collection<T, R>,

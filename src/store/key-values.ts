@@ -31,7 +31,15 @@ export class KeyValues {
     this.#onLoss = warnOfLosses(engine.logger, null);
   }
 
-  /** Returns the value; for a missing key, the fallback or `undefined`. */
+  /**
+   * Returns the value; for a missing key, the fallback or `undefined`.
+   *
+   * @example
+   * ```ts
+   * db.kv.get<string>('prefix'); // => undefined
+   * db.kv.get('prefix', '!'); // => '!'
+   * ```
+   */
   get<T = AnyValue>(key: string): T | undefined;
   get(key: string, fallback: boolean): boolean;
   get<T = AnyValue>(key: string, fallback: T): T;
@@ -40,7 +48,16 @@ export class KeyValues {
     return entry ? copy(entry.value) : fallback;
   }
 
-  /** With `ttlMs` the key expires after that long; without, never. Throws `INVALID_DOCUMENT` for a value that cannot be stored, `undefined` included. */
+  /**
+   * With `ttlMs` the key expires after that long; without, never. Throws `INVALID_DOCUMENT` for a value that cannot be
+   * stored, `undefined` included.
+   *
+   * @example
+   * ```ts
+   * db.kv.set('settings', { prefix: '!', language: 'en' });
+   * db.kv.set('muted:player2', true, { ttlMs: 600_000 });
+   * ```
+   */
   set(key: string, value: unknown, options?: { ttlMs?: number }): void {
     checkOptions('kv.set', options, TTL);
     this.#engine.write(() =>
@@ -48,7 +65,15 @@ export class KeyValues {
     );
   }
 
-  /** Like `set`, but only if the key is absent. Returns whether it set it. */
+  /**
+   * Like `set`, but only if the key is absent. Returns whether it set it.
+   *
+   * @example
+   * ```ts
+   * db.kv.add('cooldown:player1', true, { ttlMs: 60_000 }); // => true
+   * db.kv.add('cooldown:player1', true, { ttlMs: 60_000 }); // => false
+   * ```
+   */
   add(key: string, value: unknown, options?: { ttlMs?: number }): boolean {
     checkOptions('kv.add', options, TTL);
     return this.#engine.write(() => {
@@ -59,7 +84,15 @@ export class KeyValues {
     });
   }
 
-  /** Returns the milliseconds until the key expires: `Infinity` if it never does, and `undefined` if it is missing. */
+  /**
+   * Returns the milliseconds until the key expires: `Infinity` if it never does, and `undefined` if it is missing.
+   *
+   * @example
+   * ```ts
+   * db.kv.set('cooldown:player1', true, { ttlMs: 60_000 });
+   * const secondsLeft = Math.ceil((db.kv.ttl('cooldown:player1') ?? 0) / 1000);
+   * ```
+   */
   ttl(key: string): number | undefined {
     return this.#engine.read(() => {
       const entry = this.#entry(key);
@@ -71,7 +104,15 @@ export class KeyValues {
     return this.#engine.read(() => this.#entry(key) !== undefined);
   }
 
-  /** Returns whether the key was there. */
+  /**
+   * Returns whether the key was there.
+   *
+   * @example
+   * ```ts
+   * db.kv.set('muted:player2', true);
+   * db.kv.delete('muted:player2'); // => true
+   * ```
+   */
   delete(key: string): boolean {
     return this.#engine.write(() => {
       const found = this.#entry(key) !== undefined;
@@ -80,17 +121,41 @@ export class KeyValues {
     });
   }
 
-  /** Returns the keys that start with `prefix`, in insertion order. */
+  /**
+   * Returns the keys that start with `prefix`, in insertion order.
+   *
+   * @example
+   * ```ts
+   * db.kv.set('muted:player2', true);
+   * db.kv.keys('muted:'); // => ['muted:player2']
+   * ```
+   */
   keys(prefix?: string): string[] {
     return this.#engine.read(() => this.#entries(prefix)).map((entry) => entry._id as string);
   }
 
-  /** Returns `[key, value]` for the keys that start with `prefix`, in insertion order. */
+  /**
+   * Returns `[key, value]` for the keys that start with `prefix`, in insertion order.
+   *
+   * @example
+   * ```ts
+   * db.kv.set('votes:red', 4);
+   * db.kv.entries<number>('votes:'); // => [['votes:red', 4]]
+   * ```
+   */
   entries<T = AnyValue>(prefix?: string): [string, T][] {
     return this.#engine.read(() => this.#entries(prefix)).map(({ _id, value }) => [_id as string, copy(value) as T]);
   }
 
-  /** Removes the keys that start with `prefix`, or all of them. Returns how many it removed. */
+  /**
+   * Removes the keys that start with `prefix`, or all of them. Returns how many it removed.
+   *
+   * @example
+   * ```ts
+   * db.kv.set('votes:red', 4);
+   * db.kv.clear('votes:'); // => 1
+   * ```
+   */
   clear(prefix?: string): number {
     return this.#engine.write(() => {
       const entries = this.#entries(prefix);
@@ -103,6 +168,11 @@ export class KeyValues {
    * Stores what `change` returns for a copy of the value (`undefined` when there is none), and returns it too.
    * If it edits its object or list, and returns no object or list, the edited one is stored. If it returns nothing,
    * an object or list stays.
+   *
+   * @example
+   * ```ts
+   * db.kv.update<string[]>('queue', (queue = []) => [...queue, 'player1']); // => ['player1']
+   * ```
    */
   update<T = AnyValue>(key: string, change: (value: T | undefined) => T): T;
   update<T extends object = AnyValue>(key: string, change: (value: T | undefined) => T | void): T;
@@ -121,6 +191,13 @@ export class KeyValues {
   /**
    * Adds to a number, from 0 for a missing key, and returns the sum. `ttlMs` applies only when this call makes the key.
    * Throws `INVALID_UPDATE` for another type.
+   *
+   * @example
+   * ```ts
+   * db.kv.increment('visits'); // => 1
+   * db.kv.increment('visits', 10); // => 11
+   * const tooFast = db.kv.increment('messages:player1', 1, { ttlMs: 10_000 }) > 5;
+   * ```
    */
   increment(key: string, by?: number, options?: { ttlMs?: number }): number;
   increment(key: string, by: bigint, options?: { ttlMs?: number }): bigint;
@@ -132,12 +209,28 @@ export class KeyValues {
     return this.#rewrite(key, add, options?.ttlMs) as number | bigint;
   }
 
-  /** Applies an RFC 7396 patch, also to a missing key, and returns the new value. */
+  /**
+   * Applies an RFC 7396 patch, also to a missing key, and returns the new value.
+   *
+   * @example
+   * ```ts
+   * db.kv.set('settings', { prefix: '!', language: 'en' });
+   * db.kv.mergePatch('settings', { prefix: '?', language: null }); // => { prefix: '?' }
+   * ```
+   */
   mergePatch<T = AnyValue>(key: string, patch: unknown): T {
     return this.#rewrite(key, (value) => this.#taking(key, () => compileMergePatch(patch)(value).next)) as T;
   }
 
-  /** Applies RFC 6902 operations, and returns the new value. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
+  /**
+   * Applies RFC 6902 operations, and returns the new value. Throws `NOT_FOUND` or `INVALID_UPDATE`.
+   *
+   * @example
+   * ```ts
+   * db.kv.set('queue', ['player1']);
+   * db.kv.jsonPatch('queue', [{ op: 'add', path: '/0', value: 'player2' }]); // => ['player2', 'player1']
+   * ```
+   */
   jsonPatch<T = AnyValue>(key: string, operations: readonly PatchOperation[]): T {
     return this.#rewrite(key, (value) => {
       if (value === undefined)

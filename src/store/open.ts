@@ -29,17 +29,46 @@ import { folderPath } from './folder-path';
 /**
  * Opens the store in a folder, yielding to the event loop while it loads.
  * Rejects with `LOCKED`, `NOT_A_STORE`, `CORRUPT`, `NEWER_FORMAT`, `WRONG_KEY`, `IO_ERROR` or `INVALID_ARGUMENT`.
+ *
+ * @example
+ * ```ts
+ * import { open } from 'daybookdb';
+ *
+ * const db = await open('./data');
+ * db.kv.increment('starts'); // => 1
+ * await db.close();
+ * ```
  */
 export function open(dir: string | FileUrl, options?: OpenOptions): Promise<Store> {
   return runAsync(nodePlatform.host, openOn(nodePlatform, dir, options, false));
 }
 
-/** Like {@link open}, but blocks until the store is loaded. */
+/**
+ * Like {@link open}, but blocks until the store is loaded.
+ *
+ * @example
+ * ```ts
+ * import { openSync } from 'daybookdb';
+ *
+ * const db = openSync('./data', { durability: 'full' });
+ * db.kv.set('prefix', '!');
+ * ```
+ */
 export function openSync(dir: string | FileUrl, options?: OpenOptions): Store {
   return runSync(openOn(nodePlatform, dir, options, true));
 }
 
-/** Returns an empty store with the same calls and no files. */
+/**
+ * Returns an empty store with the same calls and no files.
+ *
+ * @example
+ * ```ts
+ * import { openMemory } from 'daybookdb';
+ *
+ * const db = openMemory();
+ * db.collections(); // => []
+ * ```
+ */
 export function openMemory(options?: MemoryOptions): Store {
   const checked = checkMemoryOptions(options);
   const logger = new StoreLogger(checked);

@@ -95,6 +95,14 @@ export class Store {
    * Returns the collection of this name. Asking writes nothing: it comes to exist with its first write.
    * Options hold for every handle to the name; one given again replaces the earlier, and `null` removes it.
    * Without a type argument, a Standard Schema gives the documents' type.
+   *
+   * @example
+   * ```ts
+   * import { z } from 'zod';
+   *
+   * const items = db.collection('items', { schema: z.object({ price: z.number().min(0) }) });
+   * items.insert({ _id: 'sword', price: 30 });
+   * ```
    */
   collection<
     S extends StandardSchema,
@@ -115,7 +123,15 @@ export class Store {
     name: string,
     options: CollectionOptions<NoInfer<T>, R> & NoInfer<FillsAll<T>> & { backfill: true },
   ): Collection<T, R, F, Backfilled<T, keyof T>>;
-  /** With a default for every field, an insert may leave out any of them. */
+  /**
+   * With a default for every field, an insert may leave out any of them.
+   *
+   * @example
+   * ```ts
+   * const wallets = db.collection<{ coins: number }>('wallets', { defaults: { coins: 100 } });
+   * wallets.update('player1', { $inc: { coins: 5 } }, { upsert: true }).coins; // => 105
+   * ```
+   */
   collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
     name: string,
     options: CollectionOptions<NoInfer<T>, R> & NoInfer<FillsAll<T>>,
@@ -130,12 +146,30 @@ export class Store {
     name: string,
     options: BackfillOptions<NoInfer<T>, R>,
   ): Collection<T, R, F, Backfilled<T, F>>;
-  /** With `timestamps`, an insert may leave them out. */
+  /**
+   * With `timestamps`, an insert may leave them out.
+   *
+   * @example
+   * ```ts
+   * const notes = db.collection<{ text: string; createdAt: Date; updatedAt: Date }>('notes', { timestamps: true });
+   * const id = notes.insert({ text: 'Welcome!' });
+   * notes.get(id)?.createdAt instanceof Date; // => true
+   * ```
+   */
   collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
     name: string,
     options: CollectionOptions<NoInfer<T>, R> & { timestamps: true },
   ): Collection<T, R, F, NewDocument<T, F | 'createdAt' | 'updatedAt'>>;
-  /** Returns the collection of this name: it holds `T`, is read back as `R`, and fills in the fields `F`. */
+  /**
+   * Returns the collection of this name: it holds `T`, is read back as `R`, and fills in the fields `F`.
+   *
+   * @example
+   * ```ts
+   * const items = db.collection<{ _id: string; price: number }>('items');
+   * items.insert({ _id: 'sword', price: 30 });
+   * items.get('sword')?.price; // => 30
+   * ```
+   */
   collection<T extends object = AnyDocument, R = WithId<T>, F extends keyof T = never>(
     name: string,
     options?: CollectionOptions<NoInfer<T>, R>,
@@ -145,18 +179,41 @@ export class Store {
     return this.#handles.get(checkName('A collection name', name), options);
   }
 
-  /** Returns the names of the collections that exist, sorted. */
+  /**
+   * Returns the names of the collections that exist, sorted.
+   *
+   * @example
+   * ```ts
+   * db.collections(); // => ['members']
+   * ```
+   */
   collections(): string[] {
     return this.#engine.read(() => this.#engine.state.collectionNames());
   }
 
-  /** Makes a collection exist, if it does not yet, and returns it. */
+  /**
+   * Makes a collection exist, if it does not yet, and returns it.
+   *
+   * @example
+   * ```ts
+   * db.createCollection('items');
+   * db.collections(); // => ['items', 'members']
+   * ```
+   */
   createCollection<T extends object = AnyDocument>(name: string): Collection<T> {
     this.#engine.write(() => this.#exists(name) || this.#engine.apply(['create', name]));
     return this.collection<T>(name);
   }
 
-  /** Documents and indexes move; hooks and options stay with the name. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
+  /**
+   * Documents and indexes move; hooks and options stay with the name. Throws `NOT_FOUND` or `DUPLICATE_KEY`.
+   *
+   * @example
+   * ```ts
+   * db.renameCollection('members', 'players');
+   * db.collection('players').count(); // => 3
+   * ```
+   */
   renameCollection(from: string, to: string): void {
     this.#engine.write(() => {
       const taken = this.#exists(to);
@@ -175,7 +232,14 @@ export class Store {
     });
   }
 
-  /** Removes a collection with its documents and indexes, running `beforeRemove` hooks. Returns whether it existed. */
+  /**
+   * Removes a collection with its documents and indexes, running `beforeRemove` hooks. Returns whether it existed.
+   *
+   * @example
+   * ```ts
+   * db.dropCollection('members'); // => true
+   * ```
+   */
   dropCollection(name: string): boolean {
     return this.#engine.write(() => {
       if (!this.#exists(name)) return false;
@@ -185,13 +249,28 @@ export class Store {
     });
   }
 
-  /** Returns the names of the collections that hold this id. */
+  /**
+   * Returns the names of the collections that hold this id.
+   *
+   * @example
+   * ```ts
+   * db.locate('player1'); // => ['members']
+   * ```
+   */
   locate(id: Id): string[] {
     const key = checkId(id);
     return this.#engine.read(() => this.collections().filter((name) => this.#engine.get(name, key)));
   }
 
-  /** Returns the next number, and with `reserve` also takes that many after it. A rollback gives them back. */
+  /**
+   * Returns the next number, and with `reserve` also takes that many after it. A rollback gives them back.
+   *
+   * @example
+   * ```ts
+   * db.nextSequence('ticket', { start: 1000 }); // => 1000
+   * db.nextSequence('ticket'); // => 1001
+   * ```
+   */
   nextSequence(name: string, options?: { start?: number; step?: number; reserve?: number }): number {
     checkName('A sequence name', name);
     checkOptions('nextSequence', options, SEQUENCE);
@@ -207,7 +286,15 @@ export class Store {
     });
   }
 
-  /** Returns the last number that each sequence has given, by its name. Writes nothing. */
+  /**
+   * Returns the last number that each sequence has given, by its name. Writes nothing.
+   *
+   * @example
+   * ```ts
+   * db.nextSequence('ticket');
+   * db.sequences(); // => { ticket: 1 }
+   * ```
+   */
   sequences(): Record<string, number> {
     return this.#engine.read(() =>
       Object.fromEntries([...this.#engine.state.sequences].sort(([a], [b]) => (a < b ? -1 : 1))),
@@ -217,6 +304,14 @@ export class Store {
   /**
    * Runs `action` and commits its writes as one, or none of them if it throws. Nested calls are savepoints.
    * Returns its result. Throws `ASYNC_TRANSACTION` if it is `async` or returns a promise.
+   *
+   * @example
+   * ```ts
+   * db.transaction(() => {
+   *   members.update('player1', { $inc: { coins: -10 } });
+   *   members.update('player2', { $inc: { coins: 10 } });
+   * });
+   * ```
    */
   transaction<R>(action: (() => R) & Synchronous<R>): R {
     checkArgument('action', action, is.function);
@@ -227,6 +322,12 @@ export class Store {
   /**
    * Like {@link transaction}, but waits for its turn and for the commit without blocking. `action` is synchronous, and
    * runs once, later. Resolves to its result when the commit is on the disk, or in PostgreSQL.
+   *
+   * @example
+   * ```ts
+   * const member = await db.transactionAsync(() => members.update('player1', { $inc: { coins: 10 } }));
+   * member.coins; // => 60
+   * ```
    */
   transactionAsync<R>(action: (() => R) & Synchronous<R>): Promise<R> {
     return this.#awaiting('transactionAsync()', () => {
@@ -236,7 +337,15 @@ export class Store {
     });
   }
 
-  /** Resolves once reads see every write that had returned before the call, in any process or on any machine. */
+  /**
+   * Resolves once reads see every write that had returned before the call, in any process or on any machine.
+   *
+   * @example
+   * ```ts
+   * await db.refresh();
+   * const member = members.get('player1'); // Includes what other processes wrote before the refresh.
+   * ```
+   */
   refresh(): Promise<void> {
     const engine = this.#engine;
     return this.#awaiting('refresh()', async () =>
@@ -244,7 +353,16 @@ export class Store {
     );
   }
 
-  /** Calls the listener after each commit. One that throws is logged and harms nothing. Returns how to stop. */
+  /**
+   * Calls the listener after each commit. One that throws is logged and harms nothing. Returns how to stop.
+   *
+   * @example
+   * ```ts
+   * const stop = db.watch(({ seq, changes }) => console.log(`Commit ${seq} made ${changes.length} changes.`));
+   * members.remove('player3');
+   * stop();
+   * ```
+   */
   watch(listener: (commit: CommitEvent) => unknown): () => void {
     return this.#engine.read(() => this.#engine.watchers.watchCommits(listener));
   }
@@ -252,6 +370,13 @@ export class Store {
   /**
    * Yields the commits that are still on disk, oldest first, up to the last one at the time of the call.
    * Iterating throws `NOT_FOUND` when `since` is no longer kept. A store in PostgreSQL throws `INVALID_ARGUMENT`.
+   *
+   * @example
+   * ```ts
+   * for await (const { time, changes } of db.history({ collection: 'members', id: 'player1' })) {
+   *   for (const { before, after } of changes) console.log(time, before?.coins, after?.coins);
+   * }
+   * ```
    */
   history(options?: HistoryOptions): AsyncIterableIterator<CommitEvent> {
     const checked = checkHistoryOptions(options);
@@ -260,22 +385,51 @@ export class Store {
     return this.#engine.read(() => readHistory(log.folder, log.seq, checked));
   }
 
-  /** Has `close` run and await the callback first, while writes are still possible. Returns how to remove it. */
+  /**
+   * Has `close` run and await the callback first, while writes are still possible. Returns how to remove it.
+   *
+   * @example
+   * ```ts
+   * db.onClose(() => db.kv.set('stoppedAt', new Date()));
+   * ```
+   */
   onClose(callback: () => unknown): () => void {
     return this.#closer.add(callback);
   }
 
-  /** Resolves once every commit so far would survive a power cut. */
+  /**
+   * Resolves once every commit so far would survive a power cut.
+   *
+   * @example
+   * ```ts
+   * members.update('player1', { $inc: { coins: 500 } });
+   * await db.flush(); // Only now confirm the purchase.
+   * ```
+   */
   flush(): Promise<void> {
     return this.#awaiting('flush()', () => this.#engine.log.flush());
   }
 
-  /** Replaces the journal with a snapshot while reads and writes go on. Resolves to the bytes before and after. */
+  /**
+   * Replaces the journal with a snapshot while reads and writes go on. Resolves to the bytes before and after.
+   *
+   * @example
+   * ```ts
+   * const { bytesBefore, bytesAfter } = await db.compact();
+   * ```
+   */
   compact(): Promise<CompactResult> {
     return this.#awaiting('compact()', () => this.#engine.log.compact());
   }
 
-  /** Writes the content as of this call to a new or empty folder, as a store of its own. */
+  /**
+   * Writes the content as of this call to a new or empty folder, as a store of its own.
+   *
+   * @example
+   * ```ts
+   * await db.backup(`./backups/${Date.now()}`);
+   * ```
+   */
   backup(dir: string | FileUrl): Promise<void> {
     return this.#awaiting('backup()', () => {
       const dirPath = folderPath('dir', dir);
@@ -289,7 +443,15 @@ export class Store {
     });
   }
 
-  /** Runs the `onClose` callbacks and the transactions that are waiting, syncs, and frees the lock. Calling it again is fine. */
+  /**
+   * Runs the `onClose` callbacks and the transactions that are waiting, syncs, and frees the lock. Calling it again is
+   * fine.
+   *
+   * @example
+   * ```ts
+   * process.once('SIGTERM', () => db.close().then(() => process.exit()));
+   * ```
+   */
   close(): Promise<void> {
     return this.#closer.close();
   }
@@ -302,7 +464,14 @@ export class Store {
     return this.close();
   }
 
-  /** Returns the path, counts, indexes and bytes on disk. */
+  /**
+   * Returns the path, counts, indexes and bytes on disk.
+   *
+   * @example
+   * ```ts
+   * db.stats().collections; // => [{ name: 'members', documents: 3, indexes: [] }]
+   * ```
+   */
   stats(): Stats {
     return this.#engine.read(() => {
       const engine = this.#engine;
@@ -320,7 +489,16 @@ export class Store {
     });
   }
 
-  /** Returns a SHA-256 of the content, in hex. The order of keys and documents, and the history, do not count. */
+  /**
+   * Returns a SHA-256 of the content, in hex. The order of keys and documents, and the history, do not count.
+   *
+   * @example
+   * ```ts
+   * const before = db.digest();
+   * members.remove('player3');
+   * db.digest() === before; // => false
+   * ```
+   */
   digest(): string {
     return this.#engine.read(() => digest(this.#engine.state));
   }

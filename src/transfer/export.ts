@@ -54,6 +54,14 @@ const OPTIONS: Readonly<Record<keyof ExportOptions, Rule>> = {
  *
  * Rejects with `NOT_FOUND` for a missing collection, `INVALID_ARGUMENT` for a destination that does not suit,
  * `LIMIT_EXCEEDED` for what the format cannot hold, `MISSING_DEPENDENCY`, `DISK_FULL`, `IO_ERROR`, or the stream's error.
+ *
+ * @example
+ * ```ts
+ * import { exportData } from 'daybookdb/transfer';
+ *
+ * await exportData(db, './everything.json', { pretty: true });
+ * await exportData(db, './members.csv', { collection: 'members' });
+ * ```
  */
 export async function exportData(
   db: Store,

@@ -12,6 +12,14 @@ import { ImportPlan } from './read/import-plan';
  * Reads a file or folder whole, then writes it in one transaction. Resolves to the counts and notes. Rejects, with the
  * store as it was, with a `DaybookError` that names the file and line: `INVALID_DOCUMENT` for malformed data,
  * `DUPLICATE_KEY` for a conflict, `NOT_FOUND` for a missing path, `INVALID_ARGUMENT` for a bad option.
+ *
+ * @example
+ * ```ts
+ * import { importData } from 'daybookdb/transfer';
+ *
+ * const { collections } = await importData(db, './items.csv', { idField: 'name' });
+ * collections; // => [{ name: 'items', inserted: 2, replaced: 0, skipped: 0 }]
+ * ```
  */
 export async function importData(
   db: Store,

@@ -58,7 +58,16 @@ export class CollectionReads<T extends object, R> {
     this.#hydrate = hydrate;
   }
 
-  /** Returns the document, or `undefined`. */
+  /**
+   * Returns the document, or `undefined`.
+   *
+   * @example
+   * ```ts
+   * members.get('player1')?.coins; // => 50
+   * members.get('player1', { select: ['team'] }); // => { _id: 'player1', team: 'red' }
+   * members.get('player9'); // => undefined
+   * ```
+   */
   get<
     const S extends Select<T> | undefined = undefined,
     const O extends Omission<T, unknown, S> | undefined = undefined,
@@ -74,12 +83,27 @@ export class CollectionReads<T extends object, R> {
     return this.#engine.read(() => this.#engine.get(this.name, idFor('has', id)) !== undefined);
   }
 
-  /** Returns every id, in insertion order. */
+  /**
+   * Returns every id, in insertion order.
+   *
+   * @example
+   * ```ts
+   * members.ids(); // => ['player1', 'player2', 'player3']
+   * ```
+   */
   ids(): IdOf<T>[] {
     return this.#stored('ids', { filter: EVERYTHING }).map((document) => document._id as IdOf<T>);
   }
 
-  /** Returns the matching documents: in insertion order, unless sorted. */
+  /**
+   * Returns the matching documents: in insertion order, unless sorted.
+   *
+   * @example
+   * ```ts
+   * const richest = members.find({ coins: { $gte: 50 } }, { sort: { coins: -1 }, limit: 10 });
+   * richest.map((member) => member._id); // => ['player2', 'player1']
+   * ```
+   */
   find<
     const J extends Joins<T> | undefined = undefined,
     const S extends Select<T, J> | undefined = undefined,
@@ -88,7 +112,14 @@ export class CollectionReads<T extends object, R> {
     return this.#results('find', this.#queries.compileFind('find', filter, options), options) as Found<T, R, S, J, O>[];
   }
 
-  /** Returns the first document that `find` would, or `undefined`. */
+  /**
+   * Returns the first document that `find` would, or `undefined`.
+   *
+   * @example
+   * ```ts
+   * members.findOne({ roles: 'admin' })?._id; // => 'player1'
+   * ```
+   */
   findOne<
     const J extends Joins<T> | undefined = undefined,
     const S extends Select<T, J> | undefined = undefined,
@@ -99,7 +130,14 @@ export class CollectionReads<T extends object, R> {
     return this.#results('findOne', query, options)[0] as Found<T, R, S, J, O> | undefined;
   }
 
-  /** Yields what `find` would return now, one copy at a time. Writes made meanwhile are safe, and are not seen. */
+  /**
+   * Yields what `find` would return now, one copy at a time. Writes made meanwhile are safe, and are not seen.
+   *
+   * @example
+   * ```ts
+   * for (const member of members.iterate({ team: 'red' })) console.log(member._id, member.coins);
+   * ```
+   */
   iterate<
     const J extends Joins<T> | undefined = undefined,
     const S extends Select<T, J> | undefined = undefined,
@@ -113,21 +151,44 @@ export class CollectionReads<T extends object, R> {
     });
   }
 
-  /** Returns how many documents match. */
+  /**
+   * Returns how many documents match.
+   *
+   * @example
+   * ```ts
+   * members.count(); // => 3
+   * members.count({ team: 'red' }); // => 2
+   * ```
+   */
   count(filter?: FilterArgument<T>): number {
     if (filter === undefined) return this.#engine.read(() => this.#engine.count(this.name));
     const query = this.#queries.compileFind('count', filter);
     return this.#engine.read(() => this.#queries.count(query.filter));
   }
 
-  /** Returns the different values at a path, in the order in which they first appear. An array gives its items. */
+  /**
+   * Returns the different values at a path, in the order in which they first appear. An array gives its items.
+   *
+   * @example
+   * ```ts
+   * members.distinct('team'); // => ['red', 'blue']
+   * ```
+   */
   distinct<P extends Path<T>>(path: P, filter?: FilterArgument<T>): ItemAt<T, P>[] {
     checkArgument('path', path, is.string);
     const query = this.#queries.compileFind('distinct', filter);
     return copy(this.#engine.read(() => this.#queries.distinct(path, query.filter))) as ItemAt<T, P>[];
   }
 
-  /** Runs the query, and returns the index that it used and how many documents it examined and would return. */
+  /**
+   * Runs the query, and returns the index that it used and how many documents it examined and would return.
+   *
+   * @example
+   * ```ts
+   * members.createIndex('team');
+   * members.explain({ team: 'blue' }); // => { index: 'team', examined: 1, returned: 1 }
+   * ```
+   */
   explain(
     filter?: FilterArgument<T>,
     options?: FindOptions<T>,
@@ -137,7 +198,15 @@ export class CollectionReads<T extends object, R> {
     return { index, examined, returned };
   }
 
-  /** Returns a row for each group: its `key`, and what `compute` asks for. Without `groupBy` there is one row. */
+  /**
+   * Returns a row for each group: its `key`, and what `compute` asks for. Without `groupBy` there is one row.
+   *
+   * @example
+   * ```ts
+   * members.aggregate({ groupBy: 'team', compute: { total: { $sum: 'coins' } } });
+   * // => [{ key: 'red', total: 50 }, { key: 'blue', total: 120 }]
+   * ```
+   */
   aggregate<const G extends GroupBy<T> | undefined = undefined, const C extends Compute<T> = Record<never, never>>(
     aggregation: Aggregation<T, G, C>,
   ): Row<T, G, C>[] {
@@ -149,7 +218,14 @@ export class CollectionReads<T extends object, R> {
     return copy(rows()) as Row<T, G, C>[];
   }
 
-  /** Returns the documents that have the text in a string or number. Case and accents count only with `caseSensitive`. */
+  /**
+   * Returns the documents that have the text in a string or number. Case and accents count only with `caseSensitive`.
+   *
+   * @example
+   * ```ts
+   * members.search('ADM', { fields: ['roles'] }).map((member) => member._id); // => ['player1']
+   * ```
+   */
   search(
     text: string,
     options?: { fields?: readonly PathArgument<T>[]; caseSensitive?: boolean; limit?: number },
@@ -160,12 +236,29 @@ export class CollectionReads<T extends object, R> {
     return this.#results('search', { filter, limit: options?.limit }, undefined) as R[];
   }
 
-  /** Returns the indexes in the order in which they were made. `_id` needs none and is not listed. */
+  /**
+   * Returns the indexes in the order in which they were made. `_id` needs none and is not listed.
+   *
+   * @example
+   * ```ts
+   * members.createIndex('team');
+   * members.indexes(); // => [{ name: 'team', paths: ['team'], unique: false }]
+   * ```
+   */
   indexes(): IndexInfo[] {
     return this.#engine.read(() => listIndexes(this.#engine, this.name));
   }
 
-  /** Calls the listener for each committed change whose `before` or `after` matches. Returns how to stop. */
+  /**
+   * Calls the listener for each committed change whose `before` or `after` matches. Returns how to stop.
+   *
+   * @example
+   * ```ts
+   * const stop = members.watch(({ id, after }) => console.log(id, after?.coins), { team: 'red' });
+   * members.update('player1', { $inc: { coins: 10 } });
+   * stop();
+   * ```
+   */
   watch(listener: (change: ChangeEvent<WithId<T>>) => unknown, filter?: FilterArgument<T>): () => void {
     const { matches } = this.#queries.compileFind('watch', filter).filter;
     return this.#engine.read(() => this.#engine.watchers.watchCollection(this.name, listener, matches));

@@ -79,25 +79,58 @@ export class Collection<
     this.#writerOf = writerOf;
   }
 
-  /** Returns the document, or else a fresh one made of the `defaults` with this `_id`. Writes nothing. */
+  /**
+   * Returns the document, or else a fresh one made of the `defaults` with this `_id`. Writes nothing.
+   *
+   * @example
+   * ```ts
+   * const wallets = db.collection<{ coins: number }>('wallets', { defaults: { coins: 100 } });
+   * wallets.getOrDefault('player9'); // => { _id: 'player9', coins: 100 }
+   * ```
+   */
   getOrDefault(id: IdArgument<T>): R {
     const key = idFor('getOrDefault', id);
     const document = this.#engine.read(() => this.#writer.get(key));
     return this.#writer.output(document ?? (this.#writer.settings.defaults.fill({ _id: key }) as Doc)) as R;
   }
 
-  /** Returns the id that `ids: 'increment'` would give the next document. Writes nothing. */
+  /**
+   * Returns the id that `ids: 'increment'` would give the next document. Writes nothing.
+   *
+   * @example
+   * ```ts
+   * const tickets = db.collection('tickets', { ids: 'increment' });
+   * tickets.insert({ from: 'player1' }); // => 1
+   * tickets.nextId(); // => 2
+   * ```
+   */
   nextId(): number {
     return this.#engine.read(() => (this.#engine.state.table(this.name)?.highestId ?? 0) + 1);
   }
 
-  /** Returns the document's id. Throws `DUPLICATE_KEY` when it is taken, or `INVALID_DOCUMENT`. */
+  /**
+   * Returns the document's id. Throws `DUPLICATE_KEY` when it is taken, or `INVALID_DOCUMENT`.
+   *
+   * @example
+   * ```ts
+   * members.insert({ _id: 'player4', team: 'blue', coins: 0, roles: [] }); // => 'player4'
+   * const id = db.collection('warnings').insert({ member: 'player2', at: new Date() }); // Gets a random id.
+   * ```
+   */
   insert(document: Insertable<T, F, N>): IdOf<T> {
     refuseListAsDocument('insert', this.name, document);
     return this.#engine.write(() => this.#writer.insert(this.#writer.admit(document))._id) as IdOf<T>;
   }
 
-  /** Inserts all or none, and returns the ids in order. */
+  /**
+   * Inserts all or none, and returns the ids in order.
+   *
+   * @example
+   * ```ts
+   * const items = db.collection('items');
+   * items.insertMany([{ _id: 'sword' }, { _id: 'shield' }]); // => ['sword', 'shield']
+   * ```
+   */
   insertMany(documents: readonly Insertable<T, F, N>[]): IdOf<T>[] {
     checkList(documents);
     return this.#engine.write(() =>
@@ -105,7 +138,19 @@ export class Collection<
     );
   }
 
-  /** Returns the new document, or as much of it as `select` names. Throws `NOT_FOUND` unless `upsert` is set, or `INVALID_UPDATE`. */
+  /**
+   * Returns the new document, or as much of it as `select` names. Throws `NOT_FOUND` unless `upsert` is set, or
+   * `INVALID_UPDATE`.
+   *
+   * @example
+   * ```ts
+   * members.update('player1', { team: 'blue' }).team; // => 'blue'
+   * members.update('player1', { $inc: { coins: 10 } }).coins; // => 60
+   * members.update('player1', (member) => {
+   *   if (member.coins > 50) member.roles.push('patron');
+   * });
+   * ```
+   */
   update<
     const S extends Select<T> | undefined = undefined,
     const O extends Omission<T, unknown, S> | undefined = undefined,
@@ -125,7 +170,15 @@ export class Collection<
     }, options) as Found<T, R, S, undefined, O>;
   }
 
-  /** Replaces every field, and returns the new document. Throws `NOT_FOUND` unless `upsert` is set. */
+  /**
+   * Replaces every field, and returns the new document. Throws `NOT_FOUND` unless `upsert` is set.
+   *
+   * @example
+   * ```ts
+   * members.replace('player1', { team: 'blue', coins: 0, roles: [] });
+   * // => { _id: 'player1', team: 'blue', coins: 0, roles: [] }
+   * ```
+   */
   replace(id: IdArgument<T>, document: Insertable<T, F, N>, options?: { upsert?: boolean }): R {
     checkOptions('replace', options, { upsert: is.boolean });
     const key = idFor('replace', id);
@@ -138,7 +191,15 @@ export class Collection<
     }) as R;
   }
 
-  /** Merges into the document with this `_id`, or inserts it. Returns the id. */
+  /**
+   * Merges into the document with this `_id`, or inserts it. Returns the id.
+   *
+   * @example
+   * ```ts
+   * members.upsert({ _id: 'player1', team: 'blue' }); // => 'player1'
+   * members.get('player1')?.coins; // => 50
+   * ```
+   */
   upsert(document: Insertable<T, F, N> | WithId<Partial<T>>): IdOf<T> {
     refuseListAsDocument('upsert', this.name, document);
     return this.#engine.write(() => {
@@ -153,7 +214,15 @@ export class Collection<
     }) as IdOf<T>;
   }
 
-  /** Changes the first match, and returns it, or `undefined`. An upsert starts from the filter's equalities. */
+  /**
+   * Changes the first match, and returns it, or `undefined`. An upsert starts from the filter's equalities.
+   *
+   * @example
+   * ```ts
+   * const buyer = members.updateOne({ _id: 'player1', coins: { $gte: 30 } }, { $inc: { coins: -30 } });
+   * buyer?.coins; // => 20
+   * ```
+   */
   updateOne<
     const S extends Select<T> | undefined = undefined,
     const O extends Omission<T, unknown, S> | undefined = undefined,
@@ -180,7 +249,14 @@ export class Collection<
     }, options);
   }
 
-  /** Changes all matches or none, and returns how many matched. `hooks: false` skips the hooks, not the schema. */
+  /**
+   * Changes all matches or none, and returns how many matched. `hooks: false` skips the hooks, not the schema.
+   *
+   * @example
+   * ```ts
+   * members.updateMany({ team: 'red' }, { $inc: { coins: 100 } }); // => 2
+   * ```
+   */
   updateMany(
     filter: FilterArgument<T>,
     change: ChangeArgument<T>,
@@ -195,7 +271,15 @@ export class Collection<
     });
   }
 
-  /** Applies an RFC 7396 patch, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
+  /**
+   * Applies an RFC 7396 patch, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`.
+   *
+   * @example
+   * ```ts
+   * members.mergePatch('player1', { team: 'blue', roles: [] });
+   * // => { _id: 'player1', team: 'blue', coins: 50, roles: [] }
+   * ```
+   */
   mergePatch<
     const S extends Select<T> | undefined = undefined,
     const O extends Omission<T, unknown, S> | undefined = undefined,
@@ -203,7 +287,14 @@ export class Collection<
     return this.#patch('mergePatch', id, () => compileMergePatch(patch), options) as Found<T, R, S, undefined, O>;
   }
 
-  /** Applies RFC 6902 operations, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`. */
+  /**
+   * Applies RFC 6902 operations, and returns the new document. Throws `NOT_FOUND` or `INVALID_UPDATE`.
+   *
+   * @example
+   * ```ts
+   * members.jsonPatch('player1', [{ op: 'add', path: '/roles/-', value: 'host' }]).roles; // => ['admin', 'host']
+   * ```
+   */
   jsonPatch<
     const S extends Select<T> | undefined = undefined,
     const O extends Omission<T, unknown, S> | undefined = undefined,
@@ -219,7 +310,15 @@ export class Collection<
     return this.#patch('jsonPatch', id, compile, options) as Found<T, R, S, undefined, O>;
   }
 
-  /** Returns whether there was such a document. */
+  /**
+   * Returns whether there was such a document.
+   *
+   * @example
+   * ```ts
+   * members.remove('player3'); // => true
+   * members.remove('player3'); // => false
+   * ```
+   */
   remove(id: IdArgument<T>): boolean {
     return this.#engine.write(() => {
       const document = this.#writer.get(idFor('remove', id));
@@ -228,7 +327,14 @@ export class Collection<
     });
   }
 
-  /** Removes the first match, and returns it, or `undefined`. */
+  /**
+   * Removes the first match, and returns it, or `undefined`.
+   *
+   * @example
+   * ```ts
+   * members.removeOne({ team: 'red' }, { sort: { coins: 1 } })?._id; // => 'player3'
+   * ```
+   */
   removeOne(filter: FilterArgument<T>, options?: { sort?: SortArgument<T> | undefined }): R | undefined {
     checkOptions('removeOne', options, { sort: is.anything });
     const query = this.#queries.compileTarget('removeOne', filter, { sort: options?.sort, limit: 1 });
@@ -238,19 +344,41 @@ export class Collection<
     });
   }
 
-  /** Returns how many it removed. The filter is required: `{}` matches everything. */
+  /**
+   * Returns how many it removed. The filter is required: `{}` matches everything.
+   *
+   * @example
+   * ```ts
+   * members.removeMany({ coins: { $lt: 100 } }); // => 2
+   * ```
+   */
   removeMany(filter: FilterArgument<T>): number {
     return this.#writeEach('removeMany', this.#queries.compileTarget('removeMany', filter), (document) =>
       this.#writer.remove(document),
     );
   }
 
-  /** Removes every document, and keeps the collection and its indexes. Returns the count. */
+  /**
+   * Removes every document, and keeps the collection and its indexes. Returns the count.
+   *
+   * @example
+   * ```ts
+   * members.clear(); // => 3
+   * ```
+   */
   clear(): number {
     return this.#writeEach('clear', { filter: EVERYTHING }, (document) => this.#writer.remove(document));
   }
 
-  /** Moves a document to the end of another collection, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
+  /**
+   * Moves a document to the end of another collection, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`.
+   *
+   * @example
+   * ```ts
+   * members.move('player3', 'banned');
+   * db.locate('player3'); // => ['banned']
+   * ```
+   */
   move(id: IdArgument<T>, collection: string | { readonly name: string }, options?: { overwrite?: boolean }): R {
     if (collection instanceof Collection && collection.#engine !== this.#engine) {
       const message = 'That collection belongs to another store. Insert the document there, then remove it here.';
@@ -260,7 +388,14 @@ export class Collection<
     return this.#transfer('move', id, this.#writerOf(name), id, options);
   }
 
-  /** Adds a copy under a new id, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`. */
+  /**
+   * Adds a copy under a new id, and returns it. Throws `NOT_FOUND` or `DUPLICATE_KEY`.
+   *
+   * @example
+   * ```ts
+   * members.copy('player2', 'player4'); // => { _id: 'player4', team: 'blue', coins: 120, roles: [] }
+   * ```
+   */
   copy(id: IdArgument<T>, newId: IdArgument<T>, options?: { overwrite?: boolean }): R {
     return this.#transfer('copy', id, this.#writer, newId, options);
   }
@@ -268,6 +403,12 @@ export class Collection<
   /**
    * Gives a document a new id, which puts it last, and returns it. Hooks see a save and no removal.
    * Throws `NOT_FOUND` or `DUPLICATE_KEY`.
+   *
+   * @example
+   * ```ts
+   * members.rename('player1', 'player4');
+   * members.ids(); // => ['player2', 'player3', 'player4']
+   * ```
    */
   rename(id: IdArgument<T>, newId: IdArgument<T>, options?: { overwrite?: boolean }): R {
     return this.#transfer('rename', id, this.#writer, newId, options);
@@ -276,6 +417,13 @@ export class Collection<
   /**
    * Stores an index, and returns its name. Repeating a definition writes nothing; other options replace it.
    * Throws `DUPLICATE_KEY`, and leaves nothing behind, when a unique one meets duplicates.
+   *
+   * @example
+   * ```ts
+   * members.createIndex(['team', 'coins']);
+   * db.collection('accounts').createIndex('email', { unique: true });
+   * db.collection('warnings').createIndex('at', { expireAfterMs: 86_400_000 }); // They go a day after the date `at`.
+   * ```
    */
   createIndex(
     path: PathArgument<T> | readonly PathArgument<T>[],
@@ -284,7 +432,15 @@ export class Collection<
     return createIndex(this.#engine, this.name, path, options);
   }
 
-  /** Takes the index's paths or its name. Returns whether there was one. */
+  /**
+   * Takes the index's paths or its name. Returns whether there was one.
+   *
+   * @example
+   * ```ts
+   * members.createIndex('team');
+   * members.dropIndex('team'); // => true
+   * ```
+   */
   dropIndex(path: string | readonly string[]): boolean {
     return dropIndex(this.#engine, this.name, path);
   }
@@ -292,11 +448,26 @@ export class Collection<
   /**
    * Runs inside each write's transaction: its own writes join that, and a throw cancels it. `beforeSave` runs before
    * the schema, and `afterValidate` on its output. Returns how to remove it.
+   *
+   * @example
+   * ```ts
+   * members.hook('beforeSave', (member) => {
+   *   if (member.coins < 0) throw new Error('Not enough coins.');
+   * });
+   * ```
    */
   hook(
     event: 'beforeSave' | 'afterValidate',
     hook: (document: WithId<T>, context: SaveContext<T>) => NotPromise,
   ): () => void;
+  /**
+   * Runs inside each removal's transaction, and a throw cancels the removal. Returns how to remove the hook.
+   *
+   * @example
+   * ```ts
+   * members.hook('beforeRemove', ({ _id }) => db.collection('warnings').removeMany({ member: _id }));
+   * ```
+   */
   hook(event: 'beforeRemove', hook: (document: WithId<T>) => NotPromise): () => void;
   hook(event: HookEvent, hook: unknown): () => void {
     this.#engine.checkOpen();

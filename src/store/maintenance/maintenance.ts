@@ -44,6 +44,13 @@ export interface RekeyOptions {
 /**
  * Compacts the store in a folder, and resolves to the bytes before and after. A live owner is asked to do it, and a
  * shared store is joined. Rejects with `LOCKED` if the owner gives no sign for `lockTimeoutMs` (10 s), or as `open` does.
+ *
+ * @example
+ * ```ts
+ * import { compact } from 'daybookdb';
+ *
+ * const { bytesBefore, bytesAfter } = await compact('./data');
+ * ```
  */
 export async function compact(dir: string | FileUrl, options?: CompactOptions): Promise<CompactResult> {
   const dirPath = folderPath('dir', dir);
@@ -64,6 +71,14 @@ export async function compact(dir: string | FileUrl, options?: CompactOptions): 
 /**
  * Makes `dir` hold the content of the store `from`, as it is or as it was `at` a point, in one step. The two may be
  * the same folder. Rejects with `LOCKED` while `dir` is open, `NOT_FOUND` for a point that is not kept, or as `open` does.
+ *
+ * @example
+ * ```ts
+ * import { restore } from 'daybookdb';
+ *
+ * await db.backup('./backups/monday');
+ * const { replaced } = await restore('./backups/monday', './data'); // `replaced` is where the old store went.
+ * ```
  */
 export function restore(
   from: string | FileUrl,
@@ -76,6 +91,13 @@ export function restore(
 /**
  * Adds, changes or removes a closed store's key, for history and side files too, in one step.
  * Rejects with `WRONG_KEY`, `LOCKED` or `CORRUPT`, and then has changed nothing.
+ *
+ * @example
+ * ```ts
+ * import { rekey } from 'daybookdb';
+ *
+ * await rekey('./data', { from: null, to: 'a long passphrase' }); // Encrypts a plain store.
+ * ```
  */
 export function rekey(dir: string | FileUrl, options: RekeyOptions): Promise<void> {
   return runAsync(nodePlatform.host, rekeyOn(nodePlatform, dir, options));

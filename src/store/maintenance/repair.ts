@@ -26,6 +26,13 @@ export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;
  * Writes all that is readable in `dir` to a new store under the same key, and resolves to what is lost or in doubt.
  * `dir` is left as it is. Rejects with `INVALID_ARGUMENT` unless `outDir` is absent or empty, with `CORRUPT` when an
  * encrypted store has no header left, or as `verify` does.
+ *
+ * @example
+ * ```ts
+ * import { repair } from 'daybookdb';
+ *
+ * const { lost, suspect } = await repair('./data', './data-repaired');
+ * ```
  */
 export async function repair(
   dir: string | FileUrl,

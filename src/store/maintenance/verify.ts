@@ -18,6 +18,14 @@ export type VerifyOptions = Pick<OpenOptions, 'encryptionKey'>;
 /**
  * Reads every file of a store, kept history included, and resolves to what it found. It takes no lock and writes
  * nothing. Damage is in the report; it rejects with `NOT_A_STORE`, `WRONG_KEY`, `NEWER_FORMAT` or `IO_ERROR`.
+ *
+ * @example
+ * ```ts
+ * import { verify } from 'daybookdb';
+ *
+ * const report = await verify('./data');
+ * report.problems; // => []
+ * ```
  */
 export async function verify(dir: string | FileUrl, options?: VerifyOptions): Promise<VerifyReport> {
   const folder = folderToRead('verify', dir, options);
