@@ -81,7 +81,6 @@ const SWAGGER_UI: Peer<Manifest> = {
       return rethrow(error);
     }
   },
-  // Older ones cannot show OpenAPI 3.1.
   fits: ({ version }) => parseInt(version) >= 5,
 };
 
