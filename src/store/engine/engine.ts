@@ -195,7 +195,7 @@ export class Engine {
     this.write(() => this.state.expiry.due(this.now).forEach((name) => this.removeExpired(name)));
   }
 
-  /** Expired documents are removed along with other commits, never by a timer: an idle store writes nothing. */
+  /** Expired documents are removed along with other commits, never by a timer. */
   #commit(): Commit {
     const most = SWEEP_BATCH + this.#operations.length;
     for (const name of this.state.expiry.due(this.now)) this.removeExpired(name, most);
