@@ -9,10 +9,9 @@ const TARBALL = path.join(SCRATCH, 'daybookdb.tgz');
 
 /** The optional peers, in the versions that the other tests use. */
 const PEERS = Object.fromEntries(
-  Object.keys(require('../../package.json').peerDependencies).map((name) => [
-    name,
-    require('../../package-lock.json').packages[`node_modules/${name}`].version,
-  ]),
+  Object.keys(require('../../package.json').peerDependencies)
+    .filter((name) => name !== 'better-sqlite3')
+    .map((name) => [name, require('../../package-lock.json').packages[`node_modules/${name}`].version]),
 );
 
 async function npmPack(args, cwd) {
