@@ -12,8 +12,8 @@ import { heapLimitBytes, MIB } from '../heap/limit';
 
 /** The arguments that name what a command loads. */
 const LOADED = ['dir', 'from', 'path'];
-/** Tiny documents with several indexes take this much. Most take two or three times their size on disk. */
-const HEAP_BYTES_PER_FILE_BYTE = 30;
+/** The short rows of a CSV file take this much. Most documents take two or three times their size on disk. */
+const HEAP_BYTES_PER_FILE_BYTE = 80;
 /** The part of the machine's memory that the heap may take. It is a ceiling: V8 takes only what it needs. */
 const MEMORY_SHARE = 0.75;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
