@@ -1,3 +1,5 @@
+import fs from 'node:fs';
+import path from 'node:path';
 import { runCli } from '../support/processes';
 import { openStore, tempDir } from '../support/stores';
 import { startServe } from './serving';
@@ -37,4 +39,11 @@ onPosix.each([
   expect(await server.stop(signal)).toMatchObject(outcome);
   await expect(fetch(server.url)).rejects.toThrow();
   expect((await openStore(dir, { lockTimeoutMs: 0 })).collection('c').count()).toBe(60);
+});
+
+test('a CSV file of short rows is imported, though they take many times its size', async () => {
+  const [dir, file] = [tempDir(), path.join(tempDir(), 'rows.csv')];
+  fs.writeFileSync(file, `a,b\n${Array.from({ length: 270_000 }, (_, n) => `${n},${n % 10}\n`).join('')}`);
+  const small = { ...env, NODE_OPTIONS: '--max-old-space-size=100' };
+  expect(await runCli(['import', dir, file], { env: small })).toMatchObject({ code: 0, stderr: '' });
 });
