@@ -1,4 +1,3 @@
-import type * as Yaml from 'yaml';
 import { loadPeers } from '../../addon/peer';
 import { YAML } from '../peers';
 import { toTagged } from '../../addon/tagged-json';
