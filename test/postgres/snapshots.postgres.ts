@@ -1,6 +1,8 @@
 // Snapshots and trimming, and what a handle does when the rows under it go or change.
+import { spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from 'pg';
+import { BIN } from '../support/processes';
 import { openStore, recordingLogger, tempDir, thrownBy } from '../support/stores';
 import { query } from './support/server';
 import { ageCommits, connectStore, newDatabase, proxyTo } from './support/stores';
@@ -192,4 +194,17 @@ test('the snapshot of a store that is deleted during the upload does not land in
   (await connectStore(url)).kv.set('new', 1);
   await compacted;
   expect((await connectStore(url)).kv.keys()).toEqual(['new']);
+});
+
+test('an instance whose thread is blocked during its upload lets go, so that another can compact', async () => {
+  const url = await newDatabase();
+  const proxy = await proxyTo(url);
+  const db = await connectStore(proxy.url, { timeoutMs: 1000, logger: recordingLogger() });
+  db.kv.set('a', 1);
+  await proxy.set({ delayMs: 300 });
+  const compacted = db.compact().catch(({ code }) => code);
+  const holders = "SELECT 1 FROM pg_locks WHERE locktype = 'advisory' AND granted";
+  await until('the upload has the lock', async () => (await query(url, holders)).length > 0);
+  const other = spawnSync(process.execPath, [BIN, 'compact', url, '--timeout', '15'], { encoding: 'utf8' });
+  expect([other.stderr, await compacted, await seqsIn(url, 'snapshots')]).toEqual(['', 'UNAVAILABLE', [1]]);
 });

@@ -6,6 +6,8 @@ import type { Server } from './server';
 import { prepareTables } from './setup';
 import { IS_STANDBY } from './sql';
 
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
 interface Upload {
   connection: Connection;
   at: Position;
@@ -15,6 +17,7 @@ interface Upload {
 export class Snapshots {
   readonly #server: Server;
   #upload: Upload | undefined;
+  #patience: NodeJS.Timeout | undefined;
 
   constructor(server: Server) {
     this.#server = server;
@@ -38,7 +41,7 @@ export class Snapshots {
     else if (!isInHistory || Number(newest.rows[0][0]) > (isRequested ? at.seq : at.seq - 1)) await this.end();
     else {
       await connection.query([sql.removeSnapshot(at.seq)]);
-      connection.keepAlive();
+      this.#awaitNextBlock(connection);
     }
     return this.#upload !== undefined;
   }
@@ -57,14 +60,14 @@ export class Snapshots {
       for (let n = 1; !replaced || names.has(replaced); n++) replaced = `${settings.name}.replaced-${n}`;
     }
     await connection.query([...(replaced ? sql.rename(replaced) : sql.removeStrays), sql.create(head)]);
-    connection.keepAlive();
+    this.#awaitNextBlock(connection);
     return replaced;
   }
 
   async put(block: number, data: Uint8Array): Promise<void> {
     const { connection, at } = this.#current();
     await connection.query([this.#server.sql.insertBlock(at, block, data)]);
-    connection.keepAlive();
+    this.#awaitNextBlock(connection);
   }
 
   async end(): Promise<void> {
@@ -83,6 +86,7 @@ export class Snapshots {
 
   /** Closing the connection undoes whatever was not committed. */
   drop(): void {
+    clearTimeout(this.#patience);
     this.#upload?.connection.close();
     this.#upload = undefined;
   }
@@ -103,7 +107,14 @@ export class Snapshots {
     return results.slice(-statements.length);
   }
 
+  /** A main thread that is blocked for long must not keep the other instances from compacting. */
+  #awaitNextBlock(connection: Connection): void {
+    connection.keepAlive();
+    this.#patience = setTimeout(() => this.drop(), Math.min(2 * this.#server.settings.timeoutMs, MAX_TIMER_MS));
+  }
+
   #current(): Upload {
+    clearTimeout(this.#patience);
     if (!this.#upload) throw new Interruption('the upload of a snapshot was broken off');
     return this.#upload;
   }
