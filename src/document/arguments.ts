@@ -4,6 +4,9 @@ import { DaybookError, quote, type ErrorCode } from '../errors';
 import { MAX_NAME_LENGTH } from './limits';
 import { describe, isPlainObject, type Id } from './value';
 
+/** Node would fire a longer timer at once. PostgreSQL's timeouts end here too. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
 /** What an argument or option must be. `expected` completes the sentence "… must be". */
 export interface Rule {
   expected: string;

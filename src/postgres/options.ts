@@ -1,5 +1,5 @@
 // What `connect` takes. These types import nothing of Node's or of pg's, so that users need neither's types.
-import { checkArgument, checkOptions, is, quietRule, rule } from '../document/arguments';
+import { checkArgument, checkOptions, is, MAX_TIMER_MS, quietRule, rule } from '../document/arguments';
 import { isDatabaseUrl } from '../document/database-url';
 import { isPlainObject } from '../document/value';
 import { bestEffort, DaybookError, quote } from '../errors';
@@ -39,12 +39,10 @@ export interface ConnectOptions extends Pick<
 }
 
 const MAX_NAME_LENGTH = 200;
-/** The longest that a timer, and a timeout of PostgreSQL's, can be. */
-const MAX_MS = 2 ** 31 - 1;
 
 const DURATION = rule(
-  `a number of milliseconds from 1 to ${MAX_MS}`,
-  (value) => typeof value === 'number' && value >= 1 && value <= MAX_MS,
+  `a number of milliseconds from 1 to ${MAX_TIMER_MS}`,
+  (value) => typeof value === 'number' && value >= 1 && value <= MAX_TIMER_MS,
 );
 
 const OWN_RULES = {

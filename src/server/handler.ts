@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { readFresh } from '../addon/store-access';
+import { fieldPath } from '../document/field-path';
 import type { DaybookError, Store } from '../index';
 import { createApp } from './app';
 import type { ServerContext } from './context';
@@ -11,7 +12,6 @@ import { settingsOf } from './options';
 import { OwnIds } from './own-ids';
 import { getRequestListener } from './peers';
 import { MethodsByCommit, MethodsByEdit, type RequestMethods } from './request-methods';
-import { literalPath } from './resources';
 import { Authenticator } from './security/authenticator';
 import { originCheck } from './security/origins';
 import type { Handler, ServerOptions } from './types';
@@ -23,7 +23,7 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const settings = settingsOf(options);
   const auth = options.auth && new Authenticator(options.auth);
   const authorised = new WeakSet<Request>();
-  const ownIds = new OwnIds(db, literalPath(settings.idField));
+  const ownIds = new OwnIds(db, fieldPath(settings.idField));
   const closers = [(): void => auth?.tokens.revokeAll(), (): void => ownIds.close()];
   let closed = false;
   const methods: RequestMethods = db.isRemote ? new MethodsByEdit(db) : new MethodsByCommit(db);

@@ -1,16 +1,13 @@
 import { realpathSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { checkAddonOptions, RECORD, STORE } from '../addon/options';
-import { checkArgument, is, isText, quietRule, rule, type Rule } from '../document/arguments';
+import { checkArgument, is, isText, MAX_TIMER_MS, quietRule, rule, type Rule } from '../document/arguments';
 import { isRecord } from '../document/value';
 import { bestEffort } from '../errors';
 import type { Store } from '../index';
 import type { Settings } from './context';
 import { FIXED_ROUTES, isUnder } from './paths';
 import type { AuthOptions, ServerOptions } from './types';
-
-/** A longer timer would fire at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 const matches =
   (pattern: RegExp) =>

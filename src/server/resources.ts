@@ -1,5 +1,6 @@
 import { replaceLargeIntegers } from '../addon/large-integers';
 import { fromTagged, toTagged } from '../addon/tagged-json';
+import { fieldPath } from '../document/field-path';
 import { getField, isRecord, type PlainFields } from '../document/value';
 import type { Filter, Id, Sort, Store } from '../index';
 import type { ServerContext } from './context';
@@ -29,11 +30,6 @@ export function idText(value: unknown): string | undefined {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
     ? String(value)
     : undefined;
-}
-
-/** A field's name as a path of the store's, in which `$` and `.` mean nothing. */
-export function literalPath(field: string): string {
-  return field.replace(/[\\.$]/g, '\\$&');
 }
 
 /** Like `JSON.parse`, but an integer too large for a number is tagged as a BigInt, so that it keeps every digit. */
@@ -94,7 +90,7 @@ export class Resources {
   /** The path by which to sort and compare ids. The first document stands for all, since to ask each would be a scan. */
   idPath(collection: string): string {
     const first = this.find(collection, {}, { limit: 1 }).at(0);
-    return first && this.showsOwnId(collection, first) ? literalPath(this.idField) : '_id';
+    return first && this.showsOwnId(collection, first) ? fieldPath(this.idField) : '_id';
   }
 
   /** The fields that clients see, still in the store's types. */
@@ -119,7 +115,7 @@ export class Resources {
     if (_id !== undefined) return [_id];
     if (!this.#ownIds.occurIn(collection)) return [];
     const spellings = [text, /^-?\d+$/.test(text) && idFromText(text) === text ? BigInt(text) : Number(text)];
-    return this.find(collection, { [literalPath(this.idField)]: { $in: spellings } })
+    return this.find(collection, { [fieldPath(this.idField)]: { $in: spellings } })
       .filter((document) => idText(document[this.idField]) === text)
       .map((document) => document._id);
   }

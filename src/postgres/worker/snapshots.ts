@@ -1,12 +1,11 @@
 // Uploads a snapshot in one SQL transaction, on a connection of its own, so that turns go on beside it.
+import { MAX_TIMER_MS } from '../../document/arguments';
 import { DaybookError } from '../../errors';
 import type { Head, Position } from '../protocol';
 import { Interruption, type Connection, type Result } from './connection';
 import type { Server } from './server';
 import { prepareTables } from './setup';
 import { IS_STANDBY } from './sql';
-
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 interface Upload {
   connection: Connection;

@@ -1,13 +1,14 @@
 // Documents that name each other: a comment belongs to the post whose id is its `postId`.
+import { fieldPath } from '../../document/field-path';
 import { getField, type PlainFields } from '../../document/value';
 import type { Store } from '../../index';
-import { idText, literalPath, type Resources } from '../resources';
+import { idText, type Resources } from '../resources';
 import { singularsOf } from './singulars';
 
 /** The field in which the documents of `child` name one of `parent`. */
 export function foreignKey(resources: Resources, parent: string, child: string): string {
   const keys = singularsOf(parent).map((singular) => `${singular}Id`);
-  return keys.find((key) => resources.isCollection(child) && resources.hasField(child, literalPath(key))) ?? keys[0];
+  return keys.find((key) => resources.isCollection(child) && resources.hasField(child, fieldPath(key))) ?? keys[0];
 }
 
 /** `_embed`: the documents of `parent`, each with its documents of `child`. As in json-server, `1` is not `'1'` here. */
@@ -15,7 +16,7 @@ export function embed(resources: Resources, parent: string, documents: PlainFiel
   const children = new Map<unknown, PlainFields[]>(documents.map((document) => [document[resources.idField], []]));
   if (resources.isCollection(child)) {
     const key = foreignKey(resources, parent, child);
-    for (const stored of resources.find(child, { [literalPath(key)]: { $in: [...children.keys()] } }))
+    for (const stored of resources.find(child, { [fieldPath(key)]: { $in: [...children.keys()] } }))
       children.get(stored[key])?.push(resources.show(child, stored));
   }
   return documents.map((document) => ({ ...document, [child]: children.get(document[resources.idField]) }));

@@ -1,7 +1,8 @@
+import { fieldPath } from '../../document/field-path';
 import { parseTime } from '../../addon/time';
 import type { PlainFields } from '../../document/value';
 import { HTTPException } from '../peers';
-import { literalPath, type Resources } from '../resources';
+import { type Resources } from '../resources';
 import { PAGING_PARAMETERS, parseSlice, type Slice } from './paging';
 
 const RESERVED = new Set([...PAGING_PARAMETERS, 'sort', 'q', 'fields']);
@@ -47,7 +48,7 @@ export function parseListQuery(parameters: URLSearchParams, resources: Resources
     sort: sort && sortOf(sort),
     select: namesIn(parameters, 'fields')
       ?.map((field) => field.trim())
-      .flatMap((field) => (field === idField ? ['_id', literalPath(idField)] : pathOf(field))),
+      .flatMap((field) => (field === idField ? ['_id', fieldPath(idField)] : pathOf(field))),
     slice: parseSlice(parameters),
   };
 }

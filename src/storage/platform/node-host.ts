@@ -3,14 +3,13 @@ import { hostname } from 'node:os';
 import { performance } from 'node:perf_hooks';
 import timers from 'node:timers';
 import { threadId } from 'node:worker_threads';
+import { MAX_TIMER_MS } from '../../document/arguments';
 import { bestEffort, codeOf } from '../../errors';
 import { onExit } from './exit-hook';
 import type { Host, Identity } from './platform';
 
 // Taken now, so that fake timers in the application's tests do not reach the store.
 const { setTimeout, clearTimeout, setImmediate } = timers;
-/** Node would fire a longer timer at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
 const neverSet = new Int32Array(new SharedArrayBuffer(4));
 let self: Identity | undefined;
 
