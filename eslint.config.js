@@ -2,8 +2,8 @@ const js = require('@eslint/js');
 const { defineConfig, globalIgnores } = require('eslint/config');
 const globals = require('globals');
 const tseslint = require('typescript-eslint');
-const arrows = require('./test/lint/arrows');
-const noCircles = require('./test/lint/no-circles');
+const arrows = require('./test/harness/lint/arrows');
+const noCircles = require('./test/harness/lint/no-circles');
 
 const PEERS = Object.keys(require('./package.json').peerDependencies);
 
@@ -11,6 +11,21 @@ module.exports = defineConfig(
   globalIgnores(['**/dist/', '**/node_modules/', '**/coverage/']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, linterOptions: { reportUnusedDisableDirectives: 'error' } },
+  {
+    // Each of these saves a line at the reader's cost.
+    rules: {
+      'no-sequences': ['error', { allowInParentheses: false }],
+      'no-void': ['error', { allowAsStatement: true }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            ':not(ExpressionStatement, ForStatement) > AssignmentExpression, ForStatement > AssignmentExpression.test',
+          message: 'Assign in a statement of its own.',
+        },
+      ],
+    },
+  },
   { files: ['**/*.{ts,mts,cts}'], extends: [tseslint.configs.recommended] },
   {
     files: ['src/**/*.ts'],

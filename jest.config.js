@@ -1,4 +1,4 @@
-const { ALL_BUT_POSIX_ONLY } = require('./test/support/posix-only');
+const { ALL_BUT_POSIX_ONLY } = require('./test/harness/support/posix-only');
 
 module.exports = {
   testEnvironment: 'node',

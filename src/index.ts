@@ -1,13 +1,13 @@
 // The package's main entry point: everything that `daybookdb` exports.
 export { DaybookError, type ErrorCode, type ErrorDetails } from './errors';
-export { fieldPath } from './document/field-path';
+export { fieldPath } from './arguments/field-path';
 export { newId } from './store/collection/ids';
 export { compact, rekey, restore } from './store/maintenance/maintenance';
 export { open, openMemory, openSync } from './store/open';
 export { repair } from './store/maintenance/repair';
 export { verify } from './store/maintenance/verify';
 
-export type { FileUrl } from './document/file-url';
+export type { FileUrl } from './arguments/file-url';
 export type { Id } from './document/value';
 export type { Collection } from './store/collection/collection';
 export type { ChangeEvent, CommitEvent, HistoryOptions } from './store/types/events';

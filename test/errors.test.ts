@@ -1,5 +1,5 @@
 import { DaybookError } from '../src';
-import { thrownBy } from './support/stores';
+import { thrownBy } from './harness/support/stores';
 
 test('an error from another copy of the package is a DaybookError', async () => {
   let other;

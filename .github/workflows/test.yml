@@ -12,7 +12,7 @@ env:
   SCARF_ANALYTICS: 'false'
 
 jobs:
-  # On Windows, Jest skips the tests listed in test/support/posix-only.js.
+  # On Windows, Jest skips the tests listed in test/harness/support/posix-only.js.
   test:
     strategy:
       fail-fast: false

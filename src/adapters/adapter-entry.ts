@@ -1,7 +1,7 @@
 // What the adapters share: a collection of values under keys, which may expire.
 import { checkAddonOptions, STORE } from '../addon/options';
 import type { Eventually } from '../addon/store-access';
-import { checkArgument, is, rule } from '../document/arguments';
+import { checkArgument, is, rule } from '../arguments/checks';
 import { DaybookError, type Collection, type Store } from '../index';
 import { OrderedAccess } from './ordered-access';
 

@@ -3,7 +3,7 @@ import type { SessionData, Store as SessionStore } from 'express-session';
 import { loadPeers, rethrow, type Peer } from '../addon/peer';
 import { checkAddonOptions } from '../addon/options';
 import type { Eventually } from '../addon/store-access';
-import { is } from '../document/arguments';
+import { is } from '../arguments/checks';
 import type { Store } from '../index';
 import { deadlineIn, openEntries, TTL, type AdapterEntry } from './adapter-entry';
 import { OrderedAccess } from './ordered-access';

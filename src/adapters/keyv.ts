@@ -1,5 +1,5 @@
 import { checkAddonOptions } from '../addon/options';
-import { is } from '../document/arguments';
+import { is } from '../arguments/checks';
 import type { Store } from '../index';
 import { deadlineIn, openEntries } from './adapter-entry';
 import { OrderedAccess } from './ordered-access';

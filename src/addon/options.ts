@@ -1,5 +1,5 @@
 // Option checks that the add-ons share.
-import { checkArgument, checkOptions, quietRule, rule, type Rule } from '../document/arguments';
+import { checkArgument, checkOptions, quietRule, rule, type Rule } from '../arguments/checks';
 import { isRecord } from '../document/value';
 import type { Store } from '../index';
 

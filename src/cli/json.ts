@@ -1,5 +1,5 @@
-import { markInexact, replaceLargeIntegers } from '../addon/large-integers';
-import { fromTagged, toTagged } from '../addon/tagged-json';
+import { markInexact, replaceLargeIntegers } from '../notation/large-integers';
+import { fromTagged, toTagged } from '../notation/tagged-json';
 import { DaybookError } from '../index';
 import { printable } from './text';
 

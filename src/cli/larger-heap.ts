@@ -6,7 +6,7 @@ import { constants, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { getHeapStatistics } from 'node:v8';
 import type { Command } from 'commander';
-import { isDatabaseUrl } from '../document/database-url';
+import { isDatabaseUrl } from '../arguments/database-url';
 import { bestEffort } from '../errors';
 import { heapLimitBytes, MIB } from '../heap/limit';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { isDatabaseUrl } from '../document/database-url';
+import { isDatabaseUrl } from '../arguments/database-url';
 import { type Logger, open, type OpenOptions, type Store } from '../index';
 import { type EncryptionKey, readKey } from './key';
 import { printWarning } from './output';

@@ -1,7 +1,7 @@
 // The arguments that name a store, a file or a folder: by a path, a `file:` URL or, for a store, a PostgreSQL URL.
 import type { Command } from 'commander';
-import { isDatabaseUrl } from '../document/database-url';
-import { withoutUrl } from '../document/file-url';
+import { isDatabaseUrl } from '../arguments/database-url';
+import { withoutUrl } from '../arguments/file-url';
 import { DaybookError } from '../index';
 
 const STORES = ['dir', 'from', 'to'];

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { parseTime } from '../addon/time';
+import { parseTime } from '../notation/time';
 
 /** A commit's number, or a time. A time must name its zone: a guess would restore the wrong hour. */
 export function parsePoint(text: string): number | Date {

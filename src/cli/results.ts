@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { cellText } from '../addon/cell-text';
+import { cellText } from '../notation/cell-text';
 import { fitTable } from './fit-table';
 import { toJson, toJsonLines } from './json';
 import { asLines, streamLines, wantsJson, writeData, writeLines } from './output';

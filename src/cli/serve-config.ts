@@ -4,7 +4,7 @@ import { hostname, networkInterfaces } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InvalidArgumentError } from 'commander';
-import { checkArgument, is, isText, rule } from '../document/arguments';
+import { checkArgument, is, isText, rule } from '../arguments/checks';
 import { isRecord, type PlainFields } from '../document/value';
 import { DaybookError } from '../index';
 import type { ServerOptions } from '../server/index';

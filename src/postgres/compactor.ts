@@ -1,10 +1,10 @@
 // Decides when a snapshot is due, and uploads it while reads and writes go on.
 import { bestEffort, codeOf, messageOf } from '../errors';
 import type { Cancel } from '../storage/platform/platform';
-import { Job, keepingAlive, type Task } from '../storage/platform/task';
+import { RunningTask, keepingAlive, type Task } from '../storage/platform/task';
 import type { CompactResult } from '../storage/results';
 import { OVERDUE_FACTOR, shrinkageBytes, thresholdBytes, type CompactionPolicy } from '../storage/write/backlog';
-import type { Follower, LogParts } from './follower';
+import type { RowFollower, LogParts } from './row-follower';
 import { KEEP_COMMITS_MS } from './protocol';
 
 /** After a failure, or while another instance is at it. */
@@ -12,17 +12,17 @@ const RETRY_MS = 5000;
 
 export class Compactor {
   readonly #parts: LogParts;
-  readonly #follower: Follower;
+  readonly #follower: RowFollower;
   readonly #policy: CompactionPolicy | false;
   readonly #trimsLater: boolean;
-  #job: Pick<Job<unknown>, 'join' | 'finishNow'> | undefined;
+  #running: Pick<RunningTask<unknown>, 'join' | 'finishNow'> | undefined;
   #notBeforeMs = -Infinity;
   /** Since the last compaction that succeeded. */
   #hasWarned = false;
   #cancelTrim: Cancel | undefined;
 
   /** With `trimsLater`, it comes back for the commits that were too young to go with their snapshot. */
-  constructor(parts: LogParts, follower: Follower, policy: CompactionPolicy | false, trimsLater: boolean) {
+  constructor(parts: LogParts, follower: RowFollower, policy: CompactionPolicy | false, trimsLater: boolean) {
     this.#parts = parts;
     this.#follower = follower;
     this.#policy = policy;
@@ -32,38 +32,38 @@ export class Compactor {
   /** Call it after a commit of this handle's, when memory holds nothing but whole commits. Never throws. */
   committed(mayBlock: boolean): void {
     if (!this.#policy) return;
-    const { snapshot, journal } = this.#follower.extent.bytes;
+    const { snapshot, journal } = this.#follower.logSize.bytes;
     // A loop of blocking writes gives the background no turn.
-    if (mayBlock && journal >= OVERDUE_FACTOR * thresholdBytes(this.#policy, snapshot)) this.#job?.finishNow();
-    if (this.#job || !this.#isDue() || this.#parts.host.monotonicMs() < this.#notBeforeMs) return;
+    if (mayBlock && journal >= OVERDUE_FACTOR * thresholdBytes(this.#policy, snapshot)) this.#running?.finishNow();
+    if (this.#running || !this.#isDue() || this.#parts.host.monotonicMs() < this.#notBeforeMs) return;
     this.#inBackground(this.#compactIfDue());
   }
 
   async request(): Promise<CompactResult> {
     const { host } = this.#parts;
     await keepingAlive(host, this.#follower.refresh());
-    while (this.#job) await this.#job.join();
+    while (this.#running) await this.#running.join();
     return keepingAlive(host, this.#start(this.#compact(true)));
   }
 
   /** Waits for a compaction that is under way, so that short runs get theirs too. */
   async settle(): Promise<void> {
-    while (this.#job) await this.#job.join();
+    while (this.#running) await this.#running.join();
     this.#cancelTrim?.();
   }
 
   settleNow(): void {
-    this.#job?.finishNow();
+    this.#running?.finishNow();
     this.#cancelTrim?.();
   }
 
   #isDue(): boolean {
     const policy = this.#policy;
-    const { bytes, oldestMs = Infinity } = this.#follower.extent;
+    const { bytes, oldestMs = Infinity } = this.#follower.logSize;
     if (!policy) return false;
     return (
       bytes.journal >= thresholdBytes(policy, bytes.snapshot) ||
-      this.#parts.replica.state.droppedBytes >= shrinkageBytes(policy, bytes.snapshot, bytes.journal) ||
+      this.#parts.memory.state.droppedBytes >= shrinkageBytes(policy, bytes.snapshot, bytes.journal) ||
       this.#parts.clock.nowMs() - oldestMs >= policy.intervalMs
     );
   }
@@ -79,10 +79,10 @@ export class Compactor {
 
   #start<T>(task: Task<T>): Promise<T> {
     let hasEnded = false;
-    const end = (): void => void ((hasEnded = true), (this.#job = undefined));
-    const job = new Job(this.#parts.host, ending(task, end), false);
-    if (!hasEnded) this.#job = job;
-    return job.result;
+    const end = (): void => void ((hasEnded = true), (this.#running = undefined));
+    const running = new RunningTask(this.#parts.host, ending(task, end), false);
+    if (!hasEnded) this.#running = running;
+    return running.result;
   }
 
   *#compactIfDue(): Task<void> {
@@ -94,11 +94,11 @@ export class Compactor {
   }
 
   *#compact(isRequested: boolean): Task<CompactResult> {
-    const { bridge, records, replica, host } = this.#parts;
+    const { bridge, records, memory, host } = this.#parts;
     const follower = this.#follower;
-    const bytesBefore = (isRequested ? yield* follower.measure() : follower.extent).bytes.total;
+    const bytesBefore = (isRequested ? yield* follower.measure() : follower.logSize).bytes.total;
     const { position, isWhole } = follower;
-    const captured = replica.state.capture();
+    const captured = memory.state.capture();
     try {
       if (isWhole && (yield* bridge.call('beginSnapshot', position, isRequested))) {
         yield* records.writeSnapshot(captured, position.seq, (block, data) => bridge.call('putBlock', block, data));
@@ -110,7 +110,7 @@ export class Compactor {
     this.#hasWarned = false;
     this.#cancelTrim?.();
     if (this.#trimsLater)
-      this.#cancelTrim = host.after(KEEP_COMMITS_MS, () => this.#job || this.#inBackground(this.#trim()));
+      this.#cancelTrim = host.after(KEEP_COMMITS_MS, () => this.#running || this.#inBackground(this.#trim()));
     return { bytesBefore, bytesAfter: (yield* follower.measure()).bytes.total };
   }
 

@@ -2,13 +2,13 @@ import { Keyring } from '../storage/format/keyring';
 import { nodePlatform } from '../storage/platform/node-platform';
 import { keepingAlive, runAsync } from '../storage/platform/task';
 import { Engine } from '../store/engine/engine';
-import { MemoryReplica } from '../store/engine/memory-replica';
+import { LiveMemory } from '../store/engine/live-memory';
 import { StoreLogger } from '../store/logger';
 import { start } from '../store/open';
 import { compactionPolicy } from '../store/options';
 import type { Store } from '../store/store';
 import { Bridge } from './bridge';
-import { Follower, type LogParts } from './follower';
+import { RowFollower, type LogParts } from './row-follower';
 import { workerSettings, type ConnectionSettings, type ConnectOptions } from './options';
 import { PostgresLog } from './postgres-log';
 import { describeStore, FAR_MS } from './protocol';
@@ -65,20 +65,20 @@ export async function connectEngine(
       host,
       Records.open(head.header, keyring, address, describeStore(settings.name, address)),
     );
-    const [clock, replica] = [new ServerClock(host), new MemoryReplica(logger)];
+    const [clock, memory] = [new ServerClock(host), new LiveMemory(logger)];
     const parts: LogParts = {
       host,
       clock,
       bridge,
       records,
-      replica,
-      deliver: () => replica.watchers?.deliver(),
+      memory,
+      deliver: () => memory.watchers?.deliver(),
       warn: (message) => logger.warn(message),
       error: (message) => logger.error(message),
     };
-    const follower = new Follower(parts);
+    const follower = new RowFollower(parts);
     await keepingAlive(host, follower.refresh());
-    const { snapshot, journal } = follower.extent.bytes;
+    const { snapshot, journal } = follower.logSize.bytes;
     if (snapshot + journal > LARGE_BYTES) {
       await runAsync(host, bridge.renew());
       await keepingAlive(host, follower.refresh());
@@ -91,7 +91,7 @@ export async function connectEngine(
       compaction: compactionPolicy(options),
       removeExpired: () => engine.removeAllExpired(),
     });
-    const engine: Engine = new Engine({ ...host, nowMs: () => clock.nowMs() }, replica, log, logger);
+    const engine: Engine = new Engine({ ...host, nowMs: () => clock.nowMs() }, memory, log, logger);
     return { engine, roundTripMs };
   } catch (error) {
     await runAsync(host, bridge.close());

@@ -4,7 +4,7 @@ import type { MemoryState } from '../storage/format/operation';
 import { SnapshotLoader } from '../storage/format/snapshot-reader';
 import { PAUSE, Pacer, type Task } from '../storage/platform/task';
 import type { Bridge } from './bridge';
-import type { Extent, Head, Position, Reading } from './protocol';
+import type { LogSize, Head, Position, Reading } from './protocol';
 import type { Records } from './records';
 import { LineJoiner } from './rows';
 
@@ -46,7 +46,7 @@ export function* load<S extends MemoryState>(source: Source, blank: () => S): Ta
 
 function* loadSnapshot(
   { bridge, records }: Source,
-  snapshot: NonNullable<Extent['snapshot']>,
+  snapshot: NonNullable<LogSize['snapshot']>,
   state: MemoryState,
 ): Task<void> {
   const [lines, pacer] = [new LineJoiner(), new Pacer()];

@@ -1,5 +1,5 @@
 // What the command line does to a store in PostgreSQL beyond its ordinary calls. None of it is exported to users.
-import { isDatabaseUrl } from '../document/database-url';
+import { isDatabaseUrl } from '../arguments/database-url';
 import { codeOf, DaybookError, messageOf } from '../errors';
 import type { CommitLog } from '../storage/commit-log';
 import { Folder } from '../storage/folder';
@@ -11,7 +11,7 @@ import { runAsync, type Task } from '../storage/platform/task';
 import { ReadOnlyLog } from '../storage/read-only-log';
 import { warningOfCuts } from '../storage/read/cut-commits';
 import type { VerifyReport } from '../storage/salvage/reports';
-import { MemoryReplica } from '../store/engine/memory-replica';
+import { LiveMemory } from '../store/engine/live-memory';
 import type { State } from '../store/engine/state';
 import { folderPath } from '../store/folder-path';
 import { PAST_THROUGH_BACKUPS } from '../store/maintenance/history';
@@ -91,10 +91,10 @@ async function loadPlace(place: string, access: Access, at?: number | Date): Pro
     if (at !== undefined) throw new DaybookError('INVALID_ARGUMENT', `--at needs a folder. ${PAST_THROUGH_BACKUPS}`);
     return (await connectEngine(place, { ...access, readOnly: true, pollMs: false })).engine;
   }
-  const replica = new MemoryReplica();
+  const memory = new LiveMemory();
   const folder = new Folder(nodePlatform, folderPath('from', place), new Keyring(access.encryptionKey));
-  const log = await runAsync(host, ReadOnlyLog.open(folder, replica, at));
-  return { log, state: replica.state };
+  const log = await runAsync(host, ReadOnlyLog.open(folder, memory, at));
+  return { log, state: memory.state };
 }
 
 function* upload(bridge: Bridge, { captured, seq }: Content, keyring: Keyring, replaces: boolean): Task<Copied> {

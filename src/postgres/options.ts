@@ -1,6 +1,6 @@
 // What `connect` takes. These types import nothing of Node's or of pg's, so that users need neither's types.
-import { checkArgument, checkOptions, is, MAX_TIMER_MS, quietRule, rule } from '../document/arguments';
-import { isDatabaseUrl } from '../document/database-url';
+import { checkArgument, checkOptions, is, MAX_TIMER_MS, quietRule, rule } from '../arguments/checks';
+import { isDatabaseUrl } from '../arguments/database-url';
 import { isPlainObject } from '../document/value';
 import { bestEffort, DaybookError, quote } from '../errors';
 import { PAST_THROUGH_BACKUPS } from '../store/maintenance/history';

@@ -1,13 +1,13 @@
 // Looks for other instances' commits in the background: on a hint, and now and then, since a hint may never come.
 import { codeOf, messageOf } from '../errors';
 import type { Cancel } from '../storage/platform/platform';
-import type { Follower, LogParts } from './follower';
+import type { RowFollower, LogParts } from './row-follower';
 
 /** Damage is found by loading the whole store, which is too much work to repeat at each poll. */
 const PAUSE_AFTER_DAMAGE_MS = 30_000;
 
 /** Returns how to stop. */
-export function startPolling(parts: LogParts, follower: Follower, pollMs: number | false): Cancel {
+export function startPolling(parts: LogParts, follower: RowFollower, pollMs: number | false): Cancel {
   const { host, bridge } = parts;
   let isStopped = false;
   let cancel: Cancel | undefined;

@@ -8,9 +8,9 @@ import { keepingAlive, runAsync, runSync } from '../storage/platform/task';
 import type { CompactResult } from '../storage/results';
 import type { CompactionPolicy } from '../storage/write/backlog';
 import { Compactor } from './compactor';
-import type { Follower, LogParts } from './follower';
+import type { RowFollower, LogParts } from './row-follower';
 import { startPolling } from './polling';
-import { ReadingTurns, Turns } from './turns';
+import { ReadingTurns, WritingTurns } from './turns';
 
 export interface LogOptions {
   address: string;
@@ -29,21 +29,21 @@ export class PostgresLog implements CommitLog, Remote {
   readonly remote = this;
   readonly address: string;
   readonly isReadOnly: boolean;
-  readonly sharing: Turns | ReadingTurns;
+  readonly sharing: WritingTurns | ReadingTurns;
   readonly #parts: LogParts;
-  readonly #follower: Follower;
+  readonly #follower: RowFollower;
   readonly #compactor: Compactor;
   readonly #removeExpired: () => void;
   readonly #stopPolling: Cancel;
   readonly #underWay = new Set<Promise<unknown>>();
 
   /** The follower has loaded the store. */
-  constructor(parts: LogParts, follower: Follower, options: LogOptions) {
+  constructor(parts: LogParts, follower: RowFollower, options: LogOptions) {
     this.address = options.address;
     this.isReadOnly = options.readOnly;
     this.sharing = options.readOnly
       ? new ReadingTurns(parts, follower)
-      : new Turns(parts, follower, options.lockTimeoutMs);
+      : new WritingTurns(parts, follower, options.lockTimeoutMs);
     this.#parts = parts;
     this.#follower = follower;
     this.#compactor = new Compactor(parts, follower, options.compaction, options.pollMs !== false);
@@ -60,7 +60,7 @@ export class PostgresLog implements CommitLog, Remote {
   }
 
   get bytes(): DiskUse {
-    return this.#follower.extent.bytes;
+    return this.#follower.logSize.bytes;
   }
 
   checkWritable(): void {
@@ -102,7 +102,7 @@ export class PostgresLog implements CommitLog, Remote {
 
   closeNow(): void {
     this.#stopPolling();
-    if (this.sharing instanceof Turns) this.sharing.finishAppend();
+    if (this.sharing instanceof WritingTurns) this.sharing.finishAppend();
     this.#compactor.settleNow();
     runSync(this.#parts.bridge.close());
   }
@@ -112,8 +112,8 @@ export class PostgresLog implements CommitLog, Remote {
     return call.finally(() => this.#underWay.delete(call));
   }
 
-  #turns(): Turns {
-    if (this.sharing instanceof Turns) return this.sharing;
+  #turns(): WritingTurns {
+    if (this.sharing instanceof WritingTurns) return this.sharing;
     const message = `This handle on ${this.#parts.records.store} is for reading only. Connect without readOnly to write.`;
     throw new DaybookError('READ_ONLY', message);
   }

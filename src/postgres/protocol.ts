@@ -60,7 +60,7 @@ export interface Reading {
 }
 
 /** The newest snapshot, and the sizes of the store's rows. */
-export interface Extent {
+export interface LogSize {
   snapshot: (Position & { blocks: number }) | undefined;
   bytes: { snapshot: number; journal: number; total: number };
   /** When the oldest commit after the snapshot was made. */
@@ -72,7 +72,7 @@ export interface Service {
   /** Makes the tables and the store if `fresh` is given and they are absent. It tries the server only once. */
   open(fresh: Head | undefined): Promise<{ address: string; head: Head; roundTripMs: number }>;
   read(after: number): Promise<Reading>;
-  measure(): Promise<Extent>;
+  measure(): Promise<LogSize>;
   /** `undefined` if that block is not there. */
   readBlock(snapshot: Position, block: number): Promise<Uint8Array | undefined>;
 

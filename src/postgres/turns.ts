@@ -2,9 +2,9 @@
 import { bestEffort, DaybookError } from '../errors';
 import type { Sharing } from '../storage/commit-log';
 import type { Commit } from '../storage/format/operation';
-import { Job, keepingAlive, runSync, type Task } from '../storage/platform/task';
+import { RunningTask, keepingAlive, runSync, type Task } from '../storage/platform/task';
 import type { Call } from './bridge';
-import type { Follower, LogParts, Question } from './follower';
+import type { RowFollower, LogParts, Question } from './row-follower';
 import type { Reading, StoredCommit } from './protocol';
 
 /** A request for the lock. Whoever clears `#asking` has it: an awaited turn, or a blocking write that came meanwhile. */
@@ -13,16 +13,16 @@ interface Ask extends Question {
   call: Call<Reading>;
 }
 
-export class Turns implements Sharing {
+export class WritingTurns implements Sharing {
   readonly #parts: LogParts;
-  readonly #follower: Follower;
+  readonly #follower: RowFollower;
   readonly #lockTimeoutMs: number;
   #turns = 0;
   #asking: Ask | undefined;
   #isHeld = false;
-  #appending: Job<void> | undefined;
+  #appending: RunningTask<void> | undefined;
 
-  constructor(parts: LogParts, follower: Follower, lockTimeoutMs: number) {
+  constructor(parts: LogParts, follower: RowFollower, lockTimeoutMs: number) {
     this.#parts = parts;
     this.#follower = follower;
     this.#lockTimeoutMs = lockTimeoutMs;
@@ -90,7 +90,7 @@ export class Turns implements Sharing {
   async appendLater(commit: Commit): Promise<void> {
     const { stored, call } = this.#send(commit);
     const task = this.#takeIn({ ...commit, operations: [...commit.operations] }, stored, call);
-    await (this.#appending = new Job(this.#parts.host, task, true)).result;
+    await (this.#appending = new RunningTask(this.#parts.host, task, true)).result;
     // A load that was under way may have been too early for this commit.
     if (this.#follower.position.seq < commit.seq)
       await keepingAlive(this.#parts.host, this.#follower.refresh()).catch(() => undefined);
@@ -151,10 +151,10 @@ export class Turns implements Sharing {
 /** The turns of a handle that takes no lock: a transaction only needs to begin with every commit made so far. */
 export class ReadingTurns implements Sharing {
   readonly #parts: LogParts;
-  readonly #follower: Follower;
+  readonly #follower: RowFollower;
   #isFresh = false;
 
-  constructor(parts: LogParts, follower: Follower) {
+  constructor(parts: LogParts, follower: RowFollower) {
     this.#parts = parts;
     this.#follower = follower;
   }

@@ -1,4 +1,4 @@
-import { checkOptions, is } from '../document/arguments';
+import { checkOptions, is } from '../arguments/checks';
 import type { CompareText } from '../document/compare';
 import { DaybookError, messageOf, quote } from '../errors';
 

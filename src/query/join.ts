@@ -1,4 +1,4 @@
-import { checkArgument, checkName, checkOptions, is } from '../document/arguments';
+import { checkArgument, checkName, checkOptions, is } from '../arguments/checks';
 import { hashKey, type HashKey } from '../document/canonical';
 import { parsePath } from '../document/path';
 import type { Doc, Value } from '../document/value';

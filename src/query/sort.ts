@@ -1,4 +1,4 @@
-import { refuseAsync, refusePromise } from '../document/arguments';
+import { refuseAsync, refusePromise } from '../arguments/checks';
 import { compare, type CompareText } from '../document/compare';
 import { copy } from '../document/copy';
 import { parsePath } from '../document/path';

@@ -1,6 +1,6 @@
 // The `daybookdb/search` entry point: ranked full-text search over a collection.
 import { checkAddonOptions } from '../addon/options';
-import { checkArgument, rule } from '../document/arguments';
+import { checkArgument, rule } from '../arguments/checks';
 import { isRecord } from '../document/value';
 import type { Collection } from '../index';
 import { LiveIndex } from './live-index';

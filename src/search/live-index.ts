@@ -1,7 +1,7 @@
 import { performance } from 'node:perf_hooks';
 import { checkAddonOptions } from '../addon/options';
 import { pause } from '../addon/pause';
-import { checkArgument, is, rule, type Rule } from '../document/arguments';
+import { checkArgument, is, rule, type Rule } from '../arguments/checks';
 import { isRecord, type PlainFields } from '../document/value';
 import { DaybookError, type Collection, type Filter, type Id } from '../index';
 import { Ranking } from './ranking';

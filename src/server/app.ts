@@ -4,7 +4,7 @@ import { browserRoutes } from './browser/routes';
 import type { ServerContext, Settings } from './context';
 import { checkWritable, failureOf } from './failures';
 import { graphqlRoutes } from './graphql/routes';
-import { jobRoutes } from './jobs/routes';
+import { delayedRoutes } from './delayed/routes';
 import { jsonServerRoutes } from './json-server/routes';
 import { openApiRoutes } from './openapi/routes';
 import { cors, Hono } from './peers';
@@ -48,7 +48,7 @@ export function createApp(
 
   simulateUnder(settings.asyncPrefix);
   // The jobs call their copy of the routes directly, so it needs the error handler.
-  app.route(settings.asyncPrefix, jobRoutes(context, dataRoutes(context).onError(onError)));
+  app.route(settings.asyncPrefix, delayedRoutes(context, dataRoutes(context).onError(onError)));
   simulateUnder('/graphql');
   app.route('/graphql', graphqlRoutes(context));
   app.route('/_browse', browserRoutes(context));

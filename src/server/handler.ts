@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { readFresh } from '../addon/store-access';
-import { fieldPath } from '../document/field-path';
+import { fieldPath } from '../arguments/field-path';
 import type { DaybookError, Store } from '../index';
 import { createApp } from './app';
 import type { ServerContext } from './context';

@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { sep } from 'node:path';
 import { checkAddonOptions, RECORD, STORE } from '../addon/options';
-import { checkArgument, is, isText, MAX_TIMER_MS, quietRule, rule, type Rule } from '../document/arguments';
+import { checkArgument, is, isText, MAX_TIMER_MS, quietRule, rule, type Rule } from '../arguments/checks';
 import { isRecord } from '../document/value';
 import { bestEffort } from '../errors';
 import type { Store } from '../index';

@@ -1,6 +1,6 @@
-import { replaceLargeIntegers } from '../addon/large-integers';
-import { fromTagged, toTagged } from '../addon/tagged-json';
-import { fieldPath } from '../document/field-path';
+import { replaceLargeIntegers } from '../notation/large-integers';
+import { fromTagged, toTagged } from '../notation/tagged-json';
+import { fieldPath } from '../arguments/field-path';
 import { getField, isRecord, type PlainFields } from '../document/value';
 import type { Filter, Id, Sort, Store } from '../index';
 import type { ServerContext } from './context';

@@ -14,7 +14,7 @@ import { serveRequests } from './lock/requests';
 import { syncParents } from './platform/files';
 import type { Task } from './platform/task';
 import { replay } from './read/replay';
-import type { Replica } from './replica';
+import type { Memory } from './memory';
 import type { CompactResult, Recovery } from './results';
 import { FileGuard } from './write/file-guard';
 import { freeSpace, withRoom } from './write/free-space';
@@ -54,13 +54,13 @@ export class DiskLog implements CommitLog {
   #flush: { synced: Promise<void>; checked: Promise<void> } | undefined;
   #released = false;
 
-  /** Takes the lock and loads the store into the replica. If it throws, the lock is free again. */
-  static open(folder: Folder, replica: Replica, options: DiskOptions): Task<DiskLog> {
-    const store = { blank: () => replica.blank(), keepHistoryMs: options.keepHistoryMs };
-    return withRoom(folder, 'open', store, () => DiskLog.#open(folder, replica, options));
+  /** Takes the lock and loads the store into the memory. If it throws, the lock is free again. */
+  static open(folder: Folder, memory: Memory, options: DiskOptions): Task<DiskLog> {
+    const store = { blank: () => memory.blank(), keepHistoryMs: options.keepHistoryMs };
+    return withRoom(folder, 'open', store, () => DiskLog.#open(folder, memory, options));
   }
 
-  static *#open(folder: Folder, replica: Replica, options: DiskOptions): Task<DiskLog> {
+  static *#open(folder: Folder, memory: Memory, options: DiskOptions): Task<DiskLog> {
     folder.check(options.create);
     yield* folder.unlock();
     const lock = new Lock(folder, options.shared);
@@ -76,9 +76,9 @@ export class DiskLog implements CommitLog {
       }
       // A process that died in a restore may have left the folder's own name unsynced.
       syncParents(folder.fs, folder.path);
-      const { state, chain, seq, oldestCommitTime } = yield* replay(folder, () => replica.blank(), 'write');
-      replica.replace(state, seq, folder.host.nowMs());
-      follower = new Follower(folder, replica, chain, 'write');
+      const { state, chain, seq, oldestCommitTime } = yield* replay(folder, () => memory.blank(), 'write');
+      memory.replace(state, seq, folder.host.nowMs());
+      follower = new Follower(folder, memory, chain, 'write');
       if (!locksFirst) {
         yield* lock.acquire(options.lock);
         finishInstall(folder, lock);
@@ -87,7 +87,7 @@ export class DiskLog implements CommitLog {
       const journal = new Journal(folder, lock, follower);
       const recovery = takeOver(folder, lock, journal, options.warn);
       if (options.shared) lock.release();
-      const parts = { folder, lock, journal, follower, replica, freeSpace: (): boolean => makeRoom(parts) };
+      const parts = { folder, lock, journal, follower, memory, freeSpace: (): boolean => makeRoom(parts) };
       const turns = options.shared ? new Turns(parts, options.lock.timeoutMs, options.warn) : undefined;
       guard = new FileGuard({ ...parts, turns }, options.warn);
       return new DiskLog({ ...parts, turns, guard }, options, recovery, oldestCommitTime);
@@ -221,6 +221,6 @@ export class DiskLog implements CommitLog {
   }
 }
 
-function makeRoom({ folder, lock, journal, replica }: Omit<WriteParts, 'turns' | 'guard'>): boolean {
-  return freeSpace(folder, lock, replica.state.keepHistoryMs, journal.header.generation);
+function makeRoom({ folder, lock, journal, memory }: Omit<WriteParts, 'turns' | 'guard'>): boolean {
+  return freeSpace(folder, lock, memory.state.keepHistoryMs, journal.header.generation);
 }

@@ -7,7 +7,7 @@ import { Follower } from './read/follower';
 import { delay, type Task } from './platform/task';
 import { noteOnTail } from './read/cut-commits';
 import { replay } from './read/replay';
-import type { Replica } from './replica';
+import type { Memory } from './memory';
 import type { CompactResult, Recovery } from './results';
 
 const SETTLE_MS = 25;
@@ -21,22 +21,22 @@ export class ReadOnlyLog implements CommitLog {
   /** The chain to follow, or the point in the past at which the store stands. */
   readonly #source: Follower | number;
 
-  static open(folder: Folder, replica: Replica, at: Point | undefined): Task<ReadOnlyLog> {
-    return withIoErrors('open', folder.path, ReadOnlyLog.#open(folder, replica, at));
+  static open(folder: Folder, memory: Memory, at: Point | undefined): Task<ReadOnlyLog> {
+    return withIoErrors('open', folder.path, ReadOnlyLog.#open(folder, memory, at));
   }
 
-  static *#open(folder: Folder, replica: Replica, at: Point | undefined): Task<ReadOnlyLog> {
+  static *#open(folder: Folder, memory: Memory, at: Point | undefined): Task<ReadOnlyLog> {
     folder.check(false);
     yield* folder.unlock();
-    const { state, chain, seq } = yield* replay(folder, () => replica.blank(), 'read', at);
-    replica.replace(state, seq, folder.host.nowMs());
+    const { state, chain, seq } = yield* replay(folder, () => memory.blank(), 'read', at);
+    memory.replace(state, seq, folder.host.nowMs());
     if (at !== undefined) {
       chain.close();
       return new ReadOnlyLog(folder, seq, undefined);
     }
     let follower: Follower | undefined;
     try {
-      follower = new Follower(folder, replica, chain, 'read');
+      follower = new Follower(folder, memory, chain, 'read');
       return new ReadOnlyLog(folder, follower, yield* abandonedTail(folder, follower));
     } catch (error) {
       (follower?.chain ?? chain).close();

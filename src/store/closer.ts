@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { checkArgument, is, refusePromise } from '../document/arguments';
+import { checkArgument, is, refusePromise } from '../arguments/checks';
 import type { AwaitedTransactions } from './engine/awaited-transactions';
 import type { Engine } from './engine/engine';
 

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
-import { checkArgument, is } from '../document/arguments';
-import { isDatabaseUrl } from '../document/database-url';
-import { withoutUrl, type FileUrl } from '../document/file-url';
+import { checkArgument, is } from '../arguments/checks';
+import { isDatabaseUrl } from '../arguments/database-url';
+import { withoutUrl, type FileUrl } from '../arguments/file-url';
 import { DaybookError } from '../errors';
 
 /** The absolute path of a folder that is given by its path or by a `file:` URL. */

@@ -1,5 +1,5 @@
 import { admit, noticingLosses, type LossListener } from '../document/admit';
-import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../document/arguments';
+import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../arguments/checks';
 import { copy, copyNoting, isWithin } from '../document/copy';
 import { diff, identical } from '../document/diff';
 import { checkLimits } from '../document/limits';

@@ -1,4 +1,4 @@
-import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../document/arguments';
+import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../arguments/checks';
 import { DaybookError, quote } from '../errors';
 import type { Engine } from './engine/engine';
 import type { Store } from './store';

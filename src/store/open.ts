@@ -10,7 +10,7 @@ import { runAsync, runSync, type Task } from '../storage/platform/task';
 import { ReadOnlyLog } from '../storage/read-only-log';
 import { Engine } from './engine/engine';
 import { migrate } from './migrations';
-import { MemoryReplica } from './engine/memory-replica';
+import { LiveMemory } from './engine/live-memory';
 import {
   checkMemoryOptions,
   checkOpenOptions,
@@ -23,7 +23,7 @@ import {
 import { poll } from './engine/poll';
 import { StoreLogger } from './logger';
 import { Store } from './store';
-import type { FileUrl } from '../document/file-url';
+import type { FileUrl } from '../arguments/file-url';
 import { folderPath } from './folder-path';
 
 /**
@@ -72,11 +72,7 @@ export function openSync(dir: string | FileUrl, options?: OpenOptions): Store {
 export function openMemory(options?: MemoryOptions): Store {
   const checked = checkMemoryOptions(options);
   const logger = new StoreLogger(checked);
-  return start(
-    new Engine(nodePlatform.host, new MemoryReplica(logger), new MemoryLog(), logger),
-    nodePlatform,
-    checked,
-  );
+  return start(new Engine(nodePlatform.host, new LiveMemory(logger), new MemoryLog(), logger), nodePlatform, checked);
 }
 
 /** @internal */
@@ -89,14 +85,14 @@ export function* openOn(
   const dirPath = folderPath('dir', dir);
   const options = checkOpenOptions(given);
   const logger = new StoreLogger(options);
-  const replica = new MemoryReplica(logger);
+  const memory = new LiveMemory(logger);
   if (dir === ':memory:')
     logger.warn(
       `":memory:" is taken for the folder ${quotePath(dirPath)}. For a store with no files, use openMemory().`,
     );
   const folder = new Folder(platform, dirPath, new Keyring(options.encryptionKey));
   if (options.readOnly || options.at !== undefined) {
-    const log = yield* ReadOnlyLog.open(folder, replica, options.at);
+    const log = yield* ReadOnlyLog.open(folder, memory, options.at);
     if (log.recovery) {
       const { bytes, file, line } = log.recovery;
       const note = log.noteOnTail();
@@ -105,17 +101,17 @@ export function* openOn(
     }
     // The past is shown as it was, whatever has been migrated since.
     return start(
-      new Engine(platform.host, replica, log, logger),
+      new Engine(platform.host, memory, log, logger),
       platform,
       options.at === undefined ? { migrations: options.migrations } : {},
     );
   }
   const log = yield* DiskLog.open(
     folder,
-    replica,
+    memory,
     diskOptions(options, blocking, logger, () => engine),
   );
-  const engine: Engine = new Engine(platform.host, replica, log, logger);
+  const engine: Engine = new Engine(platform.host, memory, log, logger);
   return start(engine, platform, options);
 }
 

@@ -1,4 +1,4 @@
-import { checkArgument, checkOptions, is, rule } from '../document/arguments';
+import { checkArgument, checkOptions, is, rule } from '../arguments/checks';
 import { isBytes } from '../document/value';
 import type { CompactionPolicy } from '../storage/write/backlog';
 import type { Logger } from './logger';

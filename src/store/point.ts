@@ -1,4 +1,4 @@
-import { is, rule } from '../document/arguments';
+import { is, rule } from '../arguments/checks';
 import { isDate } from '../document/value';
 
 /** The check for an option that names a point in a store's history. */

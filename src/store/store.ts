@@ -9,7 +9,7 @@ import {
   refuseAsync,
   refusePromise,
   rule,
-} from '../document/arguments';
+} from '../arguments/checks';
 import type { Id } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { writeBackup } from '../storage/install/backup';
@@ -46,7 +46,7 @@ import type {
   Synchronous,
   WithId,
 } from './types';
-import type { FileUrl } from '../document/file-url';
+import type { FileUrl } from '../arguments/file-url';
 import { folderPath } from './folder-path';
 
 const SEQUENCE = {

@@ -1,9 +1,9 @@
 import { mkdir } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { withoutUrl, type FileUrl } from '../document/file-url';
+import { withoutUrl, type FileUrl } from '../arguments/file-url';
 import { checkAddonOptions, STORE } from '../addon/options';
 import { readFresh } from '../addon/store-access';
-import { checkArgument, is, rule, type Rule } from '../document/arguments';
+import { checkArgument, is, rule, type Rule } from '../arguments/checks';
 import { DaybookError, type Stats, type Store } from '../index';
 import { publish, type TextStream, writeFile, writeStream } from './write/destination';
 import { fillFolder } from './write/folder';

@@ -1,9 +1,9 @@
 // Gives the CSV rows of a plan their documents, which depend on what the store holds.
 import type { Store } from '../index';
-import { csvDocuments } from './read/csv-documents';
-import { cellsOf, type CsvTable, type CsvTableRow } from './read/csv-table';
+import { csvDocuments } from './read/csv/documents';
+import { cellsOf, type CsvTable, type CsvTableRow } from './read/csv/table';
 import type { ImportPlan, PlannedDocument } from './read/import-plan';
-import { unguard } from '../addon/csv';
+import { unguard } from '../notation/csv';
 
 type Entry = PlannedDocument & { row: CsvTableRow };
 

@@ -1,6 +1,6 @@
-import { parseTime } from '../addon/time';
+import { parseTime } from '../notation/time';
 import { isRecord } from '../document/value';
-import { malformed, type Place } from './read/malformed';
+import { malformed, type Place } from './read/text/malformed';
 import type { ImportPlan } from './read/import-plan';
 
 function toDate(value: unknown, path: string, place: Place): unknown {

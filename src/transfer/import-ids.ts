@@ -1,6 +1,6 @@
 import { isRecord } from '../document/value';
 import type { Id } from '../index';
-import { malformed } from './read/malformed';
+import { malformed } from './read/text/malformed';
 import type { PlannedDocument, ImportPlan } from './read/import-plan';
 
 function toId(value: unknown): Id | undefined {

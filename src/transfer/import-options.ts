@@ -1,5 +1,5 @@
 import { checkAddonOptions } from '../addon/options';
-import { is, isText, rule } from '../document/arguments';
+import { is, isText, rule } from '../arguments/checks';
 import { isPlainObject } from '../document/value';
 import { FORMATS, type ImportFormat } from './read/formats';
 import { CSV_TYPES, type ReadOptions } from './read/reader';

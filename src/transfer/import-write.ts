@@ -5,7 +5,7 @@ import { applyRows } from './import-csv';
 import { applyDates } from './import-dates';
 import { assignIds } from './import-ids';
 import type { ImportCounts, ImportResult } from './import-options';
-import { locate } from './read/malformed';
+import { locate } from './read/text/malformed';
 import type { PlannedCollection, ImportPlan } from './read/import-plan';
 
 /** Counts one record, and returns whether to write it. */

@@ -1,7 +1,7 @@
-import { withoutUrl, type FileUrl } from '../document/file-url';
+import { withoutUrl, type FileUrl } from '../arguments/file-url';
 import { STORE } from '../addon/options';
 import { readFresh, transact } from '../addon/store-access';
-import { checkArgument, isText, rule } from '../document/arguments';
+import { checkArgument, isText, rule } from '../arguments/checks';
 import type { Store } from '../index';
 import { checkImportOptions, type ImportOptions, type ImportResult } from './import-options';
 import { rehearsePlan, writePlan } from './import-write';

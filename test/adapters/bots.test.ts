@@ -3,7 +3,7 @@ import * as telegraf from 'telegraf';
 import { createGrammyStorage } from '../../src/adapters/grammy';
 import { createTelegrafStore } from '../../src/adapters/telegraf';
 import { openMemory } from '../../src/index';
-import { openStore, reopen, thrownBy } from '../support/stores';
+import { openStore, reopen, thrownBy } from '../harness/support/stores';
 
 // Given this, neither library asks Telegram who the bot is; and no handler replies.
 const botInfo = { id: 1, is_bot: true, first_name: 'Test', username: 'test_bot' };

@@ -6,7 +6,7 @@ import express from 'express';
 import session from 'express-session';
 import { createSessionStore } from '../../src/adapters/express-session';
 import { openMemory } from '../../src/index';
-import { openStore, reopen } from '../support/stores';
+import { openStore, reopen } from '../harness/support/stores';
 
 const servers = [];
 

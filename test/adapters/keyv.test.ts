@@ -1,7 +1,7 @@
 import Keyv from 'keyv';
 import { createKeyvStore } from '../../src/adapters/keyv';
 import { openMemory } from '../../src/index';
-import { openStore, reopen, thrownBy } from '../support/stores';
+import { openStore, reopen, thrownBy } from '../harness/support/stores';
 
 const keyvOn = (db, options = {}) => new Keyv({ store: createKeyvStore(db), throwOnErrors: true, ...options });
 

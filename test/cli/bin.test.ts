@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { version } from '../../package.json';
-import { BIN, runCli, start } from '../support/processes';
-import { filesIn, openStore, reopen, tempDir } from '../support/stores';
+import { BIN, runCli, start } from '../harness/support/processes';
+import { filesIn, openStore, reopen, tempDir } from '../harness/support/stores';
 
 const HOSTILE = 'a\u001b[2J\r\n\u009b\u202eb';
 const ESCAPED = 'a\\u001b[2J\\u000d\\u000a\\u009b\\u202eb';

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { createProgram } from '../../src/cli/program';
-import { runCli } from '../support/processes';
-import { openStore, tempDir } from '../support/stores';
+import { runCli } from '../harness/support/processes';
+import { openStore, tempDir } from '../harness/support/stores';
 
 const USERS = [
   { _id: 1, name: 'one', born: new Date(0), mass: 1e20 },

@@ -1,5 +1,5 @@
-import { runCli } from '../support/processes';
-import { openStore } from '../support/stores';
+import { runCli } from '../harness/support/processes';
+import { openStore } from '../harness/support/stores';
 
 test('export keeps its notes out of the data that it prints', async () => {
   const db = await openStore();

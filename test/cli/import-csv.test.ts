@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { runCli } from '../support/processes';
-import { openStore, tempDir } from '../support/stores';
+import { runCli } from '../harness/support/processes';
+import { openStore, tempDir } from '../harness/support/stores';
 
 test('import takes --header for names that look like data, and says when it guessed the encoding', async () => {
   const [dir, file] = [tempDir(), path.join(tempDir(), 'sales.csv')];

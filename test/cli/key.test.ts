@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { readKey } from '../../src/cli/key';
-import { tempDir, thrownBy } from '../support/stores';
+import { tempDir, thrownBy } from '../harness/support/stores';
 
 const PHRASE = 'thirty-two characters, café too!';
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { runCli } from '../support/processes';
-import { openStore, tempDir } from '../support/stores';
-import { startServe } from './serving';
+import { runCli } from '../harness/support/processes';
+import { openStore, tempDir } from '../harness/support/stores';
+import { startServe } from '../harness/support/serve-command';
 
 const env = { ...process.env, NODE_OPTIONS: '--max-old-space-size=24' };
 // Windows has no signal that a child can catch.

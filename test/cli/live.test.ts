@@ -1,5 +1,5 @@
-import { runCli, startScript } from '../support/processes';
-import { openStore, tempDir } from '../support/stores';
+import { runCli, startScript } from '../harness/support/processes';
+import { openStore, tempDir } from '../harness/support/stores';
 
 const KEY = Buffer.alloc(32, 7);
 

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { open } from '../../src';
 import { parse } from '../../src/document/encode';
-import { BIN, runCli, start } from '../support/processes';
-import { filesIn, openStore, tempDir } from '../support/stores';
+import { BIN, runCli, start } from '../harness/support/processes';
+import { filesIn, openStore, tempDir } from '../harness/support/stores';
 
 const hexKey = (byte) => `hex:${Buffer.alloc(32, byte).toString('hex')}`;
 const withEnv = (env) => ({ env: { ...process.env, ...env } });

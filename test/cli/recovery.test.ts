@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { repair } from '../../src';
-import { runCli } from '../support/processes';
-import { openStore, tempDir } from '../support/stores';
+import { runCli } from '../harness/support/processes';
+import { openStore, tempDir } from '../harness/support/stores';
 
 test('verify fails on damage, and passes on what repair saves', async () => {
   const [dir, out] = [tempDir(), tempDir()];

@@ -7,9 +7,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import WebSocket from 'ws';
 import { dependencies } from '../../package.json';
 import { readConfig } from '../../src/cli/serve-config';
-import { DIST, ROOT, runCli, start } from '../support/processes';
-import { openStore, tempDir } from '../support/stores';
-import { startServe } from './serving';
+import { DIST, ROOT, runCli, start } from '../harness/support/processes';
+import { openStore, tempDir } from '../harness/support/stores';
+import { startServe } from '../harness/support/serve-command';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 const post = (url, body = {}) => fetch(url, { method: 'POST', headers: JSON_TYPE, body: JSON.stringify(body) });

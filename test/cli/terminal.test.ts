@@ -1,6 +1,6 @@
 import { createProgram } from '../../src/cli/program';
 import { clip, widthOf, wrap } from '../../src/cli/width';
-import { openStore, tempDir } from '../support/stores';
+import { openStore, tempDir } from '../harness/support/stores';
 
 const WIDTHS = [80, 60, 40];
 const SNOWFLAKE = '813847887657123841';

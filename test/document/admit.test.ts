@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { admit, admitFields } from '../../src/document/admit';
 import { stringify } from '../../src/document/encode';
 import { checkLimits, MAX_DOCUMENT_BYTES } from '../../src/document/limits';
-import { thrownBy } from '../support/stores';
-import { exact, nested, storedValue } from './values';
+import { thrownBy } from '../harness/support/stores';
+import { exact, nested, storedValue } from '../harness/support/values';
 
 const take = (value) => admit(value, 'INVALID_DOCUMENT');
 const refusal = (value) => thrownBy(() => take(value));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { hashKey } from '../../src/document/canonical';
 import { compare, equal } from '../../src/document/compare';
-import { exact, storedValue } from './values';
+import { exact, storedValue } from '../harness/support/values';
 
 // Ascending; the values in one group are equal.
 const GROUPS = [

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { applyEdits } from '../../src/document/apply-edits';
 import { diff, identical } from '../../src/document/diff';
 import { parse, stringify } from '../../src/document/encode';
-import { exact, fieldsOf, storedValue } from './values';
+import { exact, fieldsOf, storedValue } from '../harness/support/values';
 
 function expectExactEdits(before, after) {
   const [source, target] = [exact(before), exact(after)];

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { copy } from '../../src/document/copy';
 import { parse, stringify } from '../../src/document/encode';
 import { arrayIndex, formatPath, parsePath } from '../../src/document/path';
-import { exact, storedValue, TAGS } from './values';
+import { exact, storedValue, TAGS } from '../harness/support/values';
 
 const RUNS = { seed: 1, numRuns: 700 };
 

@@ -1,6 +1,6 @@
 // Each process here runs out of heap. The warning has to be out by then, though the event loop never gets a turn.
-import { DOCUMENT, runWithHeap } from '../support/small-heap';
-import { tempDir } from '../support/stores';
+import { DOCUMENT, runWithHeap } from '../harness/support/small-heap';
+import { tempDir } from '../harness/support/stores';
 
 const WARNS_THEN_ABORTS = /^DaybookWarning: .*--max-old-space-size[^]*out of memory/;
 

@@ -1,4 +1,4 @@
-import { DOCUMENT, runWithHeap } from '../support/small-heap';
+import { DOCUMENT, runWithHeap } from '../harness/support/small-heap';
 
 const WARNING = /^DaybookWarning: The heap is near its limit of 64 MiB.*--max-old-space-size=128.*\n$/;
 

@@ -9,8 +9,8 @@ import { createSessionStore } from '../../dist/adapters/express-session';
 import { createGrammyStorage } from '../../dist/adapters/grammy';
 import { createKeyvStore } from '../../dist/adapters/keyv';
 import { createTelegrafStore } from '../../dist/adapters/telegraf';
-import { behindProxy, cutOff, expectLoopFree, twoHandles } from './instances';
-import { until } from './support/until';
+import { behindProxy, cutOff, expectLoopFree, twoHandles } from '../harness/postgres/instances';
+import { until } from '../harness/postgres/until';
 
 // Given this, neither library asks Telegram who the bot is; and no handler replies.
 const botInfo = { id: 1, is_bot: true, first_name: 'Test', username: 'test_bot' };

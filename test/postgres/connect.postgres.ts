@@ -4,13 +4,13 @@ import { inspect } from 'node:util';
 import { newHead, Records } from '../../src/postgres/records';
 import { Keyring } from '../../src/storage/format/keyring';
 import { runSync } from '../../src/storage/platform/task';
-import { awaitedCalls } from '../store/engine/awaited-calls';
-import { scriptArgs, start } from '../support/processes';
-import { filesIn, openStore, recordingLogger, tempDir, thrownBy } from '../support/stores';
-import { freePort } from './support/programs';
-import { query, startServer, withPort } from './support/server';
-import { connectStore, newDatabase, proxyTo, testServer } from './support/stores';
-import { until } from './support/until';
+import { awaitedCalls } from '../harness/support/awaited-calls';
+import { scriptArgs, start } from '../harness/support/processes';
+import { filesIn, openStore, recordingLogger, tempDir, thrownBy } from '../harness/support/stores';
+import { freePort } from '../harness/postgres/programs';
+import { query, startServer, withPort } from '../harness/postgres/server';
+import { connectStore, newDatabase, proxyTo, testServer } from '../harness/postgres/stores';
+import { until } from '../harness/postgres/until';
 
 const edited = (url, parts) => Object.assign(new URL(url), parts).href;
 

@@ -2,8 +2,8 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
-import { startPgBouncer } from './support/pgbouncer';
-import { connectStore, newDatabase, testServer } from './support/stores';
+import { startPgBouncer } from '../harness/postgres/pgbouncer';
+import { connectStore, newDatabase, testServer } from '../harness/postgres/stores';
 
 const children = [];
 let bouncer;

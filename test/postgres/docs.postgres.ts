@@ -1,6 +1,6 @@
-import { blocksOf, PAGES } from '../docs/pages';
-import { needsDatabase, run } from '../docs/run-block';
-import { newDatabase } from './support/stores';
+import { blocksOf, PAGES } from '../system/docs/pages';
+import { needsDatabase, run } from '../system/docs/run-block';
+import { newDatabase } from '../harness/postgres/stores';
 
 const BLOCKS = PAGES.flatMap(blocksOf).filter(needsDatabase);
 

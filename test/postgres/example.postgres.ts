@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { ROOT, start } from '../support/processes';
-import { connectStore, newDatabase } from './support/stores';
+import { ROOT, start } from '../harness/support/processes';
+import { connectStore, newDatabase } from '../harness/postgres/stores';
 
 const OUTPUT = `Two instances are up. Each is asked for all 50 seats at once.
 50 requests got their seat, and 50 found it taken.

@@ -2,10 +2,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { Statements } from '../../src/postgres/worker/sql';
-import { query } from './support/server';
-import { connectStore, newDatabase } from './support/stores';
+import { query } from '../harness/postgres/server';
+import { connectStore, newDatabase } from '../harness/postgres/stores';
 
-const DUMP = fs.readFileSync(path.join(__dirname, '../frozen/format-1/tables.sql'), 'utf8');
+const DUMP = fs.readFileSync(path.join(__dirname, '../system/frozen/format-1/tables.sql'), 'utf8');
 
 test.each([
   ['plain', {}],

@@ -1,9 +1,9 @@
 // The store's model test, with blocking and awaited writes on three handles.
 import fc from 'fast-check';
-import { contentOf } from '../store/checks';
-import { Model, modelSide, run, scriptWith, storeSide } from '../store/model';
-import { recordingLogger } from '../support/stores';
-import { ageCommits, connectStore, newDatabase } from './support/stores';
+import { contentOf } from '../harness/support/checks';
+import { Model, modelSide, run, scriptWith, storeSide } from '../harness/model/model';
+import { recordingLogger } from '../harness/support/stores';
+import { ageCommits, connectStore, newDatabase } from '../harness/postgres/stores';
 
 const script = scriptWith('compact', 'trim', 'pause', 'settle', 'reconnect');
 const ways = fc.infiniteStream(fc.record({ handle: fc.nat(2), isAwaited: fc.boolean() }));

@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { devDependencies } from '../../package.json';
-import { copyWorkingTree, INSTALL_TIMEOUT_MS, pack, run } from '../package/consumer';
-import { ROOT } from '../support/processes';
-import { tempDir } from '../support/stores';
-import { connectStore, newDatabase } from './support/stores';
+import { copyWorkingTree, INSTALL_TIMEOUT_MS, pack, run } from '../system/package/consumer';
+import { ROOT } from '../harness/support/processes';
+import { tempDir } from '../harness/support/stores';
+import { connectStore, newDatabase } from '../harness/postgres/stores';
 
 const TOOLS = path.join(ROOT, 'node_modules');
 let scratch, withPg, withoutPg;

@@ -1,8 +1,8 @@
 // A store behind PgBouncer in transaction mode, where LISTEN succeeds and hears nothing.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startPgBouncer } from './support/pgbouncer';
-import { connectStore, newDatabase, testServer } from './support/stores';
-import { until } from './support/until';
+import { startPgBouncer } from '../harness/postgres/pgbouncer';
+import { connectStore, newDatabase, testServer } from '../harness/postgres/stores';
+import { until } from '../harness/postgres/until';
 
 let bouncer;
 

@@ -3,9 +3,9 @@ import { on, once } from 'node:events';
 import http from 'node:http';
 import { WebSocket } from 'ws';
 import { createHandler } from '../../dist/server';
-import { behindProxy, cutOff, expectLoopFree, twoHandles } from './instances';
-import { connectStore, newDatabase } from './support/stores';
-import { until } from './support/until';
+import { behindProxy, cutOff, expectLoopFree, twoHandles } from '../harness/postgres/instances';
+import { connectStore, newDatabase } from '../harness/postgres/stores';
+import { until } from '../harness/postgres/until';
 
 const MERGE = 'application/merge-patch+json';
 const closers = [];
@@ -197,7 +197,7 @@ test('without the database, reads go on, and writes get 503 and no address, unti
 test('a write that lost its lock gets 503 and no address, and succeeds when it is sent again', async () => {
   const url = await newDatabase();
   const [db, other] = [await connectStore(url), await connectStore(url)];
-  const evict = `require(${JSON.stringify(require.resolve('./support/server'))}).query(process.argv[1],
+  const evict = `require(${JSON.stringify(require.resolve('../harness/postgres/server'))}).query(process.argv[1],
     "SELECT pg_terminate_backend(pid, 5000) FROM pg_locks WHERE locktype = 'advisory'")`;
   const unhook = db.collection('teas').hook('beforeSave', () => {
     execFileSync(process.execPath, ['-e', evict, url]);

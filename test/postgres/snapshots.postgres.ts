@@ -2,11 +2,11 @@
 import { spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client } from 'pg';
-import { BIN } from '../support/processes';
-import { openStore, recordingLogger, tempDir, thrownBy } from '../support/stores';
-import { query } from './support/server';
-import { ageCommits, connectStore, newDatabase, proxyTo } from './support/stores';
-import { until } from './support/until';
+import { BIN } from '../harness/support/processes';
+import { openStore, recordingLogger, tempDir, thrownBy } from '../harness/support/stores';
+import { query } from '../harness/postgres/server';
+import { ageCommits, connectStore, newDatabase, proxyTo } from '../harness/postgres/stores';
+import { until } from '../harness/postgres/until';
 
 const seqsIn = async (url, table) =>
   (await query(url, `SELECT DISTINCT seq::int FROM daybookdb_${table} ORDER BY 1`)).map(({ seq }) => seq);

@@ -1,6 +1,6 @@
 // A call may join a turn that read the head before the call began. If that turn has lost its lock, the head is stale.
-import { connectStore, newDatabase, proxyTo, testServer } from './support/stores';
-import { until } from './support/until';
+import { connectStore, newDatabase, proxyTo, testServer } from '../harness/postgres/stores';
+import { until } from '../harness/postgres/until';
 
 const HOLDERS = `FROM pg_locks WHERE locktype = 'advisory' AND granted`;
 const options = { pollMs: false, logger: { warn() {} } };

@@ -1,8 +1,8 @@
 // A commit that waits for its synchronous standby is on the primary alone, so it must not be reported as done.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { startCluster } from './support/cluster';
-import { connectStore, proxyTo } from './support/stores';
-import { until } from './support/until';
+import { startCluster } from '../harness/postgres/cluster';
+import { connectStore, proxyTo } from '../harness/postgres/stores';
+import { until } from '../harness/postgres/until';
 
 const WAITING = `FROM pg_stat_activity WHERE wait_event = 'SyncRep'`;
 const UNKNOWN = { code: 'UNAVAILABLE', maybeCommitted: true };

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { exportData, importData } from '../../dist/transfer';
-import { tempDir } from '../support/stores';
-import { behindProxy, expectLoopFree, twoHandles } from './instances';
+import { tempDir } from '../harness/support/stores';
+import { behindProxy, expectLoopFree, twoHandles } from '../harness/postgres/instances';
 
 const CONTENT = { teas: [{ _id: 1, name: 'Assam' }], $kv: { shop: { open: true } } };
 

@@ -1,10 +1,10 @@
 // Turns under faults: lost replies, outages, holders that stop, and blocking writes in the middle of awaited ones.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { scriptArgs, start } from '../support/processes';
-import { recordingLogger, thrownBy } from '../support/stores';
-import { query, startServer, withPort } from './support/server';
-import { ageCommits, connectStore, newDatabase, proxyTo, testServer } from './support/stores';
-import { until } from './support/until';
+import { scriptArgs, start } from '../harness/support/processes';
+import { recordingLogger, thrownBy } from '../harness/support/stores';
+import { query, startServer, withPort } from '../harness/postgres/server';
+import { ageCommits, connectStore, newDatabase, proxyTo, testServer } from '../harness/postgres/stores';
+import { until } from '../harness/postgres/until';
 
 const APPEND = 'INSERT INTO daybookdb_commits';
 const busyFor = (ms) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);

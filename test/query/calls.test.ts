@@ -1,5 +1,5 @@
 import { openMemory } from '../../src';
-import { expectDurable, openUsers, refused, withoutChange } from '../store/checks';
+import { expectDurable, openUsers, refused, withoutChange } from '../harness/support/checks';
 
 const ids = (documents) => Array.from(documents, ({ _id }) => _id);
 

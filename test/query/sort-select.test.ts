@@ -1,6 +1,6 @@
 import { openMemory } from '../../src';
-import { thrownBy } from '../support/stores';
-import { show } from './oracles';
+import { thrownBy } from '../harness/support/stores';
+import { show } from '../harness/support/oracles';
 
 function collectionOf(values) {
   const collection = openMemory().collection('values');

@@ -1,5 +1,5 @@
 import { createSearchIndex } from '../../src/search';
-import { openStore, tempDir } from '../support/stores';
+import { openStore, tempDir } from '../harness/support/stores';
 
 async function following(options, collectionOptions = {}) {
   const dir = tempDir();

@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { openMemory } from '../../src';
 import { loadPeers } from '../../src/addon/peer';
 import { createSearchIndex } from '../../src/search';
-import { DIST, ROOT, start } from '../support/processes';
-import { tempDir, thrownBy } from '../support/stores';
+import { DIST, ROOT, start } from '../harness/support/processes';
+import { tempDir, thrownBy } from '../harness/support/stores';
 
 async function indexed(texts, fields = ['text'], options = {}) {
   const db = openMemory();

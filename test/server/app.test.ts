@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import express from 'express';
 import { DaybookError, openMemory } from '../../src';
 import { createHandler } from '../../src/server';
-import { track } from '../support/stores';
-import { start } from './rest/client';
+import { track } from '../harness/support/stores';
+import { start } from '../harness/support/rest-client';
 
 const reloadStatus = async (url) => (await fetch(`${url}/admin/reload`, { method: 'POST' })).status;
 

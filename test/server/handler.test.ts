@@ -5,8 +5,8 @@ import http from 'node:http';
 import path from 'node:path';
 import { DaybookError, openMemory } from '../../src';
 import { createHandler } from '../../src/server';
-import { openStore, tempDir, thrownBy, track } from '../support/stores';
-import { holdTimeouts, serve } from './serving';
+import { openStore, tempDir, thrownBy, track } from '../harness/support/stores';
+import { holdTimeouts, serve } from '../harness/support/serving';
 
 const JSON_TYPE = { 'content-type': 'application/json' };
 const MIB = 1024 * 1024;

@@ -1,8 +1,8 @@
 import { on, once } from 'node:events';
 import { WebSocket } from 'ws';
 import { openMemory } from '../../src';
-import { openStore, tempDir, track } from '../support/stores';
-import { holdTimeouts, serve } from './serving';
+import { openStore, tempDir, track } from '../harness/support/stores';
+import { holdTimeouts, serve } from '../harness/support/serving';
 
 async function connect(url, options = {}, protocols = []) {
   const socket = new WebSocket(`${url.replace('http', 'ws')}/ws`, protocols, options);

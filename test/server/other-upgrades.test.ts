@@ -5,8 +5,8 @@ import { text } from 'node:stream/consumers';
 import { WebSocket, WebSocketServer } from 'ws';
 import { openMemory } from '../../src';
 import { createHandler } from '../../src/server';
-import { track } from '../support/stores';
-import { serve } from './serving';
+import { track } from '../harness/support/stores';
+import { serve } from '../harness/support/serving';
 
 const H2C = { connection: 'Upgrade, HTTP2-Settings', upgrade: 'h2c', 'http2-settings': '' };
 

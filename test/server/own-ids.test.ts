@@ -1,6 +1,6 @@
 import { openMemory } from '../../src';
 import { createHandler } from '../../src/server';
-import { track } from '../support/stores';
+import { track } from '../harness/support/stores';
 
 test('missed ids scan a collection once, until a document gets an id of its own', async () => {
   const scans = [];

@@ -1,5 +1,5 @@
-import { holdTimeouts } from './serving';
-import { OPERATIONS, start } from './rest/client';
+import { holdTimeouts } from '../harness/support/serving';
+import { OPERATIONS, start } from '../harness/support/rest-client';
 
 async function graphql(url, body) {
   const type = body.startsWith('{"') ? 'application/json' : 'application/graphql';

@@ -5,9 +5,9 @@ import { JournalReader } from '../../src/storage/format/journal-reader';
 import { nodePlatform } from '../../src/storage/platform/node-platform';
 import { runSync } from '../../src/storage/platform/task';
 import { openOn } from '../../src/store/open';
-import { scriptArgs, start } from '../support/processes';
-import { filesIn, openStore, recordingLogger, reopen, tempDir, thrownBy, track } from '../support/stores';
-import { closedStore, dataFiles, failSnapshots, failWith, linesOf, probe, until } from './probe';
+import { scriptArgs, start } from '../harness/support/processes';
+import { filesIn, openStore, recordingLogger, reopen, tempDir, thrownBy, track } from '../harness/support/stores';
+import { closedStore, dataFiles, failSnapshots, failWith, linesOf, probe, until } from '../harness/support/probe';
 
 const tempFiles = (dir) => fs.readdirSync(dir, { recursive: true }).filter((name) => name.endsWith('.tmp'));
 

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { openStore, recordingLogger, tempDir } from '../support/stores';
-import { closedStore, dataFiles } from './probe';
+import { openStore, recordingLogger, tempDir } from '../harness/support/stores';
+import { closedStore, dataFiles } from '../harness/support/probe';
 
 function accessOf(...parts) {
   const { mode, uid, gid } = fs.statSync(path.join(...parts));

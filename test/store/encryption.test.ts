@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { compact, open, rekey, restore } from '../../src';
 import { membersOf, plainCodec } from '../../src/storage/format/record';
-import { filesIn, openStore, recordingLogger, tempDir } from '../support/stores';
+import { filesIn, openStore, recordingLogger, tempDir } from '../harness/support/stores';
 
 const KEY = Buffer.alloc(32, 1);
 const OTHER = Buffer.alloc(32, 2);

@@ -1,5 +1,5 @@
 import { openMemory } from '../../src';
-import { openUsers, refused } from './checks';
+import { openUsers, refused } from '../harness/support/checks';
 
 let db, users;
 beforeEach(async () => ({ db, users } = await openUsers()));

@@ -1,6 +1,6 @@
 // The calls of `kv` that cooldowns and rate limits are made of.
 import { openMemory } from '../../src';
-import { thrownBy } from '../support/stores';
+import { thrownBy } from '../harness/support/stores';
 
 let clock;
 beforeEach(() => {

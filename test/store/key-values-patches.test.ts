@@ -1,5 +1,5 @@
 import { openMemory } from '../../src';
-import { openStore, reopen, thrownBy } from '../support/stores';
+import { openStore, reopen, thrownBy } from '../harness/support/stores';
 
 test('patches of a value survive a reopen, and a merge patch creates its key', async () => {
   const db = await openStore();

@@ -1,5 +1,5 @@
-import { openStore } from '../support/stores';
-import { expectDurable, refused, withoutChange } from './checks';
+import { openStore } from '../harness/support/stores';
+import { expectDurable, refused, withoutChange } from '../harness/support/checks';
 
 let db;
 beforeEach(async () => (db = await openStore()));

@@ -1,8 +1,8 @@
 import { Console } from 'node:console';
 import { PassThrough } from 'node:stream';
 import { openMemory } from '../../src';
-import { startScript } from '../support/processes';
-import { recordingLogger } from '../support/stores';
+import { startScript } from '../harness/support/processes';
+import { recordingLogger } from '../harness/support/stores';
 
 test('a console gets each query with its paths and index, but no value', () => {
   const stream = new PassThrough();

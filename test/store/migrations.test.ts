@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { open, openMemory } from '../../src';
-import { openStore, reopen, tempDir, thrownBy } from '../support/stores';
+import { openStore, reopen, tempDir, thrownBy } from '../harness/support/stores';
 
 const step = (name) => ({ name, up: (db) => db.kv.update('ran', (ran = '') => ran + name) });
 const rename = { name: 'rename', up: (db) => db.collection('users').updateMany({}, { $rename: { nick: 'name' } }) };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { openStore, recordingLogger, reopen, tempDir } from '../support/stores';
-import { contentOf } from './checks';
-import { Model, modelSide, run, scriptWith, storeSide } from './model';
+import { openStore, recordingLogger, reopen, tempDir } from '../harness/support/stores';
+import { contentOf } from '../harness/support/checks';
+import { Model, modelSide, run, scriptWith, storeSide } from '../harness/model/model';
 
 const script = scriptWith('compact', 'startCompaction', 'pause', 'pause', 'reopen');
 

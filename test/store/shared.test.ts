@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { open } from '../../src';
-import { DIST, startScript } from '../support/processes';
-import { filesIn, openStore, tempDir, thrownBy } from '../support/stores';
+import { DIST, startScript } from '../harness/support/processes';
+import { filesIn, openStore, tempDir, thrownBy } from '../harness/support/stores';
 
 const shared = { shared: true };
 const upTo = (count) => Array.from({ length: count }, (_, index) => index + 1);

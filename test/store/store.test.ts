@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { open, openMemory, openSync } from '../../src';
-import { startScript } from '../support/processes';
-import { filesIn, openStore, reopen, tempDir, thrownBy, track } from '../support/stores';
-import { contentOf, expectDurable, openUsers, refused, withoutChange } from './checks';
+import { startScript } from '../harness/support/processes';
+import { filesIn, openStore, reopen, tempDir, thrownBy, track } from '../harness/support/stores';
+import { contentOf, expectDurable, openUsers, refused, withoutChange } from '../harness/support/checks';
 
 describe('opening', () => {
   test('openSync makes the folder and its parents, and open reads what it wrote', async () => {

@@ -5,8 +5,8 @@ import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import { compact, open, openMemory, openSync, rekey, repair, restore, verify } from '../../src';
 import { exportData, importData } from '../../src/transfer';
-import { runCli, startScript } from '../support/processes';
-import { recordingLogger, tempDir, thrownBy } from '../support/stores';
+import { runCli, startScript } from '../harness/support/processes';
+import { recordingLogger, tempDir, thrownBy } from '../harness/support/stores';
 
 function logged() {
   const logger = recordingLogger();

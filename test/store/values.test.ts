@@ -1,6 +1,6 @@
-import { AWKWARD_KEYS, AWKWARD_TEXT, exact, nested, TAGS } from '../document/values';
-import { openStore } from '../support/stores';
-import { expectDurable, withoutChange } from './checks';
+import { AWKWARD_KEYS, AWKWARD_TEXT, exact, nested, TAGS } from '../harness/support/values';
+import { openStore } from '../harness/support/stores';
+import { expectDurable, withoutChange } from '../harness/support/checks';
 
 let db, docs;
 beforeEach(async () => {

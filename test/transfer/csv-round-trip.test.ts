@@ -4,9 +4,9 @@ import { parse } from 'csv-parse/sync';
 import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { openMemory } from '../../src';
-import { csvCell, csvFields } from '../../src/addon/csv';
+import { csvCell, csvFields } from '../../src/notation/csv';
 import { exportData, importData } from '../../src/transfer';
-import { refusal, saved } from './read/recording';
+import { refusal, saved } from '../harness/support/import-recording';
 
 function storeOf(...documents) {
   const db = openMemory();

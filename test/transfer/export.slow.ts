@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { BIN, DIST, start, startScript } from '../support/processes';
-import { openStore, tempDir } from '../support/stores';
+import { BIN, DIST, start, startScript } from '../harness/support/processes';
+import { openStore, tempDir } from '../harness/support/stores';
 
 // In a process of its own: inside Jest this much data takes several times as long.
 const ROUND_TRIP = `

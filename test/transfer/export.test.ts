@@ -5,7 +5,7 @@ import { EJSON } from 'bson';
 import { parse } from 'csv-parse/sync';
 import { open, openMemory } from '../../src';
 import { exportData, importData } from '../../src/transfer';
-import { filesIn, openStore, tempDir, track } from '../support/stores';
+import { filesIn, openStore, tempDir, track } from '../harness/support/stores';
 
 const VALUES = [
   ...[null, true, 0, -1.5, 1e-7, 0.1234567890123456, 2 ** 53, -1e20, 1e21, Number.MAX_VALUE, NaN, Infinity, -Infinity],

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
-import { openStore, tempDir } from '../support/stores';
+import { openStore, tempDir } from '../harness/support/stores';
 
 const HEAP_PER_FILE_BYTE = 20;
 

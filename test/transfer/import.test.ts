@@ -6,8 +6,8 @@ import Nedb from '@seald-io/nedb';
 import Loki from 'lokijs';
 import { openMemory } from '../../src';
 import { importData } from '../../src/transfer/import';
-import { readJson } from '../../src/transfer/read/json';
-import { openStore, reopen, tempDir } from '../support/stores';
+import { readJson } from '../../src/transfer/read/json/read-json';
+import { openStore, reopen, tempDir } from '../harness/support/stores';
 
 function write(name, text, folder = tempDir()) {
   const file = path.join(folder, name);

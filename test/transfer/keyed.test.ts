@@ -4,7 +4,7 @@ import Loki from 'lokijs';
 import StructuredAdapter from 'lokijs/src/loki-fs-structured-adapter';
 import { openMemory } from '../../src';
 import { importData } from '../../src/transfer/import';
-import { tempDir } from '../support/stores';
+import { tempDir } from '../harness/support/stores';
 
 const ID = '713847887657123849';
 

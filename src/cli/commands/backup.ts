@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { isDatabaseUrl } from '../../document/database-url';
+import { isDatabaseUrl } from '../../arguments/database-url';
 import type { Store } from '../../index';
 import { databaseCalls, readStore, storeOptions } from '../open-store';
 import { printResult } from '../output';

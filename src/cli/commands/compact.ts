@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { isDatabaseUrl } from '../../document/database-url';
+import { isDatabaseUrl } from '../../arguments/database-url';
 import { compact, type CompactResult } from '../../index';
 import { parseSecondsAsMs } from '../input';
 import { openStore, storeOptions, type StoreOptions } from '../open-store';

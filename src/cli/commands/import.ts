@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { isDatabaseUrl } from '../../document/database-url';
+import { isDatabaseUrl } from '../../arguments/database-url';
 import { codeOf } from '../../errors';
 import { planImport } from '../../transfer/import';
 import {

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { isDatabaseUrl } from '../../document/database-url';
+import { isDatabaseUrl } from '../../arguments/database-url';
 import { restore } from '../../index';
 import { databaseCalls, keyOptions, storeOptions } from '../open-store';
 import { printResult, printWarning } from '../output';

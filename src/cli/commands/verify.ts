@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { isDatabaseUrl } from '../../document/database-url';
+import { isDatabaseUrl } from '../../arguments/database-url';
 import { verify, type VerifyReport } from '../../index';
 import { databaseCalls, keyOptions, storeOptions } from '../open-store';
 import { printResult } from '../output';

@@ -1,5 +1,5 @@
 // The second connection: it listens for commits, and reads whatever is too large to be read under the lock.
-import { ROW_BYTES, type Extent, type Position, type Reading, type StoredCommit } from '../protocol';
+import { ROW_BYTES, type LogSize, type Position, type Reading, type StoredCommit } from '../protocol';
 import { Refusal, type Connection, type Result, type Row } from './connection';
 import type { ConnectionSource, Server } from './server';
 import type { Page } from './sql';
@@ -36,8 +36,8 @@ export class Reader {
     });
   }
 
-  async measure(): Promise<Extent> {
-    const [{ rows }] = await this.#query((connection) => connection.query([this.#server.sql.extent]));
+  async measure(): Promise<LogSize> {
+    const [{ rows }] = await this.#query((connection) => connection.query([this.#server.sql.logSize]));
     const [seq, tip, blocks, snapshot, journal, commits, oldest] = rows[0];
     return {
       snapshot: seq === null ? undefined : { seq: Number(seq), tip: String(tip), blocks: Number(blocks) },

@@ -5,24 +5,24 @@ import { Reader } from './reader';
 import type { Server } from './server';
 import { openStore } from './setup';
 import { Snapshots } from './snapshots';
-import { Turns } from './turns';
+import { WriteLock } from './write-lock';
 
 export function createService(server: Server, signals: Int32Array): Service {
   const { address } = server;
   const [reading, writing, uploading] = [queue(), queue(), queue()];
   const reader = new Reader(server);
   const read: Service['read'] = (after) => reading(() => reader.read(after));
-  const turns = new Turns({ server, signals, read });
+  const writeLock = new WriteLock({ server, signals, read });
   const snapshots = new Snapshots(server);
   return {
     open: async (fresh) => ({ address, ...(await openStore(server, fresh)) }),
     read,
     measure: () => reading(() => reader.measure()),
     readBlock: (snapshot, block) => reading(() => reader.readBlock(snapshot, block)),
-    ask: (turn, after, insists) => writing(() => turns.ask(turn, after, insists)),
-    confirm: (tip) => writing(() => turns.confirm(tip)),
-    append: (commit) => writing(() => turns.append(commit)),
-    release: () => writing(() => turns.release()),
+    ask: (turn, after, insists) => writing(() => writeLock.ask(turn, after, insists)),
+    confirm: (tip) => writing(() => writeLock.confirm(tip)),
+    append: (commit) => writing(() => writeLock.append(commit)),
+    release: () => writing(() => writeLock.release()),
     beginSnapshot: (at, isRequested) => uploading(() => snapshots.begin(at, isRequested)),
     beginStore: (head, replaces) =>
       uploading(async () => ({ address, replaced: await snapshots.beginStore(head, replaces) })),

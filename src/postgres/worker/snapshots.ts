@@ -1,5 +1,5 @@
 // Uploads a snapshot in one SQL transaction, on a connection of its own, so that turns go on beside it.
-import { MAX_TIMER_MS } from '../../document/arguments';
+import { MAX_TIMER_MS } from '../../arguments/checks';
 import { DaybookError } from '../../errors';
 import type { Head, Position } from '../protocol';
 import { Interruption, type Connection, type Result } from './connection';

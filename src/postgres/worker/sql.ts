@@ -128,7 +128,7 @@ export class Statements {
     return `SELECT coalesce(max(seq), -1) FROM daybookdb_snapshots WHERE name = ${this.#name}`;
   }
 
-  get extent(): string {
+  get logSize(): string {
     return `SELECT s.seq, s.tip, s.blocks, s.size, c.newer, c.size, c.oldest
       FROM (SELECT max(seq) AS seq, max(tip) AS tip, max(block) + 1 AS blocks, sum(octet_length(data)) AS size
         FROM daybookdb_snapshots WHERE name = ${this.#name} AND seq = (${this.snapshotSeq})) s,

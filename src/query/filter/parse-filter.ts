@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { refuseAsync, refusePromise } from '../../document/arguments';
+import { refuseAsync, refusePromise } from '../../arguments/checks';
 import { copy } from '../../document/copy';
 import { MAX_DEPTH } from '../../document/limits';
 import { parsePath } from '../../document/path';

@@ -1,5 +1,5 @@
 import type { Context } from 'hono';
-import { toTagged } from '../../addon/tagged-json';
+import { toTagged } from '../../notation/tagged-json';
 import { compact, DaybookError, type CompactResult, type Store } from '../../index';
 import type { ServerContext } from '../context';
 import { checkWritable } from '../failures';

@@ -1,4 +1,4 @@
-import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
+import { csvColumns, csvHeader, csvRows } from '../../notation/csv';
 import { pause } from '../../addon/pause';
 import type { Store } from '../../index';
 import { badRequest, taggedText } from './parse';

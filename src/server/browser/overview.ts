@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { toTagged } from '../../addon/tagged-json';
+import { toTagged } from '../../notation/tagged-json';
 import type { Store } from '../../index';
 
 const SAMPLE_VALUES = 200;

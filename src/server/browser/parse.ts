@@ -1,5 +1,5 @@
-import { markInexact } from '../../addon/large-integers';
-import { fromTagged, toTagged } from '../../addon/tagged-json';
+import { markInexact } from '../../notation/large-integers';
+import { fromTagged, toTagged } from '../../notation/tagged-json';
 import { HTTPException } from '../peers';
 import { parseExact } from '../resources';
 

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { cellText } from '../../addon/cell-text';
+import { cellText } from '../../notation/cell-text';
 import type { Id, Store } from '../../index';
 import { badRequest, taggedText } from './parse';
 import { select, type Query } from './selection';

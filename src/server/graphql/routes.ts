@@ -1,5 +1,5 @@
 import type { Context } from 'hono';
-import { markInexact } from '../../addon/large-integers';
+import { markInexact } from '../../notation/large-integers';
 import type { ServerContext } from '../context';
 import { failureOf } from '../failures';
 import { etag, GraphQLError, Hono } from '../peers';

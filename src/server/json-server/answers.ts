@@ -1,7 +1,7 @@
 // Responses as json-server writes them: indented JSON that is never cached unchecked, and `{}` for what is not there.
 import type { Context } from 'hono';
-import { markInexact } from '../../addon/large-integers';
-import { toTagged } from '../../addon/tagged-json';
+import { markInexact } from '../../notation/large-integers';
+import { toTagged } from '../../notation/tagged-json';
 import type { Settings } from '../context';
 import { answerRead } from '../rest/answer';
 

@@ -1,5 +1,5 @@
 // Documents that name each other: a comment belongs to the post whose id is its `postId`.
-import { fieldPath } from '../../document/field-path';
+import { fieldPath } from '../../arguments/field-path';
 import { getField, type PlainFields } from '../../document/value';
 import type { Store } from '../../index';
 import { idText, type Resources } from '../resources';

@@ -1,8 +1,8 @@
 import type { Context } from 'hono';
-import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
-import { markInexact } from '../../addon/large-integers';
-import { fromTagged } from '../../addon/tagged-json';
-import { XML_DECLARATION, xmlField } from '../../addon/xml';
+import { csvColumns, csvHeader, csvRows } from '../../notation/csv';
+import { markInexact } from '../../notation/large-integers';
+import { fromTagged } from '../../notation/tagged-json';
+import { XML_DECLARATION, xmlField } from '../../notation/xml';
 import { isRecord } from '../../document/value';
 import { accepts, HTTPException } from '../peers';
 

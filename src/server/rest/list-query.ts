@@ -1,5 +1,5 @@
-import { fieldPath } from '../../document/field-path';
-import { parseTime } from '../../addon/time';
+import { fieldPath } from '../../arguments/field-path';
+import { parseTime } from '../../notation/time';
 import type { PlainFields } from '../../document/value';
 import { HTTPException } from '../peers';
 import { type Resources } from '../resources';

@@ -1,5 +1,5 @@
 import type { Context } from 'hono';
-import { toTagged } from '../../addon/tagged-json';
+import { toTagged } from '../../notation/tagged-json';
 import { isRecord } from '../../document/value';
 import type { Settings, ServerContext } from '../context';
 import type { Store } from '../../index';

@@ -1,5 +1,5 @@
 import type { Context } from 'hono';
-import { toTagged } from '../../addon/tagged-json';
+import { toTagged } from '../../notation/tagged-json';
 import type { PlainFields } from '../../document/value';
 import type { Id } from '../../index';
 import type { ServerContext } from '../context';

@@ -4,7 +4,7 @@ import { unlessMissing, withFile } from '../platform/files';
 import type { Host } from '../platform/platform';
 import { tokenIn, type LockFolder } from './lock-folder';
 import { Status, type Member } from './member';
-import { isGone, type Peer, type Peers } from './peers';
+import { isGone, type OtherMember, type OtherMembers } from './other-members';
 
 /** Notes for the next holder: the last one died while holding the lock; or it may still be writing to its journal. */
 export const MUST_RECOVER = 'must-recover';
@@ -19,7 +19,7 @@ const PATIENCE_MS = 250;
 /** Why a member does not hold the lock yet. */
 export interface Delay {
   /** The member that holds it, if any does. */
-  holder?: Peer;
+  holder?: OtherMember;
   pollMs: number;
 }
 
@@ -28,18 +28,18 @@ export class Claims {
   readonly #folder: LockFolder;
   readonly #host: Host;
   readonly #me: Member;
-  readonly #peers: Peers;
+  readonly #others: OtherMembers;
   #own: { name: string; entry: string; file: string } | undefined;
   #count = 0;
   #first = { name: '', sinceMs: 0 };
   /** Far back in a long line, a member only watches a claim halfway ahead, or a crowd would take the processor. */
   #watched: { path: string; untilMs: number; delay: Delay } | undefined;
 
-  constructor(folder: LockFolder, host: Host, me: Member, peers: Peers) {
+  constructor(folder: LockFolder, host: Host, me: Member, others: OtherMembers) {
     this.#folder = folder;
     this.#host = host;
     this.#me = me;
-    this.#peers = peers;
+    this.#others = others;
   }
 
   /** Gets in line, and moves up as far as it can without waiting. Returns nothing once this member holds the lock. */
@@ -128,26 +128,26 @@ export class Claims {
     if (entry === undefined && ageMs < PATIENCE_MS) return { pollMs };
     if (entry === undefined || !tokenIn(entry)) return this.#remove(name, entry);
 
-    const seen = this.#peers.get(tokenIn(entry));
+    const seen = this.#others.get(tokenIn(entry));
     const isDue = statusOf(seen) === Status.idle || (statusOf(seen) === Status.holding && ageMs >= SLICE_MS);
     if (!isGone(seen) && !(place === 1 && isDue) && ageMs < PATIENCE_MS)
       return { pollMs, holder: statusOf(seen) === Status.holding ? seen : undefined };
-    const peer = this.#close(name, entry);
-    if (statusOf(peer) !== Status.holding) return this.#remove(name, entry);
-    if (!isGone(peer)) return { holder: peer, pollMs: ageMs < 2 * SLICE_MS ? 0.2 : pollMs };
+    const other = this.#close(name, entry);
+    if (statusOf(other) !== Status.holding) return this.#remove(name, entry);
+    if (!isGone(other)) return { holder: other, pollMs: ageMs < 2 * SLICE_MS ? 0.2 : pollMs };
     // Without its claim, it was only a member that left the line as this one looked.
     if (!this.#folder.fs.stat(this.#folder.at(name, entry))) return undefined;
-    if (peer.liveness === 'stale') this.#folder.clear(peer.token);
-    this.#folder.mark(peer.liveness === 'stale' ? MUST_FENCE : MUST_RECOVER);
+    if (other.liveness === 'stale') this.#folder.clear(other.token);
+    this.#folder.mark(other.liveness === 'stale' ? MUST_FENCE : MUST_RECOVER);
     return this.#remove(name, entry);
   }
 
   /** Lets a claim begin no more turns, and then looks whether one is under way. */
-  #close(name: string, entry: string): Peer {
+  #close(name: string, entry: string): OtherMember {
     const { fs } = this.#folder;
     const path = this.#folder.at(name, entry);
     if (fs.stat(path)?.size === 0) unlessMissing(() => withFile(fs.open(path, 'write'), (file) => file.truncate(1)));
-    return this.#peers.get(tokenIn(entry));
+    return this.#others.get(tokenIn(entry));
   }
 
   /** The folder goes only if it is empty, so a new claim that has taken the number is safe. */
@@ -158,7 +158,7 @@ export class Claims {
 }
 
 /** A member whose record cannot be read may be holding the lock. */
-function statusOf({ record }: Peer): Status {
+function statusOf({ record }: OtherMember): Status {
   return record?.status ?? Status.holding;
 }
 

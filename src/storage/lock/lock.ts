@@ -23,7 +23,7 @@ import { LockFolder } from './lock-folder';
 import { isSameThread, locked } from './locked';
 import { Member, Status } from './member';
 import { blockOldLock, isOldLockBlocked, unblockOldLock } from './old-lock';
-import { isGone, Peers } from './peers';
+import { isGone, OtherMembers } from './other-members';
 
 export const TRUST_MS = 250;
 const FENCE_MS = 500;
@@ -45,7 +45,7 @@ export interface LockOptions {
 export class Lock {
   readonly files: LockFolder;
   readonly member: Member;
-  readonly peers: Peers;
+  readonly others: OtherMembers;
   readonly claims: Claims;
   /** Whether this member was ever evicted, so that anyone may have had the store to itself meanwhile. */
   wasEvicted = false;
@@ -59,8 +59,8 @@ export class Lock {
     this.#folder = folder;
     this.files = new LockFolder(folder);
     this.member = new Member(this.files, folder.host, shared);
-    this.peers = new Peers(this.files, folder.host, this.member);
-    this.claims = new Claims(this.files, folder.host, this.member, this.peers);
+    this.others = new OtherMembers(this.files, folder.host, this.member);
+    this.claims = new Claims(this.files, folder.host, this.member, this.others);
   }
 
   /** Whether the last holder went without letting go, so that its last steps may be unfinished. */
@@ -185,12 +185,12 @@ export class Lock {
 
   /** The last steps of taking the lock. A member that is new may find that it must wait after all. */
   #admit(): Delay | undefined {
-    const { files, member, peers } = this;
+    const { files, member, others } = this;
     const isNew = this.#admittedAs !== member.token;
     if (isNew) {
       this.wasEvicted ||= this.#admittedAs !== undefined;
-      const sharer = member.record.shared ? undefined : peers.find('.member', ({ record }) => record?.shared ?? true);
-      const holder = sharer ?? blockOldLock(files, peers);
+      const sharer = member.record.shared ? undefined : others.find('.member', ({ record }) => record?.shared ?? true);
+      const holder = sharer ?? blockOldLock(files, others);
       if (holder) return (this.claims.leave(), { holder, pollMs: 20 });
       bestEffort(() => withFile(files.create(files.at(GIT_IGNORE)), (file) => writeAll(file, Buffer.from('*\n'), 0)));
     }
@@ -202,18 +202,18 @@ export class Lock {
 
   /** Removes what members that are gone have left. One that is only stale must not find its record when it wakes. */
   #sweep(): void {
-    const others = this.files.tokens().filter((token) => token !== this.member.token);
-    const share = this.member.record.shared ? SWEEP_SAMPLE / others.length : 1;
-    const gone = others.filter((token) => Math.random() < share && isGone(this.peers.get(token)));
+    const tokens = this.files.tokens().filter((token) => token !== this.member.token);
+    const share = this.member.record.shared ? SWEEP_SAMPLE / tokens.length : 1;
+    const gone = tokens.filter((token) => Math.random() < share && isGone(this.others.get(token)));
     if (gone.length > 0) this.claims.dropAll(gone);
     for (const token of gone) bestEffort(() => this.files.clear(token));
   }
 
   #tidyIfLast(): void {
     const { files, member } = this;
-    if (!isOldLockBlocked(files) || this.peers.find('.member')) return;
+    if (!isOldLockBlocked(files) || this.others.find('.member')) return;
     if (!(this.isHeld && this.claims.isStillMine()) && this.claims.advance()) return;
-    if (this.peers.find('.member')) return;
+    if (this.others.find('.member')) return;
     this.#sweep();
     // Whoever opens the store next recovers it anyway.
     for (const name of [MUST_RECOVER, GIT_IGNORE]) files.fs.remove(files.at(name));

@@ -3,7 +3,7 @@
 // on which 0.1.0 fails before it writes anything.
 import { MUST_FENCE } from './claims';
 import { tokenIn, type LockFolder } from './lock-folder';
-import type { Peer, Peers } from './peers';
+import type { OtherMember, OtherMembers } from './other-members';
 
 const HOLDER = 'holder';
 
@@ -12,21 +12,21 @@ export function isOldLockBlocked(folder: LockFolder): boolean {
 }
 
 /** Call it while holding the lock. Returns a process of 0.1.0 that is in the way, and then has blocked nothing. */
-export function blockOldLock(folder: LockFolder, peers: Peers): Peer | undefined {
+export function blockOldLock(folder: LockFolder, others: OtherMembers): OtherMember | undefined {
   if (isOldLockBlocked(folder)) return undefined;
   // Listed first: whoever is named here had written its record before.
   const names = folder.list(HOLDER);
-  const rival = peers.find('.json');
+  const rival = others.find('.json');
   if (rival) return rival;
   for (const name of names) {
     const token = tokenIn(name);
-    if (name.endsWith('.fence') || (token && peers.get(token).liveness !== 'dead')) folder.mark(MUST_FENCE);
+    if (name.endsWith('.fence') || (token && others.get(token).liveness !== 'dead')) folder.mark(MUST_FENCE);
     folder.fs.remove(folder.at(HOLDER, name));
   }
   if (folder.fs.stat(folder.at(HOLDER))) folder.fs.removeFolder(folder.at(HOLDER));
   folder.create(folder.at(HOLDER)).close();
   // One that came in meanwhile may already count on its lock.
-  const latecomer = peers.find('.json');
+  const latecomer = others.find('.json');
   if (latecomer) folder.fs.remove(folder.at(HOLDER));
   return latecomer;
 }
@@ -36,6 +36,6 @@ export function unblockOldLock(folder: LockFolder, trash: string): void {
   if (isOldLockBlocked(folder)) folder.fs.rename(folder.at(HOLDER), trash);
 }
 
-export function holdsOldLock(folder: LockFolder, { token }: Peer): boolean {
+export function holdsOldLock(folder: LockFolder, { token }: OtherMember): boolean {
   return !isOldLockBlocked(folder) && folder.list(HOLDER).some((name) => name.startsWith(token));
 }

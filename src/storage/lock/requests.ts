@@ -9,7 +9,7 @@ import { Lock } from './lock';
 import { nameOf } from './locked';
 import { Status } from './member';
 import { holdsOldLock } from './old-lock';
-import type { Peer } from './peers';
+import type { OtherMember } from './other-members';
 
 // Asking a live owner to compact takes three files in the lock folder, each named after the asker's token: the asker
 // makes `.request`, the owner renames it to `.working` and keeps touching it, and then the owner writes `.answer`.
@@ -64,17 +64,17 @@ function describeFailure(error: unknown): Answer {
 export function* askOwner(folder: Folder, timeoutMs: number): Task<CompactResult | undefined> {
   const { fs, host } = folder.platform;
   const lock = new Lock(folder);
-  const { files, member, peers } = lock;
-  const isOwner = (peer: Peer): boolean =>
-    peer.record?.shared === false && (peer.record.status === Status.holding || holdsOldLock(files, peer));
-  const first = peers.find('', isOwner);
+  const { files, member, others } = lock;
+  const isOwner = (other: OtherMember): boolean =>
+    other.record?.shared === false && (other.record.status === Status.holding || holdsOldLock(files, other));
+  const first = others.find('', isOwner);
   if (!first) return undefined;
   try {
     member.join();
     files.mark(`${member.token}.request`);
     let sign: number | undefined;
     for (let deadlineMs = host.monotonicMs() + timeoutMs; ; yield delay(host, ASKER_POLL_MS)) {
-      const owner = peers.find('', isOwner);
+      const owner = others.find('', isOwner);
       const answer = files.readJson<Answer>(`${member.token}.answer`);
       if (answer?.result) return answer.result;
       if (answer?.error && answer.error.code !== 'CLOSED') {

@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import { performance } from 'node:perf_hooks';
 import timers from 'node:timers';
 import { threadId } from 'node:worker_threads';
-import { MAX_TIMER_MS } from '../../document/arguments';
+import { MAX_TIMER_MS } from '../../arguments/checks';
 import { bestEffort, codeOf } from '../../errors';
 import { onExit } from './exit-hook';
 import type { Host, Identity } from './platform';

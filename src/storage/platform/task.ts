@@ -40,7 +40,7 @@ export function runSync<T>(task: Task<T>, first: IteratorResult<Wait, T> = task.
 
 /** Starts at once, and goes on in the background from the first wait. */
 export function runAsync<T>(host: Host, task: Task<T>): Promise<T> {
-  return new Job(host, task, true).result;
+  return new RunningTask(host, task, true).result;
 }
 
 /** Keeps the process alive until background work, which by itself would not, has ended. */
@@ -49,7 +49,7 @@ export function keepingAlive<T>(host: Host, work: Promise<T>): Promise<T> {
 }
 
 /** A task under way in the background, which can be made to finish on the spot. */
-export class Job<T> {
+export class RunningTask<T> {
   readonly result: Promise<T>;
   readonly #host: Host;
   readonly #task: Task<T>;
@@ -74,19 +74,19 @@ export class Job<T> {
     return this.#waiting !== undefined && this.#waiting.value !== PAUSE;
   }
 
-  /** Keeps the process alive until the job ends, and never rejects. */
+  /** Keeps the process alive until the task ends, and never rejects. */
   async join(): Promise<void> {
     this.#keepsProcessAlive = true;
     await keepingAlive(this.#host, this.result).catch(() => undefined);
   }
 
-  /** Blocks until the job ends. Its outcome still goes to `result`. */
+  /** Blocks until the task ends. Its outcome still goes to `result`. */
   finishNow(): void {
     const step = this.#waiting;
     if (step) this.#advance(() => ({ done: true, value: runSync(this.#task, step) }));
   }
 
-  /** Ends the job by throwing into it, so that it tidies up. */
+  /** Ends the task by throwing into it, so that it tidies up. */
   abort(reason: unknown): void {
     if (this.#waiting) this.#advance(() => ({ done: true, value: runSync(this.#task, this.#task.throw(reason)) }));
   }
@@ -105,7 +105,7 @@ export class Job<T> {
       return;
     }
     this.#waiting = step;
-    // If the job was finished or aborted meanwhile, this wait is no longer its concern.
+    // If the task was finished or aborted meanwhile, this wait is no longer its concern.
     step.value.later(this.#host, this.#keepsProcessAlive).then(
       () => this.#waiting === step && this.#advance(() => this.#task.next()),
       (error: unknown) => this.#waiting === step && this.#advance(() => this.#task.throw(error)),

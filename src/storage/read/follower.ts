@@ -8,7 +8,7 @@ import type { FileStats } from '../platform/file-system';
 import { statPathOf } from '../platform/files';
 import { runSync } from '../platform/task';
 import { replay } from './replay';
-import type { Replica } from '../replica';
+import type { Memory } from '../memory';
 
 /** An unfinished tail longer than this is read again only when the file has changed. */
 const LONG_TAIL_BYTES = 64 * 1024;
@@ -21,15 +21,15 @@ export class Follower {
   /** Whether it said yes at the last catching up. */
   isAhead = false;
   readonly #folder: Folder;
-  readonly #replica: Replica;
+  readonly #memory: Memory;
   readonly #mode: 'read' | 'write';
   #watched!: { journal: JournalReader; inode: number; successor: DataFile; longTail?: string };
   #failure: DaybookError | undefined;
   #mustReload = false;
 
-  constructor(folder: Folder, replica: Replica, chain: JournalChain, mode: 'read' | 'write') {
+  constructor(folder: Folder, memory: Memory, chain: JournalChain, mode: 'read' | 'write') {
     this.#folder = folder;
-    this.#replica = replica;
+    this.#memory = memory;
     this.#mode = mode;
     this.chain = chain;
     this.#watch();
@@ -56,7 +56,7 @@ export class Follower {
       if (failure.code !== 'IO_ERROR') this.#failure = failure;
       throw failure;
     } finally {
-      this.#replica.caughtUp();
+      this.#memory.caughtUp();
     }
   }
 
@@ -122,7 +122,7 @@ export class Follower {
     if (!commit) return false;
     // Should it fail halfway, memory is of no more use.
     this.#mustReload = true;
-    this.#replica.follow(commit, (state) => runSync(this.chain.apply(commit, state)));
+    this.#memory.follow(commit, (state) => runSync(this.chain.apply(commit, state)));
     this.#mustReload = false;
     return true;
   }
@@ -130,10 +130,10 @@ export class Follower {
   #reload(): void {
     // If the load fails, the old chain must not be used again: it may have read a commit that was not applied.
     this.#mustReload = true;
-    const { state, chain, seq } = runSync(replay(this.#folder, () => this.#replica.blank(), this.#mode));
+    const { state, chain, seq } = runSync(replay(this.#folder, () => this.#memory.blank(), this.#mode));
     this.chain.close();
     this.chain = chain;
-    this.#replica.replace(state, seq, this.#folder.host.nowMs());
+    this.#memory.replace(state, seq, this.#folder.host.nowMs());
     this.#mustReload = false;
     this.#watch();
   }

@@ -50,7 +50,7 @@ export class Backlog {
   }
 
   get hasShrunk(): boolean {
-    return this.#parts.replica.state.droppedBytes >= shrinkageBytes(this.#policy, this.#snapshot.bytes, this.bytes);
+    return this.#parts.memory.state.droppedBytes >= shrinkageBytes(this.#policy, this.#snapshot.bytes, this.bytes);
   }
 
   get isOld(): boolean {
@@ -84,12 +84,12 @@ export class Backlog {
 
   /** Looks at the files. Unless `isOwn`, a new snapshot is another member's, which has freed what was dropped. */
   measure(isOwn = false): void {
-    const { folder, journal, replica } = this.#parts;
+    const { folder, journal, memory } = this.#parts;
     const use = folder.measure();
     const { snapshot, journals } = currentStart(folder.list());
     const generation = snapshot?.generation ?? 0;
     if (generation !== this.#snapshot.generation || isOwn) {
-      if (!isOwn) replica.state.droppedBytes = 0;
+      if (!isOwn) memory.state.droppedBytes = 0;
       this.#oldestCommitTime = journal.seq > journal.header.seq ? journal.header.time : undefined;
     }
     this.#snapshot = { generation, bytes: use.snapshot };

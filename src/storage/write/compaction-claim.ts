@@ -17,8 +17,8 @@ export class CompactionClaim {
 
   /** Call it while holding the lock. Returns false if another member is compacting. */
   take(): boolean {
-    const { files, member, peers } = this.#lock;
-    const rival = peers.find(ENDING);
+    const { files, member, others } = this.#lock;
+    const rival = others.find(ENDING);
     if (rival) {
       const work = `${rival.token}.work`;
       const names = [`${rival.token}.member`, ...files.list(work).map((name) => join(work, name))];

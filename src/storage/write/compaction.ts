@@ -10,7 +10,7 @@ import type { Journal } from './journal';
 import type { Lock } from '../lock/lock';
 import { removed, syncFolder, unlessMissing } from '../platform/files';
 import type { Task } from '../platform/task';
-import type { Replica } from '../replica';
+import type { Memory } from '../memory';
 import type { CompactResult } from '../results';
 import type { FileGuard } from './file-guard';
 import { removeOldFiles, removeOrphanedTemps } from './free-space';
@@ -20,7 +20,7 @@ export interface WriteParts {
   folder: Folder;
   lock: Lock;
   journal: Journal;
-  replica: Replica;
+  memory: Memory;
   guard: FileGuard;
   /** In a shared store, where the lock is held only for the short steps. */
   turns: Turns | undefined;
@@ -50,7 +50,7 @@ function holding<T>({ turns }: WriteParts, action: () => T): T {
 }
 
 function* steps(parts: WriteParts): Task<CompactResult> {
-  const { folder, lock, journal, replica, guard } = parts;
+  const { folder, lock, journal, memory, guard } = parts;
   const bytesBefore = folder.measure().total;
   // What may go goes first, since the disk may be too full for a snapshot.
   removeOrphanedTemps(lock, false);
@@ -66,7 +66,7 @@ function* steps(parts: WriteParts): Task<CompactResult> {
     }
     const { store, format, generation, seq, follows } = journal.header;
     const newest = folder.list().snapshots.at(-1);
-    const { state } = replica;
+    const { state } = memory;
     const { droppedBytes } = state;
     if (!follows || newest?.generation === generation) return void (state.droppedBytes = 0);
     const header: Header = { daybookdb: 'snapshot', format, store, generation, seq, time: folder.host.nowMs() };
@@ -98,8 +98,8 @@ function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState
 }
 
 function removeReplaced(parts: WriteParts): Task<void> {
-  const { folder, lock, journal, replica } = parts;
-  return removeOldFiles(folder, replica.state.keepHistoryMs, journal.header.generation, function* (path) {
+  const { folder, lock, journal, memory } = parts;
+  return removeOldFiles(folder, memory.state.keepHistoryMs, journal.header.generation, function* (path) {
     const trash = lock.member.tempPath();
     holding(parts, () => unlessMissing(() => lock.move(path, trash)));
     // On Windows a deleted file keeps its name while a reader has it open. In the temp folder, that would keep this

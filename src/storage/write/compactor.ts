@@ -2,7 +2,7 @@ import { bestEffort, codeOf, DaybookError, messageOf } from '../../errors';
 import { compact, type WriteParts } from './compaction';
 import { orIoError, quotePath } from '../errors';
 import { HEARTBEAT_MS } from '../lock/member';
-import { Job, type Task } from '../platform/task';
+import { RunningTask, type Task } from '../platform/task';
 import type { Cancel } from '../platform/platform';
 import type { CompactResult } from '../results';
 import { Backlog, type CompactionPolicy } from './backlog';
@@ -24,7 +24,7 @@ export class Compactor {
   /** Absent when the store compacts only on request. */
   readonly #backlog: Backlog | undefined;
   readonly #warn: (message: string) => void;
-  #job: Job<CompactionOutcome> | undefined;
+  #running: RunningTask<CompactionOutcome> | undefined;
   #requested: Promise<CompactionOutcome> | undefined;
   #stopped = false;
   #hasCommitted = false;
@@ -56,12 +56,12 @@ export class Compactor {
     this.#hasCommitted = true;
     // This commit's bytes cannot make a compaction overdue, since the event loop has had no chance to start one.
     const limit = backlog.overdueBytes;
-    const isOverdue = backlog.bytes >= limit && (!this.#job?.waitsForDisk || this.#bytesThisTurn >= limit);
+    const isOverdue = backlog.bytes >= limit && (!this.#running?.waitsForDisk || this.#bytesThisTurn >= limit);
     const bytes = backlog.count();
     if (!this.#ageTimer) this.#watchAge(0);
     if (isOverdue || (isFirst && backlog.hasPiledUp)) {
       this.#startIfDue();
-      this.#job?.finishNow();
+      this.#running?.finishNow();
     }
     if (!backlog.isLarge && !(isFirst && backlog.isOld)) return;
     this.#bytesThisTurn += bytes;
@@ -73,7 +73,7 @@ export class Compactor {
     const { folder, turns } = this.#parts;
     let rival = { progress: '', sinceMs: folder.host.monotonicMs() };
     for (;;) {
-      const isIdle = !this.#job && !this.#requested;
+      const isIdle = !this.#running && !this.#requested;
       const result = await (isIdle ? this.#start(false).result : (this.#requested ??= this.#startAfterJob()));
       if (result || !turns) return result as CompactResult;
       const [progress, nowMs] = [turns.compactionClaim.rivalProgress, folder.host.monotonicMs()];
@@ -100,19 +100,19 @@ export class Compactor {
   /** Like `settle`, on the spot. Unless `finish` is set, it drops the compaction under way instead. */
   settleNow(finish: boolean): void {
     const wasStopped = this.#stop();
-    if (!finish) return this.#job?.abort(new DaybookError('CLOSED', 'The store was closed during the compaction.'));
-    this.#job?.finishNow();
+    if (!finish) return this.#running?.abort(new DaybookError('CLOSED', 'The store was closed during the compaction.'));
+    this.#running?.finishNow();
     if (!wasStopped) this.#startLast();
-    this.#job?.finishNow();
+    this.#running?.finishNow();
   }
 
   async #idle(): Promise<void> {
-    while (this.#job || this.#requested) await (this.#job?.join() ?? this.#requested?.catch(() => undefined));
+    while (this.#running || this.#requested) await (this.#running?.join() ?? this.#requested?.catch(() => undefined));
   }
 
   async #startAfterJob(): Promise<CompactionOutcome> {
-    do await this.#job?.join();
-    while (this.#job);
+    do await this.#running?.join();
+    while (this.#running);
     this.#requested = undefined;
     return this.#start(false).result;
   }
@@ -154,18 +154,18 @@ export class Compactor {
   #startIfDue(): void {
     const { folder, journal, turns } = this.#parts;
     const backlog = this.#backlog;
-    if (!backlog?.isDue || this.#job || this.#requested || journal.failure) return;
+    if (!backlog?.isDue || this.#running || this.#requested || journal.failure) return;
     if (folder.host.monotonicMs() < this.#retryAtMs) return;
     // Another member may have done it.
     if (turns && !bestEffort(() => (backlog.measure(), backlog.isDue))) return;
     this.#start(true).result.catch(() => undefined);
   }
 
-  #start(automatic: boolean): Job<CompactionOutcome> {
+  #start(automatic: boolean): RunningTask<CompactionOutcome> {
     const state = { ended: false };
-    const job = new Job(this.#parts.folder.host, this.#run(automatic, state), !automatic);
-    if (!state.ended) this.#job = job;
-    return job;
+    const running = new RunningTask(this.#parts.folder.host, this.#run(automatic, state), !automatic);
+    if (!state.ended) this.#running = running;
+    return running;
   }
 
   *#run(automatic: boolean, state: { ended: boolean }): Task<CompactionOutcome> {
@@ -192,7 +192,7 @@ export class Compactor {
       throw error;
     } finally {
       state.ended = true;
-      this.#job = undefined;
+      this.#running = undefined;
     }
   }
 }

@@ -7,7 +7,7 @@ import { TRUST_MS, type Lock } from '../lock/lock';
 import type { Cancel } from '../platform/platform';
 import { runSync } from '../platform/task';
 import type { Follower } from '../read/follower';
-import type { Replica } from '../replica';
+import type { Memory } from '../memory';
 import { FileCheck } from './file-check';
 import type { Journal } from './journal';
 import type { Turns } from './turns';
@@ -22,7 +22,7 @@ interface GuardParts {
   lock: Lock;
   journal: Journal;
   follower: Follower;
-  replica: Replica;
+  memory: Memory;
   turns: Turns | undefined;
 }
 
@@ -173,7 +173,7 @@ export class FileGuard {
     try {
       if (turns && this.#unsaved) throw this.#unsaved;
       if (this.#hasFolderMoved()) lock.look();
-      if (turns && (!lock.isHeld || lock.wasEvicted || lock.peers.find('.member'))) {
+      if (turns && (!lock.isHeld || lock.wasEvicted || lock.others.find('.member'))) {
         const message = `${found}, and other processes may be using the folder, so this one leaves it alone. ${WAY_OUT}`;
         throw new DaybookError('CORRUPT', message, { file: folder.path });
       }
@@ -197,14 +197,14 @@ export class FileGuard {
 
   /** Returns the folders to which the files that were there have gone. */
   #writeAnew(): string[] {
-    const { folder, lock, journal, follower, replica } = this.#parts;
+    const { folder, lock, journal, follower, memory } = this.#parts;
     const replaced: string[] = [];
     if (!follower.isInStep) throw new Error('its last commits could not be read into memory');
     for (let attempt = 1; ; attempt++) {
       lock.look();
       finishInstall(folder, lock);
       const { store, generation } = journal.header;
-      const write = fillWith(() => ({ captured: replica.state.capture(), seq: journal.seq }), store);
+      const write = fillWith(() => ({ captured: memory.state.capture(), seq: journal.seq }), store);
       let written = 0;
       // A gap in the numbers keeps the new files from passing for the successors of any that are put back.
       const aside = runSync(

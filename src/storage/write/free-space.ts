@@ -36,7 +36,7 @@ export function* removeOldFiles(
  * Removes dead members' temp files. With `alsoUnproven`, also those of members that may be dead: one that is alive
  * after all finds its file gone, and only its compaction fails. Returns how many there were.
  */
-export function removeOrphanedTemps({ files, peers, member }: Lock, alsoUnproven: boolean): number {
+export function removeOrphanedTemps({ files, others, member }: Lock, alsoUnproven: boolean): number {
   let count = 0;
   for (const token of bestEffort(() => files.tokens()) ?? []) {
     bestEffort(() => {
@@ -45,7 +45,7 @@ export function removeOrphanedTemps({ files, peers, member }: Lock, alsoUnproven
       const loose = files.list().filter((name) => name.startsWith(token) && name.endsWith('.tmp'));
       const temps = [...work, ...loose.map((name) => files.at(name))];
       if (token === member.token || temps.length === 0) return;
-      const { liveness } = peers.get(token);
+      const { liveness } = others.get(token);
       if (liveness === 'alive' || (liveness !== 'dead' && !alsoUnproven)) return;
       // A folder of files must not be half removed under a live member, which would then put it in place.
       for (const path of temps) {

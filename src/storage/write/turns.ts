@@ -7,7 +7,7 @@ import { finishInstall } from '../install/install';
 import { CompactionClaim } from './compaction-claim';
 import type { Journal } from './journal';
 import type { Lock } from '../lock/lock';
-import { Job, runSync, type Task } from '../platform/task';
+import { RunningTask, runSync, type Task } from '../platform/task';
 import { takeOver } from './takeover';
 
 /** After this long without a turn there may be much to read, which is better done while the others can still write. */
@@ -31,7 +31,7 @@ export class Turns implements Sharing {
   readonly #warn: (message: string) => void;
   #lastMs = 0;
   #caughtUpUnder: string | undefined;
-  #waiting: Job<void> | undefined;
+  #waiting: RunningTask<void> | undefined;
   /** Whether `awaitTurn` has taken the lock for the next `begin`. */
   #isAwaited = false;
 
@@ -71,7 +71,7 @@ export class Turns implements Sharing {
   }
 
   async awaitTurn(use: () => void): Promise<void> {
-    this.#waiting = new Job(this.#parts.folder.host, this.#waitInLine(use), true);
+    this.#waiting = new RunningTask(this.#parts.folder.host, this.#waitInLine(use), true);
     await this.#waiting.result;
   }
 

@@ -1,4 +1,4 @@
-import { checkArgument, checkOptions, is, rule } from '../../document/arguments';
+import { checkArgument, checkOptions, is, rule } from '../../arguments/checks';
 import { copy } from '../../document/copy';
 import type { Doc } from '../../document/value';
 import { beginSummary } from '../../query/aggregate';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { checkId, checkOptions, is, refuseAsync, refusePromise, rule } from '../../document/arguments';
+import { checkId, checkOptions, is, refuseAsync, refusePromise, rule } from '../../arguments/checks';
 import { copy } from '../../document/copy';
 import type { Doc, Fields, Id } from '../../document/value';
 import { DaybookError } from '../../errors';

@@ -1,5 +1,5 @@
 import { admitFields, noticingLosses, type LossListener } from '../../document/admit';
-import { checkId, refuseAsync } from '../../document/arguments';
+import { checkId, refuseAsync } from '../../arguments/checks';
 import { copy } from '../../document/copy';
 import { diff, identical, type Edit, type Revision } from '../../document/diff';
 import { checkEditedLimits, checkLimits } from '../../document/limits';

@@ -1,5 +1,5 @@
 // A collection's public calls that write, or tell what a write would make. The queries are in `collection-reads.ts`.
-import { checkId, checkName, checkOptions, is } from '../../document/arguments';
+import { checkId, checkName, checkOptions, is } from '../../arguments/checks';
 import { copy } from '../../document/copy';
 import type { Revision } from '../../document/diff';
 import { describe, isFields, type Doc, type Id, type Value } from '../../document/value';

@@ -1,6 +1,6 @@
 import { admitFields } from '../../document/admit';
 import { applyEdits } from '../../document/apply-edits';
-import { refusePromise } from '../../document/arguments';
+import { refusePromise } from '../../arguments/checks';
 import type { Edit, Keys } from '../../document/diff';
 import { getField, isFields, type Fields } from '../../document/value';
 import { DaybookError } from '../../errors';

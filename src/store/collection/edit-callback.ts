@@ -1,6 +1,6 @@
 import { admit, admitFields } from '../../document/admit';
 import { applyEdits } from '../../document/apply-edits';
-import { refusePromise } from '../../document/arguments';
+import { refusePromise } from '../../arguments/checks';
 import { copyNoting, isWithin } from '../../document/copy';
 import { diffInput, type Revision } from '../../document/diff';
 import { isPlainObject, type Fields, type Id } from '../../document/value';

@@ -1,4 +1,4 @@
-import { checkArgument, is, refuseAsync, refusePromise } from '../../document/arguments';
+import { checkArgument, is, refuseAsync, refusePromise } from '../../arguments/checks';
 import { copy } from '../../document/copy';
 import { identical } from '../../document/diff';
 import { getField, setField, type Doc, type Fields, type Value } from '../../document/value';

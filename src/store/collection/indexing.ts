@@ -1,5 +1,5 @@
 // Creates and drops indexes, and enforces the unique ones.
-import { checkArgument, checkName, checkOptions, is, rule } from '../../document/arguments';
+import { checkArgument, checkName, checkOptions, is, rule } from '../../arguments/checks';
 import { identical } from '../../document/diff';
 import { stringify } from '../../document/encode';
 import type { Doc } from '../../document/value';

@@ -1,4 +1,4 @@
-import { checkOptions, is, rule } from '../../document/arguments';
+import { checkOptions, is, rule } from '../../arguments/checks';
 import { parsePath } from '../../document/path';
 import type { Doc, Value } from '../../document/value';
 import { compileCollation } from '../../query/collation';

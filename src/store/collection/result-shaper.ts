@@ -1,4 +1,4 @@
-import { is } from '../../document/arguments';
+import { is } from '../../arguments/checks';
 import { copy } from '../../document/copy';
 import { parsePath } from '../../document/path';
 import { getField, setField, type Doc, type Value } from '../../document/value';

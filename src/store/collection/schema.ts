@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { admitFields } from '../../document/admit';
-import { refusePromise } from '../../document/arguments';
+import { refusePromise } from '../../arguments/checks';
 import { copy } from '../../document/copy';
 import { formatPath } from '../../document/path';
 import { describe, getField, setField, withoutField, type Doc, type Fields } from '../../document/value';

@@ -1,5 +1,5 @@
 // Errors for an argument that belongs to a neighbouring call. Each names that call.
-import { checkId } from '../../document/arguments';
+import { checkId } from '../../arguments/checks';
 import { describe, isPlainObject, type Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { located } from '../errors';

@@ -6,7 +6,7 @@ import type { CommitLog, Remote } from '../../storage/commit-log';
 import { ioError } from '../../storage/errors';
 import type { Commit, Operation, TableName } from '../../storage/format/operation';
 import { changesOf } from './changes';
-import type { MemoryReplica } from './memory-replica';
+import type { LiveMemory } from './live-memory';
 import type { Host } from '../../storage/platform/platform';
 import type { StoreLogger } from '../logger';
 import type { Effect, State } from './state';
@@ -25,23 +25,23 @@ export class Engine {
   readonly watchers: Watchers;
   closed = false;
 
-  readonly #replica: MemoryReplica;
+  readonly #memory: LiveMemory;
   #operations: Operation[] = [];
   #effects: Effect[] = [];
   #calls = 0;
   #transactions = 0;
   #now: number | undefined;
 
-  constructor(host: Host, replica: MemoryReplica, log: CommitLog, logger: StoreLogger) {
-    this.#replica = replica;
+  constructor(host: Host, memory: LiveMemory, log: CommitLog, logger: StoreLogger) {
+    this.#memory = memory;
     this.host = host;
     this.log = log;
     this.logger = logger;
-    this.watchers = replica.watchers = new Watchers(logger);
+    this.watchers = memory.watchers = new Watchers(logger);
   }
 
   get state(): State {
-    return this.#replica.state;
+    return this.#memory.state;
   }
 
   get isInTransaction(): boolean {

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { checkArgument, is } from '../../document/arguments';
+import { checkArgument, is } from '../../arguments/checks';
 import { bestEffort, messageOf } from '../../errors';
 import type { Matcher } from '../../query/filter/match';
 import type { Operation } from '../../storage/format/operation';

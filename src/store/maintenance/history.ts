@@ -1,4 +1,4 @@
-import { checkId, checkName, checkOptions, is } from '../../document/arguments';
+import { checkId, checkName, checkOptions, is } from '../../arguments/checks';
 import type { Id } from '../../document/value';
 import { codeOf, DaybookError } from '../../errors';
 import { startAt } from '../../storage/read/starting-points';

@@ -1,5 +1,5 @@
 // `compact`, `restore` and `rekey`: the calls that work on a folder instead of an open store.
-import { checkArgument, checkOptions, is } from '../../document/arguments';
+import { checkArgument, checkOptions, is } from '../../arguments/checks';
 import { DaybookError } from '../../errors';
 import { writeOver } from '../../storage/install/backup';
 import { Folder } from '../../storage/folder';
@@ -14,13 +14,13 @@ import { warningOfCuts } from '../../storage/read/cut-commits';
 import { rekeyFolder } from '../../storage/install/rekey';
 import type { CompactResult } from '../../storage/results';
 import { withRoom } from '../../storage/write/free-space';
-import { MemoryReplica } from '../engine/memory-replica';
+import { LiveMemory } from '../engine/live-memory';
 import { State } from '../engine/state';
 import { StoreLogger } from '../logger';
 import { open } from '../open';
 import { checkKey, checkOpenOptions, KEY, LOCK_TIMEOUT_MS, SHARED_LOCK_TIMEOUT_MS, type OpenOptions } from '../options';
 import { POINT } from '../point';
-import type { FileUrl } from '../../document/file-url';
+import type { FileUrl } from '../../arguments/file-url';
 import { folderPath } from '../folder-path';
 
 export type CompactOptions = Pick<OpenOptions, 'encryptionKey' | 'lockTimeoutMs' | 'logger'>;
@@ -120,12 +120,12 @@ export function* restoreOn(
   const dirPath = folderPath('dir', dir);
   checkOptions('restore', options, { at: POINT, encryptionKey: is.anything, lockTimeoutMs: is.amount });
   const source = new Folder(platform, fromPath, new Keyring(checkKey(options, 'encryptionKey')));
-  const replica = new MemoryReplica();
-  const log = yield* ReadOnlyLog.open(source, replica, options?.at);
+  const memory = new LiveMemory();
+  const log = yield* ReadOnlyLog.open(source, memory, options?.at);
   const capture = (): { captured: CapturedState; seq: number } => {
     log.sharing?.catchUp();
     log.closeNow();
-    return { captured: replica.state.capture(), seq: log.seq };
+    return { captured: memory.state.capture(), seq: log.seq };
   };
   try {
     const warn = (message: string): void => new StoreLogger({}).warn(message);

@@ -17,7 +17,7 @@ import { salvageSideFiles } from '../../storage/salvage/side-files';
 import type { OpenOptions } from '../options';
 import { State } from '../engine/state';
 import { countDocuments, folderToRead } from './verify';
-import type { FileUrl } from '../../document/file-url';
+import type { FileUrl } from '../../arguments/file-url';
 import { folderPath } from '../folder-path';
 
 export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;

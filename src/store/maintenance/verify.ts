@@ -1,4 +1,4 @@
-import { checkOptions, is } from '../../document/arguments';
+import { checkOptions, is } from '../../arguments/checks';
 import { ignoring } from '../../errors';
 import { withIoErrors } from '../../storage/errors';
 import { Folder, type Listing } from '../../storage/folder';
@@ -10,7 +10,7 @@ import { inspect } from '../../storage/salvage/inspect';
 import type { VerifyReport } from '../../storage/salvage/reports';
 import { checkKey, type OpenOptions } from '../options';
 import { State } from '../engine/state';
-import type { FileUrl } from '../../document/file-url';
+import type { FileUrl } from '../../arguments/file-url';
 import { folderPath } from '../folder-path';
 
 export type VerifyOptions = Pick<OpenOptions, 'encryptionKey'>;

@@ -2,21 +2,21 @@
 import { createReadStream } from 'node:fs';
 import { extname } from 'node:path';
 import type { ImportFormat } from './formats';
-import { readCsv } from './csv';
-import { addEnmapExport, mayBeEnmapExport } from './enmap';
-import { readJson, readJsonLines } from './json';
-import { addLoki, isLoki } from './loki';
-import { locate, malformed, type Place } from './malformed';
-import { mongoSign } from './mongo-signs';
+import { readCsv } from './csv/read-csv';
+import { addEnmapExport, mayBeEnmapExport } from './stores/enmap';
+import { readJson, readJsonLines } from './json/read-json';
+import { addLoki, isLoki } from './stores/loki';
+import { locate, malformed, type Place } from './text/malformed';
+import { mongoSign } from './json/mongo-signs';
 import type { ImportFile } from './import-plan';
 import type { Input, Sink } from './reader';
-import { type TagDialect, revive } from './revive';
-import { addSqlite } from './sqlite-stores';
-import { addJsonlDb, addNedb, isJsonlDb, isNedb, isOwnHeader } from './stores';
-import { decodeFile } from './text';
+import { type TagDialect, revive } from './json/revive';
+import { addSqlite } from './stores/sqlite-stores';
+import { addJsonlDb, addNedb, isJsonlDb, isNedb, isOwnHeader } from './stores/logs';
+import { decodeFile } from './text/decode';
 import { addTree } from './tree';
-import { readXml } from './xml';
-import { readYaml } from './yaml';
+import { readXml } from './xml/read-xml';
+import { readYaml } from './yaml/read-yaml';
 
 const ENDINGS: Record<string, ImportFormat | undefined> = {
   '.json': 'json',

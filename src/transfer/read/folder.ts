@@ -4,7 +4,7 @@ import { basename, join, parse } from 'node:path';
 import { isDenied } from '../../errors';
 import { DaybookError } from '../../index';
 import { addFile, hasDataEnding } from './file';
-import { malformed } from './malformed';
+import { malformed } from './text/malformed';
 import type { ImportPlan } from './import-plan';
 import { unescapeName } from './tree';
 

@@ -1,8 +1,8 @@
 import { isRecord } from '../../document/value';
 import type { Id } from '../../index';
 import type { ImportOptions } from '../import-options';
-import type { CsvTableRow } from './csv-table';
-import { malformed, type Place } from './malformed';
+import type { CsvTableRow } from './csv/table';
+import { malformed, type Place } from './text/malformed';
 
 const PROGRESS_STEP = 10_000;
 

@@ -1,7 +1,7 @@
 // Plans values that come with a key each: a JSON map, an enmap, a table of quick.db.
 import { isRecord, type PlainFields } from '../../document/value';
 import type { ImportFile } from './import-plan';
-import { malformed } from './malformed';
+import { malformed } from './text/malformed';
 
 export type KeyedValue = [key: string, value: unknown];
 

@@ -1,7 +1,7 @@
 // Plans a parsed file by its shape.
 import { getField, isRecord, type PlainFields } from '../../document/value';
 import { addKeyed, isKeyedDocument, pickNames } from './keyed';
-import { malformed } from './malformed';
+import { malformed } from './text/malformed';
 import type { ImportFile } from './import-plan';
 
 const KV_NAME = '$kv';

@@ -1,4 +1,4 @@
-import { csvColumns, csvHeader, csvRows } from '../../addon/csv';
+import { csvColumns, csvHeader, csvRows } from '../../notation/csv';
 import { batches, type FormatWriter } from './format-writer';
 
 export const csvWriter: FormatWriter = {

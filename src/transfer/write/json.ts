@@ -1,6 +1,6 @@
 import stableStringify from 'fast-json-stable-stringify';
-import { markInexact } from '../../addon/large-integers';
-import { toTagged } from '../../addon/tagged-json';
+import { markInexact } from '../../notation/large-integers';
+import { toTagged } from '../../notation/tagged-json';
 import { collectionKey, type KeyValuePairs, type ExportedCollection, type FormatWriter } from './format-writer';
 
 export const jsonWriter: FormatWriter = {

@@ -1,4 +1,4 @@
-import { XML_DECLARATION, xmlDocument, xmlField, xmlNameAttribute } from '../../addon/xml';
+import { XML_DECLARATION, xmlDocument, xmlField, xmlNameAttribute } from '../../notation/xml';
 import type { ExportedCollection, FormatWriter } from './format-writer';
 
 export const xmlWriter: FormatWriter = {

@@ -1,6 +1,6 @@
 import { loadPeers } from '../../addon/peer';
 import { YAML } from '../peers';
-import { toTagged } from '../../addon/tagged-json';
+import { toTagged } from '../../notation/tagged-json';
 import { batches, collectionKey, type ExportedCollection, type FormatWriter } from './format-writer';
 
 // A key beyond this length needs the "?" form.

@@ -1,7 +1,18 @@
 import fc from 'fast-check';
 import { find, update } from 'mingo';
 import { openMemory } from '../../../src';
-import { clone, entry, fields, list, number, operator, sample, scalar, show, text } from '../oracles';
+import {
+  clone,
+  entry,
+  fields,
+  list,
+  number,
+  operator,
+  sample,
+  scalar,
+  show,
+  text,
+} from '../../harness/support/oracles';
 
 // Fields hold the types that their operators need, since mingo passes over a mismatch that MongoDB refuses.
 const row = fc.record({ k: number, t: text }, { noNullPrototype: true });

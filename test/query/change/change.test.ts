@@ -1,6 +1,6 @@
 import { openMemory } from '../../../src';
-import { openUsers, refused } from '../../store/checks';
-import { show } from '../oracles';
+import { openUsers, refused } from '../../harness/support/checks';
+import { show } from '../../harness/support/oracles';
 
 test.each([
   ['fields merge at the top level', { a: { x: 1 }, b: 1 }, { a: { y: 2 }, b: undefined }, { a: { y: 2 }, b: 1 }],

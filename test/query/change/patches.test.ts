@@ -1,7 +1,7 @@
 import { compileJsonPatch } from '../../../src/query/change/json-patch';
 import { compileMergePatch } from '../../../src/query/change/merge-patch';
-import { thrownBy } from '../../support/stores';
-import { show } from '../oracles';
+import { thrownBy } from '../../harness/support/stores';
+import { show } from '../../harness/support/oracles';
 
 const target = () => ({ list: [1, 2], o: { x: 1 }, 'a/~1': new Date(5) });
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Query } from 'mingo';
 import sift from 'sift';
 import { openMemory } from '../../../src';
-import { date, entry, fields, list, number, operator, sample, scalar, show, text } from '../oracles';
+import { date, entry, fields, list, number, operator, sample, scalar, show, text } from '../../harness/support/oracles';
 
 const inner = fields({ x: fc.oneof(scalar, scalar, list(scalar)), y: scalar });
 const value = fc.oneof(scalar, list(scalar), inner, list(inner), list(fc.oneof(scalar, inner, list(scalar))));

@@ -1,6 +1,6 @@
 import { openMemory } from '../../../src';
-import { openUsers, refused } from '../../store/checks';
-import { show } from '../oracles';
+import { openUsers, refused } from '../../harness/support/checks';
+import { show } from '../../harness/support/oracles';
 
 const MISSING = undefined;
 const bytes = (...items) => Buffer.from(items);

@@ -1,5 +1,5 @@
 import { AFTER, BEFORE, EntryTree } from '../../../src/query/indexes/entry-tree';
-import { generator } from './random';
+import { generator } from '../../harness/support/random-queries';
 
 test.each([0, 9000])(
   'a tree that begins with %i entries agrees with a sorted list as it grows and shrinks',

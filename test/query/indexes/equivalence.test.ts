@@ -3,9 +3,9 @@ import { parseFilter } from '../../../src/query/filter/parse-filter';
 import { plan } from '../../../src/query/indexes/planner';
 import { compileSort } from '../../../src/query/sort';
 import { Table } from '../../../src/query/table';
-import { exact } from '../../document/values';
-import { openStore, reopen, tempDir } from '../../support/stores';
-import { generator } from './random';
+import { exact } from '../../harness/support/values';
+import { openStore, reopen, tempDir } from '../../harness/support/stores';
+import { generator } from '../../harness/support/random-queries';
 
 const QUERIES_PER_STAGE = 70;
 const KINDS = [

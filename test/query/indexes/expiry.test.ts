@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { refused } from '../../store/checks';
-import { filesIn, openStore, reopen, tempDir } from '../../support/stores';
+import { refused } from '../../harness/support/checks';
+import { filesIn, openStore, reopen, tempDir } from '../../harness/support/stores';
 
 const START = Date.now();
 let clock;

@@ -1,4 +1,4 @@
-import { startScript } from '../../support/processes';
+import { startScript } from '../../harness/support/processes';
 
 /** Runs outside Jest's sandbox, which slows this much data down severalfold. */
 async function resultOf(body, args = []) {

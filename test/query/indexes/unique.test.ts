@@ -1,6 +1,6 @@
-import { expectDurable, refused, withoutChange } from '../../store/checks';
-import { runCli } from '../../support/processes';
-import { filesIn, openStore, reopen, tempDir } from '../../support/stores';
+import { expectDurable, refused, withoutChange } from '../../harness/support/checks';
+import { runCli } from '../../harness/support/processes';
+import { filesIn, openStore, reopen, tempDir } from '../../harness/support/stores';
 
 async function openAccounts() {
   const db = await openStore();

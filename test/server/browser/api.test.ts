@@ -1,5 +1,5 @@
-import { openStore } from '../../support/stores';
-import { serve } from '../serving';
+import { openStore } from '../../harness/support/stores';
+import { serve } from '../../harness/support/serving';
 
 async function start(options?, db?) {
   db ??= await openStore();

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import { z } from 'zod';
-import { openStore } from '../../support/stores';
-import { serve } from '../serving';
-import { launchChromium } from './chromium';
+import { openStore } from '../../harness/support/stores';
+import { serve } from '../../harness/support/serving';
+import { launchChromium } from '../../harness/support/chromium';
 
 let browser, page, db, parts, faults, confirms;
 

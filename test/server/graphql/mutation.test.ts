@@ -1,6 +1,6 @@
 import { on, once } from 'node:events';
 import { WebSocket } from 'ws';
-import { start } from '../rest/client';
+import { start } from '../../harness/support/rest-client';
 
 test('each mutation of a request is announced with its own method', async () => {
   const { url } = await start();

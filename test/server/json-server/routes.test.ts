@@ -4,8 +4,8 @@ import path from 'node:path';
 import { WebSocket } from 'ws';
 import { openMemory } from '../../../src';
 import { createHandler } from '../../../src/server';
-import { tempDir, track } from '../../support/stores';
-import { serve } from '../serving';
+import { tempDir, track } from '../../harness/support/stores';
+import { serve } from '../../harness/support/serving';
 
 async function start(options = {}) {
   const db = track(openMemory());

@@ -1,5 +1,5 @@
-import { launchChromium } from '../browser/chromium';
-import { start } from '../rest/client';
+import { launchChromium } from '../../harness/support/chromium';
+import { start } from '../../harness/support/rest-client';
 
 let browser;
 

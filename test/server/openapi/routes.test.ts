@@ -1,6 +1,6 @@
 import { openMemory } from '../../../src';
-import { track } from '../../support/stores';
-import { serve } from '../serving';
+import { track } from '../../harness/support/stores';
+import { serve } from '../../harness/support/serving';
 
 const start = (options) => serve(track(openMemory()), options);
 

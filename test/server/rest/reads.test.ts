@@ -1,4 +1,4 @@
-import { start } from './client';
+import { start } from '../../harness/support/rest-client';
 
 test('names, single objects, documents and inner values are read', async () => {
   const { get, users } = await start();

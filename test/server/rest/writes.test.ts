@@ -1,4 +1,4 @@
-import { MERGE, OPERATIONS, start } from './client';
+import { MERGE, OPERATIONS, start } from '../../harness/support/rest-client';
 
 test('POST counts, keeps or generates the id', async () => {
   const { call, url } = await start();

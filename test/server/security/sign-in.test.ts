@@ -1,8 +1,8 @@
 import { openMemory } from '../../../src';
 import { Attempts } from '../../../src/server/security/attempts';
 import { Tokens } from '../../../src/server/security/tokens';
-import { track } from '../../support/stores';
-import { serve } from '../serving';
+import { track } from '../../harness/support/stores';
+import { serve } from '../../harness/support/serving';
 
 const AUTH = { users: { admin: 'pä:ss' }, clients: { bot: 'secret' }, apiKeys: ['key'], basic: true };
 const basic = (pair) => ({ authorization: `Basic ${Buffer.from(pair).toString('base64')}` });

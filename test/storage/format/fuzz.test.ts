@@ -6,8 +6,8 @@ import { Folder } from '../../../src/storage/folder';
 import { Keyring } from '../../../src/storage/format/keyring';
 import { parseRecord } from '../../../src/storage/format/record';
 import { nodePlatform } from '../../../src/storage/platform/node-platform';
-import { filesIn, recordingLogger, tempDir } from '../../support/stores';
-import { dataFiles, failWith, probe } from '../probe';
+import { filesIn, recordingLogger, tempDir } from '../../harness/support/stores';
+import { dataFiles, failWith, probe } from '../../harness/support/probe';
 
 const SEED = 20_240_501;
 const RANDOM_EDITS = 100;

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { crc32 } from 'node:zlib';
-import { openStore, recordingLogger, reopen, tempDir } from '../../support/stores';
-import { dataFiles, linesOf } from '../probe';
+import { openStore, recordingLogger, reopen, tempDir } from '../../harness/support/stores';
+import { dataFiles, linesOf } from '../../harness/support/probe';
 
 const AWKWARD = 'é 😀 \u2028 \r\n \0 \ud800';
 

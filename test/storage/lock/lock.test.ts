@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { startScript } from '../../support/processes';
-import { openStore, recordingLogger, tempDir, thrownBy } from '../../support/stores';
-import { handle } from '../handles';
-import { dataFiles, failWith, probe } from '../probe';
+import { startScript } from '../../harness/support/processes';
+import { openStore, recordingLogger, tempDir, thrownBy } from '../../harness/support/stores';
+import { handle } from '../../harness/support/handles';
+import { dataFiles, failWith, probe } from '../../harness/support/probe';
 
 async function startHolder(dir) {
   const holder = startScript(

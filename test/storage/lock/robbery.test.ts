@@ -1,6 +1,6 @@
 import { verify } from '../../../src';
-import { tempDir, thrownBy } from '../../support/stores';
-import { handle, heardBy, stopAt } from '../handles';
+import { tempDir, thrownBy } from '../../harness/support/stores';
+import { handle, heardBy, stopAt } from '../../harness/support/handles';
 
 /** The victim stands still ahead of a call, for as long as it takes the robber to get the lock and write. */
 function rob(victim, robber, matches) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { startScript } from '../../support/processes';
-import { openStore, recordingLogger, tempDir } from '../../support/stores';
+import { startScript } from '../../harness/support/processes';
+import { openStore, recordingLogger, tempDir } from '../../harness/support/stores';
 
 const sleep = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 

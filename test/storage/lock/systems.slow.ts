@@ -1,8 +1,8 @@
 // The lock where the system is not plain Linux. Each system is modelled by a change to Node's own calls.
 import fs from 'node:fs';
 import path from 'node:path';
-import { runCli, startScript } from '../../support/processes';
-import { openStore, tempDir } from '../../support/stores';
+import { runCli, startScript } from '../../harness/support/processes';
+import { openStore, tempDir } from '../../harness/support/stores';
 
 const FAIL =
   "const fs = require('node:fs'); const fail = (code) => { throw Object.assign(new Error(code), { code }); };";

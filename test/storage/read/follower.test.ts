@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { rekey, restore } from '../../../src';
 import { nodePlatform } from '../../../src/storage/platform/node-platform';
-import { filesIn, openStore, tempDir, thrownBy } from '../../support/stores';
-import { closedStore, failWith, linesOf } from '../probe';
-import { handle, heardBy, stopAt } from '../handles';
+import { filesIn, openStore, tempDir, thrownBy } from '../../harness/support/stores';
+import { closedStore, failWith, linesOf } from '../../harness/support/probe';
+import { handle, heardBy, stopAt } from '../../harness/support/handles';
 
 const READ_ONLY = { readOnly: true };
 const journalOf = (dir) => path.join(dir, 'journal-1.jsonl');

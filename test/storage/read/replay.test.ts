@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { filesIn, openStore, recordingLogger, reopen, tempDir } from '../../support/stores';
-import { closedStore, dataFiles, failSnapshots, linesOf, probe } from '../probe';
+import { filesIn, openStore, recordingLogger, reopen, tempDir } from '../../harness/support/stores';
+import { closedStore, dataFiles, failSnapshots, linesOf, probe } from '../../harness/support/probe';
 
 function editLines(file, edit) {
   fs.writeFileSync(file, `${edit(linesOf(file)).join('\n')}\n`);

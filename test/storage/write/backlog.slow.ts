@@ -2,9 +2,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { compact, open } from '../../../src';
-import { DIST, startScript } from '../../support/processes';
-import { filesIn, openStore, tempDir } from '../../support/stores';
-import { dataFiles, until } from '../probe';
+import { DIST, startScript } from '../../harness/support/processes';
+import { filesIn, openStore, tempDir } from '../../harness/support/stores';
+import { dataFiles, until } from '../../harness/support/probe';
 
 const textIn = (dir) => Object.values(filesIn(dir)).join('');
 const journalsIn = (dir) => dataFiles(dir).filter((name) => name.startsWith('journal'));

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { DIST, startScript } from '../../support/processes';
-import { openStore, tempDir } from '../../support/stores';
-import { dataFiles } from '../probe';
+import { DIST, startScript } from '../../harness/support/processes';
+import { openStore, tempDir } from '../../harness/support/stores';
+import { dataFiles } from '../../harness/support/probe';
 
 // A kill loses no byte that the system has, so only the calls that change a file or a name make a new state.
 const CHILD = `

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { openStore, recordingLogger, reopen, tempDir } from '../../support/stores';
-import { closedStore, dataFiles, failSnapshots, probe, until } from '../probe';
+import { openStore, recordingLogger, reopen, tempDir } from '../../harness/support/stores';
+import { closedStore, dataFiles, failSnapshots, probe, until } from '../../harness/support/probe';
 
 const SMALL = { compaction: { minBytes: 10_000 } };
 const compacted = (dir) => until(() => dataFiles(dir).join() === 'journal-2.jsonl,snapshot-2.jsonl');

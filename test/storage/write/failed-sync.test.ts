@@ -1,6 +1,6 @@
-import { tempDir, thrownBy } from '../../support/stores';
-import { failWith } from '../probe';
-import { handle } from '../handles';
+import { tempDir, thrownBy } from '../../harness/support/stores';
+import { failWith } from '../../harness/support/probe';
+import { handle } from '../../harness/support/handles';
 
 test("a member whose sync fails writes the others' unsynced commits again too", () => {
   const dir = tempDir();

@@ -1,9 +1,9 @@
 // Changes from outside that come at the worst moment, or that look like another member's work.
 import fs from 'node:fs';
 import path from 'node:path';
-import { handle, stopAt } from '../handles';
-import { dataFiles, failWith, until } from '../probe';
-import { openStore, recordingLogger, tempDir } from '../../support/stores';
+import { handle, stopAt } from '../../harness/support/handles';
+import { dataFiles, failWith, until } from '../../harness/support/probe';
+import { openStore, recordingLogger, tempDir } from '../../harness/support/stores';
 
 const onDisk = (dir) =>
   openStore(dir, { readOnly: true, logger: recordingLogger() }).then(

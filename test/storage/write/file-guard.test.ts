@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { rekey, verify } from '../../../src';
-import { startScript } from '../../support/processes';
-import { openStore, recordingLogger, reopen, tempDir, thrownBy } from '../../support/stores';
-import { closedStore, dataFiles, failSnapshots, probe, until } from '../probe';
+import { startScript } from '../../harness/support/processes';
+import { openStore, recordingLogger, reopen, tempDir, thrownBy } from '../../harness/support/stores';
+import { closedStore, dataFiles, failSnapshots, probe, until } from '../../harness/support/probe';
 
 const ids = (db) =>
   db

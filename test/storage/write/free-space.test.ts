@@ -3,9 +3,9 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { open } from '../../../src';
 import { nodePlatform } from '../../../src/storage/platform/node-platform';
-import { BIN, scriptArgs, start, startScript } from '../../support/processes';
-import { openStore, tempDir } from '../../support/stores';
-import { dataFiles, failWith } from '../probe';
+import { BIN, scriptArgs, start, startScript } from '../../harness/support/processes';
+import { openStore, tempDir } from '../../harness/support/stores';
+import { dataFiles, failWith } from '../../harness/support/probe';
 
 const FULL_DISK = require.resolve('./full-disk.js');
 const TEXT = 'x'.repeat(50_000);

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { open } from '../../../src';
-import { startScript } from '../../support/processes';
-import { openStore, tempDir } from '../../support/stores';
+import { startScript } from '../../harness/support/processes';
+import { openStore, tempDir } from '../../harness/support/stores';
 
 const journalOf = (dir) => path.join(dir, 'journal-1.jsonl');
 const syncedIn = (dir) => [...fs.readFileSync(journalOf(dir), 'utf8').matchAll(/"synced":(\d+)/g)].map(([, n]) => +n);

@@ -1,5 +1,5 @@
-import { openStore, recordingLogger, reopen, tempDir, thrownBy } from '../../support/stores';
-import { closedStore, failWith, probe, until } from '../probe';
+import { openStore, recordingLogger, reopen, tempDir, thrownBy } from '../../harness/support/stores';
+import { closedStore, failWith, probe, until } from '../../harness/support/probe';
 
 const NO_TIMER = { syncIntervalMs: 3_600_000 };
 

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { tempDir, thrownBy } from '../../support/stores';
-import { dataFiles, failWith, until } from '../probe';
-import { handle, stopAt } from '../handles';
+import { tempDir, thrownBy } from '../../harness/support/stores';
+import { dataFiles, failWith, until } from '../../harness/support/probe';
+import { handle, stopAt } from '../../harness/support/handles';
 
 test('a logger that writes to the store does not cost a transaction its lock', () => {
   const dir = tempDir();

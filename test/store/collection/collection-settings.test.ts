@@ -1,5 +1,5 @@
 import { openMemory } from '../../../src';
-import { openStore, reopen, thrownBy } from '../../support/stores';
+import { openStore, reopen, thrownBy } from '../../harness/support/stores';
 
 const using = (options) => openMemory().collection('users', options);
 

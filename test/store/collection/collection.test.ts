@@ -1,6 +1,6 @@
-import { exact, nested } from '../../document/values';
-import { openStore } from '../../support/stores';
-import { expectDurable, openUsers, refused, withoutChange } from '../checks';
+import { exact, nested } from '../../harness/support/values';
+import { openStore } from '../../harness/support/stores';
+import { expectDurable, openUsers, refused, withoutChange } from '../../harness/support/checks';
 
 let db, users;
 beforeEach(async () => ({ db, users } = await openUsers()));

@@ -1,5 +1,5 @@
 import { openMemory } from '../../../src';
-import { filesIn, openStore, reopen, tempDir, thrownBy } from '../../support/stores';
+import { filesIn, openStore, reopen, tempDir, thrownBy } from '../../harness/support/stores';
 
 const defaults = { prefix: '!', features: { xp: true, shop: { open: true } }, roles: ['member'] };
 const options = { defaults, backfill: true };

@@ -1,4 +1,4 @@
-import { runWithHeap } from '../../support/small-heap';
+import { runWithHeap } from '../../harness/support/small-heap';
 
 /** A weak reference lets go only after the running job, and its finalizer runs later still. */
 const SETTLE = 'for (let i = 0; i < 5; i++) await new Promise(setImmediate), gc();';

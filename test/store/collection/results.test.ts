@@ -1,7 +1,7 @@
 // `omit`, `fieldPath`, predicates among conditions, and the calls about ids.
 import fc from 'fast-check';
 import { fieldPath, openMemory } from '../../../src';
-import { thrownBy } from '../../support/stores';
+import { thrownBy } from '../../harness/support/stores';
 
 describe('omit', () => {
   const ada = { _id: 1, name: 'Ada', password: 'hash', keys: [{ id: 1, secret: 'a' }, [{ secret: 'b' }], 7], team: 5 };

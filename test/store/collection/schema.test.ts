@@ -2,7 +2,7 @@ import Ajv from 'ajv';
 import * as v from 'valibot';
 import { z } from 'zod';
 import { openMemory } from '../../../src';
-import { thrownBy } from '../../support/stores';
+import { thrownBy } from '../../harness/support/stores';
 
 const using = (options) => openMemory().collection('users', options);
 const json = { type: 'object', properties: { age: { type: 'number' } }, required: ['age'] };

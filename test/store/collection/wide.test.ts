@@ -1,5 +1,5 @@
 import { openMemory, verify } from '../../../src';
-import { filesIn, openStore, recordingLogger, tempDir, thrownBy } from '../../support/stores';
+import { filesIn, openStore, recordingLogger, tempDir, thrownBy } from '../../harness/support/stores';
 
 const idAt = (n) => `7138478876571${String(n).padStart(4, '0')}`;
 const membersOf = (count) => Object.fromEntries(Array.from({ length: count }, (_, n) => [idAt(n), { xp: n }]));

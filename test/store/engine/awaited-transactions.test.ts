@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { open, openMemory } from '../../../src';
-import { DIST, scriptArgs, start } from '../../support/processes';
-import { openStore, reopen, tempDir, thrownBy, track } from '../../support/stores';
-import { awaitedCalls } from './awaited-calls';
+import { DIST, scriptArgs, start } from '../../harness/support/processes';
+import { openStore, reopen, tempDir, thrownBy, track } from '../../harness/support/stores';
+import { awaitedCalls } from '../../harness/support/awaited-calls';
 
 describe.each([
   ['in memory', async () => track(openMemory())],

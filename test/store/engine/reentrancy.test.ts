@@ -1,5 +1,5 @@
 import { openMemory } from '../../../src';
-import { openStore, thrownBy } from '../../support/stores';
+import { openStore, thrownBy } from '../../harness/support/stores';
 
 test('an onClose callback may itself await close()', async () => {
   const db = await openStore();

@@ -1,6 +1,6 @@
-import { DIST } from '../../support/processes';
-import { DOCUMENT, runWithHeap } from '../../support/small-heap';
-import { tempDir } from '../../support/stores';
+import { DIST } from '../../harness/support/processes';
+import { DOCUMENT, runWithHeap } from '../../harness/support/small-heap';
+import { tempDir } from '../../harness/support/stores';
 
 test.each([
   ['its name', '', 'c', 'readOnly'],

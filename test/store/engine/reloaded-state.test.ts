@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { scriptArgs } from '../../support/processes';
-import { openStore, tempDir } from '../../support/stores';
+import { scriptArgs } from '../../harness/support/processes';
+import { openStore, tempDir } from '../../harness/support/stores';
 
 test('a reloaded follower has the values, order and indexes of the owner, and reports only what changed', async () => {
   const dir = tempDir();

@@ -1,5 +1,5 @@
-import { thrownBy } from '../../support/stores';
-import { expectDurable, openUsers, refused } from '../checks';
+import { thrownBy } from '../../harness/support/stores';
+import { expectDurable, openUsers, refused } from '../../harness/support/checks';
 
 let db, users;
 beforeEach(async () => ({ db, users } = await openUsers()));

@@ -1,5 +1,5 @@
 import { openMemory } from '../../../src';
-import { recordingLogger, thrownBy } from '../../support/stores';
+import { recordingLogger, thrownBy } from '../../harness/support/stores';
 
 test('a transaction is one event, without what was rolled back', () => {
   const db = openMemory();

@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { open, restore } from '../../../src';
-import { startScript } from '../../support/processes';
-import { filesIn, openStore, tempDir } from '../../support/stores';
+import { startScript } from '../../harness/support/processes';
+import { filesIn, openStore, tempDir } from '../../harness/support/stores';
 
 const newPath = () => path.join(tempDir(), 'a', 'copy');
 

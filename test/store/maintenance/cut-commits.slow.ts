@@ -2,9 +2,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import * as current from '../../../src';
-import { releasedBuild } from '../../release/build';
-import { runCli, start } from '../../support/processes';
-import { filesIn, openStore, recordingLogger, tempDir } from '../../support/stores';
+import { releasedBuild } from '../../system/release/build';
+import { runCli, start } from '../../harness/support/processes';
+import { filesIn, openStore, recordingLogger, tempDir } from '../../harness/support/stores';
 
 const { rekey, repair, verify } = current;
 const BUILD_TIMEOUT_MS = 180_000;

@@ -1,5 +1,5 @@
 import { open, openMemory, restore } from '../../../src';
-import { filesIn, openStore, reopen, tempDir, thrownBy } from '../../support/stores';
+import { filesIn, openStore, reopen, tempDir, thrownBy } from '../../harness/support/stores';
 
 const KEEP = { keepHistoryMs: 3_600_000 };
 

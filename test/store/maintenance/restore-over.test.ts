@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { open, restore } from '../../../src';
-import { runCli } from '../../support/processes';
-import { filesIn, openStore, tempDir } from '../../support/stores';
+import { runCli } from '../../harness/support/processes';
+import { filesIn, openStore, tempDir } from '../../harness/support/stores';
 
 const KEY = { encryptionKey: Buffer.alloc(32, 7) };
 

@@ -1,5 +1,5 @@
 import { restore } from '../../../src';
-import { openStore, tempDir } from '../../support/stores';
+import { openStore, tempDir } from '../../harness/support/stores';
 
 test('a restore in place that waits for the owner has the commits made meanwhile', async () => {
   const dir = tempDir();

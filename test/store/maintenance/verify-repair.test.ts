@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { open, repair, verify } from '../../../src';
-import { startScript } from '../../support/processes';
-import { filesIn, openStore, tempDir } from '../../support/stores';
+import { startScript } from '../../harness/support/processes';
+import { filesIn, openStore, tempDir } from '../../harness/support/stores';
 
 const KEY = { encryptionKey: Buffer.alloc(32, 7) };
 const J1 = 'journal-1.jsonl';
