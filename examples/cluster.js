@@ -32,7 +32,10 @@ function supervise() {
   cluster.on('exit', (worker) => {
     const hadStarted = serving.delete(worker);
     if (stopping) return;
-    if (hadStarted) return void cluster.fork();
+    if (hadStarted) {
+      cluster.fork();
+      return;
+    }
     // Its replacement would fail in the same way.
     process.exitCode = 1;
     stop();

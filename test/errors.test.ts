@@ -3,7 +3,9 @@ import { thrownBy } from './harness/support/stores';
 
 test('an error from another copy of the package is a DaybookError', async () => {
   let other;
-  await jest.isolateModulesAsync(async () => void (other = await import('../src')));
+  await jest.isolateModulesAsync(async () => {
+    other = await import('../src');
+  });
   expect(other.DaybookError).not.toBe(DaybookError);
   expect(thrownBy(() => other.openMemory().collection('c').update(1, {})) instanceof DaybookError).toBe(true);
   expect(new DaybookError('CLOSED', 'Closed.') instanceof other.DaybookError).toBe(true);

@@ -71,9 +71,15 @@ async function main(): Promise<void> {
     rest: DISCORD_API ? { api: DISCORD_API } : {},
   });
 
-  client.once(Events.ClientReady, (ready) => void onReady(data, ready).catch(console.error));
-  client.on(Events.MessageCreate, (message) => void onMessage(data, message).catch(console.error));
-  client.on(Events.InteractionCreate, (interaction) => void onInteraction(data, interaction).catch(console.error));
+  client.once(Events.ClientReady, (ready) => {
+    onReady(data, ready).catch(console.error);
+  });
+  client.on(Events.MessageCreate, (message) => {
+    onMessage(data, message).catch(console.error);
+  });
+  client.on(Events.InteractionCreate, (interaction) => {
+    onInteraction(data, interaction).catch(console.error);
+  });
   client.on(Events.Error, console.error);
 
   try {

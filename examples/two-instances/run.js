@@ -16,7 +16,12 @@ async function startInstance(url) {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   const ended = once(child, 'close').then(() => running.delete(instance));
-  const instance = { stop: () => (child.kill(), ended) };
+  const instance = {
+    stop: () => {
+      child.kill();
+      return ended;
+    },
+  };
   running.add(instance);
   const printed = await Promise.race([once(child.stdout, 'data'), ended.then(() => undefined)]);
   if (!printed) throw new Error('An instance could not start.');

@@ -51,9 +51,14 @@ export function openSessions<T>(
     read: (key) => access.read(() => entries.get(key)?.value as T | undefined),
     write(key, value) {
       const entry = access.hold({ value, expiresAt: deadlineIn(ttlMs) });
-      return access.write(() => void entries.replace(key, entry, { upsert: true }));
+      return access.write(() => {
+        entries.replace(key, entry, { upsert: true });
+      });
     },
-    remove: (key) => access.write(() => void entries.remove(key)),
+    remove: (key) =>
+      access.write(() => {
+        entries.remove(key);
+      }),
     has: (key) => access.read(() => entries.has(key)),
     keys: () => access.read(() => entries.ids().map(String)),
   };

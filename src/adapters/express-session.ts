@@ -61,7 +61,9 @@ export function createSessionStore(db: Store, options: SessionStoreOptions = {})
   };
   const write = (id: string, session: SessionData): Eventually<void> => {
     const entry = entryOf(session);
-    return access.write(() => void entries.replace(id, entry, { upsert: true }));
+    return access.write(() => {
+      entries.replace(id, entry, { upsert: true });
+    });
   };
   const renew = (id: string, { cookie }: SessionData): Eventually<void> => {
     const { value, expiresAt } = entryOf({ cookie });
@@ -78,10 +80,20 @@ export function createSessionStore(db: Store, options: SessionStoreOptions = {})
     get: (id, done) => answer(done, () => access.read(() => read(id) ?? null)),
     set: (id, session, done) => answer(done, () => write(id, session)),
     touch: (id, session, done) => answer(done, () => renew(id, session)),
-    destroy: (id, done) => answer(done, () => access.write(() => void entries.remove(id))),
+    destroy: (id, done) =>
+      answer(done, () =>
+        access.write(() => {
+          entries.remove(id);
+        }),
+      ),
     all: (done) => answer(done, () => access.read(readAll)),
     length: (done) => answer(done, () => access.read(() => entries.count())),
-    clear: (done) => answer(done, () => access.write(() => void entries.clear())),
+    clear: (done) =>
+      answer(done, () =>
+        access.write(() => {
+          entries.clear();
+        }),
+      ),
   };
   return Object.assign(new expressSession.Store(), calls);
 }

@@ -47,7 +47,9 @@ export function createKeyvStore(db: Store, options: KeyvStoreOptions = {}): Keyv
   /** Takes the entry as it is now, and returns the write. */
   const prepare = (key: string, value: unknown, ttl?: number): (() => void) => {
     const entry = access.hold({ value, namespace: store.namespace ?? '', expiresAt: deadlineIn(ttl) });
-    return () => void entries.replace(key, entry, { upsert: true });
+    return () => {
+      entries.replace(key, entry, { upsert: true });
+    };
   };
 
   const store: KeyvStore = {

@@ -5,5 +5,7 @@ const { setImmediate } = timers;
 
 /** Gives the event loop a turn. */
 export function pause(): Promise<void> {
-  return new Promise((resolve) => void setImmediate(resolve));
+  return new Promise((resolve) => {
+    setImmediate(resolve);
+  });
 }

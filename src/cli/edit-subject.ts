@@ -24,8 +24,12 @@ export const KV: Subject = {
   show: (entries) => Object.fromEntries(entries),
   parse: (text) => new Map(Object.entries(parseObject(text, SOURCE))),
   // Unlike set, update keeps the key's expiry.
-  put: (db, key, value) => void db.kv.update<unknown>(String(key), () => value),
-  remove: (db, key) => void db.kv.delete(String(key)),
+  put: (db, key, value) => {
+    db.kv.update<unknown>(String(key), () => value);
+  },
+  remove: (db, key) => {
+    db.kv.delete(String(key));
+  },
 };
 
 export function collectionSubject(name: string): Subject {
@@ -37,8 +41,12 @@ export function collectionSubject(name: string): Subject {
       if (Array.isArray(value)) return byId(expectDocuments(value, SOURCE));
       throw new DaybookError('INVALID_ARGUMENT', `Expected an array of documents as ${SOURCE}.`);
     },
-    put: (db, _id, document) => void putDocument(db.collection(name), document as PlainFields),
-    remove: (db, id) => void db.collection(name).remove(id),
+    put: (db, _id, document) => {
+      putDocument(db.collection(name), document as PlainFields);
+    },
+    remove: (db, id) => {
+      db.collection(name).remove(id);
+    },
   };
 }
 

@@ -46,7 +46,10 @@ async function runAgain(flag: string): Promise<void> {
   // The last flag wins, also over one in NODE_OPTIONS.
   const args = [...process.execArgv, flag, ...process.argv.slice(1)];
   const child = bestEffort(() => spawn(process.execPath, args, { stdio: descriptorsToPass() }));
-  if (child?.pid === undefined) return void child?.on('error', () => undefined);
+  if (child?.pid === undefined) {
+    child?.on('error', () => undefined);
+    return;
+  }
   // A Windows console signals both processes, and `kill` would end the child without its clean-up.
   for (const signal of SIGNALS) process.on(signal, () => process.platform === 'win32' || child.kill(signal));
   const [code, signal] = (await once(child, 'exit')) as [number, null] | [null, NodeJS.Signals];
@@ -70,7 +73,9 @@ function descriptorsToPass(): StdioOptions {
 /** SIGKILL cannot be passed on, and must not leave a server running. */
 function endWithParent(): void {
   if (!process.send) return;
-  const end = (): void => void process.kill(process.pid, 'SIGTERM');
+  const end = (): void => {
+    process.kill(process.pid, 'SIGTERM');
+  };
   if (!process.connected) return end();
   process.once('disconnect', end);
   process.channel?.unref();

@@ -30,7 +30,10 @@ function applyEdit(value: Value | undefined, edit: Edit, depth: number, owned: O
     if (edit.length === 2) return edit[1];
     if (edit.length !== 4 || !Array.isArray(value)) throw misfit(edit);
     const [, start, deleteCount, items] = edit;
-    if (owned?.has(value) && items.length <= MAX_SPREAD) return (value.splice(start, deleteCount, ...items), value);
+    if (owned?.has(value) && items.length <= MAX_SPREAD) {
+      value.splice(start, deleteCount, ...items);
+      return value;
+    }
     return own(
       start === value.length
         ? value.concat(items)

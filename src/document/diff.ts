@@ -85,8 +85,10 @@ class Differ {
       if (admit) newKeys = newKeys.filter((key) => after[key] !== undefined);
       // Adding fields, the commonest change of keys, needs no set of them.
       const kept = oldKeys.every((key, i) => key === newKeys[i]) ? undefined : new Set(newKeys);
-      if (kept && !keepsOrder(oldKeys, newKeys, kept))
-        return void this.edits.push([[...keys], admit ? admit(after, keys) : (after as Fields)]);
+      if (kept && !keepsOrder(oldKeys, newKeys, kept)) {
+        this.edits.push([[...keys], admit ? admit(after, keys) : (after as Fields)]);
+        return;
+      }
       if (kept) for (const key of oldKeys) if (!kept.has(key)) this.edits.push([[...keys, key]]);
     }
     for (const key of newKeys) {

@@ -15,7 +15,8 @@ let limitBytes: number | undefined;
  */
 export function heapLimitBytes(): number {
   // Bun has another engine, and makes these numbers up at great cost.
-  return (limitBytes ??= (!process.versions.bun && bestEffort(findLimitBytes)) || Infinity);
+  limitBytes ??= (!process.versions.bun && bestEffort(findLimitBytes)) || Infinity;
+  return limitBytes;
 }
 
 /** V8 reports only the sum of its limits for old and young objects. The young part is three semi-spaces. */

@@ -97,7 +97,9 @@ export class Bridge {
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     });
-    const lost = (reason: string): void => void (this.#thread?.worker === worker && this.#lose(reason));
+    const lost = (reason: string): void => {
+      this.#thread?.worker === worker && this.#lose(reason);
+    };
     worker.on('error', (error) => lost(messageOf(error))).on('exit', () => lost('it has ended'));
     port.on('message', (message: Message) => this.#receive(message));
     // Like a store in a folder, an idle one lets the process end.
@@ -152,7 +154,9 @@ function answer(call: Pending, outcome: Pending['answer']): void {
 
 function waitFor(call: Pending, host: Host, keepsProcessAlive: boolean): Promise<void> {
   if (call.answer) return Promise.resolve();
-  const answered = new Promise<void>((resolve) => (call.wake = resolve));
+  const answered = new Promise<void>((resolve) => {
+    call.wake = resolve;
+  });
   return keepsProcessAlive ? keepingAlive(host, answered) : answered;
 }
 

@@ -79,7 +79,10 @@ export class Compactor {
 
   #start<T>(task: Task<T>): Promise<T> {
     let hasEnded = false;
-    const end = (): void => void ((hasEnded = true), (this.#running = undefined));
+    const end = (): void => {
+      hasEnded = true;
+      this.#running = undefined;
+    };
     const running = new RunningTask(this.#parts.host, ending(task, end), false);
     if (!hasEnded) this.#running = running;
     return running.result;

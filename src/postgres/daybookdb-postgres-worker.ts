@@ -33,7 +33,9 @@ function serve(port: MessagePort, signals: Int32Array, settings: WorkerSettings)
     if (--working === 0) clearInterval(pulse);
   }
 
-  port.on('message', (request: Request) => void answer(request));
+  port.on('message', (request: Request) => {
+    answer(request);
+  });
 }
 
 // Loading this file anywhere else, as a tool that checks a package's entry points does, must do nothing.

@@ -24,17 +24,28 @@ export function startPolling(parts: LogParts, follower: RowFollower, pollMs: num
 
   async function look(): Promise<void> {
     if (isStopped) return;
-    if (host.monotonicMs() >= notBeforeMs) await follower.refresh().then(() => (failure = undefined), report);
+    if (host.monotonicMs() >= notBeforeMs)
+      await follower.refresh().then(() => {
+        failure = undefined;
+      }, report);
     schedule();
   }
 
   function schedule(): void {
     cancel?.();
-    if (pollMs !== false && !isStopped) cancel = host.after(pollMs, () => void look());
+    if (pollMs !== false && !isStopped)
+      cancel = host.after(pollMs, () => {
+        look();
+      });
   }
 
   // `refresh` begins only after the running code has returned, so a hint during a blocking write is safe.
-  bridge.onHint = () => void look();
+  bridge.onHint = () => {
+    look();
+  };
   schedule();
-  return () => ((isStopped = true), cancel?.());
+  return () => {
+    isStopped = true;
+    return cancel?.();
+  };
 }

@@ -70,7 +70,15 @@ export class Records {
     const codec = this.#journalCodec(commit.seq);
     const rows = new RowCutter();
     const parts: Buffer[] = [];
-    writeCommit({ write: (members) => void parts.push(...rows.add(codec.seal(members))) }, commit, commit.seq - 1);
+    writeCommit(
+      {
+        write: (members) => {
+          parts.push(...rows.add(codec.seal(members)));
+        },
+      },
+      commit,
+      commit.seq - 1,
+    );
     return { seq: commit.seq, prev, token: newToken(), parts: [...parts, ...rows.end()] };
   }
 

@@ -52,7 +52,8 @@ export class RowFollower {
 
   /** Callers share a catch-up, but only one that begins after their call. It does not keep the process alive. */
   refresh(): Promise<void> {
-    return (this.#next ??= this.#refreshNext());
+    this.#next ??= this.#refreshNext();
+    return this.#next;
   }
 
   catchUpNow(): void {
@@ -113,7 +114,8 @@ export class RowFollower {
     const logSize = yield* this.#parts.bridge.call('measure');
     // The new snapshot has freed what was dropped.
     if (logSize.snapshot?.seq !== this.logSize.snapshot?.seq) this.#parts.memory.state.droppedBytes = 0;
-    return (this.logSize = logSize);
+    this.logSize = logSize;
+    return this.logSize;
   }
 
   async #refreshNext(): Promise<void> {
@@ -162,7 +164,10 @@ export class RowFollower {
 
   #check({ head, timeMs }: Reading, askedMs: number): Head {
     const { records, clock } = this.#parts;
-    if (head?.header === records.headerText) return (clock.adjust(timeMs, askedMs), head);
+    if (head?.header === records.headerText) {
+      clock.adjust(timeMs, askedMs);
+      return head;
+    }
     const problem = `Someone has ${head ? 'replaced' : 'deleted'} ${records.store}, so this handle takes no writes.`;
     throw new DaybookError(
       'NOT_A_STORE',

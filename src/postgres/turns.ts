@@ -106,11 +106,12 @@ export class WritingTurns implements Sharing {
     // Never 0, which means that there is no offer.
     const turn = (this.#turns = (this.#turns % 2 ** 30) + 1);
     const question = this.#follower.question();
-    return (this.#asking = {
+    this.#asking = {
       ...question,
       turn,
       call: this.#parts.bridge.send('ask', turn, question.from.seq, attempt > 0),
-    });
+    };
+    return this.#asking;
   }
 
   #takeUp(ask: Ask): 'held' | 'missed' | 'behind' {

@@ -30,7 +30,8 @@ export class Table {
 
   /** For ranges and sorts on `_id`, built when the first one comes. Equality needs only the map of slots. */
   get idIndex(): DocumentIndex {
-    return (this.#idIndex ??= new DocumentIndex({ paths: ['_id'], unique: true }, this.rows, 'ordered'));
+    this.#idIndex ??= new DocumentIndex({ paths: ['_id'], unique: true }, this.rows, 'ordered');
+    return this.#idIndex;
   }
 
   indexOn(paths: readonly string[]): DocumentIndex | undefined {

@@ -39,7 +39,9 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
     },
     edit: (target, action) => methods.edit(target, action),
     isAuthorised: (request) => !auth || authorised.has(request),
-    onClose: (callback) => void closers.push(callback),
+    onClose: (callback) => {
+      closers.push(callback);
+    },
   };
 
   const log = safeLog(options.log ?? ((line) => console.error(line)));
@@ -63,7 +65,9 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
 
   return {
     fetch: async (request) => answer(request),
-    listener: (request, response) => void listener(request as IncomingMessage, response as ServerResponse),
+    listener: (request, response) => {
+      listener(request as IncomingMessage, response as ServerResponse);
+    },
     upgrade: (request, socket, head) => live.upgrade(request as IncomingMessage, socket as Duplex, head as Buffer),
     close() {
       closed = true;

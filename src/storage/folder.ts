@@ -144,7 +144,8 @@ export class Folder {
       try {
         const header = this.headerOf(file);
         yield* this.keyring.prepare(header, file.path);
-        return void this.keyring.open(header, file.path);
+        this.keyring.open(header, file.path);
+        return;
       } catch (error) {
         if (!['CORRUPT', 'ENOENT'].includes(codeOf(error) ?? '')) throw error;
       }

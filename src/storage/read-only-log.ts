@@ -49,7 +49,9 @@ export class ReadOnlyLog implements CommitLog {
     this.recovery = recovery;
     this.#source = source;
     if (typeof source === 'number') return;
-    const catchUp = (): void => void source.catchUp();
+    const catchUp = (): void => {
+      source.catchUp();
+    };
     this.sharing = { catchUp, begin: catchUp, end: () => undefined };
   }
 

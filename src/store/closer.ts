@@ -22,7 +22,9 @@ export class Closer {
     checkArgument('callback', callback, is.function);
     const entry = { run: callback };
     this.#callbacks.add(entry);
-    return () => void this.#callbacks.delete(entry);
+    return () => {
+      this.#callbacks.delete(entry);
+    };
   }
 
   close(): Promise<void> {
@@ -30,7 +32,9 @@ export class Closer {
     // An onClose callback may itself await close(). Giving it the running close would be a deadlock.
     if (this.#closing) return this.#inCallback.getStore() ? Promise.resolve() : this.#closing;
     let ended!: () => void;
-    this.#closing = new Promise((resolve) => (ended = resolve));
+    this.#closing = new Promise((resolve) => {
+      ended = resolve;
+    });
     return this.#close().finally(ended);
   }
 

@@ -7,7 +7,9 @@ import type { State } from './engine/state';
 /** A SHA-256 of the content. The order of keys and of documents, and how the content came about, do not count. */
 export function digest(state: State): string {
   const hash = createHash('sha256');
-  const add = (value: Value): void => void hash.update(`${canonicalText(value)}\n`);
+  const add = (value: Value): void => {
+    hash.update(`${canonicalText(value)}\n`);
+  };
   for (const name of [null, ...state.collectionNames()]) {
     const specs = state.table(name)?.indexes.map(({ spec }) => spec) ?? [];
     add(['table', name, specs.sort((a, b) => compare(a.paths, b.paths))]);

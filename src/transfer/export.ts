@@ -116,7 +116,9 @@ function capture(
     throw new DaybookError('NOT_FOUND', `There is no collection ${JSON.stringify(only)}.`, { collection: only });
   }
   const notes = leftBehind(chosen, only === undefined);
-  const note = (message: string): void => void (notes.includes(message) || notes.push(message));
+  const note = (message: string): void => {
+    notes.includes(message) || notes.push(message);
+  };
   const tables = chosen.map(({ name }) => ({ name, documents: stored(db, name), preview: stored(db, name), note }));
   const kv = only === undefined ? db.kv.entries() : [];
   const documents = chosen.reduce((sum, each) => sum + each.documents, 0);

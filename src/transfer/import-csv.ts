@@ -29,7 +29,9 @@ export function applyRows(db: Store, plan: ImportPlan): void {
     const stored = db.collections().includes(name) ? db.collection(name).plain : undefined;
     const idColumn = idField ?? (stored && hasDistinctIds(entries) ? 'id' : undefined);
     for (const [{ file, layout }, own] of tables) {
-      const note = (message: string): void => void plan.notes.add(`${file}: ${message}`);
+      const note = (message: string): void => {
+        plan.notes.add(`${file}: ${message}`);
+      };
       const rows = own.map(({ row }) => row);
       const documents = csvDocuments(rows, { stored, idColumn, keepsStored: onConflict !== 'overwrite', note });
       own.forEach((entry, at) => Object.assign(entry, { document: documents[at], id: undefined }));

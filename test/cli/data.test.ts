@@ -21,7 +21,14 @@ beforeEach(async () => {
 async function print(name, args, isTTY = false) {
   let text = '';
   const { write, isTTY: was } = process.stdout;
-  Object.assign(process.stdout, { isTTY, write: (chunk, done) => ((text += chunk), done?.(), true) });
+  Object.assign(process.stdout, {
+    isTTY,
+    write: (chunk, done) => {
+      text += chunk;
+      done?.();
+      return true;
+    },
+  });
   try {
     await createProgram().parseAsync([name, dir, ...args], { from: 'user' });
   } finally {

@@ -22,7 +22,11 @@ async function print(columns, ...args) {
   Object.assign(process.stdout, {
     isTTY: columns !== undefined,
     columns,
-    write: (chunk, done) => ((text += chunk), done?.(), true),
+    write: (chunk, done) => {
+      text += chunk;
+      done?.();
+      return true;
+    },
   });
   try {
     await createProgram().parseAsync(args, { from: 'user' });

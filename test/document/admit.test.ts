@@ -22,7 +22,9 @@ class Wrapper {
 describe('admit', () => {
   test('keeps any value that is already in stored form', () => {
     fc.assert(
-      fc.property(storedValue, (value) => void expect(exact(take(value))).toBe(exact(value))),
+      fc.property(storedValue, (value) => {
+        expect(exact(take(value))).toBe(exact(value));
+      }),
       { seed: 6, numRuns: 1000 },
     );
   });

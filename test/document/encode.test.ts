@@ -39,7 +39,9 @@ test('a copy is the same value and shares no object with its source', () => {
 test('a formatted path parses to the same keys', () => {
   const keys = fc.array(fc.string({ unit: fc.constantFrom('a', '.', '\\') }), { minLength: 1 });
   fc.assert(
-    fc.property(keys, (path) => void expect(parsePath(formatPath(path))).toEqual(path)),
+    fc.property(keys, (path) => {
+      expect(parsePath(formatPath(path))).toEqual(path);
+    }),
     RUNS,
   );
 });

@@ -24,7 +24,9 @@ afterEach(() => {
 
 function countMessages(bot) {
   let count;
-  bot.use((ctx) => void (count = ++ctx.session.count));
+  bot.use((ctx) => {
+    count = ++ctx.session.count;
+  });
   const message = { message_id: 1, date: 1, text: 'hello', chat: { id: 7, type: 'private' }, from: { id: 7 } };
   return () => bot.handleUpdate({ update_id: 1, message }).then(() => count);
 }

@@ -149,7 +149,9 @@ test('any name is only a name, and stores in one database keep apart', async () 
 
 test('instances that start at once on an empty database all connect, and each migration runs once', async () => {
   const url = await newDatabase();
-  const up = jest.fn((db) => void db.kv.increment('runs'));
+  const up = jest.fn((db) => {
+    db.kv.increment('runs');
+  });
   const handles = await Promise.all(
     Array.from({ length: 8 }, () => connectStore(url, { migrations: [{ name: 'a', up }] })),
   );

@@ -19,7 +19,10 @@ async function startInstance(url, name, version) {
   const child = fork(path.join(__dirname, 'support/instance.js'), [url, name, version], { silent: true, execArgv: [] });
   children.push(child);
   const output = { stdout: '', stderr: '' };
-  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (text) => (output[stream] += text));
+  for (const stream of ['stdout', 'stderr'])
+    child[stream].on('data', (text) => {
+      output[stream] += text;
+    });
   const closed = once(child, 'close');
   await Promise.race([once(child, 'message'), closed]);
   return async () => {

@@ -7,7 +7,9 @@ import { ageCommits, connectStore, newDatabase, proxyTo, testServer } from '../h
 import { until } from '../harness/postgres/until';
 
 const APPEND = 'INSERT INTO daybookdb_commits';
-const busyFor = (ms) => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+const busyFor = (ms) => {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+};
 const isUp = (db) =>
   db.refresh().then(
     () => true,
@@ -91,7 +93,11 @@ describe.each(WAYS)('a %s write', (_, transact) => {
       `console.log('ready'); require('fs').readFileSync(0); console.log(db.kv.increment('n'));`,
     );
     await rival.printed('ready');
-    const slow = () => (rival.child.stdin.destroy(), busyFor(2000), db.kv.increment('n'));
+    const slow = () => {
+      rival.child.stdin.destroy();
+      busyFor(2000);
+      return db.kv.increment('n');
+    };
     expect([await transact(db, slow), (await rival.ended).stdout]).toEqual([1, 'ready\n2\n']);
   });
 });

@@ -226,7 +226,14 @@ test("reads, writes and flushes go on for as long as a snapshot's sync takes", a
   let release;
   disk.before.write = (_file, bytes) => {
     if (!bytes.includes('"end":')) return;
-    disk.before = { syncInBackground: () => ((disk.before = {}), new Promise((resolve) => (release = resolve))) };
+    disk.before = {
+      syncInBackground: () => {
+        disk.before = {};
+        return new Promise((resolve) => {
+          release = resolve;
+        });
+      },
+    };
   };
   const compaction = db.compact();
   await until(() => release);

@@ -60,7 +60,9 @@ test('no file shows an id, name or value: history, side files, temp files, backu
   // Large enough that writing it pauses, so the temp file is seen however quick the disk is.
   db.collection('secret-name').insertMany(Array.from({ length: 600 }, () => ({ text: 'secret '.repeat(100) })));
   let done = false;
-  const finished = Promise.all([db.compact(), db.backup(path.join(root, 'backup'))]).finally(() => (done = true));
+  const finished = Promise.all([db.compact(), db.backup(path.join(root, 'backup'))]).finally(() => {
+    done = true;
+  });
   const seen = new Map();
   for (; !done; await new Promise(setImmediate)) for (const each of filesUnder(root)) seen.set(each.file, each);
   await finished;

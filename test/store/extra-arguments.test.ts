@@ -2,7 +2,9 @@ import { openMemory } from '../../src';
 import { openUsers, refused } from '../harness/support/checks';
 
 let db, users;
-beforeEach(async () => ({ db, users } = await openUsers()));
+beforeEach(async () => {
+  ({ db, users } = await openUsers());
+});
 
 test.each([
   () => users.clear({ age: 30 }),

@@ -22,7 +22,10 @@ test('add sets only an absent key, and ttl says how long it has left', () => {
 
 test('increment starts a window only when it makes the key', () => {
   const { kv } = openMemory();
-  const hit = (ms, key = 'hits') => ((clock = ms), [kv.increment(key, 1, { ttlMs: 1000 }), kv.ttl(key)]);
+  const hit = (ms, key = 'hits') => {
+    clock = ms;
+    return [kv.increment(key, 1, { ttlMs: 1000 }), kv.ttl(key)];
+  };
   expect([0, 999, 1000, 1500].map((ms) => hit(ms))).toEqual([
     [1, 1000],
     [2, 1],

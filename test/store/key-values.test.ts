@@ -2,7 +2,9 @@ import { openStore } from '../harness/support/stores';
 import { expectDurable, refused, withoutChange } from '../harness/support/checks';
 
 let db;
-beforeEach(async () => (db = await openStore()));
+beforeEach(async () => {
+  db = await openStore();
+});
 
 test('the fallback stands in only for an absent key', async () => {
   for (const value of [null, false, 0, '']) {

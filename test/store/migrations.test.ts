@@ -17,7 +17,11 @@ test('old data is migrated before it meets a new schema', async () => {
   old.collection('users').insert({ _id: 1, nick: 'a' });
   const db = await reopen(old, { migrations: [rename] });
   const users = db.collection('users', { schema: z.strictObject({ name: z.string().max(2) }) });
-  expect(users.update(1, (user) => void (user.name += 'b'))).toEqual({ _id: 1, name: 'ab' });
+  expect(
+    users.update(1, (user) => {
+      user.name += 'b';
+    }),
+  ).toEqual({ _id: 1, name: 'ab' });
 });
 
 test('one that throws half-way leaves the data whole, frees the lock, and runs again', async () => {

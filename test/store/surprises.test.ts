@@ -48,7 +48,9 @@ describe('afterValidate', () => {
   test('cannot change the _id, and is skipped with hooks: false', () => {
     const { users } = withUsers();
     users.insert({ _id: 1, mail: 'a', password: '12345678' });
-    const stop = users.hook('afterValidate', (user) => void (user._id = 2));
+    const stop = users.hook('afterValidate', (user) => {
+      user._id = 2;
+    });
     expect(thrownBy(() => users.update(1, { mail: 'b' })).code).toBe('INVALID_UPDATE');
     expect(users.updateMany({}, { mail: 'c' }, { hooks: false })).toBe(1);
     stop();
@@ -73,7 +75,9 @@ describe('afterValidate', () => {
 
   test('is named in one warning when the schema strips a key that beforeSave set', () => {
     const { users, warnings } = withUsers();
-    users.hook('beforeSave', (user) => void (user.mailKey = user.mail));
+    users.hook('beforeSave', (user) => {
+      user.mailKey = user.mail;
+    });
     for (const mail of ['a', 'b']) users.insert({ mail, password: '12345678', extra: 1 });
     expect(warnings).toEqual([
       expect.stringMatching(/"mailKey".*stripped by the schema of "users".*index.*afterValidate/),
@@ -85,12 +89,45 @@ describe('kv.update', () => {
   test.each([
     [['a'], (list) => list.push('x'), ['a', 'x']],
     [['a', 'b'], (list) => list.pop(), ['a']],
-    [{ n: 1 }, (value) => void value.n++, { n: 2 }],
+    [
+      { n: 1 },
+      (value) => {
+        value.n++;
+      },
+      { n: 2 },
+    ],
     [{ n: 1 }, (value) => delete value.n, {}],
-    [{ n: 1 }, (value) => (value.n = null), { n: null }],
-    [{}, (value) => (value.at = new Date(1)), { at: new Date(1) }],
-    [{ seen: true }, (value) => void (value.seen = true), { seen: true }],
-    [['a'], (list) => (list.push('x'), ['other']), ['other']],
+    [
+      { n: 1 },
+      (value) => {
+        value.n = null;
+        return value.n;
+      },
+      { n: null },
+    ],
+    [
+      {},
+      (value) => {
+        value.at = new Date(1);
+        return value.at;
+      },
+      { at: new Date(1) },
+    ],
+    [
+      { seen: true },
+      (value) => {
+        value.seen = true;
+      },
+      { seen: true },
+    ],
+    [
+      ['a'],
+      (list) => {
+        list.push('x');
+        return ['other'];
+      },
+      ['other'],
+    ],
     [{ inner: { n: 1 } }, (value) => value.inner, { n: 1 }],
   ])('of %j by %s stores %j', (before, change, after) => {
     const { db, warnings } = logged();
@@ -100,9 +137,25 @@ describe('kv.update', () => {
 
   test.each([
     [[{ n: 1 }, { n: 2 }], (queue) => queue.pop(), { n: 2 }, 'returned a part of it'],
-    [{ n: 1 }, (value) => (value.list = []), [], 'returned a part of it'],
+    [
+      { n: 1 },
+      (value) => {
+        value.list = [];
+        return value.list;
+      },
+      [],
+      'returned a part of it',
+    ],
     [['a'], (list) => list.length, 1, 'made no edit, and returned the number 1'],
-    [{ seen: true }, (value) => (value.seen = true), true, 'made no edit, and returned a boolean'],
+    [
+      { seen: true },
+      (value) => {
+        value.seen = true;
+        return value.seen;
+      },
+      true,
+      'made no edit, and returned a boolean',
+    ],
   ])('of %j by %s stores %j, and warns', (before, change, after, warning) => {
     const { db, warnings } = logged();
     db.kv.set('key', before);
@@ -139,9 +192,23 @@ describe('a value that loses content on its way in', () => {
       ['insert', (c, value) => c.insert({ value })],
       ['a merge', (c, value) => c.update(1, { value })],
       ['an operator', (c, value) => c.update(1, { $push: { value } })],
-      ['a function', (c, value) => c.update(1, (doc) => void (doc.value = value))],
+      [
+        'a function',
+        (c, value) =>
+          c.update(1, (doc) => {
+            doc.value = value;
+          }),
+      ],
       ['mergePatch', (c, value) => c.mergePatch(1, { value })],
-      ['a hook', (c, value) => (c.hook('beforeSave', (doc) => void (doc.value = value)), c.insert({}))],
+      [
+        'a hook',
+        (c, value) => {
+          c.hook('beforeSave', (doc) => {
+            doc.value = value;
+          });
+          return c.insert({});
+        },
+      ],
       ['kv', (_, value, db) => db.kv.set('key', { value })],
     ])('by %s is warned of once', (_, write) => {
       const { db, warnings } = logged();

@@ -33,8 +33,22 @@ describe('aliasing', () => {
     ['a merge', (v) => docs.update(1, { v })],
     ['$set', (v) => docs.update(1, { $set: { v } })],
     ['$push', (v) => docs.update(1, { $push: { v } })],
-    ['a function', (v) => docs.update(1, (doc) => void (doc.v = v))],
-    ['a hook', (v) => [docs.hook('beforeSave', (doc) => void (doc.v = v)), docs.insert({})]],
+    [
+      'a function',
+      (v) =>
+        docs.update(1, (doc) => {
+          doc.v = v;
+        }),
+    ],
+    [
+      'a hook',
+      (v) => [
+        docs.hook('beforeSave', (doc) => {
+          doc.v = v;
+        }),
+        docs.insert({}),
+      ],
+    ],
     ['kv.set', (v) => db.kv.set('k', v)],
     ['kv.update', (v) => db.kv.update('k', () => v)],
   ])('what goes in through %s is copied', (_, write) => {
@@ -72,7 +86,9 @@ describe('aliasing', () => {
     docs.insert({ _id: 1, v: sample() });
     db.kv.set('k', { v: sample() });
     let value;
-    read((doc) => void (value = doc.v));
+    read((doc) => {
+      value = doc.v;
+    });
     withoutChange(db, () => spoil(value));
   });
 });
@@ -116,7 +132,9 @@ test.each([...AWKWARD_KEYS, ...AWKWARD_TEXT, '../up', 'k'.repeat(1024)].map((key
     named.insert({ _id: key, [key]: { n: 1 }, inner: {} });
     expect(named.count({ [`inner.${path}`]: { $exists: true } })).toBe(0);
     named.update(key, { $set: { [`inner.${path}.polluted`]: 1 } });
-    named.update(key, (doc) => void doc[key].n++);
+    named.update(key, (doc) => {
+      doc[key].n++;
+    });
     db.kv.set(key, { [key]: db.nextSequence(key) });
     db = await expectDurable(db);
     const inner = { [key]: { polluted: 1 } };

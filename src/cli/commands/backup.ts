@@ -22,7 +22,9 @@ export function addBackup(program: Command): void {
 async function backUp(db: Store, to: string): Promise<{ path: string; seq: number }> {
   // A backup catches up with a live writer as it starts, so it holds the last commit heard of by then.
   let seq: number;
-  const stop = db.watch((commit) => (seq = commit.seq));
+  const stop = db.watch((commit) => {
+    seq = commit.seq;
+  });
   // Only now: `watch` catches up first, and does not report what it finds.
   seq = db.seq;
   const written = db.backup(to);

@@ -43,7 +43,10 @@ async function serve(dir: string, flags: ServeFlags, command: Command): Promise<
       plan = undefined;
       if (imported) imported.notes.forEach(printWarning);
       else printWarning(`"${from}" was not imported, as the store is ${readOnly ? 'read-only' : 'not new'}.`);
-      if (!readOnly) options.reload = async (): Promise<void> => void (await importData(db, from, importOptions));
+      if (!readOnly)
+        options.reload = async (): Promise<void> => {
+          await importData(db, from, importOptions);
+        };
     }
     await serveUntilSignal(createHandler(db, { ...options, readOnly }), config, (url) => {
       printResult(command, { url, readOnly }, () => [url]);

@@ -51,7 +51,9 @@ export class Connection {
     this.#client = client;
     this.#timeoutMs = timeoutMs;
     client.on('error', () => this.close());
-    client.on('notice', ({ code }) => (this.hasWarning ||= code === '01000'));
+    client.on('notice', ({ code }) => {
+      this.hasWarning ||= code === '01000';
+    });
     client.on('notification', ({ payload }) => onNotification(payload ?? ''));
   }
 
@@ -78,7 +80,10 @@ export class Connection {
     // After a refusal the transaction is gone, and the next message must not run outside it.
     const beat = (): Promise<unknown> => this.#send('SELECT').catch(() => this.close());
     clearInterval(this.#heartbeat);
-    if (this.isOpen) this.#heartbeat = setInterval(() => void this.#enqueue(beat), this.#timeoutMs / 4);
+    if (this.isOpen)
+      this.#heartbeat = setInterval(() => {
+        this.#enqueue(beat);
+      }, this.#timeoutMs / 4);
   }
 
   /** Never cancels a query: a commit that waits for its standby would then report success without it. */

@@ -55,7 +55,9 @@ export class Server {
 
   /** A new connection, which its user closes. */
   readonly connect: ConnectionSource = (withinMs) => {
-    const onNotification = (token: string): void => void (token !== this.ownToken && this.#hint());
+    const onNotification = (token: string): void => {
+      token !== this.ownToken && this.#hint();
+    };
     const connection = new Connection(this.#newClient(), this.settings.timeoutMs, onNotification);
     for (const other of this.#connections) if (!other.isOpen) this.#connections.delete(other);
     this.#connections.add(connection);

@@ -65,7 +65,10 @@ export class Draft {
     if (current !== undefined) return this.#visit(current, update, here);
     const made = make(update, here.length);
     if (made === undefined) return;
-    if (isFields(value)) return void this.edits.push([here, made]);
+    if (isFields(value)) {
+      this.edits.push([here, made]);
+      return;
+    }
     if (position < 0 || !Array.isArray(value)) throw hasNoField(value, update, keys.length);
     if ((position - value.length) * 'null,'.length > MAX_DOCUMENT_BYTES) throw tooLarge([update.path]);
     const items: Value[] = Array.from({ length: position - value.length }, () => null);
@@ -82,9 +85,14 @@ export class Draft {
     }
     // An array keeps the place of an item that is unset.
     if (next === undefined && typeof keys.at(-1) === 'number') next = null;
-    if (next === undefined) return void this.edits.push([keys]);
-    if (typeof next !== 'object' || next === null)
-      return void (Object.is(next, current) || this.edits.push([keys, next]));
+    if (next === undefined) {
+      this.edits.push([keys]);
+      return;
+    }
+    if (typeof next !== 'object' || next === null) {
+      Object.is(next, current) || this.edits.push([keys, next]);
+      return;
+    }
     // The edits may come to hold parts of the current value, which must then stay as they are.
     if (typeof current === 'object' && current !== null && this.#owned?.has(current)) this.#owned.clear();
     for (const edit of diff(current, next, keys)) this.edits.push(edit);

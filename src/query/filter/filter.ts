@@ -21,7 +21,8 @@ export class ConditionFilter implements CompiledFilter {
   }
 
   get matches(): Matcher {
-    return (this.#matches ??= compileMatcher(this.condition));
+    this.#matches ??= compileMatcher(this.condition);
+    return this.#matches;
   }
 }
 

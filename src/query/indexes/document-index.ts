@@ -50,7 +50,8 @@ export class DocumentIndex {
   }
 
   get entries(): EntryTree {
-    return (this.#entries ??= this.#buildTree());
+    this.#entries ??= this.#buildTree();
+    return this.#entries;
   }
 
   /** Whether each document has just one key, and no two have the same, apart from `null`. */

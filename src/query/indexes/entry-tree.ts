@@ -141,7 +141,10 @@ export class EntryTree {
 
   #remove({ cells, children, counts }: Node, entry: readonly Value[]): void {
     const stride = this.#stride;
-    if (!children) return void cells.splice(this.#search(cells, 0, entry, BEFORE) * stride, stride);
+    if (!children) {
+      cells.splice(this.#search(cells, 0, entry, BEFORE) * stride, stride);
+      return;
+    }
     const child = this.#search(cells, 1, entry, AFTER) - 1;
     counts[child]--;
     this.#remove(children[child], entry);
@@ -153,7 +156,10 @@ export class EntryTree {
     const bound = cells.splice(upper * stride, stride);
     children.splice(upper, 1);
     counts[upper - 1] += counts.splice(upper, 1)[0];
-    if (!left.children || !right.children) return void left.cells.push(...right.cells);
+    if (!left.children || !right.children) {
+      left.cells.push(...right.cells);
+      return;
+    }
     left.cells.push(...bound, ...right.cells.slice(stride));
     left.children.push(...right.children);
     left.counts.push(...right.counts);

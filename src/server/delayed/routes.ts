@@ -15,7 +15,9 @@ export function delayedRoutes(context: ServerContext, rest: Hono): Hono {
   const api = new Hono().route(settings.apiPrefix || '/', rest);
   // The handler's `close` cannot wait for the jobs, but the store's can, and is still writable then.
   const release = db.onClose(() => queue.close());
-  context.onClose(() => void queue.close().then(release));
+  context.onClose(() => {
+    queue.close().then(release);
+  });
 
   const app = new Hono();
   app.get('/queue/:job', (c) => {

@@ -47,7 +47,10 @@ export class Writes {
       if (!stored) throw noDocument(name, id);
       this.#check(c, stored);
       const collection = db.collection(name);
-      if (!patch) return void collection.remove(stored._id);
+      if (!patch) {
+        collection.remove(stored._id);
+        return;
+      }
       this.#edit(c, name, stored._id, () =>
         'merge' in patch
           ? collection.mergePatch(stored._id, this.#resources.toFields(patch.merge))
@@ -73,7 +76,10 @@ export class Writes {
         throw new HTTPException(404, { message: `There is no single object ${JSON.stringify(name)}.` });
       }
       checkConditions(c, () => toTagged(db.kv.get(name)));
-      if (method === 'DELETE') return void db.kv.delete(name);
+      if (method === 'DELETE') {
+        db.kv.delete(name);
+        return;
+      }
       this.#edit(c, null, name, () => {
         // Unlike `set`, `update` keeps the key's expiry.
         if (!patch) db.kv.update(name, () => value);

@@ -27,7 +27,10 @@ export function sealPiece(cipher: Cipher, piece: Buffer): Buffer {
 
 /** The bytes, decrypted as far as they can be. Ciphertext that has lost its nonce gives nothing. */
 export function* plaintextOf({ file, start, cipher }: CutBytes): Generator<Buffer> {
-  if (!cipher) return void (yield* readPieces(file, start));
+  if (!cipher) {
+    yield* readPieces(file, start);
+    return;
+  }
   const lines = new LineReader(file);
   lines.seek({ offset: start, line: 0 });
   for (let line = lines.next(); line; line = lines.next()) {

@@ -68,7 +68,10 @@ export class JournalReader {
     let first: JournalRecord | undefined;
     for (let part = 0, line = records.nextLine(); line; part++, line = records.nextLine()) {
       const record = records.lines.terminated ? this.parse(line) : undefined;
-      if (!record) return void this.#checkTail(line);
+      if (!record) {
+        this.#checkTail(line);
+        return;
+      }
       if (record.seq !== this.seq + 1) throw records.corrupt(`holds commit ${record.seq} instead of ${this.seq + 1}`);
       first ??= record;
       if ((record.part ?? 0) !== part || record.attempt !== first.attempt) {

@@ -39,7 +39,9 @@ export class Keyring {
     if (!parameters?.scrypt || this.#masters.has(nameOf(parameters))) return;
     const options = scryptOptions(parameters, file);
     yield {
-      now: () => void this.#master(parameters, file),
+      now: () => {
+        this.#master(parameters, file);
+      },
       later: () =>
         new Promise((resolve, reject) => {
           scrypt(key, Buffer.from(parameters.salt, 'base64'), 32, options, (error, master) => {

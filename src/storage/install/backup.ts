@@ -38,7 +38,10 @@ export function writeOver(
 }
 
 function* replace(target: Folder, fill: Fill, lockTimeoutMs: number, warn: Warn): Task<string | undefined> {
-  if (!target.fs.stat(target.path)) return void (yield* installAbsent(target, fill));
+  if (!target.fs.stat(target.path)) {
+    yield* installAbsent(target, fill);
+    return;
+  }
   // Side files without their journal are a damaged store like any other.
   ignoring(['CORRUPT'], () => target.check(true));
   return yield* holdingLock(target, lockTimeoutMs, function* (lock) {

@@ -151,7 +151,10 @@ export class Lock {
   /** Throws `LOCK_LOST` unless they are in place now. */
   look(): void {
     const now = this.#clocks();
-    if (this.claims.isStillMine()) return void (this.#seen = now);
+    if (this.claims.isStillMine()) {
+      this.#seen = now;
+      return;
+    }
     const file = this.#folder.path;
     const problem = `The lock on ${quotePath(file)} was removed, or taken by another process while this one stood still.`;
     const advice = 'Reads still work, and db.backup(folder) saves what is in memory. Reopen the store to write.';
@@ -191,7 +194,10 @@ export class Lock {
       this.wasEvicted ||= this.#admittedAs !== undefined;
       const sharer = member.record.shared ? undefined : others.find('.member', ({ record }) => record?.shared ?? true);
       const holder = sharer ?? blockOldLock(files, others);
-      if (holder) return (this.claims.leave(), { holder, pollMs: 20 });
+      if (holder) {
+        this.claims.leave();
+        return { holder, pollMs: 20 };
+      }
       bestEffort(() => withFile(files.create(files.at(GIT_IGNORE)), (file) => writeAll(file, Buffer.from('*\n'), 0)));
     }
     this.#notes = files.list().filter((name) => name === MUST_RECOVER || name === MUST_FENCE);

@@ -89,6 +89,10 @@ export class Member {
   }
 
   #keepBeating(): void {
-    if (this.#own) this.#own.stopHeartbeat = this.#host.after(HEARTBEAT_MS, () => (this.beat(), this.#keepBeating()));
+    if (this.#own)
+      this.#own.stopHeartbeat = this.#host.after(HEARTBEAT_MS, () => {
+        this.beat();
+        return this.#keepBeating();
+      });
   }
 }

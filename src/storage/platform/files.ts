@@ -102,7 +102,12 @@ export function removed(fs: FileSystem, path: string): Wait {
 
 /** Makes one folder. Returns false when it is there already. */
 export function ensureFolder(fs: FileSystem, path: string): boolean {
-  return ignoring(['EEXIST'], () => (fs.makeFolder(path), true)) ?? false;
+  return (
+    ignoring(['EEXIST'], () => {
+      fs.makeFolder(path);
+      return true;
+    }) ?? false
+  );
 }
 
 /** Makes a folder and its parents. {@link syncParents} makes them last. */

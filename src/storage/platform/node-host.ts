@@ -14,7 +14,10 @@ const neverSet = new Int32Array(new SharedArrayBuffer(4));
 let self: Identity | undefined;
 
 export const nodeHost: Host = {
-  identity: () => (self ??= identify()),
+  identity: () => {
+    self ??= identify();
+    return self;
+  },
   fateOf,
   // Looked up at each call: a test that sets the date expects documents to expire.
   nowMs: () => Date.now(),
@@ -24,9 +27,13 @@ export const nodeHost: Host = {
     if (!keepsProcessAlive) timer.unref();
     return () => clearTimeout(timer);
   },
-  soon: (action) => void setImmediate(action),
+  soon: (action) => {
+    setImmediate(action);
+  },
   onExit,
-  sleep: (ms) => void Atomics.wait(neverSet, 0, 0, ms),
+  sleep: (ms) => {
+    Atomics.wait(neverSet, 0, 0, ms);
+  },
 };
 
 function identify(): Identity {

@@ -17,11 +17,19 @@ export const PAUSE: Wait = {
   now: () => undefined,
   // An immediate that is unreferenced would not wake an idle loop; a timer does.
   later: (host, keepsProcessAlive) =>
-    new Promise((resolve) => void (keepsProcessAlive ? host.soon(resolve) : host.after(0, resolve))),
+    new Promise((resolve) => {
+      keepsProcessAlive ? host.soon(resolve) : host.after(0, resolve);
+    }),
 };
 
 export function delay(host: Host, ms: number): Wait {
-  return { now: () => host.sleep(ms), later: () => new Promise((resolve) => void host.after(ms, resolve, true)) };
+  return {
+    now: () => host.sleep(ms),
+    later: () =>
+      new Promise((resolve) => {
+        host.after(ms, resolve, true);
+      }),
+  };
 }
 
 export function runSync<T>(task: Task<T>, first: IteratorResult<Wait, T> = task.next()): T {

@@ -79,7 +79,10 @@ export function* gatherJournal(file: File, source: SalvageFile, findings: Findin
     const run: Run = attempts.get(name) ?? { seq, last: seq, line: extent.line, extents: new Map() };
     if (!attempts.has(name)) runs.push(run);
     attempts.set(name, run);
-    if (run.extents.has(part)) return void found(extent.line, `repeats commit ${seq}`);
+    if (run.extents.has(part)) {
+      found(extent.line, `repeats commit ${seq}`);
+      return;
+    }
     if (seq < highest || run.extents.has(part + 1)) found(extent.line, `holds commit ${seq} out of order`);
     run.extents.set(part, extent);
     if (!more) run.count = part + 1;

@@ -38,6 +38,13 @@ export class CompactionClaim {
   /** Until the claim is gone nobody else compacts, so a removal that failed is tried again after each turn. */
   tidy(): void {
     const path = this.#leftOver;
-    if (path && bestEffort(() => (this.#lock.files.fs.remove(path), true))) this.#leftOver = undefined;
+    if (
+      path &&
+      bestEffort(() => {
+        this.#lock.files.fs.remove(path);
+        return true;
+      })
+    )
+      this.#leftOver = undefined;
   }
 }

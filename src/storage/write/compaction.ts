@@ -68,7 +68,10 @@ function* steps(parts: WriteParts): Task<CompactResult> {
     const newest = folder.list().snapshots.at(-1);
     const { state } = memory;
     const { droppedBytes } = state;
-    if (!follows || newest?.generation === generation) return void (state.droppedBytes = 0);
+    if (!follows || newest?.generation === generation) {
+      state.droppedBytes = 0;
+      return;
+    }
     const header: Header = { daybookdb: 'snapshot', format, store, generation, seq, time: folder.host.nowMs() };
     return { header, state, droppedBytes, captured: state.capture(), like: newest?.path ?? journal.path };
   });
@@ -105,7 +108,10 @@ function removeReplaced(parts: WriteParts): Task<void> {
     // On Windows a deleted file keeps its name while a reader has it open. In the temp folder, that would keep this
     // member from being evicted.
     const outside = lock.files.at(`${lock.member.token}.${basename(trash)}`);
-    const isOutside = bestEffort(() => (folder.fs.rename(trash, outside), true));
+    const isOutside = bestEffort(() => {
+      folder.fs.rename(trash, outside);
+      return true;
+    });
     // Freeing a large file's blocks takes long enough to be worth doing off the thread.
     yield removed(folder.fs, isOutside ? outside : trash);
   });

@@ -157,7 +157,14 @@ export class Compactor {
     if (!backlog?.isDue || this.#running || this.#requested || journal.failure) return;
     if (folder.host.monotonicMs() < this.#retryAtMs) return;
     // Another member may have done it.
-    if (turns && !bestEffort(() => (backlog.measure(), backlog.isDue))) return;
+    if (
+      turns &&
+      !bestEffort(() => {
+        backlog.measure();
+        return backlog.isDue;
+      })
+    )
+      return;
     this.#start(true).result.catch(() => undefined);
   }
 

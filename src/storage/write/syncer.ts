@@ -41,7 +41,8 @@ export class Syncer {
   /** Resolves once every commit so far is on the disk. Callers share a sync, but only one that begins after the call. */
   flush(): Promise<void> {
     if (this.#journal.isSynced) return Promise.resolve();
-    return (this.#next ??= this.#syncNext());
+    this.#next ??= this.#syncNext();
+    return this.#next;
   }
 
   stop(): void {

@@ -94,7 +94,13 @@ export class Turns implements Sharing {
     try {
       journal.check();
       follower.catchUp();
-      const options = { timeoutMs: this.timeoutMs, blocking: false, meanwhile: (): void => void follower.catchUp() };
+      const options = {
+        timeoutMs: this.timeoutMs,
+        blocking: false,
+        meanwhile: (): void => {
+          follower.catchUp();
+        },
+      };
       for (const wait of lock.tryAcquire() ? [] : lock.acquire(options)) {
         // The wait for a fenced holder comes with the lock held, which other code would take for a turn.
         if (lock.isHeld) wait.now();
@@ -128,7 +134,15 @@ export class Turns implements Sharing {
     try {
       const isSameClaim = !isAwaited && lock.tryAcquire();
       if (!isSameClaim && !isAwaited)
-        runSync(lock.acquire({ timeoutMs: this.timeoutMs, blocking: true, meanwhile: () => void follower.catchUp() }));
+        runSync(
+          lock.acquire({
+            timeoutMs: this.timeoutMs,
+            blocking: true,
+            meanwhile: () => {
+              follower.catchUp();
+            },
+          }),
+        );
       if (lock.isInherited) finishInstall(folder, lock);
       const hasTail = follower.catchUpToWrite();
       if (follower.isAhead) this.mend();

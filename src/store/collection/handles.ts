@@ -26,7 +26,8 @@ export class Handles {
   get(name: string, options?: object): unknown {
     const entry = this.#entryOf(name);
     if (options !== undefined) entry.writer.configure(options);
-    return (entry.handle ??= this.#newHandle(name, entry));
+    entry.handle ??= this.#newHandle(name, entry);
+    return entry.handle;
   }
 
   hasRemoveHooks(name: string): boolean {

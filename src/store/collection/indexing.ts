@@ -45,7 +45,10 @@ export function createIndex(
   return engine.write(() => {
     const existing = engine.state.table(collection)?.indexOn(spec.paths);
     const warn = (index: DocumentIndex): void => warnOfTimeless(engine, collection, index);
-    if (existing && identical(existing.spec, spec)) return (warn(existing), existing.name);
+    if (existing && identical(existing.spec, spec)) {
+      warn(existing);
+      return existing.name;
+    }
     if (!engine.state.table(collection)) engine.apply(['create', collection]);
     const table = engine.state.table(collection) as Table;
     // What has expired must not come back under a longer limit, nor count as a duplicate.

@@ -50,7 +50,9 @@ export class AwaitedTransactions {
     const waitedFromStart = this.#queue.length;
     let committed: Promise<void> | undefined;
     // A later call could miss a write that returned before it began, if the turn read the head and then lost its lock.
-    const use = (): void => void (committed = this.#commit(this.#queue.splice(0, waitedFromStart)));
+    const use = (): void => {
+      committed = this.#commit(this.#queue.splice(0, waitedFromStart));
+    };
     try {
       for (let missed = 0; sharing?.awaitTurn && !committed && missed < MAX_MISSED_TURNS; missed++) {
         this.#engine.checkOpen();

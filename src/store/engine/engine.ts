@@ -50,7 +50,8 @@ export class Engine {
 
   /** The time, which stands still for the length of a call or transaction. */
   get now(): number {
-    return (this.#now ??= this.host.nowMs());
+    this.#now ??= this.host.nowMs();
+    return this.#now;
   }
 
   /** The stored document, unless it has expired. */
@@ -153,7 +154,10 @@ export class Engine {
       return appended;
     }
     let hasWritten = false;
-    this.write(() => (action(), (hasWritten = this.#operations.length > 0)));
+    this.write(() => {
+      action();
+      hasWritten = this.#operations.length > 0;
+    });
     try {
       await this.log.flush();
     } catch (error) {

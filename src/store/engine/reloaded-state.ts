@@ -35,7 +35,10 @@ export class ReloadedState extends State {
     if (operation[0] === 'index' || operation[0] === 'unindex') {
       // By table, so that they follow a rename.
       const table = this.table(operation[1]);
-      if (table) return void indexing.set(table, [...(indexing.get(table) ?? []), operation]);
+      if (table) {
+        indexing.set(table, [...(indexing.get(table) ?? []), operation]);
+        return;
+      }
     }
     super.apply(operation, effects);
   }

@@ -123,7 +123,12 @@ export class State implements MemoryState {
         this.expiry.note(operation[1]);
         if (operation[0] === 'index') table.addIndex(operation[2]);
         else table.setIndexes(before.filter((index) => index !== table.indexOn(operation[2])));
-        effects?.push({ undo: () => (table.setIndexes(before), this.expiry.note(operation[1])) });
+        effects?.push({
+          undo: () => {
+            table.setIndexes(before);
+            return this.expiry.note(operation[1]);
+          },
+        });
         return;
       }
       case 'sequence':
@@ -201,7 +206,10 @@ export class State implements MemoryState {
       if (table.expiring.length > 0) for (const name of [from, to ?? from]) this.expiry.note(name);
     };
     note();
-    const undo = (): void => (this.collections.set(from, table), note());
+    const undo = (): void => {
+      this.collections.set(from, table);
+      return note();
+    };
     effects?.push({ undo, moved: { documents: table.documents(), from, to } });
   }
 }

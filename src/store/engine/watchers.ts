@@ -83,7 +83,9 @@ export class Watchers {
 
   #add(watcher: Watcher, collection?: string): () => void {
     this.#watchers.set(watcher, collection);
-    return () => void this.#watchers.delete(watcher);
+    return () => {
+      this.#watchers.delete(watcher);
+    };
   }
 
   #guard(call: () => unknown): void {

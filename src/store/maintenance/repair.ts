@@ -148,7 +148,8 @@ class RepairedState implements Receiver {
       const [kind, name, subject] = operation;
       if (kind === 'create' && state.table(name)) return;
       if (kind === 'create' || (kind === 'sequence' && subject > (state.sequences.get(name) ?? 0))) {
-        return void state.apply(operation);
+        state.apply(operation);
+        return;
       }
       const id = kind === 'put' ? subject._id : kind === 'patch' || kind === 'remove' ? subject : undefined;
       const table = state.table(name);

@@ -103,10 +103,16 @@ function sinkFor(source: ImportFile, isTagged: boolean): Sink {
       plan.add(collection, typed(record, line), { file, line });
       plan.countRead();
     },
-    collection: (name = source.collection) => void plan.batch(name),
-    value: (key, value) => void plan.values.push({ key, value: typed(value), file }),
+    collection: (name = source.collection) => {
+      plan.batch(name);
+    },
+    value: (key, value) => {
+      plan.values.push({ key, value: typed(value), file });
+    },
     tree: (tree) => addTree(source, typed(tree)),
-    note: (message) => void plan.notes.add(`${file}: ${message}`),
+    note: (message) => {
+      plan.notes.add(`${file}: ${message}`);
+    },
   };
 }
 
@@ -124,7 +130,10 @@ export async function addFile(source: ImportFile, companions: Set<string>, isInF
   const input: Input = {
     file,
     options,
-    text: () => decodeFile(file, options.encoding, (note) => void source.plan.notes.add(`${file}: ${note}`)),
+    text: () =>
+      decodeFile(file, options.encoding, (note) => {
+        source.plan.notes.add(`${file}: ${note}`);
+      }),
   };
   const head = await readHead(file);
   if (head.startsWith('SQLite format 3\0')) {
@@ -133,7 +142,8 @@ export async function addFile(source: ImportFile, companions: Set<string>, isInF
   }
   if (options.format?.startsWith('quick.db')) throw malformed({ file }, 'This is not a SQLite database.');
   if (isInFolder && options.format === undefined && !hasDataEnding(file)) {
-    return void source.plan.notes.add(`${file} is left out: it is not a SQLite database.`);
+    source.plan.notes.add(`${file} is left out: it is not a SQLite database.`);
+    return;
   }
   // Without its zeros, UTF-16 reads as ASCII.
   const mayBeExport = options.format === undefined && !source.isDocument && mayBeEnmapExport(head.replaceAll('\0', ''));

@@ -90,7 +90,12 @@ async function use(adapter, dir, dataset) {
   if (store.compact) results.stall = await longestStall(store.compact);
 
   if (store.createIndexes) {
-    results.index = (await timeOnce(async () => (await store.createIndexes(), store.topTen(ranked.belowAt(0))))).ms;
+    results.index = (
+      await timeOnce(async () => {
+        await store.createIndexes();
+        return store.topTen(ranked.belowAt(0));
+      })
+    ).ms;
     const finds = await timeEach(
       inputs(MOST_READS, (n) => someone(n)[unique]),
       store.findUnique,

@@ -49,7 +49,9 @@ function send(options, status, body) {
     const request = http.request({ host: HOST, timeout: PATIENCE_MS, ...options }, (response) => {
       let text = '';
       response.setEncoding('utf8').on('error', reject);
-      response.on('data', (chunk) => (text += chunk));
+      response.on('data', (chunk) => {
+        text += chunk;
+      });
       response.on('end', () =>
         response.statusCode === status ? resolve(text) : reject(new Error(`${response.statusCode}: ${text}`)),
       );

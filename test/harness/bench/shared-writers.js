@@ -55,7 +55,12 @@ function round(store) {
     const writers = Array.from({ length: WRITERS }, (_, writer) => startChild(__filename, { store, dir, writer }));
     await Promise.all(writers.map(({ next }) => next()));
     const startedAt = Date.now();
-    const results = await Promise.all(writers.map(({ child, next }) => (child.send('go'), next())));
+    const results = await Promise.all(
+      writers.map(({ child, next }) => {
+        child.send('go');
+        return next();
+      }),
+    );
     await Promise.all(writers.map(({ ended }) => ended));
     const db = STORES[store](dir);
     assert.equal(db.count(), WRITERS * COMMITS_EACH);

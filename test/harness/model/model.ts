@@ -115,7 +115,13 @@ const OPERATIONS = {
   ],
   moveMemberLast: [
     (c, s) =>
-      c.update(s.id, (doc) => void (doc.wide = { ...without(doc.wide ?? {}, s.member), [s.member]: s.value }), upsert),
+      c.update(
+        s.id,
+        (doc) => {
+          doc.wide = { ...without(doc.wide ?? {}, s.member), [s.member]: s.value };
+        },
+        upsert,
+      ),
     inWide((wide, s) => ({ ...without(wide, s.member), [s.member]: s.value })),
   ],
   patchMember: [
@@ -134,23 +140,36 @@ const OPERATIONS = {
   ],
   clear: [(c) => c.clear(), (m, s) => [...m.docs(s.name).keys()].map((id) => m.docs(s.name).delete(id)).length],
   move: [
-    (c, s) => void c.move(s.id, s.toName, { overwrite: s.overwrite }),
+    (c, s) => {
+      c.move(s.id, s.toName, { overwrite: s.overwrite });
+    },
     (m, s) => m.transfer(s, s.toName, s.id, false),
   ],
   copy: [
-    (c, s) => void c.copy(s.id, s.toId, { overwrite: s.overwrite }),
+    (c, s) => {
+      c.copy(s.id, s.toId, { overwrite: s.overwrite });
+    },
     (m, s) => m.transfer(s, s.name, s.toId, true),
   ],
   rename: [
-    (c, s) => void c.rename(s.id, s.toId, { overwrite: s.overwrite }),
+    (c, s) => {
+      c.rename(s.id, s.toId, { overwrite: s.overwrite });
+    },
     (m, s) => m.transfer(s, s.name, s.toId, false),
   ],
   drop: [
-    (_, s, db) => void db.dropCollection(s.name),
-    (m, s) => void (m.tables.delete(s.name), m.highestIds.delete(s.name)),
+    (_, s, db) => {
+      db.dropCollection(s.name);
+    },
+    (m, s) => {
+      m.tables.delete(s.name);
+      m.highestIds.delete(s.name);
+    },
   ],
   renameCollection: [
-    (_, s, db) => void db.renameCollection(s.name, s.toName),
+    (_, s, db) => {
+      db.renameCollection(s.name, s.toName);
+    },
     (m, s) => {
       if (!m.tables.has(s.name)) refuse('NOT_FOUND');
       if (m.tables.has(s.toName)) refuse('DUPLICATE_KEY');
@@ -158,7 +177,14 @@ const OPERATIONS = {
       m.highestIds.set(s.toName, m.highestIds.get(s.name) ?? 0).delete(s.name);
     },
   ],
-  kvSet: [(_, s, db) => void db.kv.set(String(s.id), s.value), (m, s) => void m.kv.set(String(s.id), s.value)],
+  kvSet: [
+    (_, s, db) => {
+      db.kv.set(String(s.id), s.value);
+    },
+    (m, s) => {
+      m.kv.set(String(s.id), s.value);
+    },
+  ],
   kvAdd: [
     (_, s, db) => db.kv.add(String(s.id), s.value),
     (m, s) => !m.kv.has(String(s.id)) && Boolean(m.kv.set(String(s.id), s.value)),
@@ -209,7 +235,9 @@ const OPERATIONS = {
   ],
   afterValidate: [
     (c, s) => {
-      const stop = c.hook('afterValidate', (doc) => void (doc.b = s.value));
+      const stop = c.hook('afterValidate', (doc) => {
+        doc.b = s.value;
+      });
       try {
         return c.update(s.id, { $inc: { n: 1 } });
       } finally {

@@ -6,7 +6,12 @@ const { connect } = require('../../../dist/postgres');
 const [url, name, version] = process.argv.slice(2);
 
 const migrations = [
-  { name: 'totals', up: (db) => void db.collection('totals').insert({ _id: 'all', orders: 0, migrated: 0 }) },
+  {
+    name: 'totals',
+    up: (db) => {
+      db.collection('totals').insert({ _id: 'all', orders: 0, migrated: 0 });
+    },
+  },
   {
     name: 'index-orders',
     up(db) {
@@ -19,7 +24,13 @@ const migrations = [
 
 async function main() {
   let isEnding = false;
-  process.on('SIGTERM', () => (isEnding = true)).on('disconnect', () => (isEnding = true));
+  process
+    .on('SIGTERM', () => {
+      isEnding = true;
+    })
+    .on('disconnect', () => {
+      isEnding = true;
+    });
   const db = await connect(url, { migrations, compaction: { minBytes: 20_000 } });
   const taken = [];
 

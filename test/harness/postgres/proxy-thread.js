@@ -146,7 +146,9 @@ const commands = {
   cutAll(mode) {
     for (const link of links) link.cut(mode);
   },
-  cutAfter: (cut) => void armed.add({ direction: 'toServer', ...cut }),
+  cutAfter: (cut) => {
+    armed.add({ direction: 'toServer', ...cut });
+  },
   release() {
     const { size } = held;
     for (const release of held) release();

@@ -51,7 +51,9 @@ async function startProxy(target) {
     /** `{ connections, accepted, armed, cuts, held, toServer, toClient }`. The last two count bytes. */
     stats: command('stats'),
 
-    close: async () => void (await worker.terminate()),
+    close: async () => {
+      await worker.terminate();
+    },
   };
 }
 

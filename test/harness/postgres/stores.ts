@@ -20,7 +20,8 @@ afterAll(async () => {
 
 /** This file's server, which starts at the first call. */
 export function testServer() {
-  return (starting ??= startServer());
+  starting ??= startServer();
+  return starting;
 }
 
 /** The URL of an empty database on this file's server. */

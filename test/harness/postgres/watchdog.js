@@ -21,7 +21,9 @@ function removeOnceEnded(deadline) {
 
 readline
   .createInterface({ input: process.stdin })
-  .on('line', (line) => (pid = Number(line)))
+  .on('line', (line) => {
+    pid = Number(line);
+  })
   .on('close', () => {
     signal('SIGQUIT');
     removeOnceEnded(Date.now() + 5000);

@@ -95,7 +95,9 @@ function simulatedFileSystem(disk, { random, before, later }) {
 
   /** Counts a handle as open, and returns how to close it. */
   function hold(inode) {
-    const release = () => void (releases.delete(release) && names.release(inode));
+    const release = () => {
+      releases.delete(release) && names.release(inode);
+    };
     inode.handles++;
     releases.add(release);
     return release;
@@ -124,14 +126,20 @@ function simulatedFileSystem(disk, { random, before, later }) {
     rename: (from, to) => names.move(existing(from), to),
     openToRename,
     remove: names.remove,
-    makeFolder: (path) => void make(path, true),
+    makeFolder: (path) => {
+      make(path, true);
+    },
     removeFolder(path) {
       if (existing(path).names.size > 0) throw systemError('ENOTEMPTY', path);
       names.remove(path);
     },
     syncFolder: (path) => disk.syncFolder(existing(path)),
-    setAccess: (path) => void existing(path),
-    touch: (path) => void existing(path).version++,
+    setAccess: (path) => {
+      existing(path);
+    },
+    touch: (path) => {
+      existing(path).version++;
+    },
     claim(path, fill) {
       if (names.find(path)) return false;
       const folder = make(path, true);
@@ -149,7 +157,11 @@ function simulatedFileSystem(disk, { random, before, later }) {
     removeInBackground: (path) => later(() => fs.remove(path)),
     syncFolderInBackground: (path) => later(() => fs.syncFolder(path)),
   };
-  for (const call in onPath) fs[call] = (path, argument) => (enter(call, path), onPath[call](path, argument));
+  for (const call in onPath)
+    fs[call] = (path, argument) => {
+      enter(call, path);
+      return onPath[call](path, argument);
+    };
   return fs;
 }
 

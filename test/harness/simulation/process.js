@@ -21,8 +21,13 @@ class SimulatedProcess {
         nowMs: () => 1.8e12 + Math.floor(this.nowMs),
         monotonicMs: () => this.nowMs,
         after: (ms, action) => this.after(ms, action),
-        soon: (action) => void this.after(0, action),
-        onExit: (action) => (this.exitActions.add(action), () => this.exitActions.delete(action)),
+        soon: (action) => {
+          this.after(0, action);
+        },
+        onExit: (action) => {
+          this.exitActions.add(action);
+          return () => this.exitActions.delete(action);
+        },
         sleep: (ms) => this.sleep(ms),
       },
     };
@@ -73,7 +78,9 @@ class SimulatedProcess {
   /** Turns the loop until a promise settles. */
   async wait(promise) {
     let settled = false;
-    const note = () => (settled = true);
+    const note = () => {
+      settled = true;
+    };
     promise.then(note, note);
     await promisesSettled();
     const endMs = this.nowMs + 60_000;

@@ -111,7 +111,9 @@ class Session {
   async step() {
     const { db, process, random } = this;
     // A compaction that still waits for its turn is refused when the store is closed on the spot.
-    const inBackground = (promise) => void promise.catch((error) => error.code === 'CLOSED' || this.errors.push(error));
+    const inBackground = (promise) => {
+      promise.catch((error) => error.code === 'CLOSED' || this.errors.push(error));
+    };
     const { seq } = db;
     const roll = random.below(20);
     if (roll < 11) this.write(this.settings.large && roll < 2);

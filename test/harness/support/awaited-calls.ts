@@ -41,7 +41,13 @@ export function awaitedCalls(make) {
     async (call) => {
       const db = await make();
       const use = () => (call === 'refresh' ? db.refresh() : db.transactionAsync(() => 1));
-      expect(thrownBy(() => db.transaction(() => void use())).code).toBe('ASYNC_TRANSACTION');
+      expect(
+        thrownBy(() =>
+          db.transaction(() => {
+            use();
+          }),
+        ).code,
+      ).toBe('ASYNC_TRANSACTION');
       await db.close();
       await expect(use()).rejects.toMatchObject({ code: 'CLOSED' });
     },
@@ -78,7 +84,11 @@ export function awaitedCalls(make) {
   test('blocking writes on every turn of the event loop do not starve it', async () => {
     const db = await make();
     let isDone = false;
-    void db.transactionAsync(() => db.kv.set('awaited', true)).then(() => (isDone = true));
+    void db
+      .transactionAsync(() => db.kv.set('awaited', true))
+      .then(() => {
+        isDone = true;
+      });
     for (let i = 0; i < 2000 && !isDone; i++) {
       db.kv.increment('n');
       await new Promise((resolve) => setTimeout(resolve));

@@ -13,7 +13,13 @@ const FOLDER_CALLS = ['stat', 'list', 'rename', 'remove', 'touch', 'claim', 'rem
 export function handle(dir, options = {}, { robs = false, stat = nodePlatform.fs.stat } = {}) {
   const state = { before: undefined, skippedMs: 0, logger: recordingLogger() };
   const stoppable = (target, calls, prefix = '') => {
-    const stop = (call) => [call, (...args) => (state.before?.(prefix + call, ...args), target[call](...args))];
+    const stop = (call) => [
+      call,
+      (...args) => {
+        state.before?.(prefix + call, ...args);
+        return target[call](...args);
+      },
+    ];
     return Object.fromEntries(calls.map(stop));
   };
   const open = (name, mode) => {
@@ -29,7 +35,9 @@ export function handle(dir, options = {}, { robs = false, stat = nodePlatform.fs
   const host = {
     ...nodePlatform.host,
     monotonicMs: () => nodePlatform.host.monotonicMs() + state.skippedMs,
-    sleep: (ms) => void (state.skippedMs += ms),
+    sleep: (ms) => {
+      state.skippedMs += ms;
+    },
     fateOf: robs ? () => 'rebooted' : nodePlatform.host.fateOf,
   };
   const fs = { ...nodePlatform.fs, ...stoppable({ ...nodePlatform.fs, stat }, FOLDER_CALLS), open };

@@ -24,14 +24,31 @@ export function probe() {
     return {
       read: (...args) => file.read(...args),
       stat: () => file.stat(),
-      write: (...args) => (note('write', file, ...args), file.write(...args)),
-      truncate: (size) => (note('truncate'), file.truncate(size)),
-      sync: () => (note('sync'), file.sync()),
-      syncInBackground: async () => void (await Promise.all([note('syncInBackground'), file.syncInBackground()])),
-      close: () => (state.openFiles.delete(file), file.close()),
+      write: (...args) => {
+        note('write', file, ...args);
+        return file.write(...args);
+      },
+      truncate: (size) => {
+        note('truncate');
+        return file.truncate(size);
+      },
+      sync: () => {
+        note('sync');
+        return file.sync();
+      },
+      syncInBackground: async () => {
+        await Promise.all([note('syncInBackground'), file.syncInBackground()]);
+      },
+      close: () => {
+        state.openFiles.delete(file);
+        return file.close();
+      },
     };
   };
-  const rename = (from, to) => (note('rename', from, to), nodePlatform.fs.rename(from, to));
+  const rename = (from, to) => {
+    note('rename', from, to);
+    return nodePlatform.fs.rename(from, to);
+  };
   const platform = {
     fs: { ...nodePlatform.fs, open, rename },
     host: { ...nodePlatform.host, monotonicMs: () => state.skippedMs },

@@ -17,7 +17,9 @@ export function start(command, args, { input, ...options } = {}) {
   running.add(child);
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr'])
-    child[name]?.setEncoding('utf8').on('data', (text) => (output[name] += text));
+    child[name]?.setEncoding('utf8').on('data', (text) => {
+      output[name] += text;
+    });
   child.stdin?.on('error', () => undefined);
   if (input !== undefined) child.stdin.end(input);
   const ended = new Promise((resolve, reject) => {

@@ -4,6 +4,9 @@ import { BIN, start } from './processes';
 export async function startServe(args, options = {}) {
   const server = start(process.execPath, [BIN, 'serve', ...args, '--port', '0'], options);
   const [, url] = await server.printed(/^(http:\/\/127\.0\.0\.1:\d+)\n/);
-  const stop = (signal = 'SIGTERM') => (server.child.kill(signal), server.ended);
+  const stop = (signal = 'SIGTERM') => {
+    server.child.kill(signal);
+    return server.ended;
+  };
   return { ...server, url, stop };
 }

@@ -48,7 +48,9 @@ export function thrownBy(action) {
 /** A logger that keeps its warnings. */
 export function recordingLogger() {
   const warnings = [];
-  const keep = (message) => void warnings.push(String(message));
+  const keep = (message) => {
+    warnings.push(String(message));
+  };
   return { warnings, debug() {}, warn: keep, error: keep };
 }
 

@@ -36,7 +36,9 @@ async function main() {
     return;
   }
   // A promise that never settles would otherwise end the process as a success.
-  const unfinished = () => (process.exitCode = 1);
+  const unfinished = () => {
+    process.exitCode = 1;
+  };
   process.once('beforeExit', unfinished);
   const chosen = names.length > 0 ? names : Object.keys(PARTS);
   // The cuts have threads of their own, so the other parts run meanwhile.

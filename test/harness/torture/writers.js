@@ -14,7 +14,9 @@ function startWriter(dir, name) {
   const args = ['--require', PRELOAD, path.join(__dirname, 'writer.js'), dir, name, WRITES_EACH];
   const child = spawn(process.execPath, args);
   let stderr = '';
-  child.stderr.on('data', (text) => (stderr += text));
+  child.stderr.on('data', (text) => {
+    stderr += text;
+  });
   child.stdin.on('error', () => undefined);
   const ended = once(child, 'close').then(([code]) => ({ code, stderr }));
   return { child, ended, ready: Promise.race([once(child.stdout, 'data'), ended]) };

@@ -27,7 +27,15 @@ test.each([
   ['$pop takes from either end', { a: [1, 2], b: [1, 2] }, { $pop: { a: 1, b: -1 } }, { a: [1], b: [2] }],
   ['$pull takes a filter', { a: [{ x: 1, y: 1 }, { x: 2 }] }, { $pull: { a: { x: 1 } } }, { a: [{ x: 2 }] }],
   ['$[] reaches every item', { a: [[1], [2]] }, { $inc: { 'a.$[].$[]': 1 } }, { a: [[2], [3]] }],
-  ['a function edits its copy', { a: 1 }, (document) => (document.b = {}), { a: 1, b: {} }],
+  [
+    'a function edits its copy',
+    { a: 1 },
+    (document) => {
+      document.b = {};
+      return document.b;
+    },
+    { a: 1, b: {} },
+  ],
   ['a function may return a new document', { a: 1 }, ({ _id }) => ({ _id, b: 1 }), { b: 1 }],
 ])('%s', (_name, before, change, after) => {
   const collection = openMemory().collection('values');

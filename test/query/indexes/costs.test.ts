@@ -90,7 +90,12 @@ test('a run of holes is walked once, and a rollback that fills it is seen', () =
   expect(table.endOfHoles(1)).toBe(400);
   const read = new Set();
   const { rows } = table;
-  table.rows = new Proxy(rows, { get: (target, key) => (read.add(key), target[key]) });
+  table.rows = new Proxy(rows, {
+    get: (target, key) => {
+      read.add(key);
+      return target[key];
+    },
+  });
   expect([table.endOfHoles(1), [...read]]).toEqual([400, ['length', '400']]);
 
   const db = openMemory();

@@ -95,7 +95,14 @@ test.each(
 test('indexes, sequences, migrations and empty collections outlive a compaction by the CLI', async () => {
   const dir = tempDir();
   let runs = 0;
-  const migrations = [{ name: 'once', up: () => void runs++ }];
+  const migrations = [
+    {
+      name: 'once',
+      up: () => {
+        runs++;
+      },
+    },
+  ];
   let db = await openStore(dir, { migrations });
   db.collection('users').createIndex('name', { unique: true });
   db.collection('users').insert({ name: 'ann' });

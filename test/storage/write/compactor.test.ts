@@ -12,7 +12,9 @@ test('a journal past its threshold is compacted in the background, while writes 
   const dir = tempDir();
   const db = disk.open(dir, SMALL);
   let release;
-  const gate = new Promise((resolve) => (release = resolve));
+  const gate = new Promise((resolve) => {
+    release = resolve;
+  });
   disk.before.syncInBackground = () => dataFiles(dir).length > 1 && gate;
   db.kv.set('text', 'x'.repeat(11_000));
   db.kv.increment('n');

@@ -17,10 +17,15 @@ function need(name, bytes) {
   if (used(full.folder) + bytes > full.bytes) throw Object.assign(new Error('no space left'), { code: 'ENOSPC' });
 }
 
-process.fillDisk = (folder) => (full = { folder, bytes: used(folder) });
+process.fillDisk = (folder) => {
+  full = { folder, bytes: used(folder) };
+};
 if (process.env.FULL_FOLDER) process.fillDisk(process.env.FULL_FOLDER);
 
-fs.mkdirSync = (name, ...rest) => (need(name, fs.existsSync(name) ? 0 : 4096), mkdirSync(name, ...rest));
+fs.mkdirSync = (name, ...rest) => {
+  need(name, fs.existsSync(name) ? 0 : 4096);
+  return mkdirSync(name, ...rest);
+};
 fs.openSync = (name, ...rest) => {
   const descriptor = openSync(name, ...rest);
   names.set(descriptor, name);

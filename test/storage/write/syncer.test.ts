@@ -6,7 +6,9 @@ const NO_TIMER = { syncIntervalMs: 3_600_000 };
 /** Holds back background syncs, until the function that it returns is called. */
 function holdSyncs(disk) {
   let release;
-  const gate = new Promise((resolve) => (release = resolve));
+  const gate = new Promise((resolve) => {
+    release = resolve;
+  });
   disk.before.syncInBackground = () => gate;
   return release;
 }
@@ -32,7 +34,12 @@ test('with normal durability, writes return unsynced and one background sync fol
 test('flushes share one sync, and none is made when nothing is new', async () => {
   const disk = probe();
   const db = disk.open(tempDir(), NO_TIMER);
-  await Promise.all(Array.from({ length: 20 }, (_, i) => (db.kv.set('n', i), db.flush())));
+  await Promise.all(
+    Array.from({ length: 20 }, (_, i) => {
+      db.kv.set('n', i);
+      return db.flush();
+    }),
+  );
   await db.flush();
   expect(disk.count('syncInBackground') + disk.count('sync')).toBe(1);
 });

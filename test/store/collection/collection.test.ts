@@ -3,7 +3,9 @@ import { openStore } from '../../harness/support/stores';
 import { expectDurable, openUsers, refused, withoutChange } from '../../harness/support/checks';
 
 let db, users;
-beforeEach(async () => ({ db, users } = await openUsers()));
+beforeEach(async () => {
+  ({ db, users } = await openUsers());
+});
 
 describe('inserting and reading', () => {
   test('a missing id is generated, and comes first like a given one', () => {
@@ -54,9 +56,22 @@ describe('changing', () => {
     ['a repeated id', { _id: 'bob', age: 1 }, { age: 1, tags: ['b'] }],
     ['$set and $unset', { $set: { 'a.b': 1n }, $unset: { tags: true } }, { age: 25, a: { b: 1n } }],
     ['$inc and $push', { $inc: { age: 1, xp: 2 }, $push: { tags: 'c' } }, { age: 26, tags: ['b', 'c'], xp: 2 }],
-    ['a function that edits', (doc) => void doc.tags.pop(), { age: 25, tags: [] }],
+    [
+      'a function that edits',
+      (doc) => {
+        doc.tags.pop();
+      },
+      { age: 25, tags: [] },
+    ],
     ['an edit that returns a number', (doc) => doc.age++, { age: 26, tags: ['b'] }],
-    ['an edit that returns an object', (doc) => (doc.cfg = {}), { age: 25, tags: ['b'], cfg: {} }],
+    [
+      'an edit that returns an object',
+      (doc) => {
+        doc.cfg = {};
+        return doc.cfg;
+      },
+      { age: 25, tags: ['b'], cfg: {} },
+    ],
     [
       'a function that returns a document',
       (doc) => ({ tags: doc.tags, _id: doc._id, age: 25 }),
@@ -89,7 +104,16 @@ describe('changing', () => {
     const change = { $inc: { xp: 5 }, $setOnInsert: { level: 1 } };
     expect(users.update(1, change, upsert)).toEqual({ _id: 1, xp: 5, level: 1 });
     expect(users.update(1, { ...change, $setOnInsert: { level: 9 } }, upsert)).toEqual({ _id: 1, xp: 10, level: 1 });
-    expect(users.update(2, (doc) => (doc.n = 1), upsert)).toEqual({ _id: 2, n: 1 });
+    expect(
+      users.update(
+        2,
+        (doc) => {
+          doc.n = 1;
+          return doc.n;
+        },
+        upsert,
+      ),
+    ).toEqual({ _id: 2, n: 1 });
     expect(users.replace(3, { n: 1 }, upsert)).toEqual({ _id: 3, n: 1 });
     expect(users.update(4, {}, upsert)).toEqual({ _id: 4 });
     expect(users.ids().slice(3)).toEqual([1, 2, 3, 4]);
@@ -108,7 +132,12 @@ describe('changing', () => {
   test.each([
     ['$inc', { $inc: { n: 1 } }],
     ['$push', { $push: { list: 'new' } }],
-    ['a function', (doc) => void doc.list.push('new')],
+    [
+      'a function',
+      (doc) => {
+        doc.list.push('new');
+      },
+    ],
     ['a merge', { n: 2 }],
   ])('%s on a 1 MB document adds about 100 bytes to the journal', async (_, change) => {
     const big = await openStore(undefined, { compaction: false });
@@ -227,7 +256,10 @@ describe('a refused call changes nothing', () => {
     ['a new id by $set', () => users.update('ann', { $set: { _id: 'x' } }), 'INVALID_UPDATE', { path: '_id' }],
     [
       'a new id by function',
-      () => users.update('ann', (doc) => void (doc._id = 'x')),
+      () =>
+        users.update('ann', (doc) => {
+          doc._id = 'x';
+        }),
       'INVALID_UPDATE',
       { path: '_id' },
     ],
@@ -246,7 +278,10 @@ describe('a refused call changes nothing', () => {
     ],
     [
       'a Set from a function',
-      () => users.update('ann', (doc) => void (doc.home.s = new Set())),
+      () =>
+        users.update('ann', (doc) => {
+          doc.home.s = new Set();
+        }),
       expect.stringMatching(/^INVALID_/),
       { path: 'home.s' },
     ],
@@ -278,8 +313,12 @@ describe('a refused call changes nothing', () => {
 test('to hooks, a rename is a save that changes the id, and a move is a removal and an insert', () => {
   const heard = [];
   for (const collection of [users, db.collection('old')]) {
-    collection.hook('beforeRemove', ({ _id }) => void heard.push(['remove', _id]));
-    collection.hook('beforeSave', (_doc, { previous, changed }) => void heard.push([previous?._id, changed]));
+    collection.hook('beforeRemove', ({ _id }) => {
+      heard.push(['remove', _id]);
+    });
+    collection.hook('beforeSave', (_doc, { previous, changed }) => {
+      heard.push([previous?._id, changed]);
+    });
   }
   users.rename('cy', 'bob', { overwrite: true });
   users.move('bob', 'old');

@@ -35,7 +35,13 @@ test('it runs no hook or schema, and moves no updatedAt', () => {
 });
 
 test.each([
-  ['update', (guilds) => guilds.update(1, (guild) => void (guild.seen = guild.features.shop.open))],
+  [
+    'update',
+    (guilds) =>
+      guilds.update(1, (guild) => {
+        guild.seen = guild.features.shop.open;
+      }),
+  ],
   ['updateOne', (guilds) => guilds.updateOne({}, { seen: true })],
   ['updateMany', (guilds) => guilds.updateMany({}, { $set: { seen: true } })],
   ['upsert', (guilds) => guilds.upsert({ _id: 1, seen: true })],

@@ -91,7 +91,15 @@ describe('a predicate among conditions', () => {
   test('in $and sees copies of just the documents that the rest allows, with or without the index', () => {
     const members = filled();
     const seen = new Set();
-    const filter = { $and: [(member) => (seen.add(member.guild), (member.guild = 9)), { guild: 2 }] };
+    const filter = {
+      $and: [
+        (member) => {
+          seen.add(member.guild);
+          member.guild = 9;
+        },
+        { guild: 2 },
+      ],
+    };
     expect(members.explain(filter)).toEqual({ index: 'guild', examined: 100, returned: 100 });
     members.dropIndex('guild');
     expect([members.count(filter), [...seen]]).toEqual([100, [2]]);
@@ -99,7 +107,10 @@ describe('a predicate among conditions', () => {
 
   test.each([{}, { sort: { guild: 1 }, limit: 500 }])('may write while an index serves the query (%j)', (options) => {
     const members = filled();
-    const removesNext = ({ _id }) => (members.remove(_id + 3), members.insert({ guild: 0 }));
+    const removesNext = ({ _id }) => {
+      members.remove(_id + 3);
+      return members.insert({ guild: 0 });
+    };
     const found = idsOf(members.find({ $and: [{ guild: 0 }, removesNext] }, options));
     expect(found).toEqual(Array.from({ length: 50 }, (_, n) => n * 6));
   });

@@ -86,7 +86,11 @@ test('a function refuses by a falsy result or a throw, and its edits are not sto
     throw mine;
   };
   expect(thrownBy(() => using({ schema: throwing }).insert({}))).toBe(mine);
-  const users = using({ schema: (user) => void (user.a = 2) });
+  const users = using({
+    schema: (user) => {
+      user.a = 2;
+    },
+  });
   expect(users.get(users.insert({ a: 1 })).a).toBe(1);
 });
 

@@ -80,7 +80,9 @@ test('a value that a hook replaces does not reach the journal', async () => {
   const dir = tempDir();
   const users = (await openStore(dir)).collection('users', { timestamps: true });
   users.insert({ _id: 1 });
-  users.hook('beforeSave', (user) => void (user.password = 'hashed'));
+  users.hook('beforeSave', (user) => {
+    user.password = 'hashed';
+  });
   users.update(1, { $set: { password: 'in the clear' } });
   expect(Object.values(filesIn(dir)).join()).not.toContain('in the clear');
 });

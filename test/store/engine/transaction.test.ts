@@ -2,7 +2,9 @@ import { thrownBy } from '../../harness/support/stores';
 import { expectDurable, openUsers, refused } from '../../harness/support/checks';
 
 let db, users;
-beforeEach(async () => ({ db, users } = await openUsers()));
+beforeEach(async () => {
+  ({ db, users } = await openUsers());
+});
 
 const failure = new Error('Changed my mind.');
 const fail = () => {
@@ -58,10 +60,14 @@ describe('transactions', () => {
 
   test('an async function never runs, and a returned promise rolls back', () => {
     let ran = false;
-    expect([refused(db, () => db.transaction(async () => (ran = true))).code, ran]).toEqual([
-      'ASYNC_TRANSACTION',
-      false,
-    ]);
+    expect([
+      refused(db, () =>
+        db.transaction(async () => {
+          ran = true;
+        }),
+      ).code,
+      ran,
+    ]).toEqual(['ASYNC_TRANSACTION', false]);
     expect(refused(db, () => db.transaction(() => Promise.resolve(users.clear()))).code).toBe('ASYNC_TRANSACTION');
   });
 
@@ -105,7 +111,9 @@ describe('transactions', () => {
 describe('hooks', () => {
   test('beforeSave sees the previous version and the changed fields, until it is unsubscribed', () => {
     const calls = [];
-    const stop = users.hook('beforeSave', (doc, { previous, changed }) => void calls.push([doc, previous, changed]));
+    const stop = users.hook('beforeSave', (doc, { previous, changed }) => {
+      calls.push([doc, previous, changed]);
+    });
     db.collection('users').insert({ _id: 1, a: 1, b: 1 });
     users.update(1, { a: 1, b: 2 });
     stop();
@@ -117,7 +125,10 @@ describe('hooks', () => {
   });
 
   test('beforeSave hooks edit or return the document, in order', async () => {
-    users.hook('beforeSave', (doc) => (doc.steps = ['edit']));
+    users.hook('beforeSave', (doc) => {
+      doc.steps = ['edit'];
+      return doc.steps;
+    });
     users.hook('beforeSave', (doc) => ({ ...doc, steps: [...doc.steps, 'return'] }));
     expect(users.replace('cy', { n: 1 })).toEqual({ _id: 'cy', n: 1, steps: ['edit', 'return'] });
     await expectDurable(db);
@@ -129,8 +140,12 @@ describe('hooks', () => {
     ['beforeRemove', () => users.clear()],
     ['beforeRemove', () => db.dropCollection('users')],
   ])("%s's writes join the commit, and its throw cancels all (%#)", async (name, action) => {
-    users.hook(name, (doc) => void db.collection('audit').insert({ _id: doc._id }));
-    const stop = users.hook(name, (doc) => void (doc._id === 'cy' && fail()));
+    users.hook(name, (doc) => {
+      db.collection('audit').insert({ _id: doc._id });
+    });
+    const stop = users.hook(name, (doc) => {
+      doc._id === 'cy' && fail();
+    });
     expect(refused(db, action)).toBe(failure);
     stop();
     const seq = db.seq;
@@ -140,15 +155,27 @@ describe('hooks', () => {
   });
 
   test('a beforeRemove hook may remove other documents of the same batch', async () => {
-    users.hook('beforeRemove', (doc) => void (doc._id === 'ann' && users.remove('bob')));
+    users.hook('beforeRemove', (doc) => {
+      doc._id === 'ann' && users.remove('bob');
+    });
     users.removeMany({ tags: 'b' });
     expect((await expectDurable(db)).collection('users').ids()).toEqual(['cy']);
   });
 
   test.each([
     ['returns a promise', () => Promise.resolve()],
-    ['changes the id', (doc) => void (doc._id = 'x')],
-    ['adds a Map', (doc) => void (doc.map = new Map())],
+    [
+      'changes the id',
+      (doc) => {
+        doc._id = 'x';
+      },
+    ],
+    [
+      'adds a Map',
+      (doc) => {
+        doc.map = new Map();
+      },
+    ],
     ['returns another object', () => ({ n: 1 })],
   ])('a beforeSave hook that %s cancels the write', (_, hook) => {
     users.hook('beforeSave', hook);

@@ -27,7 +27,9 @@ describe('backup', () => {
     items.insertMany(Array.from({ length: 3000 }, (_, n) => ({ _id: n, n, text: 'x'.repeat(200) })));
     const [digest, seq, to] = [db.digest(), db.seq, newPath()];
     let done = false;
-    const finished = Promise.all([db.backup(to), db.compact()]).finally(() => (done = true));
+    const finished = Promise.all([db.backup(to), db.compact()]).finally(() => {
+      done = true;
+    });
     for (let id = 2999; !done; id--) {
       items.remove(id);
       await new Promise(setImmediate);

@@ -84,7 +84,9 @@ async function expectAllSaved(dir, key) {
   return report;
 }
 
-beforeAll(() => void releasedBuild(), BUILD_TIMEOUT_MS);
+beforeAll(() => {
+  releasedBuild();
+}, BUILD_TIMEOUT_MS);
 
 describe.each([
   ['plain', undefined],
@@ -133,7 +135,10 @@ describe.each([
   ])('after %s, repair adds what is absent and lists the rest', async (_name, more, compacts) => {
     const dir = await damaged(key);
     await cut(dir, key, async (c, db) => {
-      db.transaction(() => (c.update(1, { edited: 'new' }), c.insert({ _id: 5, by: 'new' })));
+      db.transaction(() => {
+        c.update(1, { edited: 'new' });
+        return c.insert({ _id: 5, by: 'new' });
+      });
       for (let i = 0; i < more; i++) db.nextSequence('s');
       if (compacts) await db.compact();
     });

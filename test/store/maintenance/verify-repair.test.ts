@@ -18,7 +18,9 @@ async function build(fill, options = {}) {
   return { dir, digest };
 }
 const three = (c) => ['a', 'b', 'c'].forEach((_id) => c.insert({ _id }));
-const spoil = (index) => (lines) => void (lines[index] = lines[index].replace('":', '"!'));
+const spoil = (index) => (lines) => {
+  lines[index] = lines[index].replace('":', '"!');
+};
 function edit(dir, name, change) {
   const lines = fs.readFileSync(path.join(dir, name), 'latin1').split(/(?<=\n)/);
   change(lines);
@@ -49,10 +51,22 @@ describe.each([
 
   test.each([
     ['a changed header', spoil(0)],
-    ['a changed newline', (lines) => (lines[1] = lines[1].replace('\n', ','))],
+    [
+      'a changed newline',
+      (lines) => {
+        lines[1] = lines[1].replace('\n', ',');
+        return lines[1];
+      },
+    ],
     ['a repeated line', (lines) => lines.push(lines[1])],
     ['a line out of order', (lines) => lines.push(...lines.splice(1, 1))],
-    ['a missing last newline', (lines) => (lines[3] = lines[3].trim())],
+    [
+      'a missing last newline',
+      (lines) => {
+        lines[3] = lines[3].trim();
+        return lines[3];
+      },
+    ],
   ])('%s costs nothing', async (_name, change) => {
     const { dir, digest } = await build(three, key);
     edit(dir, J1, change);
@@ -99,7 +113,11 @@ describe.each([
   });
 
   test('history replaces a damaged snapshot, and verify names every damaged file', async () => {
-    const fill = async (c, db) => (three(c), await db.compact(), c.remove('a'));
+    const fill = async (c, db) => {
+      three(c);
+      await db.compact();
+      return c.remove('a');
+    };
     const { dir, digest } = await build(fill, { ...key, keepHistoryMs: 1e9 });
     edit(dir, 'snapshot-2.jsonl', spoil(2));
     const { report, db } = await repaired(dir, key);
@@ -123,7 +141,10 @@ test.each([
   ['a block', spoil(3), { from: 3, to: 3 }, 3],
   ['the trailer', (lines) => lines.pop(), { from: 6, to: null }, 4],
 ])('a snapshot without %s gives up its other blocks', async (_, change, loss, documents) => {
-  const { dir } = await build((c, db) => (c.insertMany(BIG), db.compact()));
+  const { dir } = await build((c, db) => {
+    c.insertMany(BIG);
+    return db.compact();
+  });
   edit(dir, 'snapshot-2.jsonl', change);
   expect((await repaired(dir)).report).toMatchObject({ lost: [{ kind: 'blocks', ...loss }], documents });
 });
@@ -132,7 +153,11 @@ test.each([
   ['snapshot-2.jsonl', { from: 1, to: 3 }, ['d']],
   ['journal-2.jsonl', { from: 4, to: null }, ['a', 'b', 'c']],
 ])('a missing %s is listed', async (name, loss, ids) => {
-  const { dir } = await build(async (c, db) => (three(c), await db.compact(), c.insert({ _id: 'd' })));
+  const { dir } = await build(async (c, db) => {
+    three(c);
+    await db.compact();
+    return c.insert({ _id: 'd' });
+  });
   fs.rmSync(path.join(dir, name));
   expect((await verify(dir)).problems).toEqual([{ file: path.join(dir, name), message: 'is missing' }]);
   const { report, c } = await repaired(dir);
@@ -140,8 +165,18 @@ test.each([
 });
 
 test("neither stray commits nor another store's file are replayed", async () => {
-  const { dir } = await build(async (c, db) => (three(c), await db.compact()), { keepHistoryMs: 1e9 });
-  const other = await build((c) => (three(c), c.remove('a'), c.remove('b')));
+  const { dir } = await build(
+    async (c, db) => {
+      three(c);
+      return await db.compact();
+    },
+    { keepHistoryMs: 1e9 },
+  );
+  const other = await build((c) => {
+    three(c);
+    c.remove('a');
+    return c.remove('b');
+  });
   fs.rmSync(path.join(dir, 'snapshot-2.jsonl'));
   fs.appendFileSync(path.join(dir, J1), filesIn(other.dir)[J1].split(/(?<=\n)/)[5]);
   expect(await verify(dir)).toMatchObject({ ok: true, warnings: [{ line: 6 }] });
@@ -152,8 +187,16 @@ test("neither stray commits nor another store's file are replayed", async () => 
 
 test('what a lost commit leaves unfit, duplicated or behind is reported', async () => {
   const { dir } = await build((c, db) => {
-    db.transaction(() => (c.createIndex('n', { unique: true }), c.insert({ _id: 'a', n: 1 }), db.nextSequence('s')));
-    db.transaction(() => (c.remove('a'), c.insert({ _id: 'b' }), db.nextSequence('s')));
+    db.transaction(() => {
+      c.createIndex('n', { unique: true });
+      c.insert({ _id: 'a', n: 1 });
+      return db.nextSequence('s');
+    });
+    db.transaction(() => {
+      c.remove('a');
+      c.insert({ _id: 'b' });
+      return db.nextSequence('s');
+    });
     c.insert({ _id: 'c', n: 1 });
     c.update('b', { n: 2 });
   });

@@ -55,7 +55,8 @@ function projectWith(peers) {
     `../${manifest.name}-${manifest.version}.tgz`,
   );
   fs.copyFileSync(path.join(__dirname, 'use-peers.js'), path.join(folder, 'app.js'));
-  return (projects[peers] = folder);
+  projects[peers] = folder;
+  return projects[peers];
 }
 
 const outcomesIn = (folder, script = 'app.js') => JSON.parse(run(folder, process.execPath, script));

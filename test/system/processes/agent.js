@@ -20,7 +20,10 @@ const scope = {
   /** Tells `listener` the length of each sleep that the store has made in waiting for a lock. */
   afterEachSleep(listener) {
     const { sleep } = nodeHost;
-    nodeHost.sleep = (ms) => (sleep(ms), listener(ms));
+    nodeHost.sleep = (ms) => {
+      sleep(ms);
+      return listener(ms);
+    };
   },
 };
 

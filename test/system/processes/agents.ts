@@ -35,7 +35,9 @@ class Agent extends EventEmitter {
     // Extra certificates, which nothing here uses, can double the time that Node takes to start.
     this.child = spawn(command, args, { env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined } });
     this.child.stdin.on('error', () => undefined);
-    this.child.stderr.on('data', (text) => (this.stderr += text));
+    this.child.stderr.on('data', (text) => {
+      this.stderr += text;
+    });
     readline.createInterface({ input: this.child.stdout }).on('line', (line) => {
       const { id, note, value, error } = JSON.parse(line);
       if (id === undefined) this.emit('note', note);

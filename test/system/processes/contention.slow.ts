@@ -59,7 +59,12 @@ test('eight writers lose no increment and no money, through compactions and kill
   const work = async (writer) => {
     for (let left = EACH, life = 0; left > 0; life++) {
       const agent = startAgent();
-      working.add(agent.on('note', (id) => (left--, acknowledge(id, agent))));
+      working.add(
+        agent.on('note', (id) => {
+          left--;
+          return acknowledge(id, agent);
+        }),
+      );
       await agent.run(TELLER, { dir, name: `${writer}-${life}`, count: left }).catch((error) => {
         if (error.signal !== 'SIGKILL') throw error;
         kills++;

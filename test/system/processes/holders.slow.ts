@@ -136,7 +136,9 @@ test.concurrent('a foreign holder stopped in the midst of writing loses nothing 
   const dir = storeDir();
   const holder = await agentOn(dir);
   let acknowledged = 0;
-  holder.on('note', (count) => (acknowledged = count));
+  holder.on('note', (count) => {
+    acknowledged = count;
+  });
   editRecords(dir, FOREIGN);
   const { outcome } = await holder.begin(`for (;;) tell(my.db.kv.increment('count'));`);
   holder.child.kill('SIGSTOP');

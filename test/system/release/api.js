@@ -50,7 +50,10 @@ function configFor({ name, types }, folder) {
 
 /** The statements of API Extractor's report, printed again so that neither comments nor layout count. */
 function statementsOf(entry, config, compilerState) {
-  const messageCallback = (message) => (message.handled = message.logLevel !== 'error');
+  const messageCallback = (message) => {
+    message.handled = message.logLevel !== 'error';
+    return message.handled;
+  };
   const { succeeded } = Extractor.invoke(config, { localBuild: true, compilerState, messageCallback });
   if (!succeeded) throw new Error(`Could not read the declarations of ${entry.title}.`);
   const report = fs.readFileSync(path.join(config.reportFolder, `${entry.name}.api.md`), 'utf8');

@@ -6,7 +6,9 @@ import { openStore, recordingLogger, tempDir } from '../../harness/support/store
 import { releasedBuild } from './build';
 
 let OLD;
-beforeAll(() => void (OLD = releasedBuild('0.1.0')), 180_000);
+beforeAll(() => {
+  OLD = releasedBuild('0.1.0');
+}, 180_000);
 
 /** Opens the store and counts up until its input ends. Prints the last count that it wrote, or why it could not open. */
 function startCounter(build, dir, name, options) {

@@ -60,7 +60,9 @@ function writeOn(db) {
 }
 
 describe.each(RELEASES)('what release $version wrote', (release) => {
-  beforeAll(() => void releasedBuild(release), BUILD_TIMEOUT_MS);
+  beforeAll(() => {
+    releasedBuild(release);
+  }, BUILD_TIMEOUT_MS);
 
   test.each(JOBS)('opens and carries on: key $key, compacted $compacted, shared $shared, $ending', async (job) => {
     const { dir, content, history, past } = await writeWith(release, job);

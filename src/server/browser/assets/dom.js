@@ -21,7 +21,10 @@ export function element(tag, className, text = '') {
 
 /** Replaces the children, keeping the focus on the control with the same `data-key`, so live updates do not steal it. */
 export function redraw(parent, children) {
-  if (postponed) return void postponed.set(parent, children);
+  if (postponed) {
+    postponed.set(parent, children);
+    return;
+  }
   const key = parent.contains(document.activeElement) ? document.activeElement.dataset.key : undefined;
   parent.replaceChildren(...children);
   if (key !== undefined) findByKey(parent, key)?.focus({ preventScroll: true });

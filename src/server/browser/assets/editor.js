@@ -160,7 +160,9 @@ async function showHistory(visible) {
   }
 }
 
-text.oninput = () => (byId('saved').textContent = '');
+text.oninput = () => {
+  byId('saved').textContent = '';
+};
 byId('save').onclick = () => save(entry.version);
 byId('overwrite').onclick = () => save(theirs?.version);
 byId('discard').onclick = () => {

@@ -139,6 +139,7 @@ export class CsvField {
     const doubt = column.ambiguous ? column.marked : undefined;
     const mark =
       this.table.options.decimal ?? column.provenMark ?? (doubt && inferMark(this.table, doubt.text, doubt.line));
-    return (this.#guess = column.type(mark ?? '.'));
+    this.#guess = column.type(mark ?? '.');
+    return this.#guess;
   }
 }

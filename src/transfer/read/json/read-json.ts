@@ -23,7 +23,8 @@ export async function readJson(input: Input, onRow: () => void): Promise<JsonCon
   const step = (): boolean => {
     if (scanner.take(inArray ? ']' : '[')) {
       inArray = !inArray;
-      return (content.isArray = true);
+      content.isArray = true;
+      return content.isArray;
     }
     if (scanner.peek() === '' && !inArray) return false;
     const { line } = scanner;

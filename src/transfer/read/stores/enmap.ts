@@ -23,7 +23,9 @@ function isVersion6(text: string): boolean {
 function addRows(source: ImportFile, name: string, version: 5 | 6, rows: [string, string][]): void {
   const { plan, file } = source;
   plan.notes.add(`${file}: "${name}" is read as enmap ${version}.`);
-  const onConversion: OnConversion = (conversion) => void plan.notes.add(`${file}: in "${name}", ${conversion}.`);
+  const onConversion: OnConversion = (conversion) => {
+    plan.notes.add(`${file}: in "${name}", ${conversion}.`);
+  };
   const parse = (key: string, text: string): unknown => {
     try {
       return version === 5 ? parseVersion5(file, text, onConversion) : unwrapVersion6(JSON.parse(text), onConversion);
@@ -71,7 +73,9 @@ export async function addEnmapExport(source: ImportFile, input: Input): Promise<
   let tree: unknown;
   let isWrapped: boolean;
   try {
-    tree = parseVersion5(file, text, (conversion) => void conversions.add(conversion));
+    tree = parseVersion5(file, text, (conversion) => {
+      conversions.add(conversion);
+    });
     isWrapped = isRecord(tree) && 't' in tree;
     if (isWrapped) tree = unwrapVersion6(tree, ignore);
   } catch (error) {

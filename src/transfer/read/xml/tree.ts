@@ -20,7 +20,9 @@ export async function parseXml(input: Input): Promise<Element> {
   const parser = new SaxesParser<{ xmlns: false }>({ xmlns: false });
   const top: Element = { name: '', attributes: {}, children: [], text: '', line: 1 };
   const open = [top];
-  const addText = (text: string): void => void (open[open.length - 1].text += text);
+  const addText = (text: string): void => {
+    open[open.length - 1].text += text;
+  };
   parser.on('error', ({ message }) => {
     const advice = message.includes('undefined entity') ? ' Entities are not expanded: write the text itself.' : '';
     throw unreadable(input.file, parser.line, message.replace(/^\d+:\d+: /, '') + advice);
@@ -31,7 +33,9 @@ export async function parseXml(input: Input): Promise<Element> {
     open[open.length - 1].children.push(element);
     open.push(element);
   });
-  parser.on('closetag', () => void open.pop());
+  parser.on('closetag', () => {
+    open.pop();
+  });
   parser.on('text', addText);
   parser.on('cdata', addText);
   for await (const piece of input.text()) parser.write(piece);

@@ -12,9 +12,14 @@ async function daybookdb(dir, { members, keys, wide }) {
   const incWide = (id, options) => guilds.update('guild', { $inc: { [`members.${id}.xp`]: 1 } }, options);
   return {
     incWide: (id) => incWide(id).members[id].xp,
-    incWideSelect: (id) => void incWide(id, { select: [] }),
+    incWideSelect: (id) => {
+      incWide(id, { select: [] });
+    },
     getWide: (id) => guilds.get('guild').members[id].xp,
-    changeWide: (id) => guilds.update('guild', (guild) => void guild.members[id].xp++).members[id].xp,
+    changeWide: (id) =>
+      guilds.update('guild', (guild) => {
+        guild.members[id].xp++;
+      }).members[id].xp,
     rank: ({ xp }) => docs.count({ xp: { $gt: xp } }),
     guildRank: ({ guild, xp }) => docs.count({ guild, xp: { $gt: xp } }),
     page: (skip) => docs.find({}, { sort: { xp: -1 }, skip, limit: 10 }),
@@ -69,7 +74,9 @@ function sqlite(dir, { members, keys, wide }) {
   };
   return {
     incWide: (id) => parse(sql.incReturning.get(pathOf(id))).members[id].xp,
-    incWideSelect: (id) => void sql.inc.run(pathOf(id)),
+    incWideSelect: (id) => {
+      sql.inc.run(pathOf(id));
+    },
     getWide: (id) => parse(sql.get.get()).members[id].xp,
     changeWide: db.transaction((id) => {
       const document = parse(sql.get.get());

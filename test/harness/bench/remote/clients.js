@@ -10,10 +10,17 @@ async function daybookdb(url) {
   const db = await connect(url, { name: 'bench', logger: QUIET });
   const users = db.collection('users');
   return {
-    fill: (documents) => void users.insertMany(documents),
+    fill: (documents) => {
+      users.insertMany(documents);
+    },
     read: (id) => users.get(id),
-    write: (id, score) => void users.update(id, { score }),
-    increment: (id) => db.transactionAsync(() => void users.update(id, { age: users.get(id).age + 1 })),
+    write: (id, score) => {
+      users.update(id, { score });
+    },
+    increment: (id) =>
+      db.transactionAsync(() => {
+        users.update(id, { age: users.get(id).age + 1 });
+      }),
     catchUp: () => db.refresh(),
     close: () => db.close(),
   };

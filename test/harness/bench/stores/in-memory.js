@@ -47,7 +47,10 @@ exports.LokiJS = {
     const docs = db.getCollection('docs') ?? db.addCollection('docs', { unique: ['_id'] });
     const save = () => promisify(db.saveDatabase).call(db);
     return {
-      insertMany: (all) => (docs.insert(all), save()),
+      insertMany: (all) => {
+        docs.insert(all);
+        return save();
+      },
       insert: (doc) => docs.insert(doc),
       update: (id, value) => docs.update(Object.assign(docs.by('_id', id), { [counter]: value })),
       get: (id) => docs.by('_id', id),
@@ -87,9 +90,16 @@ exports.lowdb = {
     const db = JSONFileSyncPreset(path.join(dir, 'db.json'), { docs: [] });
     const get = (id) => db.data.docs.find((doc) => doc._id === id);
     return {
-      insertMany: (all) => db.update((data) => (data.docs = data.docs.concat(all))),
+      insertMany: (all) =>
+        db.update((data) => {
+          data.docs = data.docs.concat(all);
+          return data.docs;
+        }),
       insert: (doc) => db.update(({ docs }) => docs.push(doc)),
-      update: (id, value) => db.update(() => (get(id)[counter] = value)),
+      update: (id, value) =>
+        db.update(() => {
+          get(id)[counter] = value;
+        }),
       get,
       scan: () => db.data.docs.filter(predicateOf(scan)),
       close: () => undefined,

@@ -52,7 +52,9 @@ function checkRealTime(calls, positions, report) {
  */
 function check(events, stored, { rewoundMs } = {}) {
   const violations = [];
-  const report = (rule, detail) => void violations.push({ rule, detail });
+  const report = (rule, detail) => {
+    violations.push({ rule, detail });
+  };
   const calls = callsOf(events);
   const positions = new Map(stored.calls.map((id, index) => [id, index + 1]));
   const mayBeLost = (call) => rewoundMs !== undefined && (call.calledMs < rewoundMs || call.kind === 'read');

@@ -27,7 +27,9 @@ class Machine {
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });
     let output = '';
-    child.stderr.on('data', (text) => (output += text));
+    child.stderr.on('data', (text) => {
+      output += text;
+    });
     this.#child = child;
     this.#exited = once(child, 'close').then(([code, signal]) => {
       if (code !== 0 && signal !== 'SIGKILL') this.crash = `${this.writer} ended with ${code ?? signal}: ${output}`;

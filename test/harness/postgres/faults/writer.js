@@ -106,7 +106,9 @@ async function connectOnceReachable() {
   const log = (level) => (message) => record('logged', { level, message: String(message) });
   const logger = { warn: log('warn'), error: log('error') };
   while (!db) {
-    await callAwaited('connect', async () => void (db = await connect(url, { ...options, logger })));
+    await callAwaited('connect', async () => {
+      db = await connect(url, { ...options, logger });
+    });
     if (!db) await sleep(50);
   }
   ledger = new Ledger(db);

@@ -89,7 +89,10 @@ async function live(racer, { dir, options, steps, release }) {
 
 async function main() {
   let unhandled;
-  process.on('unhandledRejection', (error) => (unhandled ??= error));
+  process.on('unhandledRejection', (error) => {
+    unhandled ??= error;
+    return unhandled;
+  });
   for (;;) {
     const job = channel.receive();
     const racer = new Racer(job);

@@ -39,7 +39,11 @@ function olderPlatform({ fs, host }) {
   };
   const lease = (name) => {
     fs.makeFolder(name);
-    const beat = () => host.after(LEASE_MS, () => ((cancel = beat()), fs.stat(name) && fs.touch(name)));
+    const beat = () =>
+      host.after(LEASE_MS, () => {
+        cancel = beat();
+        return fs.stat(name) && fs.touch(name);
+      });
     let cancel = beat();
     return () => cancel();
   };

@@ -11,8 +11,9 @@ function remoteFileSystem(ask, later, renamesInTwoSteps) {
       if (closed) throw Object.assign(new Error('EBADF'), { code: 'EBADF' });
       return ask('onHandle', handle, call, ...values);
     };
-    const closeWhenIdle = () =>
-      void (closed && backgroundSyncs === 0 && tolerating(() => ask('onHandle', handle, 'close')));
+    const closeWhenIdle = () => {
+      closed && backgroundSyncs === 0 && tolerating(() => ask('onHandle', handle, 'close'));
+    };
     return {
       read: (into, position) => into.write(onFile('read', into.length, position), 'latin1'),
       write: (bytes, length, position) => onFile('write', bytes.toString('latin1', 0, length), position),
@@ -52,7 +53,13 @@ function remoteFileSystem(ask, later, renamesInTwoSteps) {
       tolerating(() => fs.removeFolder(path), 'ENOENT');
     },
     claim(path, fill) {
-      if (!tolerating(() => (fs.makeFolder(path), true), 'EEXIST')) return false;
+      if (
+        !tolerating(() => {
+          fs.makeFolder(path);
+          return true;
+        }, 'EEXIST')
+      )
+        return false;
       try {
         // proper-lockfile looks at the folder that it has made, and removes it if that fails.
         fs.touch(path);

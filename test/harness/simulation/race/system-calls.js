@@ -8,7 +8,13 @@ function systemCalls(disk, random, before) {
   /** For each handle, the background syncs that have begun. */
   const syncs = [];
   let begun;
-  const fs = simulatedFileSystem(disk, { random, before, later: (action) => void (begun = action) });
+  const fs = simulatedFileSystem(disk, {
+    random,
+    before,
+    later: (action) => {
+      begun = action;
+    },
+  });
   return {
     closeAll: fs.closeAll,
     onPath(call, path, argument) {
@@ -29,7 +35,8 @@ function systemCalls(disk, random, before) {
           return plainStats(file.stat());
         case 'beginSync':
           void file.syncInBackground();
-          return void (syncs[handle] ??= []).push(begun);
+          (syncs[handle] ??= []).push(begun);
+          return;
         case 'endSync':
           return syncs[handle].shift()();
         default:

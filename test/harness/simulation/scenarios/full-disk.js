@@ -32,7 +32,10 @@ async function withHistory(session, arm) {
   assert(await findsDiskFull(session, () => process.wait(db.compact())), 'A compaction needed no space.');
   await process.wait(session.flush());
   // Some stay open for as long as the history lasts.
-  if (session.settings.seed % 4 === 3) return void (process.nowMs += 2 * HISTORY_MS);
+  if (session.settings.seed % 4 === 3) {
+    process.nowMs += 2 * HISTORY_MS;
+    return;
+  }
   await session.close();
   session.restart(process.exit(), 2 * HISTORY_MS);
 }

@@ -13,7 +13,9 @@ const POSTED = /^POST \/channels\//;
 const program = builtProgram('discord');
 let discord;
 
-beforeEach(async () => (discord = await startFakeDiscord()));
+beforeEach(async () => {
+  discord = await startFakeDiscord();
+});
 afterEach(() => discord.close());
 
 /** Resolves once the bot has registered its commands. */
@@ -22,7 +24,13 @@ async function startBot(dir = tempDir()) {
   const { child, ended } = start(process.execPath, [program(), dir], { env });
   const endedEarly = ended.then(({ stderr }) => Promise.reject(new Error(`The bot ended:\n${stderr}`)));
   const commands = await Promise.race([discord.received(/^PUT .*commands$/), endedEarly]);
-  return { commands, stop: (signal = 'SIGTERM') => (child.kill(signal), ended) };
+  return {
+    commands,
+    stop: (signal = 'SIGTERM') => {
+      child.kill(signal);
+      return ended;
+    },
+  };
 }
 
 test('the bot registers its commands for guilds, answers them, and ends on SIGTERM', async () => {

@@ -20,7 +20,9 @@ class Child {
   constructor(script, args) {
     this.#process = spawn(process.execPath, [...RUNTIME_ARGS, script, ...args], { stdio: ['ignore', 'pipe', 'pipe'] });
     for (const name of ['stdout', 'stderr']) {
-      this.#process[name].setEncoding('utf8').on('data', (text) => (this[name] += text));
+      this.#process[name].setEncoding('utf8').on('data', (text) => {
+        this[name] += text;
+      });
     }
     running.add(this);
     this.exitCode = once(this.#process, 'close')
