@@ -16,6 +16,7 @@ import type { Task } from './platform/task';
 import { replay } from './read/replay';
 import type { Memory } from './memory';
 import type { CompactResult, Recovery } from './results';
+import { LogStatus } from './status';
 import { FileGuard } from './write/file-guard';
 import { freeSpace, withRoom } from './write/free-space';
 import { Syncer } from './write/syncer';
@@ -43,6 +44,7 @@ export class DiskLog implements CommitLog {
   readonly folder: Folder;
   readonly recovery: Recovery | undefined;
   readonly sharing: Sharing | undefined;
+  readonly status: LogStatus;
   readonly #parts: WriteParts;
   readonly #options: DiskOptions;
   readonly #syncer: Syncer;
@@ -64,6 +66,7 @@ export class DiskLog implements CommitLog {
     folder.check(options.create);
     yield* folder.unlock();
     const lock = new Lock(folder, options.shared);
+    const status = new LogStatus(() => folder.host.nowMs());
     let follower: Follower | undefined;
     let guard: FileGuard | undefined;
     try {
@@ -84,10 +87,10 @@ export class DiskLog implements CommitLog {
         finishInstall(folder, lock);
         follower.catchUpToWrite();
       }
-      const journal = new Journal(folder, lock, follower);
+      const journal = new Journal(folder, lock, follower, status);
       const recovery = takeOver(folder, lock, journal, options.warn);
       if (options.shared) lock.release();
-      const parts = { folder, lock, journal, follower, memory, freeSpace: (): boolean => makeRoom(parts) };
+      const parts = { folder, lock, journal, follower, memory, status, freeSpace: (): boolean => makeRoom(parts) };
       const turns = options.shared ? new Turns(parts, options.lock.timeoutMs, options.warn) : undefined;
       guard = new FileGuard({ ...parts, turns }, options.warn);
       return new DiskLog({ ...parts, turns, guard }, options, recovery, oldestCommitTime);
@@ -109,6 +112,7 @@ export class DiskLog implements CommitLog {
     this.folder = folder;
     this.recovery = recovery;
     this.sharing = turns;
+    this.status = parts.status;
     this.#parts = parts;
     this.#options = options;
     this.#openedAtSeq = journal.seq;
@@ -134,7 +138,7 @@ export class DiskLog implements CommitLog {
     try {
       journal.append(commit, this.#syncEachCommit);
     } catch (error) {
-      if (codeOf(error) !== 'DISK_FULL' || journal.failure || !makeRoom(this.#parts)) throw error;
+      if (codeOf(error) !== 'DISK_FULL' || this.status.failure || !makeRoom(this.#parts)) throw error;
       journal.append(commit, this.#syncEachCommit);
     }
     if (!this.#syncEachCommit) return this.#syncer.schedule();
@@ -142,7 +146,7 @@ export class DiskLog implements CommitLog {
       guard.check();
     } catch (error) {
       // The commit is in the journal, but is about to be undone in memory.
-      journal.failure ??= error as DaybookError;
+      this.status.stop(error as DaybookError);
       journal.disown(commit);
       throw ioError(error, 'check the files in', folder.path, true);
     }
@@ -215,7 +219,7 @@ export class DiskLog implements CommitLog {
     this.#forgetExit();
     this.#stopServing?.();
     this.#syncer.stop();
-    journal.failure ??= new DaybookError('CLOSED', 'The store is closed.');
+    this.status.stop(new DaybookError('CLOSED', 'The store is closed.'));
     journal.chain.close();
     lock.close();
   }

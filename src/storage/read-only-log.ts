@@ -9,6 +9,7 @@ import { noteOnTail } from './read/cut-commits';
 import { replay } from './read/replay';
 import type { Memory } from './memory';
 import type { CompactResult, Recovery } from './results';
+import { LogStatus } from './status';
 
 const SETTLE_MS = 25;
 
@@ -18,6 +19,7 @@ export class ReadOnlyLog implements CommitLog {
   readonly folder: Folder;
   readonly recovery: Recovery | undefined;
   readonly sharing: Sharing | undefined;
+  readonly status = new LogStatus(() => this.folder.host.nowMs());
   /** The chain to follow, or the point in the past at which the store stands. */
   readonly #source: Follower | number;
 

@@ -12,6 +12,7 @@ import { removed, syncFolder, unlessMissing } from '../platform/files';
 import type { Task } from '../platform/task';
 import type { Memory } from '../memory';
 import type { CompactResult } from '../results';
+import type { LogStatus } from '../status';
 import type { FileGuard } from './file-guard';
 import { removeOldFiles, removeOrphanedTemps } from './free-space';
 import type { Turns } from './turns';
@@ -21,6 +22,7 @@ export interface WriteParts {
   lock: Lock;
   journal: Journal;
   memory: Memory;
+  status: LogStatus;
   guard: FileGuard;
   /** In a shared store, where the lock is held only for the short steps. */
   turns: Turns | undefined;
@@ -35,8 +37,8 @@ export function compact(parts: WriteParts): Task<CompactResult | undefined> {
 }
 
 function* alone(parts: WriteParts): Task<CompactResult | undefined> {
-  const { journal, turns } = parts;
-  journal.check();
+  const { status, turns } = parts;
+  status.check();
   if (turns && !turns.during(() => turns.compactionClaim.take())) return undefined;
   try {
     return yield* steps(parts);

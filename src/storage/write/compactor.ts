@@ -152,9 +152,9 @@ export class Compactor {
   }
 
   #startIfDue(): void {
-    const { folder, journal, turns } = this.#parts;
+    const { folder, status, turns } = this.#parts;
     const backlog = this.#backlog;
-    if (!backlog?.isDue || this.#running || this.#requested || journal.failure) return;
+    if (!backlog?.isDue || this.#running || this.#requested || status.failure) return;
     if (folder.host.monotonicMs() < this.#retryAtMs) return;
     // Another member may have done it.
     if (

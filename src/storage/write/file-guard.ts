@@ -67,11 +67,11 @@ export class FileGuard {
     try {
       this.#noteLostLock();
       if (!this.#problem(readAll)) return this.#checkUnlockedCommits();
-      const needsTurn = turns && !lock.isHeld && !journal.failure;
+      const needsTurn = turns && !lock.isHeld && !journal.status.failure;
       // Most likely another member has compacted.
       if (needsTurn) bestEffort(() => follower.catchUp());
       const problem = this.#problem(readAll);
-      if (!problem || (journal.failure && this.#isKeptElsewhere())) return;
+      if (!problem || (journal.status.failure && this.#isKeptElsewhere())) return;
       // Only under the lock do the files stand still.
       if (needsTurn) turns.during(() => this.check(readAll));
       else this.#save(problem);
@@ -107,14 +107,14 @@ export class FileGuard {
   /** What goes wrong here has either stopped the writes, or is tried again next time. */
   #look(): void {
     const { folder, journal } = this.#parts;
-    if (!journal.failure || (this.#unsaved && folder.host.monotonicMs() >= this.#retry.atMs))
+    if (!journal.status.failure || (this.#unsaved && folder.host.monotonicMs() >= this.#retry.atMs))
       bestEffort(() => this.check());
   }
 
   #noteLostLock(): void {
     const { lock, journal } = this.#parts;
     try {
-      if (journal.failure) return;
+      if (journal.status.failure) return;
       if (lock.isHeld || this.#hasFolderMoved()) lock.look();
       this.#lockedSeq = journal.ownSeq;
     } catch (error) {
@@ -126,8 +126,8 @@ export class FileGuard {
   /** If the lock was deleted by hand, the next owner does not wait, and may write over this handle's last commits. */
   #checkUnlockedCommits(): void {
     const { lock, journal } = this.#parts;
-    const isUnsure = journal.failure?.code === 'LOCK_LOST' && lock.isHeld && journal.ownSeq > this.#lockedSeq;
-    if (isUnsure && !this.#isKeptElsewhere()) journal.check();
+    const isUnsure = journal.status.failure?.code === 'LOCK_LOST' && lock.isHeld && journal.ownSeq > this.#lockedSeq;
+    if (isUnsure && !this.#isKeptElsewhere()) journal.status.check();
   }
 
   #hasFolderMoved(): boolean {
@@ -137,7 +137,7 @@ export class FileGuard {
 
   #problem(readAll: boolean): string | undefined {
     const { journal, turns } = this.#parts;
-    const isOnlyWriter = !journal.failure && (!turns || turns.isUndisturbed);
+    const isOnlyWriter = !journal.status.failure && (!turns || turns.isUndisturbed);
     return this.files.journalProblem(isOnlyWriter, readAll) ?? this.files.folderProblem();
   }
 
@@ -219,7 +219,7 @@ export class FileGuard {
   }
 
   #refuseWrites(error: DaybookError): void {
-    this.#parts.journal.failure ??= error;
+    this.#parts.journal.status.stop(error);
     if (!this.#hasWarnedOfFailure)
       this.#warnings.push(`Writes are refused until the store is reopened. ${error.message}`);
     this.#hasWarnedOfFailure = true;

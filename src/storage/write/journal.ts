@@ -1,6 +1,6 @@
 // Appends commits to the newest journal, syncs it, and starts the next one.
 import { randomBytes } from 'node:crypto';
-import { bestEffort, DaybookError } from '../../errors';
+import { bestEffort, type DaybookError } from '../../errors';
 import type { JournalChain } from '../read/journal-chain';
 import { ioError } from '../errors';
 import type { Folder } from '../folder';
@@ -15,11 +15,12 @@ import type { Lock } from '../lock/lock';
 import type { File } from '../platform/file-system';
 import { copyBytes, syncFolder, withFile } from '../platform/files';
 import type { Recovery } from '../results';
+import type { LogStatus } from '../status';
 
 /** Only the lock's holder may use it. It writes at the position up to which the chain has read. */
 export class Journal {
-  /** Set once the file is in a state that this process cannot vouch for. From then on it takes no writes. */
-  failure: DaybookError | undefined;
+  /** Stopped once the file is in a state that this process cannot vouch for. */
+  readonly status: LogStatus;
   /** The last commit that this handle made. */
   ownSeq = 0;
 
@@ -28,7 +29,8 @@ export class Journal {
   readonly #follower: Follower;
   #syncFailed = false;
 
-  constructor(folder: Folder, lock: Lock, follower: Follower) {
+  constructor(folder: Folder, lock: Lock, follower: Follower, status: LogStatus) {
+    this.status = status;
     this.#folder = folder;
     this.#lock = lock;
     this.#follower = follower;
@@ -79,16 +81,9 @@ export class Journal {
     return this.chain.journal.synced === this.chain.journal.seq;
   }
 
-  /** Throws unless the journal takes writes. */
-  check(): void {
-    if (!this.failure) return;
-    const { code, message, details, cause } = this.failure;
-    throw new DaybookError(code, `Writes are refused until the store is reopened. ${message}`, details, { cause });
-  }
-
   /** When this returns, the commit is with the operating system, and on the disk if `sync` is set. */
   append(commit: Commit, sync: boolean): void {
-    this.check();
+    this.status.check();
     this.#confirmLock(false);
     const { journal } = this.chain;
     const { records, end } = journal;
@@ -114,14 +109,14 @@ export class Journal {
 
   sync(): void {
     if (this.isSynced) return;
-    if (this.#syncFailed) this.check();
+    if (this.#syncFailed) this.status.check();
     this.#syncFile();
   }
 
   /** Covers the commits written before the call. */
   async syncInBackground(): Promise<void> {
     if (this.isSynced) return;
-    if (this.#syncFailed) this.check();
+    if (this.#syncFailed) this.status.check();
     const { journal } = this.chain;
     const { seq, end } = journal;
     try {
@@ -130,13 +125,13 @@ export class Journal {
       throw this.#failedSync(error, true);
     }
     // A sync that failed meanwhile may have dropped pages that this one then found clean.
-    if (this.#syncFailed && seq > journal.synced) this.check();
+    if (this.#syncFailed && seq > journal.synced) this.status.check();
     markSynced(journal, seq, end.offset);
   }
 
   /** Puts a successor in place and switches to it. If this throws, either the old one goes on or writes stop. */
   rotate(): void {
-    this.check();
+    this.status.check();
     this.sync();
     const { fs, keyring } = this.#folder;
     const { generation } = this.header;
@@ -171,7 +166,7 @@ export class Journal {
       bestEffort(() => fs.remove(temp));
       const failure = ioError(error, 'start the journal', name.path);
       // Once a successor may exist, a commit added to the old journal would never be replayed.
-      if (inPlace) this.failure = failure;
+      if (inPlace) this.status.stop(failure);
       throw failure;
     }
     this.chain.switchTo(successor);
@@ -203,7 +198,7 @@ export class Journal {
       this.#lock.confirm();
     } catch (error) {
       const failure = ioError(error, 'check the lock of', this.#folder.path);
-      if (afterWrite || failure.code === 'LOCK_LOST') this.failure = failure;
+      if (afterWrite || failure.code === 'LOCK_LOST') this.status.stop(failure);
       throw ioError(error, 'check the lock of', this.#folder.path, afterWrite);
     }
   }
@@ -212,7 +207,7 @@ export class Journal {
     try {
       this.#truncate();
     } catch (error) {
-      this.failure ??= ioError(error, 'cut a failed write from', this.path);
+      this.status.stop(ioError(error, 'cut a failed write from', this.path));
     }
   }
 
@@ -234,7 +229,7 @@ export class Journal {
 
   #failedSync(error: unknown, maybeCommitted: boolean, end = 0): DaybookError {
     this.#syncFailed = true;
-    this.failure ??= ioError(error, 'sync', this.path);
+    this.status.stop(ioError(error, 'sync', this.path));
     // Linux marks pages clean when it fails to write them, so the next owner's sync would succeed without them.
     // Writing the same bytes again makes that sync count.
     // In a shared store those pages may hold commits that this member has not read yet.

@@ -27,7 +27,7 @@ export class Syncer {
     // The timer fires a little early. So while the event loop runs, no commit finds the sync overdue and has to block.
     this.#cancelTimer = this.#host.after(this.#intervalMs * 0.8, () => {
       this.stop();
-      if (!this.#journal.failure) this.flush().catch(this.#report);
+      if (!this.#journal.status.failure) this.flush().catch(this.#report);
     });
   }
 

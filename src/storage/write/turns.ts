@@ -67,7 +67,7 @@ export class Turns implements Sharing {
 
   end(): void {
     this.compactionClaim.tidy();
-    this.#parts.lock.release(this.#parts.journal.failure !== undefined);
+    this.#parts.lock.release(this.#parts.journal.status.failure !== undefined);
   }
 
   async awaitTurn(use: () => void): Promise<void> {
@@ -92,7 +92,7 @@ export class Turns implements Sharing {
   *#waitInLine(use: () => void): Task<void> {
     const { lock, journal, follower } = this.#parts;
     try {
-      journal.check();
+      journal.status.check();
       follower.catchUp();
       const options = {
         timeoutMs: this.timeoutMs,
@@ -126,7 +126,7 @@ export class Turns implements Sharing {
     const { folder, lock, journal, follower } = this.#parts;
     const isAwaited = this.#isAwaited;
     this.#isAwaited = false;
-    journal.check();
+    journal.status.check();
     const nowMs = folder.host.monotonicMs();
     if (nowMs - this.#lastMs > BEHIND_MS) follower.catchUp();
     this.#lastMs = nowMs;
@@ -152,7 +152,7 @@ export class Turns implements Sharing {
     } catch (error) {
       this.end();
       const failure = ioError(error, 'take a turn at', folder.path);
-      if (failure.code !== 'DISK_FULL' || journal.failure || !this.#parts.freeSpace()) throw failure;
+      if (failure.code !== 'DISK_FULL' || journal.status.failure || !this.#parts.freeSpace()) throw failure;
       return this.#take();
     }
   }
