@@ -72,7 +72,7 @@ export async function connectEngine(
       bridge,
       records,
       memory,
-      deliver: () => memory.watchers?.deliver(),
+      deliver: () => memory.watchers.deliver(),
       warn: (message) => logger.warn(message),
       error: (message) => logger.error(message),
     };

@@ -74,7 +74,7 @@ export async function copyStore(
   const { log, state } = await loadPlace(from, access, at);
   const content = { captured: state.capture(), seq: log.seq };
   try {
-    if (bridge) return await runAsync(host, warningOfCuts(log, upload(bridge, content, keyring, replaces), warn));
+    if (bridge) return await runAsync(host, warningOfCuts(log.place, upload(bridge, content, keyring, replaces), warn));
     const target = new Folder(nodePlatform, folderPath('dir', to), keyring);
     const replaced = await runAsync(
       host,

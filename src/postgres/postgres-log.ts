@@ -1,11 +1,10 @@
 import { DaybookError } from '../errors';
-import type { CommitLog, Remote } from '../storage/commit-log';
-import type { DiskUse } from '../storage/folder';
-import type { Keyring } from '../storage/format/keyring';
+import type { CommitLog, Network, Place } from '../storage/commit-log';
 import type { Commit } from '../storage/format/operation';
 import type { Cancel } from '../storage/platform/platform';
 import { keepingAlive, runAsync, runSync } from '../storage/platform/task';
 import type { CompactResult } from '../storage/results';
+import { LogStatus } from '../storage/status';
 import type { CompactionPolicy } from '../storage/write/backlog';
 import { Compactor } from './compactor';
 import type { RowFollower, LogParts } from './row-follower';
@@ -23,11 +22,12 @@ export interface LogOptions {
 }
 
 /** The commit log of a store in PostgreSQL. */
-export class PostgresLog implements CommitLog, Remote {
-  readonly folder = undefined;
+export class PostgresLog implements CommitLog, Network {
+  readonly place: Place;
+  readonly status = new LogStatus(() => this.#parts.host.nowMs());
   readonly recovery = undefined;
-  readonly remote = this;
-  readonly address: string;
+  readonly history = undefined;
+  readonly network = this;
   readonly isReadOnly: boolean;
   readonly sharing: WritingTurns | ReadingTurns;
   readonly #parts: LogParts;
@@ -39,7 +39,13 @@ export class PostgresLog implements CommitLog, Remote {
 
   /** The follower has loaded the store. */
   constructor(parts: LogParts, follower: RowFollower, options: LogOptions) {
-    this.address = options.address;
+    const { address } = options;
+    this.place = {
+      kind: 'PostgreSQL',
+      address,
+      keyring: parts.records.keyring,
+      measure: () => ({ ...follower.logSize.bytes }),
+    };
     this.isReadOnly = options.readOnly;
     this.sharing = options.readOnly
       ? new ReadingTurns(parts, follower)
@@ -53,14 +59,6 @@ export class PostgresLog implements CommitLog, Remote {
 
   get seq(): number {
     return this.#follower.position.seq;
-  }
-
-  get keyring(): Keyring {
-    return this.#parts.records.keyring;
-  }
-
-  get bytes(): DiskUse {
-    return this.#follower.logSize.bytes;
   }
 
   checkWritable(): void {

@@ -1,9 +1,49 @@
 // The one interface between a store and the place where its commits are kept.
-import type { DiskUse, Folder } from './folder';
+import type { DiskUse } from './folder';
 import type { Keyring } from './format/keyring';
-import type { Commit } from './format/operation';
+import type { Commit, MemoryState } from './format/operation';
+import type { Task } from './platform/task';
+import type { Point } from './read/starting-points';
 import type { CompactResult, Recovery } from './results';
+import type { LogStatus } from './status';
 
+export interface CommitLog {
+  readonly place: Place;
+  readonly status: LogStatus;
+  readonly seq: number;
+  readonly recovery: Recovery | undefined;
+  readonly isReadOnly: boolean;
+
+  // What not every log can do.
+  readonly sharing: Sharing | undefined;
+  readonly history: History | undefined;
+  readonly network: Network | undefined;
+
+  /** Throws `READ_ONLY` for a store that takes no writes. */
+  checkWritable(): void;
+  /** Makes the commit as safe as the store promises, or throws. */
+  append(commit: Commit): void;
+  /** Upkeep that must wait until memory holds nothing but whole commits. Never throws. */
+  afterCommit(): void;
+  flush(): Promise<void>;
+  compact(): Promise<CompactResult>;
+  /** Waits for background work, syncs and lets go of the files. */
+  close(): Promise<void>;
+  closeNow(): void;
+}
+
+/** Where the commits are kept. */
+export interface Place {
+  readonly kind: 'memory' | 'folder' | 'PostgreSQL';
+  /** A path, or a URL without its password. */
+  readonly address: string | undefined;
+  readonly keyring: Keyring | undefined;
+  measure(): DiskUse;
+  /** Warnings of whole commits that lie here but were never loaded, and so would be missing from a copy. */
+  findUnloaded?(): Task<string[]>;
+}
+
+/** Other processes' commits arrive. */
 export interface Sharing {
   /** Before a read: takes in every commit that can be had without waiting. */
   catchUp(): void;
@@ -17,38 +57,28 @@ export interface Sharing {
   awaitTurn?(use: () => void): Promise<void>;
 }
 
-/** What a log on another machine adds. */
-export interface Remote {
-  /** Where it is, without any password. */
-  readonly address: string;
-  readonly keyring: Keyring;
-  readonly bytes: DiskUse;
+/** Past commits can be read. */
+export interface History {
+  /**
+   * Loads the newest kept content at or before a point, or without one the oldest, into a state that `blank` makes.
+   * `undefined` if nothing is kept. Throws `NOT_FOUND` when the point is no longer kept.
+   */
+  open(point: Point | undefined, blank: () => Pick<MemoryState, 'apply'>): Task<PastCommits> | undefined;
+}
+
+export interface PastCommits {
+  /** The last commit read. */
+  readonly seq: number;
+  next(): Task<Commit | undefined>;
+  /** Applies the commit read last. One that does not fit the state is `CORRUPT`. */
+  apply(commit: Commit, state: Pick<MemoryState, 'apply'>): Task<void>;
+  close(): void;
+}
+
+/** The log is on another machine, so calls that must not block take another way. */
+export interface Network {
   /** In place of `append`: ends the turn, and applies a copy of the commit to memory once it is stored. */
   appendLater(commit: Commit): Promise<void>;
   /** Takes in every commit that was made before the call. */
   refresh(): Promise<void>;
-}
-
-export interface CommitLog {
-  /** A log in memory has neither of these two. */
-  readonly folder: Folder | undefined;
-  readonly remote?: Remote;
-  readonly seq: number;
-  readonly recovery: Recovery | undefined;
-  /** Present where other processes' commits arrive. */
-  readonly sharing?: Sharing;
-  /** In a log that leaves the journal's tail in place: sentences on the whole commits in it, or ''. */
-  noteOnTail?(): string;
-  readonly isReadOnly?: boolean;
-  /** Throws `READ_ONLY` for a store that takes no writes. */
-  checkWritable(): void;
-  /** Makes the commit as safe as the store promises, or throws. */
-  append(commit: Commit): void;
-  /** Upkeep that must wait until memory holds nothing but whole commits. Never throws. */
-  afterCommit(): void;
-  flush(): Promise<void>;
-  compact(): Promise<CompactResult>;
-  /** Waits for background work, syncs and lets go of the files. */
-  close(): Promise<void>;
-  closeNow(): void;
 }

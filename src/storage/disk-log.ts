@@ -1,10 +1,11 @@
 import { bestEffort, codeOf, DaybookError, messageOf } from '../errors';
-import type { CommitLog, Sharing } from './commit-log';
+import type { CommitLog, History, Place, Sharing } from './commit-log';
 import type { WriteParts } from './write/compaction';
 import type { CompactionPolicy } from './write/backlog';
 import { Compactor } from './write/compactor';
 import { ioError } from './errors';
 import { holdsNoStore, type Folder } from './folder';
+import { historyOf, placeOf } from './folder-abilities';
 import { Follower } from './read/follower';
 import type { Commit } from './format/operation';
 import { finishInstall } from './install/install';
@@ -33,6 +34,8 @@ export interface DiskOptions {
   /** What the caller is about to set it to. */
   keepHistoryMs: number | undefined;
   warn: (message: string) => void;
+  /** Keeps warnings back while `action` runs. They wait by themselves during a transaction. */
+  holdingWarnings: <T>(action: () => T) => T;
   /** Whether memory holds changes that are not committed. */
   isInTransaction: () => boolean;
   /** Commits the removal of everything that has expired. */
@@ -41,7 +44,10 @@ export interface DiskOptions {
 
 /** The commit log of a store that this process writes to. */
 export class DiskLog implements CommitLog {
-  readonly folder: Folder;
+  readonly place: Place;
+  readonly isReadOnly = false;
+  readonly history: History;
+  readonly network = undefined;
   readonly recovery: Recovery | undefined;
   readonly sharing: Sharing | undefined;
   readonly status: LogStatus;
@@ -109,7 +115,8 @@ export class DiskLog implements CommitLog {
     oldestCommitTime?: number,
   ) {
     const { folder, journal, lock, turns } = parts;
-    this.folder = folder;
+    this.place = placeOf(folder);
+    this.history = historyOf(folder);
     this.recovery = recovery;
     this.sharing = turns;
     this.status = parts.status;

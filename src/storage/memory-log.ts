@@ -1,10 +1,21 @@
-import type { CommitLog } from './commit-log';
+import type { CommitLog, History, Place } from './commit-log';
 import type { Commit } from './format/operation';
 import type { CompactResult } from './results';
+import { LogStatus } from './status';
 
 /** The log of a store that lives in memory: it only counts. */
 export class MemoryLog implements CommitLog {
-  readonly folder = undefined;
+  readonly place: Place = {
+    kind: 'memory',
+    address: undefined,
+    keyring: undefined,
+    measure: () => ({ snapshot: 0, journal: 0, total: 0 }),
+  };
+  readonly status = new LogStatus(() => Date.now());
+  readonly isReadOnly = false;
+  readonly sharing = undefined;
+  readonly history: History = { open: () => undefined };
+  readonly network = undefined;
   readonly recovery = undefined;
   seq = 0;
 

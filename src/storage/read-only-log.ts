@@ -1,8 +1,9 @@
 import { bestEffort, DaybookError } from '../errors';
 import type { Point } from './read/starting-points';
-import type { CommitLog, Sharing } from './commit-log';
+import type { CommitLog, History, Place, Sharing } from './commit-log';
 import { quotePath, withIoErrors } from './errors';
 import type { Folder } from './folder';
+import { historyOf, placeOf } from './folder-abilities';
 import { Follower } from './read/follower';
 import { delay, type Task } from './platform/task';
 import { noteOnTail } from './read/cut-commits';
@@ -17,6 +18,9 @@ const SETTLE_MS = 25;
 export class ReadOnlyLog implements CommitLog {
   readonly isReadOnly = true;
   readonly folder: Folder;
+  readonly place: Place;
+  readonly history: History;
+  readonly network = undefined;
   readonly recovery: Recovery | undefined;
   readonly sharing: Sharing | undefined;
   readonly status = new LogStatus(() => this.folder.host.nowMs());
@@ -48,6 +52,8 @@ export class ReadOnlyLog implements CommitLog {
 
   private constructor(folder: Folder, source: Follower | number, recovery: Recovery | undefined) {
     this.folder = folder;
+    this.place = placeOf(folder, () => this.noteOnTail());
+    this.history = historyOf(folder);
     this.recovery = recovery;
     this.#source = source;
     if (typeof source === 'number') return;

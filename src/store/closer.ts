@@ -8,6 +8,7 @@ export class Closer {
   readonly #engine: Engine;
   readonly #awaited: AwaitedTransactions;
   readonly #callbacks = new Set<{ run: () => unknown }>();
+  readonly #resources = new Set<() => void>();
   /** Never rejects: only the call that began the close hears of a failure. */
   #closing: Promise<void> | undefined;
   readonly #inCallback = new AsyncLocalStorage<true>();
@@ -25,6 +26,12 @@ export class Closer {
     return () => {
       this.#callbacks.delete(entry);
     };
+  }
+
+  /** Has something freed along with the store's files, after the callbacks. Returns how to take that back. */
+  hold(free: () => void): () => void {
+    this.#resources.add(free);
+    return () => this.#resources.delete(free);
   }
 
   close(): Promise<void> {
@@ -50,7 +57,7 @@ export class Closer {
         errors.push(error);
       }
     }
-    this.#engine.closed = true;
+    this.#shut();
     this.#engine.log.closeNow();
     if (errors.length > 0) throw errors[0];
   }
@@ -67,8 +74,13 @@ export class Closer {
     this.#inCallback.disable();
     const waiting = this.#awaited.finish();
     if (waiting) await waiting;
-    this.#engine.closed = true;
+    this.#shut();
     await this.#engine.log.close();
     if (errors.length > 0) throw errors[0];
+  }
+
+  #shut(): void {
+    this.#engine.closed = true;
+    for (const free of this.#resources) free();
   }
 }

@@ -18,7 +18,7 @@ export class StoreLogger {
   readonly #slowQueryMs: number;
   readonly #warned = new Set<string>();
   readonly #waiting: string[] = [];
-  #isHolding = false;
+  #holds = 0;
 
   constructor({ logger = {}, slowQueryMs = 500 }: { logger?: Logger; slowQueryMs?: number }) {
     this.#logger = logger;
@@ -57,24 +57,39 @@ export class StoreLogger {
   }
 
   warn(message: string): void {
+    if (this.#holds > 0) this.#waiting.push(message);
+    else this.warnAtOnce(message);
+  }
+
+  warnAtOnce(message: string): void {
     this.#report(this.#logger.warn ? 'warn' : undefined, message);
   }
 
   /** `subject` tells one warning from another: its kind, the collection and the field. */
   warnOnce(subject: readonly (string | null)[], message: string): void {
     const key = JSON.stringify(subject);
-    if (this.#warned.size < this.#warned.add(key).size) this.#waiting.push(message);
-    if (!this.#isHolding) this.release();
+    if (this.#warned.has(key)) return;
+    this.#warned.add(key);
+    this.warn(message);
   }
 
-  /** Keeps those warnings back during a transaction. A logger may write to the store, and a rollback would undo that. */
+  /** Keeps warnings back until `release`. A logger may write to the store, which must then not be in mid-change. */
   hold(): void {
-    this.#isHolding = true;
+    this.#holds++;
   }
 
   release(): void {
-    this.#isHolding = false;
-    while (this.#waiting.length > 0) this.warn(this.#waiting.shift() as string);
+    if (--this.#holds > 0) return;
+    while (this.#waiting.length > 0) this.warnAtOnce(this.#waiting.shift() as string);
+  }
+
+  holding<T>(action: () => T): T {
+    this.hold();
+    try {
+      return action();
+    } finally {
+      this.release();
+    }
   }
 
   #report(level: keyof Logger | undefined, message: string): void {

@@ -130,7 +130,8 @@ export function start(engine: Engine, platform: Platform, { migrations = [], kee
     bestEffort(() => engine.log.closeNow());
     throw error;
   }
-  if (engine.log.sharing && !engine.log.remote) poll(engine);
+  // A log across a network looks for commits by itself.
+  if (engine.log.sharing && !engine.log.network) poll(engine);
   return store;
 }
 
@@ -144,7 +145,8 @@ function diskOptions(options: OpenOptions, blocking: boolean, logger: StoreLogge
     lock: { timeoutMs: options.lockTimeoutMs ?? (options.shared ? SHARED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS), blocking },
     keepHistoryMs: options.keepHistoryMs,
     warn: (message) => logger.warn(message),
-    isInTransaction: () => engine().isInTransaction,
+    holdingWarnings: (action) => logger.holding(action),
+    isInTransaction: () => engine().transaction !== undefined,
     removeExpired: () => engine().removeAllExpired(),
   };
 }

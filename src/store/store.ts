@@ -13,7 +13,6 @@ import {
 import type { Id } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { writeBackup } from '../storage/install/backup';
-import { orIoError } from '../storage/errors';
 import { Folder } from '../storage/folder';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync } from '../storage/platform/task';
@@ -22,11 +21,12 @@ import type { CompactResult, Recovery } from '../storage/results';
 import { Closer } from './closer';
 import type { Collection } from './collection/collection';
 import { Handles } from './collection/handles';
+import { Core } from './core';
 import { digest } from './digest';
 import { AwaitedTransactions } from './engine/awaited-transactions';
 import type { Engine } from './engine/engine';
 import type { CommitEvent, HistoryOptions } from './types/events';
-import { checkHistoryOptions, PAST_THROUGH_BACKUPS, readHistory } from './maintenance/history';
+import { historyOf } from './maintenance/history';
 import { listIndexes } from './collection/indexing';
 import { KeyValues } from './key-values';
 import type { Stats } from './types/stats';
@@ -58,6 +58,8 @@ const SEQUENCE = {
 /** An open store. Reads, writes and transactions are synchronous; after `close`, they throw `CLOSED`. */
 export class Store {
   readonly kv: KeyValues;
+  /** @internal */
+  readonly core: Core;
   readonly #engine: Engine;
   readonly #platform: Platform;
   readonly #awaited: AwaitedTransactions;
@@ -72,6 +74,8 @@ export class Store {
     this.#closer = new Closer(engine, this.#awaited);
     this.#handles = new Handles(engine);
     this.kv = new KeyValues(engine);
+    this.core = new Core(engine);
+    Object.defineProperty(this, 'core', { enumerable: false });
   }
 
   /** The number of the last commit; 0 for a new store. */
@@ -82,7 +86,7 @@ export class Store {
 
   /** @internal Whether a write or a fresh read has to cross a network, so that add-ons should await it. */
   get isRemote(): boolean {
-    return this.#engine.log.remote !== undefined;
+    return !this.core.can.answerAtOnce;
   }
 
   /** What opening had to cut from the end of the journal, or `undefined` if nothing. */
@@ -349,7 +353,7 @@ export class Store {
   refresh(): Promise<void> {
     const engine = this.#engine;
     return this.#awaiting('refresh()', async () =>
-      engine.log.remote ? engine.log.remote.refresh() : engine.read(() => undefined),
+      engine.log.network ? engine.log.network.refresh() : engine.read(() => undefined),
     );
   }
 
@@ -379,10 +383,7 @@ export class Store {
    * ```
    */
   history(options?: HistoryOptions): AsyncIterableIterator<CommitEvent> {
-    const checked = checkHistoryOptions(options);
-    const { log } = this.#engine;
-    if (log.remote) throw new DaybookError('INVALID_ARGUMENT', `history() needs a folder. ${PAST_THROUGH_BACKUPS}`);
-    return this.#engine.read(() => readHistory(log.folder, log.seq, checked));
+    return historyOf(this.#engine, this.#closer, options);
   }
 
   /**
@@ -434,11 +435,11 @@ export class Store {
     return this.#awaiting('backup()', () => {
       const dirPath = folderPath('dir', dir);
       const engine = this.#engine;
-      const target = new Folder(this.#platform, dirPath, (engine.log.folder ?? engine.log.remote)?.keyring);
+      const target = new Folder(this.#platform, dirPath, engine.log.place.keyring);
       const copy = engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq));
       return runAsync(
         engine.host,
-        warningOfCuts(engine.log, copy, (message) => engine.logger.warn(message)),
+        warningOfCuts(engine.log.place, copy, (message) => engine.logger.warn(message)),
       );
     });
   }
@@ -475,17 +476,15 @@ export class Store {
   stats(): Stats {
     return this.#engine.read(() => {
       const engine = this.#engine;
-      const { folder, remote, seq } = engine.log;
-      const bytes = folder
-        ? orIoError('measure', folder.path, () => folder.measure())
-        : { snapshot: 0, journal: 0, total: 0, ...remote?.bytes };
+      const { place, seq } = engine.log;
+      const bytes = place.measure();
       const collections = this.collections().map((name) => ({
         name,
         documents: engine.count(name),
         indexes: listIndexes(engine, name),
       }));
       const documents = collections.reduce((sum, collection) => sum + collection.documents, 0);
-      return { path: folder?.path ?? remote?.address, seq, documents, keys: engine.count(null), collections, bytes };
+      return { path: place.address, seq, documents, keys: engine.count(null), collections, bytes };
     });
   }
 

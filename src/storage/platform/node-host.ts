@@ -31,6 +31,8 @@ export const nodeHost: Host = {
     setImmediate(action);
   },
   onExit,
+  // Node sets this before the first exit listener, which no listener of ours could be sure to precede.
+  isExiting: () => (process as { _exiting?: boolean })._exiting === true,
   sleep: (ms) => {
     Atomics.wait(neverSet, 0, 0, ms);
   },

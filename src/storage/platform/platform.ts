@@ -26,6 +26,8 @@ export interface Host {
   soon(action: () => void): void;
   /** Runs `action` as the process exits. Unless `isLast`, some exit listener of the application is still to run. */
   onExit(action: (isLast: boolean) => void): Cancel;
+  /** Whether the process is running its exit listeners. */
+  isExiting(): boolean;
   /** Blocks the thread. */
   sleep(ms: number): void;
 }

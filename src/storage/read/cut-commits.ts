@@ -1,5 +1,5 @@
 // Tells of whole commits that lie behind a cut. A power cut leaves them, and so does damage that looks like one.
-import type { CommitLog } from '../commit-log';
+import type { Place } from '../commit-log';
 import { quotePath, repairCommand } from '../errors';
 import type { Folder, Listing } from '../folder';
 import { commitsBehindDamage, type CutBytes } from '../format/cut-bytes';
@@ -29,10 +29,15 @@ export function* noteOnSideFile(folder: Folder, side: SideFile, store: string): 
 }
 
 /** Runs a task that copies a log's content, and then warns of the whole commits that the copy lacks. */
-export function* warningOfCuts<T>(log: CommitLog, copy: Task<T>, warn: (message: string) => void): Task<T> {
-  const { folder } = log;
-  if (!folder) return yield* copy;
-  const tail = log.noteOnTail?.();
+export function* warningOfCuts<T>(place: Place, copy: Task<T>, warn: (message: string) => void): Task<T> {
+  const warnings = place.findUnloaded ? yield* place.findUnloaded() : [];
+  const result = yield* copy;
+  for (const warning of warnings) warn(warning);
+  return result;
+}
+
+/** A warning for the journal's tail, if there is a note on it, and one for each side file that holds whole commits. */
+export function* findCutCommits(folder: Folder, tail: string): Task<string[]> {
   const warnings = tail ? [`The copy lacks the damaged end of the journal in ${quotePath(folder.path)}.${tail}`] : [];
   try {
     const { cuts, journals } = folder.list();
@@ -43,9 +48,7 @@ export function* warningOfCuts<T>(log: CommitLog, copy: Task<T>, warn: (message:
   } catch {
     // The copy is made from memory, and must succeed even when the store's own folder cannot be read.
   }
-  const result = yield* copy;
-  for (const warning of warnings) warn(warning);
-  return result;
+  return warnings;
 }
 
 export function openSideFile(folder: Folder, { path, generation }: SideFile, store: string): CutBytes {

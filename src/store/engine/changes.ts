@@ -2,7 +2,7 @@
 import { copy } from '../../document/copy';
 import { identical } from '../../document/diff';
 import type { Doc } from '../../document/value';
-import type { TableName } from '../../storage/format/operation';
+import type { Operation, TableName } from '../../storage/format/operation';
 import type { ChangeEvent } from '../types/events';
 import type { Effect, State } from './state';
 
@@ -27,6 +27,11 @@ export function changesOf(effects: readonly Effect[]): StoredChange[] {
     if (to !== undefined) for (const after of documents) changes.push({ name: to, before: undefined, after });
   }
   return changes;
+}
+
+/** Whether these operations could change a document in the table. */
+export function mayChange(operations: readonly Operation[], table: TableName): boolean {
+  return operations.some(([kind, name]) => name === table || kind === 'rename');
 }
 
 /** What turns one state's documents into another's. */

@@ -2,15 +2,17 @@
 import type { Doc, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { expiredSlots, isExpired } from '../../query/indexes/expiry';
-import type { CommitLog, Remote } from '../../storage/commit-log';
+import type { CommitLog, Network } from '../../storage/commit-log';
 import { ioError } from '../../storage/errors';
 import type { Commit, Operation, TableName } from '../../storage/format/operation';
 import { changesOf } from './changes';
 import type { LiveMemory } from './live-memory';
 import type { Host } from '../../storage/platform/platform';
 import type { StoreLogger } from '../logger';
-import type { Effect, State } from './state';
-import { Watchers } from './watchers';
+import type { Observers } from './observers';
+import type { State } from './state';
+import { Transaction } from './transaction';
+import type { Watchers } from './watchers';
 
 /** Hooks that set each other off end here, well before the stack does, which could happen halfway through a change. */
 const MAX_NESTING = 200;
@@ -23,13 +25,13 @@ export class Engine {
   readonly log: CommitLog;
   readonly logger: StoreLogger;
   readonly watchers: Watchers;
+  readonly observers: Observers;
   closed = false;
 
   readonly #memory: LiveMemory;
-  #operations: Operation[] = [];
-  #effects: Effect[] = [];
+  #transaction: Transaction | undefined;
+  #beganAtExit = false;
   #calls = 0;
-  #transactions = 0;
   #now: number | undefined;
 
   constructor(host: Host, memory: LiveMemory, log: CommitLog, logger: StoreLogger) {
@@ -37,15 +39,19 @@ export class Engine {
     this.host = host;
     this.log = log;
     this.logger = logger;
-    this.watchers = memory.watchers = new Watchers(logger);
+    this.watchers = memory.watchers;
+    this.observers = memory.observers;
   }
 
   get state(): State {
     return this.#memory.state;
   }
 
-  get isInTransaction(): boolean {
-    return this.#transactions > 0;
+  /** The transaction that is open, if any. */
+  get transaction(): Transaction | undefined {
+    // process.exit() inside a transaction never returns to it, so an exit listener must find it rolled back.
+    if (this.#transaction && this.host.isExiting() && !this.#beganAtExit) this.#end(this.#transaction, false);
+    return this.#transaction;
   }
 
   /** The time, which stands still for the length of a call or transaction. */
@@ -75,7 +81,7 @@ export class Engine {
 
   /** For calls that wait on the disk, which must not see half a transaction. */
   refuseInTransaction(call: string): void {
-    if (this.#transactions === 0) return;
+    if (!this.transaction) return;
     throw new DaybookError(
       'ASYNC_TRANSACTION',
       `${call} cannot run inside a transaction or a hook. Call it afterwards.`,
@@ -85,7 +91,7 @@ export class Engine {
   /** Runs `action` on every commit made so far, by whichever process, and on no later one. */
   read<T>(action: () => T): T {
     this.checkOpen();
-    if (this.log.sharing && this.#calls === 0) {
+    if (!this.transaction && this.log.sharing && this.#calls === 0) {
       this.log.sharing.catchUp();
       this.watchers.deliver();
     }
@@ -99,85 +105,52 @@ export class Engine {
 
   /** Runs `action` as a transaction, or as a savepoint inside one. A throw undoes all that it applied. */
   write<T>(action: () => T): T {
-    if (this.#transactions > 0) return this.#write(action);
-    this.logger.hold();
-    try {
-      return this.#write(action);
-    } finally {
-      this.logger.release();
-    }
-  }
-
-  #write<T>(action: () => T): T {
     this.checkOpen();
-    if (this.#transactions >= MAX_NESTING) {
-      throw new DaybookError(
-        'LIMIT_EXCEEDED',
-        `Writes are nested ${MAX_NESTING} deep. Look for hooks that set each other off.`,
-      );
-    }
-    const outermost = this.#transactions === 0;
-    if (outermost) this.log.sharing?.begin();
-    if (this.#calls++ === 0) this.#now = undefined;
-    this.#transactions++;
-    const operationsBefore = this.#operations.length;
-    const effectsBefore = this.#effects.length;
+    const outer = this.transaction;
+    if (outer) return withSavepoint(outer, action);
+    const transaction = this.#begin();
     let result: T;
+    let isDone = false;
     try {
       result = action();
-      if (outermost && this.#operations.length > 0) this.log.append(this.#commit());
-    } catch (error) {
-      this.#operations.length = operationsBefore;
-      this.state.undo(this.#effects, effectsBefore);
-      throw error;
+      // An exit listener that throws makes process.exit() come back after all.
+      if (this.#transaction !== transaction)
+        throw new DaybookError('CLOSED', 'process.exit() rolled the transaction back.');
+      if (transaction.hasWritten) this.log.append(this.#commitOf(transaction));
+      isDone = true;
     } finally {
-      this.#transactions--;
-      this.#calls--;
-      if (outermost) this.log.sharing?.end();
+      if (this.#transaction === transaction) this.#end(transaction, isDone);
     }
-    if (!outermost) return result;
-    if (this.#operations.length > 0) this.#committed();
     this.watchers.deliver();
     return result;
   }
 
-  /** Like `write`, but resolves once the commit is safe. A remote log's commit shows in memory only from then on. */
+  /** Like `write`, but resolves once the commit is safe. Across a network, it shows in memory only from then on. */
   async writeAndWait(action: () => void): Promise<void> {
-    const { remote } = this.log;
-    let appended: Promise<void> | undefined;
-    const propose = (to: Remote): void => {
+    if (this.log.network) return this.#writeAcross(this.log.network, action);
+    const hasWritten = this.write(() => {
       action();
-      if (this.#operations.length > 0) appended = to.appendLater(this.#commit());
-    };
-    if (remote) {
-      this.write(() => this.withoutWrites(() => propose(remote)));
-      return appended;
-    }
-    let hasWritten = false;
-    this.write(() => {
-      action();
-      hasWritten = this.#operations.length > 0;
+      return this.#writing().hasWritten;
     });
     try {
       await this.log.flush();
     } catch (error) {
-      throw ioError(error, 'sync', String(this.log.folder?.path), hasWritten);
+      throw ioError(error, 'sync', String(this.log.place.address), hasWritten);
     }
   }
 
   /** Inside a transaction: runs `action`, and undoes whatever it writes. */
   withoutWrites(action: () => void): void {
-    const [operations, effects] = [this.#operations.length, this.#effects.length];
+    const transaction = this.#writing();
+    const savepoint = transaction.savepoint();
     action();
-    this.#operations.length = operations;
-    this.state.undo(this.#effects, effects);
+    transaction.rollBack(savepoint);
   }
 
   /** Changes memory at once, so that the transaction reads its own writes, and queues the operation for the journal. */
   apply(operation: Operation, patched?: Doc): void {
     this.log.checkWritable();
-    this.state.apply(operation, this.#effects, patched);
-    this.#operations.push(operation);
+    this.#writing().apply(operation, patched);
   }
 
   /** Adds a document whose id no visible one has. An expired one goes first, so that the newcomer is last in order. */
@@ -199,19 +172,84 @@ export class Engine {
     this.write(() => this.state.expiry.due(this.now).forEach((name) => this.removeExpired(name)));
   }
 
-  /** Expired documents are removed along with other commits, never by a timer. */
-  #commit(): Commit {
-    const most = SWEEP_BATCH + this.#operations.length;
-    for (const name of this.state.expiry.due(this.now)) this.removeExpired(name, most);
-    return { seq: this.log.seq + 1, time: this.now, operations: this.#operations };
+  #writing(): Transaction {
+    if (!this.#transaction) throw new Error('A write was made outside a transaction.');
+    return this.#transaction;
   }
 
-  #committed(): void {
-    const effects = this.#effects;
-    this.#operations = [];
-    this.#effects = [];
-    this.state.tidyAfter(effects);
-    this.watchers.enqueue(this.log.seq, this.now, () => changesOf(effects));
+  /** Warnings wait from here until the end, since a logger may write to the store. */
+  #begin(): Transaction {
+    this.logger.hold();
+    try {
+      this.log.sharing?.begin();
+    } catch (error) {
+      this.logger.release();
+      throw error;
+    }
+    if (this.#calls++ === 0) this.#now = undefined;
+    this.#beganAtExit = this.host.isExiting();
+    this.#transaction = new Transaction(this.state, this.observers);
+    return this.#transaction;
+  }
+
+  #end(transaction: Transaction, isDone: boolean): void {
+    this.#transaction = undefined;
+    this.#calls--;
+    try {
+      if (!isDone) transaction.rollBack();
+      this.log.sharing?.end();
+      if (transaction.hasWritten) this.#committed(transaction);
+    } finally {
+      this.logger.release();
+    }
+  }
+
+  /** Expired documents are removed along with other commits, never by a timer. */
+  #commitOf({ operations }: Transaction): Commit {
+    const most = SWEEP_BATCH + operations.length;
+    for (const name of this.state.expiry.due(this.now)) this.removeExpired(name, most);
+    return { seq: this.log.seq + 1, time: this.now, operations };
+  }
+
+  #committed(transaction: Transaction): void {
+    transaction.committed();
+    this.watchers.enqueue(this.log.seq, this.now, () => changesOf(transaction.effects));
     this.log.afterCommit();
+  }
+
+  async #writeAcross(network: Network, action: () => void): Promise<void> {
+    const { transaction, stored } = this.write(() => {
+      action();
+      const proposal = this.#writing();
+      const sending = proposal.hasWritten ? network.appendLater(this.#commitOf(proposal)) : undefined;
+      proposal.takeOutOfMemory();
+      return { transaction: proposal, stored: sending };
+    });
+    try {
+      await stored;
+    } catch (error) {
+      transaction.rollBack();
+      throw error;
+    }
+    if (stored) transaction.committed();
+  }
+}
+
+function withSavepoint<T>(transaction: Transaction, action: () => T): T {
+  if (transaction.depth + 1 >= MAX_NESTING) {
+    throw new DaybookError(
+      'LIMIT_EXCEEDED',
+      `Writes are nested ${MAX_NESTING} deep. Look for hooks that set each other off.`,
+    );
+  }
+  const savepoint = transaction.savepoint();
+  transaction.depth++;
+  try {
+    return action();
+  } catch (error) {
+    transaction.rollBack(savepoint);
+    throw error;
+  } finally {
+    transaction.depth--;
   }
 }

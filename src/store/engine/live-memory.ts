@@ -1,21 +1,25 @@
 import { HeapWarning } from '../../heap/warning';
 import type { Commit, MemoryState } from '../../storage/format/operation';
 import type { Memory } from '../../storage/memory';
-import type { StoreLogger } from '../logger';
-import { changesBetween, changesOf } from './changes';
+import { StoreLogger } from '../logger';
+import { changesBetween, changesOf, type StoredChange } from './changes';
+import { Observers } from './observers';
 import { ReloadedState } from './reloaded-state';
 import { State, type Effect } from './state';
-import type { Watchers } from './watchers';
+import { Watchers } from './watchers';
 
 /** Holds the store's state in memory, and queues other processes' commits for the watchers. */
 export class LiveMemory implements Memory<State> {
   state: State;
-  watchers: Watchers | undefined;
+  readonly watchers: Watchers;
+  readonly observers = new Observers();
   readonly #heap: HeapWarning;
   #isLoaded = false;
 
-  constructor(logger?: StoreLogger) {
-    this.#heap = new HeapWarning(logger?.takesWarnings ? (message) => logger.warn(message) : undefined);
+  constructor(logger = new StoreLogger({})) {
+    this.watchers = new Watchers(logger);
+    // The process may not live to see the end of a transaction.
+    this.#heap = new HeapWarning(logger.takesWarnings ? (message) => logger.warnAtOnce(message) : undefined);
     this.state = new State(this.#heap);
     this.state.publish();
   }
@@ -35,12 +39,12 @@ export class LiveMemory implements Memory<State> {
   #swap(state: State, seq: number, time: number): void {
     const old = this.state;
     this.state = state;
-    this.watchers?.enqueue(seq, time, () => changesBetween(old, state), true);
+    this.#announce(seq, time, () => changesBetween(old, state));
   }
 
   follow({ seq, time, operations }: Commit, apply: (state: Pick<MemoryState, 'apply'>) => void): void {
     const state = this.state;
-    if (!this.watchers?.wouldHearOf(operations)) return apply(state);
+    if (!this.watchers.wouldHearOf(operations) && !this.observers.wouldHearOf(operations)) return apply(state);
     const effects: Effect[] = [];
     // The watchers' queue is about to hold versions of documents, which later commits must leave alone.
     state.publish();
@@ -51,10 +55,16 @@ export class LiveMemory implements Memory<State> {
       throw error;
     }
     state.tidyAfter(effects);
-    this.watchers.enqueue(seq, time, () => changesOf(effects), true);
+    this.#announce(seq, time, () => changesOf(effects));
   }
 
   caughtUp(): void {
     this.state.publish();
+  }
+
+  #announce(seq: number, time: number, findChanges: () => StoredChange[]): void {
+    const observed = this.observers.isEmpty ? undefined : findChanges();
+    if (observed) this.observers.tell(observed);
+    this.watchers.enqueue(seq, time, () => observed ?? findChanges(), true);
   }
 }

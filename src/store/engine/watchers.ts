@@ -3,7 +3,7 @@ import { checkArgument, is } from '../../arguments/checks';
 import { bestEffort, messageOf } from '../../errors';
 import type { Matcher } from '../../query/filter/match';
 import type { Operation } from '../../storage/format/operation';
-import { toEvent, type StoredChange } from './changes';
+import { mayChange, toEvent, type StoredChange } from './changes';
 import type { ChangeEvent, CommitEvent } from '../types/events';
 import type { StoreLogger } from '../logger';
 
@@ -47,10 +47,8 @@ export class Watchers {
   }
 
   wouldHearOf(operations: readonly Operation[]): boolean {
-    for (const watched of this.#watchers.values()) {
-      if (watched === undefined) return true;
-      if (operations.some(([kind, name]) => name === watched || kind === 'rename')) return true;
-    }
+    for (const watched of this.#watchers.values())
+      if (watched === undefined || mayChange(operations, watched)) return true;
     return false;
   }
 

@@ -1,13 +1,12 @@
 import { checkId, checkName, checkOptions, is } from '../../arguments/checks';
 import type { Id } from '../../document/value';
 import { codeOf, DaybookError } from '../../errors';
-import { startAt } from '../../storage/read/starting-points';
-import { JournalChain } from '../../storage/read/journal-chain';
+import type { History, PastCommits } from '../../storage/commit-log';
 import { ioError } from '../../storage/errors';
-import type { Folder } from '../../storage/folder';
 import type { Operation } from '../../storage/format/operation';
 import { runAsync, type Task } from '../../storage/platform/task';
-import { readSteadily } from '../../storage/read/read-steadily';
+import type { Closer } from '../closer';
+import type { Engine } from '../engine/engine';
 import { changesOf, toEvent, type StoredChange } from '../engine/changes';
 import type { CommitEvent, HistoryOptions } from '../types/events';
 import { POINT } from '../point';
@@ -16,63 +15,109 @@ import { State, type Effect } from '../engine/state';
 export const PAST_THROUGH_BACKUPS =
   'A store in PostgreSQL keeps no history. To keep the past, call db.backup(folder) now and then, and open a backup.';
 
-export function checkHistoryOptions(options: HistoryOptions | undefined): HistoryOptions {
+/** The commits that are kept, up to the last one at the time of the call. */
+export function historyOf(
+  engine: Engine,
+  closer: Closer,
+  given: HistoryOptions | undefined,
+): AsyncGenerator<CommitEvent> {
+  const options = checkHistoryOptions(given);
+  const { history } = engine.log;
+  if (!history) throw new DaybookError('INVALID_ARGUMENT', `history() needs a folder. ${PAST_THROUGH_BACKUPS}`);
+  const lastSeq = engine.read(() => engine.log.seq);
+  if (typeof options.since === 'number' && options.since > lastSeq) {
+    engine.logger.warn(
+      `history() was asked for the commits after ${options.since}, but the last one is ${lastSeq}. If the store was restored, those numbers will be given out again: read it afresh.`,
+    );
+  }
+  return readHistory(engine, closer, history, { ...options, lastSeq });
+}
+
+function checkHistoryOptions(options: HistoryOptions | undefined): HistoryOptions {
   checkOptions('history', options, { collection: is.either(is.string, is.oneOf(null)), id: is.anything, since: POINT });
   if (typeof options?.collection === 'string') checkName('A collection name', options.collection);
   if (options?.id !== undefined) checkId(options.id);
   return { ...options };
 }
 
-/** The journal records effects and not whole documents, so `before` and `after` come from replaying it into a second state. */
-export async function* readHistory(
-  folder: Folder | undefined,
-  lastSeq: number,
-  options: HistoryOptions,
+interface Question extends HistoryOptions {
+  lastSeq: number;
+}
+
+/** Closing the store frees the files of a reader that has paused. Should it go on, it opens them again. */
+async function* readHistory(
+  engine: Engine,
+  closer: Closer,
+  history: History,
+  question: Question,
 ): AsyncGenerator<CommitEvent> {
-  if (!folder) return;
-  const { since } = options;
-  let chain: JournalChain | undefined;
-  let state = new State();
+  let replay: Replay | undefined;
+  let given: number | undefined;
+  let isPaused = false;
+  let mustFree = false;
+  const free = (): void => {
+    replay?.commits.close();
+    replay = undefined;
+    mustFree = false;
+  };
+  const letGo = closer.hold(() => {
+    if (isPaused) free();
+    else mustFree = true;
+  });
   try {
-    chain = await runAsync(
-      folder.host,
-      readSteadily(folder, (listing) => {
-        state = new State();
-        // A snapshot from the very millisecond asked for could already hold a commit made in that millisecond.
-        const point = typeof since === 'object' ? new Date(since.getTime() - 1) : since;
-        return JournalChain.open(
-          folder,
-          startAt(folder, listing, point),
-          { apply: (operation) => apply(state, operation) },
-          'read',
-        );
-      }),
-    );
-    for (let event; (event = await runAsync(folder.host, nextEvent(chain, state, lastSeq, options)));) yield event;
+    for (;;) {
+      replay ??= await runAsync(engine.host, openReplay(history, given ?? question.since));
+      const event = replay && (await runAsync(engine.host, nextEvent(replay, question, given)));
+      if (!event) return;
+      given = event.seq;
+      if (mustFree) free();
+      isPaused = true;
+      yield event;
+      isPaused = false;
+    }
   } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw ioError(error, 'read the history of', folder.path);
+    const file = String(engine.log.place.address);
+    if (codeOf(error) !== 'ENOENT') throw ioError(error, 'read the history of', file);
     const message =
       'A compaction removed the rest of the history while it was being read. To keep it, set keepHistoryMs.';
-    throw new DaybookError('NOT_FOUND', message, { file: folder.path }, { cause: error });
+    throw new DaybookError('NOT_FOUND', message, { file }, { cause: error });
   } finally {
-    chain?.close();
+    letGo();
+    free();
   }
 }
 
+/** The journal records effects and not whole documents, so `before` and `after` come from replaying it into a second state. */
+interface Replay {
+  commits: PastCommits;
+  state: State;
+}
+
+function* openReplay(history: History, since: HistoryOptions['since']): Task<Replay | undefined> {
+  let state = new State();
+  // A snapshot from the very millisecond asked for could already hold a commit made in that millisecond.
+  const opening = history.open(typeof since === 'object' ? new Date(since.getTime() - 1) : since, () => {
+    state = new State();
+    return { apply: (operation) => apply(state, operation) };
+  });
+  return opening && { commits: yield* opening, state };
+}
+
+/** The next commit to show after the commit `given`. */
 function* nextEvent(
-  chain: JournalChain,
-  state: State,
-  lastSeq: number,
-  { collection, id, since }: HistoryOptions,
+  { commits, state }: Replay,
+  { collection, id, since, lastSeq }: Question,
+  given = 0,
 ): Task<CommitEvent | undefined> {
-  while (chain.seq < lastSeq) {
-    const commit = yield* chain.next();
+  while (commits.seq < lastSeq) {
+    const commit = yield* commits.next();
     if (!commit) break;
     const wanted = typeof since === 'object' ? commit.time >= since.getTime() : commit.seq > (since ?? 0);
     const filtered = collection !== undefined || id !== undefined;
-    const isShown = wanted && (!filtered || commit.operations.some((each) => mayConcern(each, collection, id)));
+    const isShown =
+      wanted && commit.seq > given && (!filtered || commit.operations.some((each) => mayConcern(each, collection, id)));
     const effects: Effect[] | undefined = isShown ? [] : undefined;
-    yield* chain.apply(commit, { apply: (operation) => apply(state, operation, effects) });
+    yield* commits.apply(commit, { apply: (operation) => apply(state, operation, effects) });
     if (!effects) continue;
     state.tidyAfter(effects);
     const changes = changesOf(effects).filter((change) => concerns(change, collection, id));

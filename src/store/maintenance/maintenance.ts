@@ -130,7 +130,7 @@ export function* restoreOn(
   try {
     const warn = (message: string): void => new StoreLogger({}).warn(message);
     const copy = writeOver(source.at(dirPath), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS, warn);
-    const replaced = yield* warningOfCuts(log, copy, warn);
+    const replaced = yield* warningOfCuts(log.place, copy, warn);
     return { seq: log.seq, replaced };
   } finally {
     log.closeNow();

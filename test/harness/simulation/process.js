@@ -24,6 +24,7 @@ class SimulatedProcess {
         soon: (action) => {
           this.after(0, action);
         },
+        isExiting: () => false,
         onExit: (action) => {
           this.exitActions.add(action);
           return () => this.exitActions.delete(action);

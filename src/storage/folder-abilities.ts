@@ -1,0 +1,26 @@
+// What every log on a folder has, whether it writes or only reads.
+import type { History, Place } from './commit-log';
+import { orIoError } from './errors';
+import type { Folder } from './folder';
+import { findCutCommits } from './read/cut-commits';
+import { JournalChain } from './read/journal-chain';
+import { readSteadily } from './read/read-steadily';
+import { startAt } from './read/starting-points';
+
+/** `noteOnTail` is for a log that leaves the journal's tail in place: sentences on the whole commits in it, or ''. */
+export function placeOf(folder: Folder, noteOnTail = (): string => ''): Place {
+  return {
+    kind: 'folder',
+    address: folder.path,
+    keyring: folder.keyring,
+    measure: () => orIoError('measure', folder.path, () => folder.measure()),
+    findUnloaded: () => findCutCommits(folder, noteOnTail()),
+  };
+}
+
+export function historyOf(folder: Folder): History {
+  return {
+    open: (point, blank) =>
+      readSteadily(folder, (listing) => JournalChain.open(folder, startAt(folder, listing, point), blank(), 'read')),
+  };
+}

@@ -1,0 +1,43 @@
+// The seam on which add-ons stand, beside the public API. It is not exported, so it can change.
+import type { Place } from '../storage/commit-log';
+import type { Engine } from './engine/engine';
+import type { Observer } from './engine/observers';
+import type { Transaction } from './engine/transaction';
+
+/** @internal What a kind of store can do. */
+export interface Abilities {
+  /** Whether past commits can be read. */
+  history: boolean;
+  /** False where a write or a fresh read crosses a network, and so should be awaited. */
+  answerAtOnce: boolean;
+}
+
+/** @internal */
+export class Core {
+  readonly can: Readonly<Abilities>;
+  /** For labels. To decide what to do, ask `can`. */
+  readonly kind: Place['kind'];
+  readonly #engine: Engine;
+
+  constructor(engine: Engine) {
+    const { history, network, place } = engine.log;
+    this.can = { history: history !== undefined, answerAtOnce: network === undefined };
+    this.kind = place.kind;
+    this.#engine = engine;
+  }
+
+  /** The transaction that is open, if any. */
+  get transaction(): Pick<Transaction, 'hasWritten' | 'onCommit' | 'onRollback'> | undefined {
+    return this.#engine.transaction;
+  }
+
+  /** The time by which documents expire. In PostgreSQL it is the server's. It stands still during a transaction. */
+  now(): number {
+    return this.#engine.transaction ? this.#engine.now : this.#engine.host.nowMs();
+  }
+
+  /** Calls the observer whenever memory's version of a document in the collection changes. Returns how to stop. */
+  observe(collection: string, observer: Observer): () => void {
+    return this.#engine.observers.add(collection, observer);
+  }
+}
