@@ -6,6 +6,16 @@ import type { Task } from './platform/task';
 const FULL_DISK_ADVICE =
   'Free some space and try again. Until then the store opens with readOnly: true, and backup copies it to another disk.';
 
+/** What is wrong with a file. `message` completes a sentence that begins with the file's name. */
+interface FileProblem {
+  file: string;
+  line?: number;
+  message: string;
+}
+
+/** Kept beside the errors, since whatever an error carries is public. */
+const problems = new WeakMap<object, FileProblem>();
+
 /** Quotes a path for a message, whole. */
 export function quotePath(path: string): string {
   return quote(path, Infinity);
@@ -20,7 +30,21 @@ export function corrupt(file: string, line: number | undefined, problem: string,
   const where = line === undefined ? quotePath(file) : `${quotePath(file)}, line ${line},`;
   const advice = `Restore a backup, or run: ${repairCommand(dirname(file))}`;
   const details = line === undefined ? { file } : { file, line };
-  return new DaybookError('CORRUPT', `${where} ${problem}. Nothing was changed. ${advice}`, details, { cause });
+  const error = new DaybookError('CORRUPT', `${where} ${problem}. Nothing was changed. ${advice}`, details, { cause });
+  problems.set(error, { ...details, message: problem });
+  return error;
+}
+
+/** A key that does not fit a file. `problem` is all that follows the file's name. */
+export function wrongKey(file: string, problem: string): DaybookError {
+  const error = new DaybookError('WRONG_KEY', `${quotePath(file)} ${problem}`, { file });
+  problems.set(error, { file, message: problem });
+  return error;
+}
+
+/** What {@link corrupt} or {@link wrongKey} was told; `undefined` for any other error. */
+export function problemIn(error: unknown): FileProblem | undefined {
+  return error instanceof DaybookError ? problems.get(error) : undefined;
 }
 
 /** Gives a system error a code of ours. `doing` completes "Could not …". */

@@ -1,6 +1,5 @@
 import { createHmac, randomBytes, scrypt, scryptSync, type ScryptOptions } from 'node:crypto';
-import { DaybookError } from '../../errors';
-import { corrupt, quotePath } from '../errors';
+import { corrupt, wrongKey } from '../errors';
 import type { Task } from '../platform/task';
 import { createCipher, type Cipher } from './cipher';
 import { headerMembers, type CipherParameters, type Header } from './header';
@@ -137,8 +136,4 @@ function derive(master: Buffer, purpose: string): Buffer {
 
 function macOf(master: Buffer, header: Header): string {
   return derive(master, `header ${headerMembers(header)}`).toString('base64');
-}
-
-function wrongKey(file: string, problem: string): DaybookError {
-  return new DaybookError('WRONG_KEY', `${quotePath(file)} ${problem}`, { file });
 }

@@ -1,9 +1,8 @@
 // The checks behind `verify`.
-import { codeOf, DaybookError } from '../../errors';
 import { currentStart } from '../read/starting-points';
 import { noteOnSideFile, noteOnTail } from '../read/cut-commits';
 import { JournalChain } from '../read/journal-chain';
-import { quotePath } from '../errors';
+import { problemIn } from '../errors';
 import { holdsNoStore, type Folder, type Listing } from '../folder';
 import { JournalReader, type Leftover } from '../format/journal-reader';
 import type { MemoryState } from '../format/operation';
@@ -95,13 +94,9 @@ function* noting(problems: Finding[], check: Task<void>): Task<boolean> {
     yield* check;
     return true;
   } catch (error) {
-    if (!(error instanceof DaybookError) || !['CORRUPT', 'WRONG_KEY'].includes(codeOf(error) ?? '')) throw error;
-    const { file = '', line } = error.details;
-    const message = error.message
-      .replace(quotePath(file), '')
-      .replace(/^(, line \d+,)? /, '')
-      .replace(/\. Nothing was changed\..*$/s, '');
-    problems.push({ file, ...(line !== undefined && { line }), message });
+    const problem = problemIn(error);
+    if (!problem) throw error;
+    problems.push(problem);
     return false;
   }
 }
