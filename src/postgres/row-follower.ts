@@ -2,7 +2,7 @@
 import { DaybookError } from '../errors';
 import type { Commit } from '../storage/format/operation';
 import type { Host } from '../storage/platform/platform';
-import { RunningTask, runSync, type Task } from '../storage/platform/task';
+import { RunningTask, runSync, SharedRun, type Task } from '../storage/platform/task';
 import type { Memory } from '../storage/memory';
 import type { Bridge } from './bridge';
 import { load } from './load';
@@ -35,11 +35,9 @@ export class RowFollower {
   /** False after a commit that could be applied only in part, until the store is loaded again. */
   isWhole = true;
   readonly #parts: LogParts;
+  readonly #refreshes = new SharedRun(() => this.#catchUpInBackground());
   #mustLoad = true;
   #catchingUp: RunningTask<void> | undefined;
-  /** The catch-up under way, as a promise that never rejects, and the one that new callers will share. */
-  #running: Promise<unknown> = Promise.resolve();
-  #next: Promise<void> | undefined;
 
   constructor(parts: LogParts) {
     this.#parts = parts;
@@ -50,10 +48,9 @@ export class RowFollower {
     return this.#mustLoad;
   }
 
-  /** Callers share a catch-up, but only one that begins after their call. It does not keep the process alive. */
+  /** Takes in every commit that was made before the call. It does not keep the process alive. */
   refresh(): Promise<void> {
-    this.#next ??= this.#refreshNext();
-    return this.#next;
+    return this.#refreshes.next();
   }
 
   catchUpNow(): void {
@@ -118,13 +115,10 @@ export class RowFollower {
     return this.logSize;
   }
 
-  async #refreshNext(): Promise<void> {
-    await this.#running;
-    this.#next = undefined;
-    const { result } = (this.#catchingUp = new RunningTask(this.#parts.host, this.#catchUp(), false));
-    this.#running = result.catch(() => undefined);
+  async #catchUpInBackground(): Promise<void> {
+    this.#catchingUp = new RunningTask(this.#parts.host, this.#catchUp(), false);
     try {
-      await result;
+      await this.#catchingUp.result;
     } finally {
       this.#parts.deliver();
     }

@@ -18,7 +18,8 @@ export const PAUSE: Wait = {
   // An immediate that is unreferenced would not wake an idle loop; a timer does.
   later: (host, keepsProcessAlive) =>
     new Promise((resolve) => {
-      keepsProcessAlive ? host.soon(resolve) : host.after(0, resolve);
+      if (keepsProcessAlive) host.soon(resolve);
+      else host.after(0, resolve);
     }),
 };
 
@@ -118,6 +119,35 @@ export class RunningTask<T> {
       () => this.#waiting === step && this.#advance(() => this.#task.next()),
       (error: unknown) => this.#waiting === step && this.#advance(() => this.#task.throw(error)),
     );
+  }
+}
+
+/** Work that runs one at a time. Callers share a run, but only one that begins after their call. */
+export class SharedRun {
+  readonly #run: () => Promise<void>;
+  readonly #gather: (() => Promise<void>) | undefined;
+  /** Never rejects. */
+  #current: Promise<unknown> = Promise.resolve();
+  #next: Promise<void> | undefined;
+
+  /** `gather` is awaited before each run, so that more callers can join it. */
+  constructor(run: () => Promise<void>, gather?: () => Promise<void>) {
+    this.#run = run;
+    this.#gather = gather;
+  }
+
+  next(): Promise<void> {
+    this.#next ??= this.#runNext();
+    return this.#next;
+  }
+
+  async #runNext(): Promise<void> {
+    await this.#current;
+    if (this.#gather) await this.#gather();
+    this.#next = undefined;
+    const result = this.#run();
+    this.#current = result.catch(() => undefined);
+    await result;
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Journal } from './journal';
 import type { Cancel, Host } from '../platform/platform';
+import { SharedRun } from '../platform/task';
 
 /** Decides when the journal is synced: on a timer, on request, or by a commit when the timer is starved. */
 export class Syncer {
@@ -7,17 +8,20 @@ export class Syncer {
   readonly #host: Host;
   readonly #intervalMs: number;
   readonly #report: (error: unknown) => void;
+  readonly #syncs: SharedRun;
   #cancelTimer: Cancel | undefined;
   #overdueAtMs = Infinity;
-  /** The sync under way, as a promise that never rejects, and the one that new callers will share. */
-  #running: Promise<unknown> = Promise.resolve();
-  #next: Promise<void> | undefined;
 
   constructor(journal: Journal, host: Host, intervalMs: number, report: (error: unknown) => void) {
     this.#journal = journal;
     this.#host = host;
     this.#intervalMs = intervalMs;
     this.#report = report;
+    this.#syncs = new SharedRun(
+      () => journal.syncInBackground(),
+      // Callers that awaited the last sync get a moment to write again, so that this sync covers them too.
+      () => new Promise((resolve) => host.soon(resolve)),
+    );
   }
 
   /** Starts the clock, if anything is unsynced and it is not running yet. */
@@ -38,25 +42,13 @@ export class Syncer {
     this.#journal.sync();
   }
 
-  /** Resolves once every commit so far is on the disk. Callers share a sync, but only one that begins after the call. */
+  /** Resolves once every commit so far is on the disk. */
   flush(): Promise<void> {
-    if (this.#journal.isSynced) return Promise.resolve();
-    this.#next ??= this.#syncNext();
-    return this.#next;
+    return this.#journal.isSynced ? Promise.resolve() : this.#syncs.next();
   }
 
   stop(): void {
     this.#cancelTimer?.();
     this.#cancelTimer = undefined;
-  }
-
-  async #syncNext(): Promise<void> {
-    await this.#running;
-    // Callers that awaited the last sync get a moment to write again, so that this sync covers them too.
-    await new Promise<void>((resolve) => this.#host.soon(resolve));
-    this.#next = undefined;
-    const sync = this.#journal.syncInBackground();
-    this.#running = sync.catch(() => undefined);
-    await sync;
   }
 }
