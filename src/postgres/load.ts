@@ -1,12 +1,12 @@
 // Loads a store from its rows: the newest snapshot, and then the commits after it.
 import { codeOf, DaybookError, messageOf } from '../errors';
+import { LineSplitter } from '../storage/format/line-splitter';
 import type { MemoryState } from '../storage/format/operation';
 import { SnapshotLoader } from '../storage/format/snapshot-reader';
 import { PAUSE, Pacer, type Task } from '../storage/platform/task';
 import type { Bridge } from './bridge';
 import type { LogSize, Head, Position, Reading } from './protocol';
 import type { Records } from './records';
-import { LineJoiner } from './rows';
 
 const MAX_ATTEMPTS = 10;
 
@@ -49,7 +49,7 @@ function* loadSnapshot(
   snapshot: NonNullable<LogSize['snapshot']>,
   state: MemoryState,
 ): Task<void> {
-  const [lines, pacer] = [new LineJoiner(), new Pacer()];
+  const [lines, pacer] = [new LineSplitter(), new Pacer()];
   let block = 0;
   const corrupt = (problem: string, cause?: unknown): ReturnType<Records['damaged']> =>
     records.damaged(`Row ${block} of the snapshot`, problem, cause);
@@ -60,7 +60,7 @@ function* loadSnapshot(
     if (!data) throw corrupt('is missing');
     // The next row travels while this one is parsed.
     if (block + 1 < snapshot.blocks) next = bridge.send('readBlock', snapshot, block + 1);
-    for (const line of lines.add(data)) {
+    for (const line of lines.linesOf(data)) {
       loader.take(line);
       if (pacer.due(line.length)) yield PAUSE;
     }

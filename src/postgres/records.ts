@@ -2,15 +2,16 @@
 import { randomBytes } from 'node:crypto';
 import { codeOf, DaybookError } from '../errors';
 import { FORMAT, headerMembers, parseHeader, type FileKind, type Header } from '../storage/format/header';
-import { isJournalRecord, type JournalRecord } from '../storage/format/journal-reader';
+import { CommitAssembler, parseJournalRecord } from '../storage/format/journal-record';
 import { writeCommit } from '../storage/format/journal-writer';
 import type { Keyring } from '../storage/format/keyring';
-import type { CapturedState, Commit, Operation } from '../storage/format/operation';
-import { parseRecord, plainCodec, type Codec } from '../storage/format/record';
+import { LineSplitter } from '../storage/format/line-splitter';
+import type { CapturedState, Commit } from '../storage/format/operation';
+import { plainCodec, type Codec } from '../storage/format/record';
 import { snapshotRecords } from '../storage/format/snapshot-writer';
 import { PAUSE, Pacer, type Task } from '../storage/platform/task';
 import type { Head, Position, StoredCommit } from './protocol';
-import { LineJoiner, RowCutter } from './rows';
+import { RowCutter } from './rows';
 
 /** Nonces are random, so a key may seal only so many records. A folder gets a new key with each journal file. */
 const COMMITS_PER_KEY = 2 ** 16;
@@ -85,23 +86,15 @@ export class Records {
   /** Throws `CORRUPT` unless the rows hold that whole commit and nothing else. */
   decode({ seq, parts }: StoredCommit): Commit {
     const codec = this.#journalCodec(seq);
-    const lines = new LineJoiner();
-    const operations: Operation[] = [];
-    let last: JournalRecord | undefined;
+    const [lines, assembler] = [new LineSplitter(), new CommitAssembler()];
     for (const part of parts) {
-      for (const line of lines.add(part)) {
-        const record = parseRecord<JournalRecord>(line, codec);
-        const isNext = last
-          ? last.more && record?.part === Number(last.part) + 1 && record.attempt === last.attempt
-          : !record?.part;
-        if (!isJournalRecord(record) || record.seq !== seq || !isNext)
-          throw this.damaged(`Commit ${seq}`, 'is damaged');
-        for (const operation of record.ops) operations.push(operation);
-        last = record;
+      for (const line of lines.linesOf(part)) {
+        const record = parseJournalRecord(line, codec);
+        if (record?.seq !== seq || !assembler.add(record)) throw this.damaged(`Commit ${seq}`, 'is damaged');
       }
     }
-    if (!last || last.more || lines.hasRest) throw this.damaged(`Commit ${seq}`, 'is cut short');
-    return { seq, time: last.time, operations };
+    if (!assembler.commit || lines.rest()) throw this.damaged(`Commit ${seq}`, 'is cut short');
+    return assembler.commit;
   }
 
   /** Hands the rows of a snapshot to `put`, pausing between short slices of work. */

@@ -1,7 +1,5 @@
-// Cuts lines into rows of one size, and puts them together again.
+// Cuts lines into rows of one size.
 import { ROW_BYTES } from './protocol';
-
-const NEWLINE = 10;
 
 export class RowCutter {
   #lines: Buffer[] = [];
@@ -24,24 +22,5 @@ export class RowCutter {
   /** The last row, unless it would be empty. */
   end(): Buffer[] {
     return this.#bytes > 0 ? [Buffer.concat(this.#lines)] : [];
-  }
-}
-
-export class LineJoiner {
-  #rest: Buffer[] = [];
-
-  /** Whether a line has begun and not ended. */
-  get hasRest(): boolean {
-    return this.#rest.length > 0;
-  }
-
-  /** Yields the lines that end in this row, without their newlines. */
-  *add(row: Uint8Array): Generator<Buffer> {
-    let bytes = Buffer.from(row.buffer, row.byteOffset, row.length);
-    for (let end; (end = bytes.indexOf(NEWLINE)) >= 0; bytes = bytes.subarray(end + 1)) {
-      const piece = bytes.subarray(0, end);
-      yield this.hasRest ? Buffer.concat([...this.#rest.splice(0), piece]) : piece;
-    }
-    if (bytes.length > 0) this.#rest.push(bytes);
   }
 }

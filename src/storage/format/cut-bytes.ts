@@ -1,17 +1,23 @@
 // Reads the bytes that follow a journal's last whole commit, where they stand or in a side file.
-import { parse } from '../../document/encode';
-import { bestEffort } from '../../errors';
 import type { File } from '../platform/file-system';
 import { readPieces } from '../platform/files';
 import type { Cipher } from './cipher';
-import { betweenNuls, isJournalRecord, type JournalRecord } from './journal-reader';
+import { betweenNuls } from './journal-reader';
+import { CommitAssembler, parseJournalRecord, type JournalRecord } from './journal-record';
 import { LineReader } from './line-reader';
+import { linesIn } from './line-splitter';
 import type { Commit } from './operation';
-import { parseRecord, plainCodec } from './record';
+import { plainCodec, type Codec } from './record';
 
-const NEWLINE = 10;
 const SEALED_PIECE = '{"cut":"';
 const DECRYPTED_RECORD = '{"seq":';
+
+/** A record that came out of an envelope has no CRC. */
+const plaintextCodec: Codec = {
+  ...plainCodec,
+  open: (line) =>
+    line.toString('latin1', 0, DECRYPTED_RECORD.length) === DECRYPTED_RECORD ? line.toString() : plainCodec.open(line),
+};
 
 /** A file from `start` on, and the cipher of the journal that the bytes belong to. */
 export interface CutBytes {
@@ -56,15 +62,15 @@ function markTorn(text: Buffer = Buffer.alloc(0)): Buffer {
 export function* commitsBehindDamage(bytes: CutBytes): Generator<Commit | undefined> {
   let isBehindDamage = false;
   let last = 0;
-  let parts: JournalRecord[] = [];
+  let assembler = new CommitAssembler();
   for (const record of recordsIn(bytes)) {
     isBehindDamage ||= !record;
-    if (!record?.part || record.seq !== parts.at(0)?.seq || record.attempt !== parts[0].attempt) parts = [];
-    if (record && (record.part ?? 0) === parts.length) parts.push(record);
-    if (!record || record.more || record !== parts.at(-1)) yield undefined;
-    else if (isBehindDamage && record.seq > last) {
-      last = record.seq;
-      yield { seq: last, time: record.time, operations: parts.flatMap(({ ops }) => ops) };
+    if (!record?.part) assembler = new CommitAssembler();
+    const commit = record && assembler.add(record) ? assembler.commit : undefined;
+    if (!commit) yield undefined;
+    else if (isBehindDamage && commit.seq > last) {
+      last = commit.seq;
+      yield commit;
     }
   }
 }
@@ -72,26 +78,6 @@ export function* commitsBehindDamage(bytes: CutBytes): Generator<Commit | undefi
 function* recordsIn(bytes: CutBytes): Generator<JournalRecord | undefined> {
   for (const line of linesIn(plaintextOf(bytes))) {
     if (line.includes(0)) yield undefined;
-    for (const piece of betweenNuls(line)) {
-      if (piece.length === 0) continue;
-      // A record that came out of an envelope has no CRC.
-      const isDecrypted = piece.toString('latin1', 0, DECRYPTED_RECORD.length) === DECRYPTED_RECORD;
-      const record = isDecrypted
-        ? (bestEffort(() => parse(piece.toString())) as Partial<JournalRecord> | undefined)
-        : parseRecord<JournalRecord>(piece, plainCodec);
-      yield isJournalRecord(record) ? record : undefined;
-    }
+    for (const piece of betweenNuls(line)) if (piece.length > 0) yield parseJournalRecord(piece, plaintextCodec);
   }
-}
-
-function* linesIn(chunks: Iterable<Buffer>): Generator<Buffer> {
-  const pending: Buffer[] = [];
-  for (let chunk of chunks) {
-    for (let end = chunk.indexOf(NEWLINE); end >= 0; end = chunk.indexOf(NEWLINE)) {
-      yield Buffer.concat([...pending.splice(0), chunk.subarray(0, end)]);
-      chunk = chunk.subarray(end + 1);
-    }
-    pending.push(chunk);
-  }
-  yield Buffer.concat(pending);
 }

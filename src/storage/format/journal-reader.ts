@@ -1,21 +1,11 @@
 import { codeOf } from '../../errors';
 import { HeapWarning } from '../../heap/warning';
 import { PAUSE, Pacer, type Task } from '../platform/task';
+import { CommitAssembler, parseJournalRecord, type JournalRecord } from './journal-record';
 import type { LinePosition } from './line-reader';
-import type { Commit, Operation } from './operation';
-import { parseRecord } from './record';
+import { withoutReturn } from './line-splitter';
+import type { Commit } from './operation';
 import type { RecordReader } from './record-reader';
-
-export interface JournalRecord {
-  seq: number;
-  time: number;
-  synced: number;
-  /** These three are in the lines of a commit that has several. */
-  attempt?: string;
-  part?: number;
-  more?: boolean;
-  ops: Operation[];
-}
 
 /** Bytes in a journal that are no part of the store's content. */
 export interface Leftover {
@@ -65,28 +55,24 @@ export class JournalReader {
     const { records } = this;
     if (!this.#readAheadIsGood || records.lines.offset !== this.end.offset) records.lines.seek(this.end);
     this.#readAheadIsGood = false;
-    let first: JournalRecord | undefined;
-    for (let part = 0, line = records.nextLine(); line; part++, line = records.nextLine()) {
+    const assembler = new CommitAssembler();
+    for (let line = records.nextLine(); line; line = records.nextLine()) {
       const record = records.lines.terminated ? this.parse(line) : undefined;
       if (!record) {
         this.#checkTail(line);
         return;
       }
       if (record.seq !== this.seq + 1) throw records.corrupt(`holds commit ${record.seq} instead of ${this.seq + 1}`);
-      first ??= record;
-      if ((record.part ?? 0) !== part || record.attempt !== first.attempt) {
-        throw records.corrupt(`holds a part of commit ${record.seq} out of order`);
-      }
-      if (record !== first) for (const operation of record.ops) first.ops.push(operation);
+      if (!assembler.add(record)) throw records.corrupt(`holds a part of commit ${record.seq} out of order`);
       if (this.#pacer.due(line.length)) yield PAUSE;
       // A commit of many lines is held whole before any of it is applied.
-      if (part > 0) this.#heap.look();
-      if (record.more) continue;
+      if (record.part) this.#heap.look();
+      if (!assembler.commit) continue;
       this.seq = record.seq;
       this.synced = Math.max(this.synced, record.synced);
       this.end = { offset: records.lines.offset, line: records.lines.line };
       this.#readAheadIsGood = true;
-      return { seq: record.seq, time: record.time, operations: first.ops };
+      return assembler.commit;
     }
     return undefined;
   }
@@ -103,8 +89,7 @@ export class JournalReader {
   }
 
   parse(line: Buffer): JournalRecord | undefined {
-    const record = parseRecord<JournalRecord>(line, this.records.codec);
-    return isJournalRecord(record) ? record : undefined;
+    return parseJournalRecord(line, this.records.codec);
   }
 
   /** A crash leaves a last line without its newline. A power cut may also leave NULs, but only in unsynced bytes. */
@@ -123,17 +108,13 @@ export class JournalReader {
   }
 }
 
-export function isJournalRecord(record: Partial<JournalRecord> | undefined): record is JournalRecord {
-  return !!record && Array.isArray(record.ops) && [record.seq, record.time, record.synced].every(Number.isInteger);
-}
-
 /** A hole may have swallowed a newline, which leaves a sound record in the middle of a bad line. */
 export function* betweenNuls(line: Buffer): Generator<Buffer> {
   for (let start = 0; start < line.length; start++) {
     if (line[start] === 0) continue;
     const hole = line.indexOf(0, start);
     const end = hole < 0 ? line.length : hole;
-    yield line.subarray(start, line[end - 1] === 13 ? end - 1 : end);
+    yield withoutReturn(line.subarray(start, end));
     start = end;
   }
 }

@@ -1,7 +1,6 @@
 import type { File } from '../platform/file-system';
+import { LineSplitter } from './line-splitter';
 
-const NEWLINE = 10;
-const CARRIAGE_RETURN = 13;
 const FIRST_READ_BYTES = 16 * 1024;
 const READ_BYTES = 512 * 1024;
 
@@ -11,7 +10,7 @@ export interface LinePosition {
   line: number;
 }
 
-/** Reads a file's lines as bytes, so that a character split between two reads is never decoded in halves. */
+/** Reads a file's lines, and knows where each ends. */
 export class LineReader {
   /** The position after the line returned last. */
   offset = 0;
@@ -20,9 +19,9 @@ export class LineReader {
   terminated = true;
 
   readonly #file: File;
+  readonly #splitter = new LineSplitter();
   #buffer = Buffer.allocUnsafe(FIRST_READ_BYTES);
-  #filled = this.#buffer.subarray(0, 0);
-  #start = 0;
+  #readTo = 0;
 
   constructor(file: File) {
     this.#file = file;
@@ -32,39 +31,28 @@ export class LineReader {
   seek({ offset, line }: LinePosition): void {
     this.offset = offset;
     this.line = line;
-    if (this.#buffer.length > READ_BYTES) this.#buffer = Buffer.allocUnsafe(FIRST_READ_BYTES);
-    this.#filled = this.#buffer.subarray(0, 0);
-    this.#start = 0;
+    this.#readTo = offset;
+    this.#splitter.clear();
   }
 
   /** The next line without its LF or CRLF, good until the next call; `undefined` at the end. */
   next(): Buffer | undefined {
-    let end = this.#filled.indexOf(NEWLINE, this.#start);
-    while (end < 0) {
-      const searched = this.#filled.length - this.#start;
-      if (!this.#readMore()) break;
-      end = this.#filled.indexOf(NEWLINE, searched);
-    }
-    const start = this.#start;
-    if (end < 0 && start === this.#filled.length) return undefined;
-    this.terminated = end >= 0;
-    if (end < 0) end = this.#filled.length;
-    this.#start = this.terminated ? end + 1 : end;
-    this.offset += this.#start - start;
+    let whole = this.#splitter.next();
+    while (!whole && this.#readMore()) whole = this.#splitter.next();
+    const line = whole ?? this.#splitter.rest();
+    if (!line) return undefined;
+    this.terminated = whole !== undefined;
+    this.offset = this.#readTo - this.#splitter.bytesAhead;
     this.line++;
-    return this.#filled.subarray(start, end > start && this.#filled[end - 1] === CARRIAGE_RETURN ? end - 1 : end);
+    return line;
   }
 
   #readMore(): boolean {
-    const pending = this.#filled.subarray(this.#start);
-    const wasFull = this.#filled.length === this.#buffer.length;
-    if (wasFull && (this.#buffer.length < READ_BYTES || pending.length * 2 > this.#buffer.length)) {
-      this.#buffer = Buffer.allocUnsafe(this.#buffer.length * 2);
-    }
-    pending.copy(this.#buffer);
-    this.#start = 0;
-    const count = this.#file.read(this.#buffer.subarray(pending.length), this.offset + pending.length);
-    this.#filled = this.#buffer.subarray(0, pending.length + count);
-    return count > 0;
+    const count = this.#file.read(this.#buffer, this.#readTo);
+    if (count === 0) return false;
+    this.#readTo += count;
+    this.#splitter.add(this.#buffer.subarray(0, count));
+    if (count === this.#buffer.length && count < READ_BYTES) this.#buffer = Buffer.allocUnsafe(count * 2);
+    return true;
   }
 }

@@ -1,13 +1,11 @@
 import { crc32 } from 'node:zlib';
 import { DaybookError } from '../../errors';
 import { quotePath } from '../errors';
+import { linesIn } from '../format/line-splitter';
 import { parseRecord } from '../format/record';
 import type { File } from '../platform/file-system';
 import { joinChecksums, type Extent } from './scan';
 import type { SalvageFile } from './salvage-file';
-
-const NEWLINE = 10;
-const CARRIAGE_RETURN = 13;
 
 /** Reads again the records that a scan found. Throws `IO_ERROR` if they are no longer there. */
 export function readExtent<T>(
@@ -19,15 +17,11 @@ export function readExtent<T>(
   file.read(bytes, start);
   const records: Partial<T>[] = [];
   let found = 0;
-  for (let from = 0; from < bytes.length;) {
-    const newline = bytes.indexOf(NEWLINE, from);
-    const to = newline < 0 ? bytes.length : newline;
-    const text = bytes.subarray(from, bytes[to - 1] === CARRIAGE_RETURN ? to - 1 : to);
+  for (const text of linesIn([bytes])) {
     const record = parseRecord<T>(text, codec);
     if (!record) throw changed(path, line + records.length);
     records.push(record);
     found = joinChecksums(found, crc32(text));
-    from = to + 1;
   }
   if (found !== checksum) throw changed(path, line);
   return records;

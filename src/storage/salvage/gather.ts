@@ -1,6 +1,6 @@
 // Lines may stand in any order, so a file is read twice: here to learn where its records are, and then to apply them.
 // Only their places are kept in between, since a journal can be far larger than the content that it adds up to.
-import type { JournalRecord } from '../format/journal-reader';
+import type { JournalRecord } from '../format/journal-record';
 import type { Operation } from '../format/operation';
 import type { SnapshotRecord } from '../format/snapshot-reader';
 import type { File } from '../platform/file-system';

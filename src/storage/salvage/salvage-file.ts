@@ -4,6 +4,7 @@ import { quotePath } from '../errors';
 import type { Folder, Listing } from '../folder';
 import { parseHeader, type Header } from '../format/header';
 import { LineReader } from '../format/line-reader';
+import { withoutReturn } from '../format/line-splitter';
 import { plainCodec, RECORD_START, type Codec } from '../format/record';
 import type { DataFile } from '../format/record-reader';
 import { withFile } from '../platform/files';
@@ -117,7 +118,7 @@ function headerOf(folder: Folder, file: DataFile): Header | undefined {
 function mend(start: Buffer): Buffer | undefined {
   const next = start.indexOf(RECORD_START, 1);
   const end = (next < 0 ? start.length : next) - 1;
-  const line = start.subarray(0, start[end - 1] === 13 ? end - 1 : end);
+  const line = withoutReturn(start.subarray(0, end));
   if (plainCodec.open(line)) return line;
   for (let at = 0; at < line.length; at++) {
     const original = line[at];
