@@ -1,10 +1,8 @@
 import { crc32 } from 'node:zlib';
-import { DaybookError } from '../../errors';
-import { quotePath } from '../errors';
 import { linesIn } from '../format/line-splitter';
 import { parseRecord } from '../format/record';
 import type { File } from '../platform/file-system';
-import { joinChecksums, type Extent } from './scan';
+import { changed, joinChecksums, type Extent } from './scan';
 import type { SalvageFile } from './salvage-file';
 
 /** Reads again the records that a scan found. Throws `IO_ERROR` if they are no longer there. */
@@ -25,9 +23,4 @@ export function readExtent<T>(
   }
   if (found !== checksum) throw changed(path, line);
   return records;
-}
-
-function changed(file: string, line: number): DaybookError {
-  const message = `${quotePath(file)} changed while it was being read. Stop whatever writes to it, and try again.`;
-  return new DaybookError('IO_ERROR', message, { file, line });
 }

@@ -1,5 +1,7 @@
 // Finds the sound records in a damaged file, also inside damaged lines.
 import { crc32 } from 'node:zlib';
+import { DaybookError } from '../../errors';
+import { quotePath } from '../errors';
 import { LineReader } from '../format/line-reader';
 import { parseRecord, plainCodec, RECORD_START } from '../format/record';
 import type { File } from '../platform/file-system';
@@ -70,7 +72,14 @@ export function* scan<T>(
     if (lines.line === 1 && ending === 'damaged' && !hasHole) ending = 'clean';
     found(ending === 'torn' && end === 0 ? 'is an unfinished write' : 'is damaged');
   }
+  // A file that was cut meanwhile would pass for one that ends in an unfinished write.
+  if (file.stat().size < lines.offset) throw changed(path, lines.line);
   return ending;
+}
+
+export function changed(file: string, line: number): DaybookError {
+  const message = `${quotePath(file)} changed while it was being read. Stop whatever writes to it, and try again.`;
+  return new DaybookError('IO_ERROR', message, { file, line });
 }
 
 function isHeader(line: Buffer): boolean {
