@@ -26,7 +26,7 @@ async function inRelease(dir, key, body) {
   const source = `const [, build, dir, hex] = process.argv; const daybook = require(build);
     const options = { logger: { warn() {} }, ...(hex && { encryptionKey: Buffer.from(hex, 'hex') }) };
     (async () => { ${body} })();`;
-  const args = ['-e', source, releasedBuild(), dir, key?.toString('hex') ?? ''];
+  const args = ['-e', source, releasedBuild('0.1.0'), dir, key?.toString('hex') ?? ''];
   expect(await start(process.execPath, args).ended).toMatchObject({ code: 0, stderr: '' });
 }
 
@@ -85,7 +85,7 @@ async function expectAllSaved(dir, key) {
 }
 
 beforeAll(() => {
-  releasedBuild();
+  releasedBuild('0.1.0');
 }, BUILD_TIMEOUT_MS);
 
 describe.each([

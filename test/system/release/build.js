@@ -7,8 +7,11 @@ const ROOT = path.resolve(__dirname, '../../..');
 const CACHE = path.join(ROOT, 'node_modules/.cache/daybookdb-releases');
 const NEEDED = ['src', 'package.json', 'package-lock.json', 'tsconfig.json'];
 
-/** Oldest first. */
-const RELEASES = [{ version: '0.1.0', commit: '6cbbc38445995f1031698821863d727a782e35ab' }];
+/** Oldest first. Both of these call themselves 0.1.0. */
+const RELEASES = [
+  { version: '0.1.0', commit: '6cbbc38445995f1031698821863d727a782e35ab', hasPostgres: false },
+  { version: '0.1.0+postgres', commit: '6af9c8b92a5aef2ecc965f08a6809f1c15c51cf0', hasPostgres: true },
+];
 
 const readJson = (file) => JSON.parse(fs.readFileSync(file, 'utf8'));
 
@@ -58,8 +61,7 @@ function install(folder) {
 function compile(folder) {
   // The types were checked at the time, and the packages that they need may be gone by now.
   run(folder, process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck', '--declaration', 'false']);
-  const assets = 'server/browser/assets';
-  fs.cpSync(path.join(folder, 'src', assets), path.join(folder, 'dist', assets), { recursive: true });
+  run(folder, readJson(path.join(folder, 'package.json')).scripts.postbuild, [], { shell: true });
 }
 
 /**

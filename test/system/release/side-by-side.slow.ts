@@ -1,14 +1,17 @@
-// A process of release 0.1.0 and one of today meet on one folder, as during a deploy.
+// A process of an earlier release and one of today meet on one folder, as during a deploy.
 import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { compact } from '../../../src';
 import { DIST, startScript } from '../../harness/support/processes';
 import { openStore, recordingLogger, tempDir } from '../../harness/support/stores';
 import { releasedBuild } from './build';
 
 let OLD;
+let NEWEST;
 beforeAll(() => {
   OLD = releasedBuild('0.1.0');
-}, 180_000);
+  NEWEST = releasedBuild();
+}, 360_000);
 
 /** Opens the store and counts up until its input ends. Prints the last count that it wrote, or why it could not open. */
 function startCounter(build, dir, name, options) {
@@ -85,6 +88,26 @@ test('an owner that runs 0.1.0 can be asked to compact', async () => {
   expect(fs.readdirSync(dir)).toContain('snapshot-2.jsonl');
   const count = await old.stop();
   expect((await openStore(dir)).kv.get('old')).toBe(count);
+});
+
+describe.each(['the newest release', 'today'])('beside the newest release, when %s is there first', (version) => {
+  test.each(MODES)('with shared: %s and %s, both write only if both share, and nothing is lost', async (a, b) => {
+    const dir = tempDir();
+    const [firstBuild, secondBuild] = version === 'today' ? [DIST, NEWEST] : [NEWEST, DIST];
+    const compaction = { minBytes: 2000 };
+    const first = startCounter(firstBuild, dir, 'first', { shared: a, compaction });
+    await first.printed(/open/);
+    const second = startCounter(secondBuild, dir, 'second', {
+      shared: b,
+      compaction,
+      lockTimeoutMs: a && b ? 10_000 : 100,
+    });
+    expect((await second.printed(/^(open|refused \w+)/))[1]).toBe(a && b ? 'open' : 'refused LOCKED');
+    await sleep(300);
+    const counts = [await first.stop(), await second.stop()];
+    const { kv } = await openStore(dir);
+    expect([kv.get('first'), kv.get('second', 0)]).toEqual(counts);
+  });
 });
 
 test('versions that start at the same moment never both write', async () => {

@@ -4,7 +4,8 @@ import { restore, verify } from '../../../src';
 import { start } from '../../harness/support/processes';
 import { filesIn, openStore, recordingLogger, reopen, tempDir } from '../../harness/support/stores';
 import { RELEASES, releasedBuild } from './build';
-import { contentOf, historyOf, KEYS, MIGRATIONS, spell, VALUES, YEAR_MS } from './write-store';
+import { migrations, writeOn } from './carry-on';
+import { contentOf, historyOf, KEYS, YEAR_MS } from './write-store';
 
 const BUILD_TIMEOUT_MS = 180_000;
 const JOBS = [
@@ -19,13 +20,6 @@ const JOBS = [
   { key: 'raw', compacted: true, shared: false, ending: 'killed' },
 ];
 
-const migrations = MIGRATIONS.map((name) => ({
-  name,
-  up() {
-    throw new Error('A recorded migration ran again.');
-  },
-}));
-
 afterEach(() => jest.restoreAllMocks());
 
 async function writeWith(release, job) {
@@ -38,24 +32,14 @@ async function writeWith(release, job) {
 }
 
 /** Makes sure that the release left what the job is meant to try. */
-function expectFiles(dir, { key, compacted, ending }) {
+function expectFiles(release, dir, { key, compacted, ending }) {
   const files = filesIn(dir);
   expect('snapshot-2.jsonl' in files).toBe(compacted);
   expect(files['journal-1.jsonl'].includes('"more":true')).toBe(key === 'none');
   if (ending === 'killed') {
-    expect(fs.readdirSync(path.join(dir, 'daybookdb.lock/holder'))).toEqual([expect.stringMatching(/^[0-9a-f]{20}$/)]);
-  }
-}
-
-/** Writes in ways that depend on what the release stored: counters, indexes and documents. */
-function writeOn(db) {
-  for (const name of ['first', 'second']) {
-    const collection = db.collection(name, { ids: 'increment' });
-    expect(spell(collection.get('values'))).toBe(spell(VALUES));
-    expect([db.nextSequence(name), collection.insert({ n: 3 })]).toEqual([101, 8]);
-    expect(() => collection.insert({ n: 2 })).toThrow(expect.objectContaining({ code: 'DUPLICATE_KEY' }));
-    expect(collection.explain({ n: 2 })).toEqual({ index: 'n', examined: 1, returned: 1 });
-    expect(collection.update(1, { $push: { list: 5 } }).list).toEqual([2, 3, 4, 5]);
+    const holder = release.version === '0.1.0' ? /^holder.[0-9a-f]{20}$/ : /^[0-9a-f]+\.member$/;
+    const lock = fs.readdirSync(path.join(dir, 'daybookdb.lock'), { recursive: true });
+    expect(lock).toContainEqual(expect.stringMatching(holder));
   }
 }
 
@@ -68,7 +52,7 @@ describe.each(RELEASES)('what release $version wrote', (release) => {
     const { dir, content, history, past } = await writeWith(release, job);
     const key = KEYS[job.key];
     const torn = job.ending === 'torn';
-    expectFiles(dir, job);
+    expectFiles(release, dir, job);
     const report = await verify(dir, key);
     expect(report).toMatchObject({ ok: true, problems: [], seq: content.seq });
     expect(report.warnings.length > 0).toBe(torn);

@@ -110,4 +110,4 @@ async function main(build, folder, { key, compacted, shared = false, ending }) {
 
 if (require.main === module) main(process.argv[2], process.argv[3], JSON.parse(process.argv[4]));
 
-module.exports = { KEYS, MIGRATIONS, VALUES, YEAR_MS, contentOf, historyOf, spell };
+module.exports = { KEYS, MIGRATIONS, VALUES, YEAR_MS, contentOf, historyOf, spell, writeRound };
