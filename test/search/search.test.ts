@@ -38,9 +38,51 @@ test.each([
   ['Straße Łódź Ærø', 'strasse lodz aero'],
   ['İstanbul', 'istanbul'],
   ['東京都に行く', '東京'],
+  ['ฉันชอบกินข้าวผัด', 'ข้าว'],
+  ['ฉันดื่มน้ำทุกวัน', 'น้ำ'],
+  ['ຂ້ອຍມັກກິນເຂົ້າ', 'ກິນ'],
+  ['ខ្ញុំចូលចិត្តញ៉ាំបាយ', 'បាយ'],
+  ['ကျွန်တော်ထမင်းစားတယ်', 'ထမင်း'],
+  ['ใช้iPhoneทุกวัน', 'iphone'],
+  ['Free Wi-Fi', 'wifi'],
+  ['Free Wi‑Fi', 'fi'],
+  ['Wi-Fi-enabled', 'wifi'],
+  ['free wifi', 'Wi-Fi'],
+  ['Joe’s', 'joes'],
+  ['Joe’s', 'joe'],
+  ['Joes', "joe's"],
+  ['Node.js', 'nodejs'],
+  ['COVID-19', 'covid19'],
   ['a\tconstructor', 'constructor'],
 ])('%j is found by %j', async (text, query) => {
   expect((await indexed([text, 'other'])).ids(query)).toEqual([1]);
+});
+
+test.each([
+  ['北京', '京都在北边', '我爱北京烤鸭'],
+  ['北京烤鸭', '京北鸭烤', '我在北京吃了很多烤鸭'],
+  ['បាយ', 'ញ៉ាំបាយ', 'បាយ ឆ្ងាញ់'],
+  ['C#', 'Vitamin C', 'Intro to C#'],
+  ['c++?', 'C#', 'Intro to C++, in short'],
+  ['C', 'C#', 'Intro to C'],
+  ['.NET', 'net', 'Intro to .NET'],
+  ['wifi', 'Wi-Fi', 'The wifi of this house is free for all'],
+  ["Joe's", 'Joes', 'A long evening at Joe’s, with all of us there'],
+  ['green tea', 'tea, green', 'A cup of green tea'],
+])('%j ranks %j below %j', async (query, loose, exact) => {
+  const hits = (await indexed([loose, exact])).index.search(query);
+  expect(hits.map(({ document }) => document.text)).toEqual([exact, loose]);
+  expect(hits[0].score).toBeGreaterThan(hits[1].score);
+});
+
+test('digits are not joined into another number', async () => {
+  const { ids } = await indexed(['3.14', '3-14', '314']);
+  expect(ids('314')).toEqual([3]);
+});
+
+test('a long text without spaces loses no word', async () => {
+  const { ids } = await indexed(Array.from({ length: 12 }, (_, i) => `${'มา'.repeat(242 + i)}โรงพยาบาลมา`));
+  expect(ids('พยาบาล')).toHaveLength(12);
 });
 
 test('paths reach through objects and arrays, and any name is a field', async () => {
