@@ -6,6 +6,8 @@ import { DaybookError, type Collection, type Store } from '../index';
 import { OrderedAccess } from './ordered-access';
 
 const LATEST_DATE_MS = 8.64e15;
+/** The last two come from a collection's `timestamps`. */
+const ENTRY_FIELDS = ['_id', 'value', 'expiresAt', 'namespace', 'createdAt', 'updatedAt'];
 
 export const TTL = rule('a positive number of milliseconds', (value) => typeof value === 'number' && value > 0);
 
@@ -16,18 +18,36 @@ export interface AdapterEntry {
   namespace?: string;
 }
 
-/** Returns the collection with its expiring index. Throws `INVALID_ARGUMENT` if it holds other documents. */
-export function openEntries(db: Store, name: string): Collection<AdapterEntry> {
+/** Returns the collection with its expiring index. Throws `INVALID_ARGUMENT` if it is the application's own. */
+export function openEntries(db: Store, defaultName: string, name = defaultName): Collection<AdapterEntry> {
   checkArgument('db', db, STORE);
   const entries = db.collection<AdapterEntry>(name);
-  if (entries.indexes().some((index) => index.name === 'expiresAt' && index.expireAfterMs === 0)) return entries;
-  // The index, or a later clear(), would remove documents that are the application's own.
-  if (entries.findOne({ value: { $exists: false } })) {
-    const message = `The collection ${JSON.stringify(name)} holds other documents. Name another with "collection".`;
+  const refuse = (reason: string): never => {
+    const message = `The collection ${JSON.stringify(name)} ${reason}. Name another with "collection".`;
     throw new DaybookError('INVALID_ARGUMENT', message, { collection: name });
+  };
+  // A write, the index or clear() would destroy documents that are the application's own.
+  if (entries.plain.findOne({ value: { $exists: false }, namespace: { $exists: false } })) {
+    refuse('holds other documents');
   }
-  entries.createIndex('expiresAt', { expireAfterMs: 0 });
+  const index = entries.indexes().find((each) => each.name === 'expiresAt');
+  // A collection that is named after the adapter is meant for it, whatever hooks have added to its entries.
+  if (name !== defaultName) {
+    const field = otherField(entries);
+    if (field !== undefined) refuse(`holds other documents, with the field ${JSON.stringify(field)}`);
+    if (index && index.expireAfterMs !== 0) refuse('has an index of its own on "expiresAt"');
+  }
+  if (index?.expireAfterMs !== 0) entries.createIndex('expiresAt', { expireAfterMs: 0 });
   return entries;
+}
+
+/** A field that some document has, and that no adapter writes. */
+function otherField(entries: Collection<AdapterEntry>): string | undefined {
+  for (const document of entries.plain.iterate({}, { omit: ['value'] })) {
+    const field = Object.keys(document).find((key) => !ENTRY_FIELDS.includes(key));
+    if (field !== undefined) return field;
+  }
+  return undefined;
 }
 
 /** The calls that the bot frameworks share, over a collection of sessions. `call` names the adapter in errors. */
@@ -44,15 +64,17 @@ export function openSessions<T>(
   keys: () => Eventually<string[]>;
 } {
   checkAddonOptions(call, options, { collection: is.text, ttlMs: TTL });
-  const { collection = defaultCollection, ttlMs } = options;
-  const entries = openEntries(db, collection);
+  const { collection, ttlMs } = options;
+  const entries = openEntries(db, defaultCollection, collection);
   const access = new OrderedAccess(db);
   return {
     read: (key) => access.read(() => entries.get(key)?.value as T | undefined),
     write(key, value) {
-      const entry = access.hold({ value, expiresAt: deadlineIn(ttlMs) });
+      const entry = access.hold({ value, expiresAt: deadlineIn(db, ttlMs) });
       return access.write(() => {
-        entries.replace(key, entry, { upsert: true });
+        // Without its value, the entry would pass for another document at the next start.
+        if (value === undefined) entries.remove(key);
+        else entries.replace(key, entry, { upsert: true });
       });
     },
     remove: (key) =>
@@ -64,8 +86,8 @@ export function openSessions<T>(
   };
 }
 
-/** The time `ttlMs` from now, or none if there is no limit or no `Date` reaches that far. */
-export function deadlineIn(ttlMs: number | undefined): Date | undefined {
-  const time = Date.now() + (ttlMs ?? Infinity);
+/** The time `ttlMs` from now by the store's clock, or none if there is no limit or no `Date` reaches that far. */
+export function deadlineIn(db: Store, ttlMs: number | undefined): Date | undefined {
+  const time = db.core.now() + (ttlMs ?? Infinity);
   return time > LATEST_DATE_MS ? undefined : new Date(time);
 }

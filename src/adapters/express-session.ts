@@ -22,7 +22,7 @@ const EXPRESS_SESSION: Peer<SessionModule> = {
   fits: (session) => session.Store,
 };
 
-type SessionModule = { Store: new () => SessionStore };
+type SessionModule = { Store: new () => SessionStore; Session: new () => object };
 type OptionalCalls = Required<Pick<SessionStore, 'touch' | 'all' | 'length' | 'clear'>>;
 
 export interface SessionStoreOptions {
@@ -48,22 +48,37 @@ export interface SessionStoreOptions {
  */
 export function createSessionStore(db: Store, options: SessionStoreOptions = {}): SessionStore & OptionalCalls {
   checkAddonOptions('createSessionStore', options, { collection: is.text, ttlMs: TTL });
-  const { collection = 'express-sessions', ttlMs = DAY_MS } = options;
+  const { collection, ttlMs = DAY_MS } = options;
   const [expressSession] = loadPeers('The session store', EXPRESS_SESSION);
-  const entries = openEntries(db, collection);
+  const entries = openEntries(db, 'express-sessions', collection);
   const read = (id: string): SessionData | undefined => entries.get(id)?.value as SessionData | undefined;
   const access = new OrderedAccess(db);
+  /** The id under which each session object was loaded or saved. If that entry is gone, the session has ended. */
+  const storedAs = new WeakMap<object, string>();
+  const loaded = <T extends SessionData | null>(id: string, session: T): T => {
+    if (session) storedAs.set(session, id);
+    return session;
+  };
   const entryOf = (session: SessionData): AdapterEntry & { value: SessionData } => {
     const expires = session.cookie?.expires;
     // express-session detects changes by a session's JSON, and applications expect back what JSON keeps.
     const value = JSON.parse(JSON.stringify(session)) as SessionData;
-    return { value, expiresAt: expires ? new Date(expires) : deadlineIn(ttlMs) };
+    // The cookie's expiry goes by this machine's clock, which may not be the store's.
+    const spanMs = expires ? new Date(expires).getTime() - Date.now() : ttlMs;
+    return { value, expiresAt: deadlineIn(db, spanMs) };
   };
   const write = (id: string, session: SessionData): Eventually<void> => {
     const entry = entryOf(session);
-    return access.write(() => {
+    const result = access.write(() => {
+      // A slow request must not undo a logout.
+      if (storedAs.get(session) === id && !entries.has(id)) return;
       entries.replace(id, entry, { upsert: true });
     });
+    // A request may save its new session more than once. A plain object may be a template, for use again.
+    const remember = (): void => {
+      if (session instanceof expressSession.Session) storedAs.set(session, id);
+    };
+    return types.isPromise(result) ? result.then(remember) : remember();
   };
   const renew = (id: string, { cookie }: SessionData): Eventually<void> => {
     const { value, expiresAt } = entryOf({ cookie });
@@ -74,10 +89,19 @@ export function createSessionStore(db: Store, options: SessionStoreOptions = {})
     });
   };
   const readAll = (): Record<string, SessionData> =>
-    Object.fromEntries(entries.find().map(({ _id, value }) => [_id, value as SessionData]));
+    Object.fromEntries(entries.find().map(({ _id, value }) => [_id, loaded(String(_id), value as SessionData)]));
 
-  const calls: Pick<SessionStore, 'get' | 'set' | 'destroy'> & OptionalCalls = {
-    get: (id, done) => answer(done, () => access.read(() => read(id) ?? null)),
+  const store = new expressSession.Store();
+  const createSession = store.createSession.bind(store);
+  const calls: Pick<SessionStore, 'createSession' | 'get' | 'set' | 'destroy'> & OptionalCalls = {
+    // express-session copies what `get` gave into the object that it later saves.
+    createSession(request, data) {
+      const session = createSession(request, data);
+      const id = storedAs.get(data);
+      if (id !== undefined) storedAs.set(session, id);
+      return session;
+    },
+    get: (id, done) => answer(done, () => access.read(() => loaded(id, read(id) ?? null))),
     set: (id, session, done) => answer(done, () => write(id, session)),
     touch: (id, session, done) => answer(done, () => renew(id, session)),
     destroy: (id, done) =>
@@ -95,7 +119,7 @@ export function createSessionStore(db: Store, options: SessionStoreOptions = {})
         }),
       ),
   };
-  return Object.assign(new expressSession.Store(), calls);
+  return Object.assign(store, calls);
 }
 
 /**

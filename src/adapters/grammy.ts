@@ -39,6 +39,6 @@ export function createGrammyStorage<T>(db: Store, options: GrammyStorageOptions 
   async function* eachKey(): AsyncGenerator<string> {
     yield* await keys();
   }
-  const storage = { read, write, delete: remove, has, readAllKeys: db.isRemote ? eachKey : keys };
+  const storage = { read, write, delete: remove, has, readAllKeys: db.core.can.answerAtOnce ? keys : eachKey };
   return storage as GrammyStorage<T>;
 }

@@ -41,12 +41,12 @@ export interface KeyvStore {
  */
 export function createKeyvStore(db: Store, options: KeyvStoreOptions = {}): KeyvStore {
   checkAddonOptions('createKeyvStore', options, { collection: is.text });
-  const entries = openEntries(db, options.collection ?? 'keyv');
+  const entries = openEntries(db, 'keyv', options.collection);
   const read = <V>(key: string): V | undefined => entries.get(key)?.value as V | undefined;
   const access = new OrderedAccess(db);
   /** Takes the entry as it is now, and returns the write. */
   const prepare = (key: string, value: unknown, ttl?: number): (() => void) => {
-    const entry = access.hold({ value, namespace: store.namespace ?? '', expiresAt: deadlineIn(ttl) });
+    const entry = access.hold({ value, namespace: store.namespace ?? '', expiresAt: deadlineIn(db, ttl) });
     return () => {
       entries.replace(key, entry, { upsert: true });
     };

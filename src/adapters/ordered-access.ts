@@ -2,7 +2,7 @@ import { readFresh, transact, type Eventually } from '../addon/store-access';
 import { admitFields } from '../document/admit';
 import type { Store } from '../index';
 
-/** One adapter's reads and writes. On a remote store they run later, yet give what they would have given at once. */
+/** One adapter's reads and writes. Across a network they run later, yet give what they would have given at once. */
 export class OrderedAccess {
   readonly #db: Store;
   /** Resolves when every write so far has ended, whichever way. */
@@ -20,7 +20,7 @@ export class OrderedAccess {
 
   write<T>(action: () => T): Eventually<T> {
     const result = transact(this.#db, action);
-    if (!this.#db.isRemote) return result;
+    if (this.#db.core.can.answerAtOnce) return result;
     this.#writes = Promise.allSettled([this.#writes, result]).then(() => undefined);
     // A promise of its own, so that a failure that the caller ignores is still reported as unhandled.
     return Promise.resolve(result).then();
@@ -28,6 +28,6 @@ export class OrderedAccess {
 
   /** The document as it is now, for a write that may run after the caller has changed it. */
   hold<T extends object>(document: T): T {
-    return this.#db.isRemote ? (admitFields(document, 'INVALID_DOCUMENT') as T) : document;
+    return this.#db.core.can.answerAtOnce ? document : (admitFields(document, 'INVALID_DOCUMENT') as T);
   }
 }

@@ -30,7 +30,7 @@ export interface TelegrafStore<T> {
  */
 export function createTelegrafStore<T>(db: Store, options: TelegrafStoreOptions = {}): TelegrafStore<T> {
   const { read, write, remove } = openSessions<T>('createTelegrafStore', db, options, 'telegraf-sessions');
-  const get = db.isRemote ? (key: string) => retriedWhenAwaited(async () => read(key)) : read;
+  const get = db.core.can.answerAtOnce ? read : (key: string) => retriedWhenAwaited(async () => read(key));
   const store = { get, set: write, delete: remove };
   return store as TelegrafStore<T>;
 }
@@ -46,5 +46,10 @@ function retriedWhenAwaited<T>(start: () => Promise<T>): PromiseLike<T> {
       attempt = undefined;
       throw error;
     });
-  return { then: (resolve, reject) => (attempt ??= begin()).then(resolve, reject) };
+  return {
+    then(resolve, reject) {
+      attempt ??= begin();
+      return attempt.then(resolve, reject);
+    },
+  };
 }

@@ -6,7 +6,7 @@ import express from 'express';
 import session from 'express-session';
 import { createSessionStore } from '../../src/adapters/express-session';
 import { openMemory } from '../../src/index';
-import { openStore, reopen } from '../harness/support/stores';
+import { openStore, reopen, tempDir } from '../harness/support/stores';
 
 const servers = [];
 
@@ -16,12 +16,19 @@ afterEach(() => {
 });
 
 /** Returns a function that requests a path as one browser would. */
-async function browse(store, cookie = {}, jar = {}) {
+async function browse(store, cookie = {}, jar = {}, meanwhile = async () => {}) {
   const server = express()
     .use(session({ store, cookie, secret: 'test', resave: false, saveUninitialized: false }))
     .get('/add', (req, res) => res.json((req.session.visits = (req.session.visits ?? 0) + 1)))
     .get('/read', (req, res) => res.json(req.session.visits ?? 0))
     .get('/renew', (req, res) => req.session.regenerate(() => res.json(0)))
+    .get('/logout', (req, res) => req.session.destroy(() => res.json(0)))
+    .get('/slow', async (req, res) => {
+      if (req.query.first) await new Promise((resolve) => req.session[req.query.first](resolve));
+      await meanwhile(req.sessionID);
+      req.session.visits = 50;
+      res.json(50);
+    })
     .listen(0, '127.0.0.1');
   servers.push(server);
   await once(server, 'listening');
@@ -80,4 +87,37 @@ test('a failure reaches the callback', async () => {
   const store = createSessionStore(db);
   await db.close();
   expect(await new Promise((resolve) => store.set('a', { cookie: {} }, resolve))).toMatchObject({ code: 'CLOSED' });
+});
+
+test.each([
+  ['/logout', '/slow'],
+  ['/renew', '/slow'],
+  ['/logout', '/slow?first=reload'],
+])('%s through another handle is not undone by %s', async (ending, slow) => {
+  const [dir, jar] = [tempDir(), {}];
+  const storeOn = async () => createSessionStore(await openStore(dir, { shared: true }));
+  const other = await storeOn();
+  const visit = await browse(await storeOn(), {}, jar, async () => (await browse(other, {}, { ...jar }))(ending));
+  await visit('/add');
+  await visit(slow);
+  expect(await visit('/read')).toBe(0);
+});
+
+test('a new session that was saved and then destroyed is not saved again', async () => {
+  const store = createSessionStore(openMemory());
+  const visit = await browse(store, {}, {}, (id) => call(store, 'destroy', id));
+  await visit('/slow?first=save');
+  expect(await call(store, 'length')).toBe(0);
+});
+
+test('what get or all gave revives no session, while a new object starts one', async () => {
+  const store = createSessionStore(openMemory());
+  const fresh = { cookie: {} };
+  await call(store, 'set', 'a', fresh);
+  const stale = [await call(store, 'get', 'a'), (await call(store, 'all')).a];
+  await call(store, 'clear');
+  for (const each of stale) await call(store, 'set', 'a', each);
+  expect(await call(store, 'length')).toBe(0);
+  await call(store, 'set', 'a', fresh);
+  expect(await call(store, 'length')).toBe(1);
 });

@@ -79,3 +79,28 @@ test("a collection of the application's own documents is refused and left alone"
 test('a store that was not awaited is refused', () => {
   expect(thrownBy(() => createKeyvStore(Promise.resolve())).message).toContain('await');
 });
+
+test.each([
+  ['an expiring index', { token: 't' }, { expireAfterMs: 0 }],
+  ['an expiring index and a field named value', { value: 10, code: 'TEA' }, { expireAfterMs: 0 }],
+  ['a field named value', { value: 10, code: 'TEA' }, undefined],
+  ['an index that keeps documents', { value: 10 }, {}],
+])("the application's own collection is refused though it has %s", (_, fields, index) => {
+  const db = openMemory();
+  const coupons = db.collection('coupons');
+  if (index) coupons.createIndex('expiresAt', index);
+  coupons.insert({ ...fields, expiresAt: new Date(Date.now() + 60_000) });
+  const { seq } = db;
+  expect(thrownBy(() => createKeyvStore(db, { collection: 'coupons' })).code).toBe('INVALID_ARGUMENT');
+  expect(db.seq).toBe(seq);
+});
+
+test('entries with timestamps, or with added fields under the default name, are taken up again', async () => {
+  const db = openMemory();
+  db.collection('cache', { timestamps: true });
+  db.collection('keyv', { defaults: { region: 'eu' } });
+  for (const collection of ['cache', 'keyv']) {
+    await createKeyvStore(db, { collection }).set('a', 1);
+    expect(await createKeyvStore(db, { collection }).get('a')).toBe(1);
+  }
+});

@@ -171,3 +171,17 @@ test('without the database a session is not read from memory, and a call without
   expect(await warning).toMatchObject({ code: 'UNAVAILABLE' });
   expect(() => sessions.set('a', { cookie: {}, big: 1n })).toThrow(/BigInt/);
 });
+
+test('on a machine whose clock is slow, entries last as long as was asked', async () => {
+  const realNow = Date.now;
+  jest.spyOn(Date, 'now').mockImplementation(() => realNow() - 120_000);
+  const [a] = await twoHandles();
+  const sessions = createSessionStore(a);
+  await createKeyvStore(a).set('key', 1, 60_000);
+  await createGrammyStorage(a, { ttlMs: 60_000 }).write('key', 1);
+  await promisify(sessions.set)('key', { cookie: { expires: new Date(Date.now() + 60_000) } });
+  const secondsLeft = ['keyv', 'grammy-sessions', 'express-sessions'].map(
+    (name) => (a.collection(name).get('key')?.expiresAt - realNow()) / 1000,
+  );
+  expect(secondsLeft).toEqual(Array(3).fill(expect.closeTo(60, -1.5)));
+});
