@@ -7,17 +7,19 @@ import { comparable, contains, textOf, valueAt } from './values';
 
 const RESERVED = /^(q|callback|_|_(page|start|end|limit|sort|order|embed|expand|delay))$/;
 const OPERATOR = /^(.*)_(ne|gte|lte|like)$/s;
+/** json-server 0.17 lacks these two, so a field that has such a name comes first. */
+const STRICT_RANGE = /^(.*)_(gt|lt)$/s;
 const PLAIN_NAME = /^[a-z]\w*$/i;
 /** Only an array or an object reads like this without being equal to it. */
 const COMPOUND_TEXT = /^$|,|^\[object/;
 
 export interface FieldFilter {
   path: string;
-  operator: 'eq' | 'ne' | 'gte' | 'lte' | 'like';
+  operator: 'eq' | 'ne' | 'gt' | 'gte' | 'lt' | 'lte' | 'like';
   /** Those of a repeated parameter. One must hold, or for `ne` all. */
   values: string[];
-  /** json-server ignores a parameter that is a field of no document. */
-  ifKnown?: boolean;
+  /** What applies in its place if no document has the field. json-server ignores such a parameter. */
+  ifUnknown?: FieldFilter[];
 }
 
 /** The values of a query or a form by name, with `id[]` and `id[0]` as other spellings of a repeated `id`. */
@@ -36,9 +38,11 @@ export function filtersOf(parameters: Map<string, string[]>): FieldFilter[] {
   return [...parameters]
     .filter(([key]) => !RESERVED.test(key))
     .map(([key, values]) => {
-      const match = OPERATOR.exec(key);
-      if (!match) return { path: key, operator: 'eq', values, ifKnown: true };
-      return { path: match[1], operator: match[2] as FieldFilter['operator'], values };
+      const readAs = (suffixed: RegExp): FieldFilter[] => {
+        const match = suffixed.exec(key);
+        return match ? [{ path: match[1], operator: match[2] as FieldFilter['operator'], values }] : [];
+      };
+      return readAs(OPERATOR).at(0) ?? { path: key, operator: 'eq', values, ifUnknown: readAs(STRICT_RANGE) };
     });
 }
 
@@ -47,11 +51,12 @@ export function select(resources: Resources, name: string, given: FieldFilter[],
   const read = (filter: PlainFields): PlainFields[] =>
     resources.find(name, filter).map((document) => resources.show(name, document));
   let all: PlainFields[] | undefined;
-  const isKnown = (path: string): boolean =>
-    PLAIN_NAME.test(path)
-      ? path === resources.idField || resources.hasField(name, path)
-      : (all ??= read({})).some((document) => valueAt(document, path) !== undefined);
-  const filters = given.filter(({ path, ifKnown }) => !ifKnown || isKnown(path));
+  const isKnown = (path: string): boolean => {
+    if (PLAIN_NAME.test(path)) return path === resources.idField || resources.hasField(name, path);
+    all ??= read({});
+    return all.some((document) => valueAt(document, path) !== undefined);
+  };
+  const filters = given.flatMap((filter) => (filter.ifUnknown && !isKnown(filter.path) ? filter.ifUnknown : filter));
   const text = search.toLowerCase();
   const documents = (all ?? read(narrowing(resources, name, filters))).filter(
     (document) => filters.every((filter) => passes(document, filter)) && (text === '' || contains(document, text)),
@@ -84,6 +89,10 @@ function passes(document: PlainFields, { path, operator, values }: FieldFilter):
       return values.includes(textOf(found));
     case 'ne':
       return !values.includes(textOf(found));
+    case 'gt':
+      return values.some((value) => comparable(found) > value);
+    case 'lt':
+      return values.some((value) => comparable(found) < value);
     case 'gte':
       return values.some((value) => comparable(found) >= value);
     case 'lte':

@@ -2,7 +2,9 @@
 import { fieldPath } from '../../arguments/field-path';
 import { getField, type PlainFields } from '../../document/value';
 import type { Store } from '../../index';
+import { toTagged } from '../../notation/tagged-json';
 import { idText, type Resources } from '../resources';
+import { readings } from '../rest/list-query';
 import { singularsOf } from './singulars';
 
 /** The field in which the documents of `child` name one of `parent`. */
@@ -11,15 +13,26 @@ export function foreignKey(resources: Resources, parent: string, child: string):
   return keys.find((key) => resources.isCollection(child) && resources.hasField(child, fieldPath(key))) ?? keys[0];
 }
 
-/** `_embed`: the documents of `parent`, each with its documents of `child`. As in json-server, `1` is not `'1'` here. */
+/** The id that a URL spells, as JSON of the type that the parent has it in. It stays text if there is no such parent. */
+export function parentIdOf(resources: Resources, parent: string, text: string): unknown {
+  const _id = resources.findIds(parent, text).at(0);
+  const stored = _id === undefined ? undefined : resources.get(parent, _id);
+  const id = stored && resources.show(parent, stored)[resources.idField];
+  return idText(id) === text ? toTagged(id) : text;
+}
+
+/** `_embed`: the documents of `parent`, each with its documents of `child`. A form sends `1` as `'1'`, so both count. */
 export function embed(resources: Resources, parent: string, documents: PlainFields[], child: string): PlainFields[] {
-  const children = new Map<unknown, PlainFields[]>(documents.map((document) => [document[resources.idField], []]));
+  const spelling = (id: unknown): unknown => idText(id) ?? id;
+  const ids = documents.map((document) => spelling(document[resources.idField]));
+  const children = new Map<unknown, PlainFields[]>(ids.map((id) => [id, []]));
   if (resources.isCollection(child)) {
     const key = foreignKey(resources, parent, child);
-    for (const stored of resources.find(child, { [fieldPath(key)]: { $in: [...children.keys()] } }))
-      children.get(stored[key])?.push(resources.show(child, stored));
+    const wanted = ids.flatMap((id) => (typeof id === 'string' ? readings(id) : [id]));
+    for (const stored of resources.find(child, { [fieldPath(key)]: { $in: wanted } }))
+      children.get(spelling(stored[key]))?.push(resources.show(child, stored));
   }
-  return documents.map((document) => ({ ...document, [child]: children.get(document[resources.idField]) }));
+  return documents.map((document, place) => ({ ...document, [child]: children.get(ids[place]) }));
 }
 
 /** `_expand`: the documents, each with the one that its `<field>Id` names, if that exists. */

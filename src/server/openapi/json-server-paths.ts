@@ -21,7 +21,7 @@ const RELATED = query({
   _embed: 'A collection of children to include.',
   _expand: 'A parent to include, such as post.',
 });
-const FILTERS = filters('_ne, _lte, _gte or _like');
+const FILTERS = filters('_ne, _lt, _gt, _lte, _gte or _like');
 const LIST = query({
   _page: 'Counts from 1.',
   _limit: 'How many documents to return; 10 on a page by default.',

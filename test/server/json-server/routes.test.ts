@@ -53,13 +53,36 @@ test('relations are followed both ways, and a parent without children has none',
   expect(await ids('/users/1/comments')).toEqual([]);
 });
 
+test('a child is embedded whether it came by a nested route or a form, whatever the type of the id', async () => {
+  const { call, get, ids, posts, comments } = await start();
+  posts.insertMany([{ _id: '7' }, { _id: 'x', id: 2n ** 60n }]);
+  for (const id of [2, '7', 2n ** 60n]) {
+    const { json } = await call('POST', `/posts/${id}/comments`, {});
+    await call('POST', '/comments', `postId=${id}`, { 'Content-Type': 'application/x-www-form-urlencoded' });
+    const children = [json.id, json.id + 1];
+    expect((await get(`/posts/${id}?_embed=comments`)).json.comments.map((each) => each.id)).toEqual(children);
+    expect(await ids(`/posts/${id}/comments`)).toEqual(children);
+    expect(comments.get(json.id).postId).toBe(id);
+  }
+  expect((await call('POST', '/users/4/comments', {})).json.userId).toBe('4');
+});
+
+test('_gt and _lt filter, unless a field has that very name', async () => {
+  const { ids, posts } = await start();
+  expect(await ids('/posts?views_gt=20')).toEqual([1]);
+  expect(await ids('/posts?views_gt=10&views_lt=30')).toEqual([3]);
+  expect(await ids('/posts?meta.a_lt=2')).toEqual([1]);
+  posts.update(2, { views_gt: 20 });
+  expect(await ids('/posts?views_gt=20')).toEqual([2]);
+});
+
 test('writes answer with what was stored, and the WebSocket names them', async () => {
   const { call, url } = await start();
   const socket = new WebSocket(`${url.replace('http', 'ws')}/ws`);
   const messages = on(socket, 'message');
   await once(socket, 'open');
   for (const [method, route, body, status, json, announced = route] of [
-    ['POST', '/posts/2/comments', { a: 1 }, 201, { id: 3, a: 1, postId: '2' }, '/comments/3'],
+    ['POST', '/posts/2/comments', { a: 1 }, 201, { id: 3, a: 1, postId: 2 }, '/comments/3'],
     ['PATCH', '/posts/1', { meta: { b: 2 }, views: null }, 200, { id: 1, title: 'Green', views: null, meta: { b: 2 } }],
     ['PUT', '/posts/1', { id: 9, a: 1 }, 200, { id: 1, a: 1 }],
     ['PATCH', '/profile', { a: 1 }, 200, { name: 'shop', a: 1 }],

@@ -29,7 +29,7 @@ const FILTERS = words(`
   userId=2 title= title=Caf%C3%A9 title=green+tea title=a%2Bb,+c ok=true ok=false note=null tags=a tags=a,b tags=
   tags.0=a tags.length=2 author.name=Ann author.age=3 author=x a.b=1 score=-1.5 unknown=1 _=123 _per_page=2
   views_gte=20 views_lte=20 views_gte=8&views_lte=99 views_gte=100&views_gte=20 views_gte=x id_gte=3 day_gte=2024
-  title_lte=a ok_gte=1 unknown_gte=1 views_gt=20 id_ne=1 id_ne=1&id_ne=2 note_ne=x unknown_ne=1 tags_ne=a
+  title_lte=a ok_gte=1 unknown_gte=1 id_ne=1 id_ne=1&id_ne=2 note_ne=x unknown_ne=1 tags_ne=a
   title_like=tea title_like=^g title_like=tea$&title_like=caf title_like=a.b title_like= tags_like=b views_like=^2
   author.name_like=^[ab] title_like=(green|black)%20 q=tea q=TEA q=ann q=20 q=0 q=true q=false q=title q= q=a&q=zz
 `);
@@ -51,7 +51,7 @@ const RELATIONS = words(`
 const PATHS = words(`
   /db /posts /posts/ /posts/1 /posts/1/ /posts/99 /posts/01 /drafts /drafts?_page=1 /drafts?a=1&_limit=1 /profile
   /profile/name /unknown /unknown/1 /posts/1/comments /posts/1/comments?_sort=body&_page=2&_limit=3 /posts/99/comments
-  /posts/1/unknown /posts/1/comments/1 /users/2/posts /categories/1/posts /categories?_embed=posts /users?_embed=posts
+  /posts/1/unknown /posts/1/comments/1 /users/2/posts /categories/1/posts /categories?_embed=posts /users/1?_embed=posts
   /people/p%201 /people/p%201/addresses /people?_embed=addresses /addresses/a1?_expand=person /comments?_expand=post
   /posts/1?_delay=5
 `);
@@ -113,13 +113,26 @@ test('writes get the same answers, and leave the same data', async () => {
   );
 });
 
-test('a nested POST differs only in a Location that can be read', async () => {
+test("a nested POST differs in a Location that can be read, and in the type of the parent's id", async () => {
   const servers = await startBoth();
   const request = ['POST', '/posts/2/comments', { body: 'nested' }];
   const expected = await send(servers.real, request);
+  expect(expected.json.postId).toBe('2');
+  expected.json.postId = 2;
   expected.headers.location = '/comments/26';
   expect(await send(servers.ours, request)).toEqual(expected);
-  await expectSame(servers, [['GET', '/posts/2/comments']]);
+});
+
+test('_embed takes an id as text too, and _gt filters, which the real one does not', async () => {
+  const { real, ours } = await startBoth();
+  const answers = async (url) => {
+    const [user, posts] = await Promise.all(
+      ['/users/2?_embed=posts', '/posts?views_gt=20'].map((path) => send(url, ['GET', path])),
+    );
+    return [user.json.posts, posts.json].map((list) => list.map(({ id }) => id));
+  };
+  expect(await answers(real)).toEqual([[2], [1, 2, 4, 3, 5]]);
+  expect(await answers(ours)).toEqual([[2, 3], [1]]);
 });
 
 test('the likeliest singular is the one that json-server takes', () => {
