@@ -1,17 +1,17 @@
-// How an add-on reaches a store: at once on a folder or in memory, and without blocking where it is remote.
+// How an add-on reaches a store: at once on a folder or in memory, and without blocking across a network.
 import type { Store } from '../index';
 
-/** A promise if the store is remote, and otherwise the value itself. */
+/** The value itself if the store can answer at once, and otherwise a promise. */
 export type Eventually<T> = T | Promise<T>;
 
-/** Runs `action` as a transaction. On a remote store it runs later, and may share its commit with others. */
+/** Runs `action` as a transaction. Across a network it runs later, and may share its commit with others. */
 export function transact<T>(db: Store, action: () => T): Eventually<T> {
   const untyped: () => unknown = action;
-  return (db.isRemote ? db.transactionAsync(untyped) : db.transaction(untyped)) as Eventually<T>;
+  return (db.core.can.answerAtOnce ? db.transaction(untyped) : db.transactionAsync(untyped)) as Eventually<T>;
 }
 
 /**
- * Runs `read` once the store holds every write that had returned anywhere. If a remote store cannot catch up, this
+ * Runs `read` once the store holds every write that had returned anywhere. If the store cannot catch up, this
  * rejects, unless `onFailure` takes the error and returns.
  */
 export function readFresh<T>(
@@ -19,5 +19,5 @@ export function readFresh<T>(
   read: () => Eventually<T>,
   onFailure?: (error: unknown) => void,
 ): Eventually<T> {
-  return db.isRemote ? db.refresh().catch(onFailure).then(read) : read();
+  return db.core.can.answerAtOnce ? read() : db.refresh().catch(onFailure).then(read);
 }

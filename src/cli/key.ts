@@ -47,7 +47,11 @@ function readStart(file: string): Buffer {
   try {
     descriptor = openSync(file, 'r');
     let size = 0;
-    for (let count; (count = readSync(descriptor, bytes, size, bytes.length - size, null)) > 0;) size += count;
+    let count: number;
+    do {
+      count = readSync(descriptor, bytes, size, bytes.length - size, null);
+      size += count;
+    } while (count > 0);
     return bytes.subarray(0, size);
   } catch (cause) {
     const message = `Cannot read the key file "${file}": ${(cause as Error).message}`;

@@ -50,7 +50,8 @@ export function wrap(text: string, width: number, indent = '  '): string[] {
 }
 
 function graphemes(text: string): Intl.Segments {
-  return (segmenter ??= new Intl.Segmenter()).segment(text);
+  segmenter ??= new Intl.Segmenter();
+  return segmenter.segment(text);
 }
 
 function graphemeWidth(grapheme: string): number {

@@ -47,7 +47,7 @@ export function createApp(
   const dataRoutes = settings.dialect === 'json-server' ? jsonServerRoutes : restRoutes;
 
   simulateUnder(settings.asyncPrefix);
-  // The jobs call their copy of the routes directly, so it needs the error handler.
+  // Delayed requests call their copy of the routes directly, so it needs the error handler.
   app.route(settings.asyncPrefix, delayedRoutes(context, dataRoutes(context).onError(onError)));
   simulateUnder('/graphql');
   app.route('/graphql', graphqlRoutes(context));

@@ -1,6 +1,6 @@
 // What every group of routes is given.
 import type { Eventually } from '../addon/store-access';
-import type { ChangeEvent, Id, Store } from '../index';
+import type { Id, Store } from '../index';
 import type { OwnIds } from './own-ids';
 
 /** What the routes need of the options, with the defaults filled in. */
@@ -12,7 +12,7 @@ export interface Settings {
   /** Default `/api` and `/async`. In the `json-server` dialect the API is at the root. */
   apiPrefix: string;
   asyncPrefix: string;
-  /** How long a job waits before it runs. Default 2000. */
+  /** How long a delayed request waits before it runs. Default 2000. */
   asyncDelayMs: number;
   upsertOnPut: boolean;
   /** Wrap a list in an object with its links and counts. */
@@ -24,9 +24,6 @@ export interface Settings {
   /** Worked out from `auth`. Empty when there is no authentication. */
   authMethods: ('token' | 'basic' | 'apiKey')[];
 }
-
-/** A request's method, or for one that does several things, a function that is asked about each change in turn. */
-export type EventMethod = string | ((change: ChangeEvent) => string | undefined);
 
 /** What a request replaces or patches: a document, or with no collection a key. */
 export interface EditTarget {
@@ -41,9 +38,9 @@ export interface ServerContext {
   readonly ownIds: OwnIds;
   /** Runs `action` on every write that has returned anywhere, or on what is in memory if the database is out of reach. */
   read<T>(action: () => Eventually<T>): Eventually<T>;
-  /** Runs a transaction on behalf of a request, so that the WebSocket can name its method. Throws a 403 in read-only mode. */
-  write<T>(method: EventMethod, action: () => T): Eventually<T>;
-  /** Inside `write`, runs a `PUT` or `PATCH` so that its change can be told from the others in a shared commit. */
+  /** Runs a transaction on behalf of a request. Throws a 403 in read-only mode. */
+  write<T>(action: () => T): Eventually<T>;
+  /** Inside `write`, runs a `PUT` or `PATCH` so that the WebSocket can name its method. */
   edit(target: EditTarget, action: () => unknown): void;
   /** Whether a request has valid credentials, or needs none. */
   isAuthorised(request: Request): boolean;

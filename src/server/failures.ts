@@ -27,8 +27,8 @@ const ANSWERS: Answers = {
   DISK_FULL: [507, 'The disk is full.'],
 };
 
-/** A remote store goes on after it has lost the lock, whereas a folder has to be opened again. */
-const REMOTE_ANSWERS: Answers = { ...ANSWERS, LOCK_LOST: [503, 'The write was interrupted. Try again.'] };
+/** A store across a network goes on after it has lost the lock, whereas a folder has to be opened again. */
+const NETWORK_ANSWERS: Answers = { ...ANSWERS, LOCK_LOST: [503, 'The write was interrupted. Try again.'] };
 
 const UNEXPECTED = 'The server failed. Its log has the cause.';
 
@@ -38,19 +38,19 @@ export function checkWritable({ readOnly }: { readOnly: boolean }): void {
 }
 
 /** What a client may be told about an error. */
-export function failureOf(error: unknown, isRemote = false): HttpFailure {
+export function failureOf(error: unknown, answersAtOnce = true): HttpFailure {
   if (error instanceof HTTPException) return { status: error.status, body: { error: error.message } };
   if ((error as Error | undefined)?.name !== 'DaybookError') return { status: 500, body: { error: UNEXPECTED } };
   const { code, message, maybeCommitted } = error as DaybookError;
-  const [status, shown = message] = (isRemote ? REMOTE_ANSWERS : ANSWERS)[code] ?? [500, UNEXPECTED];
+  const [status, shown = message] = (answersAtOnce ? ANSWERS : NETWORK_ANSWERS)[code] ?? [500, UNEXPECTED];
   return { status, body: { error: maybeCommitted ? `${shown} The write may have been saved.` : shown, code } };
 }
 
 /** Answers with `{ error, code? }`, and reports the failures that are the server's own. */
-export function answerErrors(report: (line: string) => void, isRemote: boolean): ErrorHandler {
+export function answerErrors(report: (line: string) => void, answersAtOnce: boolean): ErrorHandler {
   return (error, c) => {
     if (error instanceof HTTPException && error.res) return error.getResponse();
-    const { status, body } = failureOf(error, isRemote);
+    const { status, body } = failureOf(error, answersAtOnce);
     if (status >= 500 && !(error instanceof HTTPException))
       report(`${c.req.method} ${c.req.path} failed: ${String(error)}`);
     if (status === 503 && body.code !== undefined && body.code !== 'CLOSED') c.header('Retry-After', '1');

@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { readFresh } from '../addon/store-access';
-import { fieldPath } from '../arguments/field-path';
+import { readFresh, transact } from '../addon/store-access';
 import type { DaybookError, Store } from '../index';
 import { createApp } from './app';
 import type { ServerContext } from './context';
@@ -11,7 +10,7 @@ import { requestLine, safeLog } from './logging';
 import { settingsOf } from './options';
 import { OwnIds } from './own-ids';
 import { getRequestListener } from './peers';
-import { MethodsByCommit, MethodsByEdit, type RequestMethods } from './request-methods';
+import { RequestMethods } from './request-methods';
 import { Authenticator } from './security/authenticator';
 import { originCheck } from './security/origins';
 import type { Handler, ServerOptions } from './types';
@@ -23,19 +22,19 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const settings = settingsOf(options);
   const auth = options.auth && new Authenticator(options.auth);
   const authorised = new WeakSet<Request>();
-  const ownIds = new OwnIds(db, fieldPath(settings.idField));
+  const ownIds = new OwnIds(db, settings.idField);
   const closers = [(): void => auth?.tokens.revokeAll(), (): void => ownIds.close()];
   let closed = false;
-  const methods: RequestMethods = db.isRemote ? new MethodsByEdit(db) : new MethodsByCommit(db);
+  const methods = new RequestMethods(db);
 
   const context: ServerContext = {
     db,
     settings,
     ownIds,
     read: (action) => readFresh(db, action, ignoreUnavailable),
-    write(method, action) {
+    write(action) {
       checkWritable(settings);
-      return methods.write(method, action);
+      return transact(db, action);
     },
     edit: (target, action) => methods.edit(target, action),
     isAuthorised: (request) => !auth || authorised.has(request),
@@ -46,7 +45,7 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
 
   const log = safeLog(options.log ?? ((line) => console.error(line)));
   const checkOrigin = originCheck(options);
-  const app = createApp(context, options, { auth, authorised, onError: answerErrors(log, db.isRemote) });
+  const app = createApp(context, options, { auth, authorised, onError: answerErrors(log, db.core.can.answerAtOnce) });
   const live = new LiveUpdates(context, {
     checkOrigin,
     auth,
@@ -66,7 +65,7 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   return {
     fetch: async (request) => answer(request),
     listener: (request, response) => {
-      listener(request as IncomingMessage, response as ServerResponse);
+      void listener(request as IncomingMessage, response as ServerResponse);
     },
     upgrade: (request, socket, head) => live.upgrade(request as IncomingMessage, socket as Duplex, head as Buffer),
     close() {

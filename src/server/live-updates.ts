@@ -92,7 +92,7 @@ export class LiveUpdates {
   }
 
   #describe({ type, collection, id }: ChangeEvent, requested: string | undefined): string {
-    // A request's hooks may make changes of another kind, which its method would misname.
+    // Without a request that fits, a change goes by the usual method for its kind.
     const fitting = { insert: ['POST', 'PUT'], update: ['PUT', 'PATCH'], remove: ['DELETE'] }[type];
     const method = fitting.find((name) => name === requested) ?? fitting[0];
     const path = resourcePath(this.#context.settings.apiPrefix, collection === null ? [id] : [collection, id]);

@@ -54,6 +54,6 @@ export interface Handler {
    * or if there are none, goes to its `request` listeners.
    */
   upgrade(this: void, request: object, socket: object, head: Uint8Array): void;
-  /** Ends WebSockets and starts the waiting jobs; later requests get 503. The store stays open. */
+  /** Ends WebSockets and starts the delayed requests; later requests get 503. The store stays open. */
   close(this: void): void;
 }

@@ -84,11 +84,6 @@ export class Store {
     return engine.closed ? engine.log.seq : engine.read(() => engine.log.seq);
   }
 
-  /** @internal Whether a write or a fresh read has to cross a network, so that add-ons should await it. */
-  get isRemote(): boolean {
-    return !this.core.can.answerAtOnce;
-  }
-
   /** What opening had to cut from the end of the journal, or `undefined` if nothing. */
   get recovery(): Recovery | undefined {
     const { recovery } = this.#engine.log;

@@ -82,8 +82,8 @@ export async function exportData(
 
   const writer = WRITERS[format];
   const take = (): ReturnType<typeof capture> => capture(db, collection);
-  // A remote store takes in no commit during a synchronous call, so there it needs no lock.
-  const { content, result, storePath } = db.isRemote ? await readFresh(db, take) : db.transaction(take);
+  // Across a network, a store takes in no commit during a synchronous call, so there it needs no lock.
+  const { content, result, storePath } = db.core.can.answerAtOnce ? db.transaction(take) : await readFresh(db, take);
   if (named === undefined && extension !== '') {
     result.notes.push(`No format has the ending .${extension}, so the file holds JSON. --format names another.`);
   }
@@ -117,13 +117,13 @@ function capture(
   }
   const notes = leftBehind(chosen, only === undefined);
   const note = (message: string): void => {
-    notes.includes(message) || notes.push(message);
+    if (!notes.includes(message)) notes.push(message);
   };
   const tables = chosen.map(({ name }) => ({ name, documents: stored(db, name), preview: stored(db, name), note }));
   const kv = only === undefined ? db.kv.entries() : [];
   const documents = chosen.reduce((sum, each) => sum + each.documents, 0);
   const result = { seq, collections: tables.length, documents, keys: kv.length, notes };
-  return { content: { tables, kv }, result, storePath: db.isRemote ? undefined : path };
+  return { content: { tables, kv }, result, storePath: db.core.kind === 'folder' ? path : undefined };
 }
 
 function leftBehind(collections: Stats['collections'], isWholeStore: boolean): string[] {

@@ -37,15 +37,13 @@ export function apiRoutes(context: ServerContext): Hono {
 
   app.post('/entry', async (c) => {
     const value = parseTagged('The text', await readText(c));
-    const created = await context.write('POST', () =>
-      EditedEntry.create(context, c.req.query('collection'), value).read(),
-    );
+    const created = await context.write(() => EditedEntry.create(context, c.req.query('collection'), value).read());
     return c.json(created, 201);
   });
   app.put('/entry', async (c) => {
     const entry = entryOf(c);
     const value = parseTagged('The text', await readText(c));
-    const saved = await context.write('PUT', () => {
+    const saved = await context.write(() => {
       entry.expect(c.req.query('version'));
       context.edit({ method: 'PUT', collection: entry.collection ?? null, id: entry.id }, () => entry.save(value));
       return entry.read();
@@ -54,7 +52,7 @@ export function apiRoutes(context: ServerContext): Hono {
   });
   app.delete('/entry', async (c) => {
     const entry = entryOf(c);
-    await context.write('DELETE', () => {
+    await context.write(() => {
       entry.expect(c.req.query('version'));
       entry.remove();
     });
@@ -70,7 +68,7 @@ export function apiRoutes(context: ServerContext): Hono {
 /** The latest changes that are still on disk, newest first. */
 async function historyOf(db: Store, { collection, id }: EditedEntry): Promise<{ changes: object[]; total: number }> {
   // The page shows this in the panel. The store's own refusal is written for the programmer.
-  if (db.isRemote) throw badRequest('A store in PostgreSQL has no history to show.');
+  if (!db.core.can.history) throw badRequest(`A store in ${db.core.kind} has no history to show.`);
   const changes: object[] = [];
   let total = 0;
   for await (const commit of db.history({ collection: collection ?? null, id })) {
@@ -88,7 +86,7 @@ async function compactStore(db: Store): Promise<CompactResult> {
   try {
     return await db.compact();
   } catch (error) {
-    const path = db.isRemote ? undefined : db.stats().path;
+    const path = db.core.kind === 'folder' ? db.stats().path : undefined;
     if (error instanceof DaybookError && error.code === 'READ_ONLY' && path !== undefined) return compact(path);
     throw error;
   }

@@ -15,10 +15,10 @@ interface Size {
 /** The store's name and size on disk, and the count and size of each collection and of `kv`, with the indexes. */
 export function overview(db: Store): object {
   const { path, seq, bytes, keys, collections } = db.stats();
-  const folderName = path === undefined ? null : basename(path);
+  const { kind } = db.core;
   return {
-    // The path of a remote store is the database's address, which is not the client's business.
-    name: db.isRemote ? 'PostgreSQL' : folderName,
+    // A database's path is its address, which is not the client's business.
+    name: path === undefined ? null : kind === 'folder' ? basename(path) : kind,
     seq,
     bytes,
     collections: collections.map(({ name, documents, indexes }) => ({

@@ -13,24 +13,24 @@ export function delayedRoutes(context: ServerContext, rest: Hono): Hono {
   const { db, settings } = context;
   const queue = new DelayedRequests(settings.asyncDelayMs);
   const api = new Hono().route(settings.apiPrefix || '/', rest);
-  // The handler's `close` cannot wait for the jobs, but the store's can, and is still writable then.
+  // The handler's `close` cannot wait for the delayed requests, but the store's can, and is still writable then.
   const release = db.onClose(() => queue.close());
   context.onClose(() => {
-    queue.close().then(release);
+    void queue.close().then(release);
   });
 
   const app = new Hono();
-  app.get('/queue/:job', (c) => {
-    const job = queue.get(c.req.param('job'));
-    if (!job) throw unknownJob();
+  app.get('/queue/:id', (c) => {
+    const progress = queue.get(c.req.param('id'));
+    if (!progress) throw unknownRequest();
     c.header('Cache-Control', 'no-store');
-    if (job.state === 'running') return c.json(job);
-    if (job.state === 'done') return c.redirect(job.location, 303);
-    const { status, ...failure } = job;
+    if (progress.state === 'running') return c.json(progress);
+    if (progress.state === 'done') return c.redirect(progress.location, 303);
+    const { status, ...failure } = progress;
     return c.json(failure, status as ContentfulStatusCode);
   });
-  app.delete('/queue/:job', (c) => {
-    if (!queue.forget(c.req.param('job'))) throw unknownJob();
+  app.delete('/queue/:id', (c) => {
+    if (!queue.forget(c.req.param('id'))) throw unknownRequest();
     return c.body(null, 204);
   });
   app.on(['POST', 'PUT', 'PATCH', 'DELETE'], ['/:name', '/:name/', '/:name/:id', '/:name/:id/'], async (c) => {
@@ -74,6 +74,6 @@ function failed(status: number, message: string, code: string | undefined): Requ
   return { state: 'failed', status, error, code };
 }
 
-function unknownJob(): HTTPException {
+function unknownRequest(): HTTPException {
   return new HTTPException(404, { message: 'There is no such job.' });
 }

@@ -1,6 +1,6 @@
 import type { Eventually } from '../../addon/store-access';
 import { getField, isRecord, type PlainFields } from '../../document/value';
-import type { ChangeEvent, Id } from '../../index';
+import type { Id } from '../../index';
 import type { ServerContext } from '../context';
 import { GraphQLError } from '../peers';
 import { idFromJson, type Resources } from '../resources';
@@ -13,13 +13,6 @@ type MutationStep = { key: string; field: SelectedField; collection: string } & 
   | { verb: 'delete'; id: Id }
 );
 
-/** A step that changed a document. The store's event tells an insert from a removal, but not a patch from a replacement. */
-interface AppliedMutation {
-  collection: string;
-  id: Id;
-  method: 'PATCH' | 'PUT';
-}
-
 /** Runs all the mutations in one transaction, and returns their `data`. One with an alias answers under that. */
 export function runMutation(
   context: ServerContext,
@@ -31,13 +24,11 @@ export function runMutation(
     .map(([key, field]) => readStep(context, key, field));
   if (steps.length === 0) return {};
   const projector = new Projector();
-  const edits: AppliedMutation[] = [];
-  const methodOf = (change: ChangeEvent): string | undefined => takeEdit(edits, change)?.method;
   // The answer is made inside the transaction, so that a refusal always means that nothing was written.
-  return context.write(methodOf, () => {
+  return context.write(() => {
     const data = new Map<string, unknown>();
     for (const step of steps) {
-      const result = apply(context, resources, step, edits);
+      const result = apply(context, resources, step);
       const payload = step.verb === 'delete' ? result : (projector.select(result, step.field.selection) as PlainFields);
       const entries: [string, unknown][] =
         step.key === step.field.name ? Object.entries(payload) : [[step.key, payload]];
@@ -48,11 +39,6 @@ export function runMutation(
     }
     return Object.fromEntries(data);
   });
-}
-
-function takeEdit(edits: AppliedMutation[], { type, collection, id }: ChangeEvent): AppliedMutation | undefined {
-  const place = type === 'update' ? edits.findIndex((edit) => edit.collection === collection && edit.id === id) : -1;
-  return place === -1 ? undefined : edits.splice(place, 1)[0];
 }
 
 function readStep({ db, settings }: ServerContext, key: string, field: SelectedField): MutationStep {
@@ -83,12 +69,7 @@ function readStep({ db, settings }: ServerContext, key: string, field: SelectedF
   return { key, field, collection, verb, id, body: readBody(verb === 'update' ? 'patch' : collection) };
 }
 
-function apply(
-  context: ServerContext,
-  resources: Resources,
-  step: MutationStep,
-  edits: AppliedMutation[],
-): PlainFields {
+function apply(context: ServerContext, resources: Resources, step: MutationStep): PlainFields {
   const { db } = context;
   const name = step.collection;
   const payloadOf = (id: Id): PlainFields => {
@@ -104,13 +85,8 @@ function apply(
     throw new GraphQLError(`${step.field.name} found no document with that id.`, { extensions: { code: 'NOT_FOUND' } });
   }
   const fields = resources.toFields(step.body);
-  const before = JSON.stringify(payloadOf(id));
-  const edit: AppliedMutation = { collection: name, id, method: step.verb === 'update' ? 'PATCH' : 'PUT' };
-  context.edit(edit, () =>
+  context.edit({ collection: name, id, method: step.verb === 'update' ? 'PATCH' : 'PUT' }, () =>
     step.verb === 'update' ? db.collection(name).mergePatch(id, fields) : resources.replace(name, id, fields),
   );
-  const payload = payloadOf(id);
-  // A step that changes nothing has no event.
-  if (JSON.stringify(payload) !== before) edits.push(edit);
-  return payload;
+  return payloadOf(id);
 }

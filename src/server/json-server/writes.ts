@@ -12,7 +12,7 @@ import { checkConditions } from '../rest/etags';
 import { readText } from '../rest/request-text';
 import { notFound, written } from './answers';
 import { parametersOf } from './filters';
-import { foreignKey } from './relations';
+import { foreignKey, parentIdOf } from './relations';
 
 /** Answers `POST`, `PUT`, `PATCH` and `DELETE` as json-server does, with what the store holds afterwards. */
 export class JsonServerWrites {
@@ -30,7 +30,7 @@ export class JsonServerWrites {
     const { parent, parentId } = c.req.param();
     return this.#write(c, (body) => {
       if (!this.#resources.isCollection(name)) return parent ? notFound(c) : this.#writeSingle(c, body);
-      if (parent) body[foreignKey(this.#resources, parent, name)] = parentId;
+      if (parent) body[foreignKey(this.#resources, parent, name)] = parentIdOf(this.#resources, parent, parentId);
       // A form sends 0 or '' for a document that has no id yet. json-server counts from 1.
       if (!getField(body, settings.idField)) body[settings.idField] = db.collection(name).count() === 0 ? 1 : null;
       return this.#created(c, this.#resources.create(name, body));
@@ -95,7 +95,7 @@ export class JsonServerWrites {
 
   async #write(c: Context, action: (body: PlainFields) => Response): Promise<Response> {
     const text = c.req.method === 'DELETE' ? '' : await readText(c);
-    return this.#context.write(c.req.method, () => action(bodyOf(c, text)));
+    return this.#context.write(() => action(bodyOf(c, text)));
   }
 }
 

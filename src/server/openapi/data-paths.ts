@@ -18,7 +18,7 @@ const COUNT = { type: 'integer', minimum: 0 };
 const NAME = parameter('path', 'name', 'A collection or a single object.');
 const ID = parameter('path', 'id', "The document's id.");
 const PATH = parameter('path', 'path', 'A field. In an array, a segment picks the element with that id.');
-const JOB = parameter('path', 'job', "The job's id.");
+const DELAYED_ID = parameter('path', 'job', "The job's id.");
 const IF_MATCH = parameter('header', 'If-Match', 'Write only if the ETag is still this one.');
 const IF_NONE_MATCH = parameter('header', 'If-None-Match', 'Answer 304 if the ETag is still this one.');
 
@@ -42,7 +42,7 @@ const PATCHES = {
   'application/json-patch+json': { schema: { type: 'array', items: OBJECT } },
 };
 
-/** Returns the paths of the REST routes and the jobs. Read-only mode has no writes, and so no jobs. */
+/** Returns the paths of the REST routes and of delayed requests. Read-only mode has no writes to delay. */
 export function dataPaths(settings: Settings): Record<string, PathItem> {
   const { apiPrefix, asyncPrefix, readOnly } = settings;
   const named = { post: create(), ...writes(settings, 'a single object', [NAME]) };
@@ -63,9 +63,9 @@ export function dataPaths(settings: Settings): Record<string, PathItem> {
   if (readOnly) return paths;
   return {
     ...paths,
-    [`${asyncPrefix}/{name}`]: mapOperations(named, (operation) => asJob(settings, operation)),
-    [`${asyncPrefix}/{name}/{id}`]: mapOperations(identified, (operation) => asJob(settings, operation)),
-    [`${asyncPrefix}/queue/{job}`]: jobStatus(),
+    [`${asyncPrefix}/{name}`]: mapOperations(named, (operation) => asDelayed(settings, operation)),
+    [`${asyncPrefix}/{name}/{id}`]: mapOperations(identified, (operation) => asDelayed(settings, operation)),
+    [`${asyncPrefix}/queue/{job}`]: delayedStatus(),
   };
 }
 
@@ -132,7 +132,7 @@ function writes({ upsertOnPut }: Settings, what: string, path: ApiPart[]): PathI
   };
 }
 
-function asJob({ asyncDelayMs }: Settings, operation: ApiOperation): ApiOperation {
+function asDelayed({ asyncDelayMs }: Settings, operation: ApiOperation): ApiOperation {
   return {
     ...operation,
     tags: ['Jobs'],
@@ -145,8 +145,8 @@ function asJob({ asyncDelayMs }: Settings, operation: ApiOperation): ApiOperatio
   };
 }
 
-function jobStatus(): PathItem {
-  const common = { tags: ['Jobs'], parameters: [JOB] };
+function delayedStatus(): PathItem {
+  const common = { tags: ['Jobs'], parameters: [DELAYED_ID] };
   return {
     get: {
       ...common,

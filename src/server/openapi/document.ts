@@ -22,7 +22,7 @@ const SECURITY_SCHEMES = {
 };
 
 /** Returns the OpenAPI 3.0 document of a server with these settings. */
-export function openApiDocument(settings: Settings, isRemote = false): ApiPart {
+export function openApiDocument(settings: Settings, answersAtOnce = true): ApiPart {
   const { authMethods, readOnly } = settings;
   const reload = {
     tags: ['Admin'],
@@ -31,7 +31,7 @@ export function openApiDocument(settings: Settings, isRemote = false): ApiPart {
   };
   const data = settings.dialect === 'json-server' ? jsonServerPaths(settings) : dataPaths(settings);
   const paths = { ...data, '/graphql': graphqlPath(), '/admin/reload': { post: reload } };
-  const guarded = isRemote ? withOutages(paths, settings) : paths;
+  const guarded = answersAtOnce ? paths : withOutages(paths, settings);
   const guard = (operation: ApiOperation): ApiOperation =>
     authMethods.length === 0
       ? operation
@@ -56,7 +56,7 @@ export function openApiDocument(settings: Settings, isRemote = false): ApiPart {
   };
 }
 
-/** Reads go on without the database, and jobs are accepted without it. The other operations fail. */
+/** Reads go on without the database, and delayed requests are accepted without it. The other operations fail. */
 function withOutages(paths: Record<string, PathItem>, { asyncPrefix }: Settings): Record<string, PathItem> {
   const outage = { ...failure('The database cannot be reached.'), headers: headers('Retry-After') };
   const marked = structuredClone(paths);

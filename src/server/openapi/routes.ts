@@ -40,7 +40,7 @@ const START = `SwaggerUIBundle({ url: 'openapi.json', dom_id: '#docs', validator
 
 /** Returns the routes of `/openapi.json` and of Swagger UI at `/swagger`. They show nothing that is stored. */
 export function openApiRoutes(context: ServerContext): Hono {
-  const document = openApiDocument(context.settings, context.db.isRemote);
+  const document = openApiDocument(context.settings, context.db.core.can.answerAtOnce);
   const app = new Hono();
   app.get('/openapi.json', etag(), (c) => c.json(document));
   app.get('/swagger', etag(), (c) => {

@@ -122,6 +122,6 @@ export class Writes {
 
   async #write<T>(c: Context, action: (body: string) => T): Promise<T> {
     const text = c.req.method === 'DELETE' ? '' : await readText(c);
-    return this.#context.write(c.req.method, () => action(text));
+    return this.#context.write(() => action(text));
   }
 }

@@ -36,7 +36,10 @@ export class ImportPlan {
 
   batch(name: string): PlannedCollection {
     let batch = this.collections.get(name);
-    if (batch === undefined) this.collections.set(name, (batch = { entries: [], indexes: [] }));
+    if (batch === undefined) {
+      batch = { entries: [], indexes: [] };
+      this.collections.set(name, batch);
+    }
     return batch;
   }
 

@@ -24,7 +24,14 @@ export const mayLeave = () => !hasUnsavedText() || confirm('Discard your unsaved
 const address = ({ collection, id }) => ({ collection, id: JSON.stringify(id) });
 
 export function setReadOnly(value) {
-  readOnly = text.readOnly = byId('save').hidden = value;
+  readOnly = value;
+  text.readOnly = value;
+  byId('save').hidden = value;
+}
+
+function clearMessages() {
+  byId('editor-error').textContent = '';
+  byId('saved').textContent = '';
 }
 
 /** Opens what the address names, or closes the editor. */
@@ -95,7 +102,7 @@ function adopt(stored, shown = stored.text) {
   byId('editor-title').textContent = isNew
     ? `New ${entry.collection === undefined ? 'key' : 'document'}`
     : `${entry.collection ?? 'kv'} / ${entry.id}`;
-  byId('editor-error').textContent = byId('saved').textContent = '';
+  clearMessages();
   byId('conflict').hidden = true;
   byId('delete').hidden = isNew || readOnly;
   byId('show-history').hidden = isNew;
@@ -116,7 +123,7 @@ function showConflict(stored) {
 async function write(action) {
   if (writing || readOnly) return;
   writing = true;
-  byId('editor-error').textContent = byId('saved').textContent = '';
+  clearMessages();
   try {
     await action();
   } catch (error) {

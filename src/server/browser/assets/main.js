@@ -70,7 +70,8 @@ function indexBadge({ paths, unique, expireAfterMs }) {
 function navigationItem({ name, count, bytes, estimated }) {
   const item = element('li', '');
   const link = element('a', '');
-  link.href = link.dataset.key = hashOf({ collection: name });
+  link.dataset.key = hashOf({ collection: name });
+  link.href = link.dataset.key;
   if (name === view.collection) link.ariaCurrent = 'page';
   link.append(
     element('b', '', name ?? 'Keys and values'),

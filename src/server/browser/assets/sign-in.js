@@ -33,7 +33,8 @@ export async function setUpSignIn(onSignedIn) {
     try {
       setCredential(await obtain(byId('user').value, byId('secret').value));
       await api('GET', 'overview');
-      byId('secret').value = byId('sign-in-error').textContent = '';
+      byId('secret').value = '';
+      byId('sign-in-error').textContent = '';
       dialog.close();
       onSignedIn();
     } catch (error) {

@@ -26,8 +26,8 @@ export function storedColumns(stored: StoredDocuments | undefined, names: string
   let seen = 0;
   for (const document of stored?.iterate() ?? []) {
     for (const [name, { keys, value }] of csvFields(document)) {
-      let column = columns.get(name);
-      if (column === undefined) columns.set(name, (column = { keys, types: new Set(), texts: [] }));
+      const column: StoredColumn = columns.get(name) ?? { keys, types: new Set(), texts: [] };
+      columns.set(name, column);
       const type = typeOf(value);
       if (type !== undefined) column.types.add(type);
       if (typeof value === 'string' && column.texts.length < SAMPLE_DOCUMENTS) column.texts.push(value);
