@@ -1,6 +1,7 @@
 import { Keyring } from '../storage/format/keyring';
 import { nodePlatform } from '../storage/platform/node-platform';
 import { keepingAlive, runAsync } from '../storage/platform/task';
+import { LogStatus } from '../storage/status';
 import { Engine } from '../store/engine/engine';
 import { LiveMemory } from '../store/engine/live-memory';
 import { StoreLogger } from '../store/logger';
@@ -72,6 +73,7 @@ export async function connectEngine(
       bridge,
       records,
       memory,
+      status: new LogStatus(() => clock.nowMs()),
       deliver: () => memory.watchers.deliver(),
       warn: (message) => logger.warn(message),
       error: (message) => logger.error(message),

@@ -4,9 +4,9 @@ import type { Commit } from '../storage/format/operation';
 import type { Cancel } from '../storage/platform/platform';
 import { keepingAlive, runAsync, runSync } from '../storage/platform/task';
 import type { CompactResult } from '../storage/results';
-import { LogStatus } from '../storage/status';
+import type { LogStatus } from '../storage/status';
 import type { CompactionPolicy } from '../storage/write/backlog';
-import { Compactor } from './compactor';
+import { RowCompactor } from './row-compactor';
 import type { RowFollower, LogParts } from './row-follower';
 import { startPolling } from './polling';
 import { ReadingTurns, WritingTurns } from './turns';
@@ -24,7 +24,7 @@ export interface LogOptions {
 /** The commit log of a store in PostgreSQL. */
 export class PostgresLog implements CommitLog, Network {
   readonly place: Place;
-  readonly status = new LogStatus(() => this.#parts.host.nowMs());
+  readonly status: LogStatus;
   readonly recovery = undefined;
   readonly history = undefined;
   readonly network = this;
@@ -32,7 +32,7 @@ export class PostgresLog implements CommitLog, Network {
   readonly sharing: WritingTurns | ReadingTurns;
   readonly #parts: LogParts;
   readonly #follower: RowFollower;
-  readonly #compactor: Compactor;
+  readonly #compactor: RowCompactor;
   readonly #removeExpired: () => void;
   readonly #stopPolling: Cancel;
   readonly #underWay = new Set<Promise<unknown>>();
@@ -46,13 +46,14 @@ export class PostgresLog implements CommitLog, Network {
       keyring: parts.records.keyring,
       measure: () => ({ ...follower.logSize.bytes }),
     };
+    this.status = parts.status;
     this.isReadOnly = options.readOnly;
     this.sharing = options.readOnly
       ? new ReadingTurns(parts, follower)
       : new WritingTurns(parts, follower, options.lockTimeoutMs);
     this.#parts = parts;
     this.#follower = follower;
-    this.#compactor = new Compactor(parts, follower, options.compaction, options.pollMs !== false);
+    this.#compactor = new RowCompactor(parts, follower, options.compaction, options.pollMs !== false);
     this.#removeExpired = options.removeExpired;
     this.#stopPolling = startPolling(parts, follower, options.pollMs);
   }
@@ -75,7 +76,7 @@ export class PostgresLog implements CommitLog, Network {
   }
 
   afterCommit(): void {
-    this.#compactor.committed(true);
+    this.#compactor.committed();
   }
 
   refresh(): Promise<void> {
@@ -95,13 +96,15 @@ export class PostgresLog implements CommitLog, Network {
     this.#stopPolling();
     await Promise.allSettled(this.#underWay);
     await this.#compactor.settle();
+    this.#compactor.stopTrimming();
     await runAsync(this.#parts.host, this.#parts.bridge.close());
   }
 
   closeNow(): void {
     this.#stopPolling();
     if (this.sharing instanceof WritingTurns) this.sharing.finishAppend();
-    this.#compactor.settleNow();
+    this.#compactor.settleNow(true);
+    this.#compactor.stopTrimming();
     runSync(this.#parts.bridge.close());
   }
 

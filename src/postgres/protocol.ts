@@ -87,13 +87,21 @@ export interface Service {
   append(commit: StoredCommit): Promise<void>;
   release(): Promise<void>;
 
-  /** Resolves to whether the snapshot is wanted. If it is not, the log is only trimmed. */
-  beginSnapshot(at: Position, isRequested: boolean): Promise<boolean>;
+  /**
+   * Keeps other instances from compacting until `endSnapshot` or `dropSnapshot`. Resolves to the newest snapshot's
+   * commit, or -1; or, unless it `waits`, to `undefined` when another instance is compacting.
+   */
+  lockSnapshots(waits: boolean): Promise<number | undefined>;
+  /** Resolves to false, and begins nothing, if the position is not in the store's history. */
+  beginSnapshot(at: Position): Promise<boolean>;
   /** Begins a snapshot as a new store. Resolves to the name under which the old store is being set aside. */
   beginStore(head: Head, replaces: boolean): Promise<{ address: string; replaced: string | undefined }>;
   putBlock(block: number, data: Uint8Array): Promise<void>;
+  /** Stores the snapshot, if one was begun, and trims the log. */
   endSnapshot(): Promise<void>;
   dropSnapshot(): Promise<void>;
+  /** Only trims the log, unless a compaction is under way here or elsewhere. */
+  trim(): Promise<void>;
 
   close(): Promise<void>;
 }

@@ -1,14 +1,18 @@
 // Keeps memory at a whole prefix of the log. A commit applies only if it names the handle's own last commit.
-import { DaybookError } from '../errors';
+import { codeOf, DaybookError, messageOf } from '../errors';
 import type { Commit } from '../storage/format/operation';
 import type { Host } from '../storage/platform/platform';
 import { RunningTask, runSync, SharedRun, type Task } from '../storage/platform/task';
 import type { Memory } from '../storage/memory';
-import type { Bridge } from './bridge';
+import type { LogStatus } from '../storage/status';
+import type { Bridge, Call } from './bridge';
 import { load } from './load';
 import type { LogSize, Head, Position, Reading, StoredCommit } from './protocol';
 import type { Records } from './records';
 import type { ServerClock } from './server-clock';
+
+/** The failures that last until something changes in the database, and that the log's status shows meanwhile. */
+const LASTING = ['NOT_A_STORE', 'UNAVAILABLE', 'CORRUPT'];
 
 export interface LogParts {
   host: Host;
@@ -16,10 +20,11 @@ export interface LogParts {
   bridge: Bridge;
   records: Records;
   memory: Memory;
+  status: LogStatus;
   /** These three may run the user's code, and so are called only between transactions. */
-  deliver(): void;
-  warn(message: string): void;
-  error(message: string): void;
+  deliver: () => void;
+  warn: (message: string) => void;
+  error: (message: string) => void;
 }
 
 /** What a reading was asked for from. */
@@ -32,6 +37,8 @@ export class RowFollower {
   position: Position;
   /** As last measured, with the commits since then added. */
   logSize: LogSize = { snapshot: undefined, bytes: { snapshot: 0, journal: 0, total: 0 }, oldestMs: undefined };
+  /** The size of all the commits that it has moved past. */
+  bytesFollowed = 0;
   /** False after a commit that could be applied only in part, until the store is loaded again. */
   isWhole = true;
   readonly #parts: LogParts;
@@ -56,6 +63,20 @@ export class RowFollower {
   catchUpNow(): void {
     this.#catchingUp?.finishNow();
     runSync(this.#catchUp());
+  }
+
+  /** Before a read: blocks only if memory holds a part of a commit. */
+  makeWhole(): void {
+    if (!this.isWhole) this.catchUpNow();
+  }
+
+  /** The answer to a call that has been waited for. A lasting failure goes to the log's status too. */
+  resultOf<T>(call: Call<T>): T {
+    try {
+      return call.result();
+    } catch (error) {
+      throw this.#noted(error);
+    }
   }
 
   question(): Question {
@@ -102,6 +123,7 @@ export class RowFollower {
   advance({ seq, token, parts }: StoredCommit): void {
     this.position = { seq, tip: token };
     const size = parts.reduce((sum, { length }) => sum + length, 0);
+    this.bytesFollowed += size;
     this.logSize.bytes.journal += size;
     this.logSize.bytes.total += size;
     this.logSize.oldestMs ??= this.#parts.clock.nowMs();
@@ -125,6 +147,14 @@ export class RowFollower {
   }
 
   *#catchUp(): Task<void> {
+    try {
+      yield* this.#readToHead();
+    } catch (error) {
+      throw this.#noted(error);
+    }
+  }
+
+  *#readToHead(): Task<void> {
     for (let target = Infinity; ;) {
       if (this.#mustLoad) return yield* this.#load();
       const question = this.question();
@@ -148,6 +178,7 @@ export class RowFollower {
     this.logSize = logSize;
     this.#mustLoad = false;
     this.isWhole = true;
+    this.#parts.status.clear('CORRUPT');
   }
 
   *#read(after: number): Task<Reading & { head: Head }> {
@@ -157,16 +188,22 @@ export class RowFollower {
   }
 
   #check({ head, timeMs }: Reading, askedMs: number): Head {
-    const { records, clock } = this.#parts;
+    const { records, clock, status } = this.#parts;
+    status.clear('UNAVAILABLE');
     if (head?.header === records.headerText) {
+      status.clear('NOT_A_STORE');
       clock.adjust(timeMs, askedMs);
       return head;
     }
     const problem = `Someone has ${head ? 'replaced' : 'deleted'} ${records.store}, so this handle takes no writes.`;
-    throw new DaybookError(
-      'NOT_A_STORE',
-      `${problem} Reads still work, and db.backup(folder) saves what is in memory.`,
-    );
+    const advice = 'Reads still work, and db.backup(folder) saves what is in memory.';
+    throw this.#noted(new DaybookError('NOT_A_STORE', `${problem} ${advice}`));
+  }
+
+  #noted(error: unknown): unknown {
+    const code = codeOf(error) ?? '';
+    if (LASTING.includes(code)) this.#parts.status.report(code, messageOf(error), { isFailing: true });
+    return error;
   }
 
   #apply(commit: Commit, stored: StoredCommit): void {

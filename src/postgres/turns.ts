@@ -29,7 +29,7 @@ export class WritingTurns implements Sharing {
   }
 
   catchUp(): void {
-    if (!this.#follower.isWhole) this.#follower.catchUpNow();
+    this.#follower.makeWhole();
   }
 
   begin(): void {
@@ -83,14 +83,15 @@ export class WritingTurns implements Sharing {
   append(commit: Commit): void {
     const { stored, call } = this.#send(commit);
     call.now();
-    call.result();
+    this.#follower.resultOf(call);
     this.#follower.advance(stored);
   }
 
   async appendLater(commit: Commit): Promise<void> {
     const { stored, call } = this.#send(commit);
     const task = this.#takeIn({ ...commit, operations: [...commit.operations] }, stored, call);
-    await (this.#appending = new RunningTask(this.#parts.host, task, true)).result;
+    this.#appending = new RunningTask(this.#parts.host, task, true);
+    await this.#appending.result;
     // A load that was under way may have been too early for this commit.
     if (this.#follower.position.seq < commit.seq)
       await keepingAlive(this.#parts.host, this.#follower.refresh()).catch(() => undefined);
@@ -104,7 +105,8 @@ export class WritingTurns implements Sharing {
 
   #ask(attempt: number): Ask {
     // Never 0, which means that there is no offer.
-    const turn = (this.#turns = (this.#turns % 2 ** 30) + 1);
+    const turn = (this.#turns % 2 ** 30) + 1;
+    this.#turns = turn;
     const question = this.#follower.question();
     this.#asking = {
       ...question,
@@ -117,7 +119,7 @@ export class WritingTurns implements Sharing {
   #takeUp(ask: Ask): 'held' | 'missed' | 'behind' {
     const follower = this.#follower;
     this.#asking = undefined;
-    const reading = ask.call.result();
+    const reading = follower.resultOf(ask.call);
     this.#isHeld = this.#parts.bridge.takeUp(ask.turn);
     let isCurrent = false;
     try {
@@ -138,7 +140,7 @@ export class WritingTurns implements Sharing {
 
   *#takeIn(commit: Commit, stored: StoredCommit, call: Call<void>): Task<void> {
     yield call;
-    call.result();
+    this.#follower.resultOf(call);
     this.#follower.takeOwn(commit, stored);
   }
 
@@ -161,7 +163,7 @@ export class ReadingTurns implements Sharing {
   }
 
   catchUp(): void {
-    if (!this.#follower.isWhole) this.#follower.catchUpNow();
+    this.#follower.makeWhole();
   }
 
   begin(): void {

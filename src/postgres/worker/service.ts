@@ -23,12 +23,14 @@ export function createService(server: Server, signals: Int32Array): Service {
     confirm: (tip) => writing(() => writeLock.confirm(tip)),
     append: (commit) => writing(() => writeLock.append(commit)),
     release: () => writing(() => writeLock.release()),
-    beginSnapshot: (at, isRequested) => uploading(() => snapshots.begin(at, isRequested)),
+    lockSnapshots: (waits) => uploading(() => snapshots.lock(waits)),
+    beginSnapshot: (at) => uploading(() => snapshots.begin(at)),
     beginStore: (head, replaces) =>
       uploading(async () => ({ address, replaced: await snapshots.beginStore(head, replaces) })),
     putBlock: (block, data) => uploading(() => snapshots.put(block, data)),
     endSnapshot: () => uploading(() => snapshots.end()),
     dropSnapshot: () => uploading(() => snapshots.drop()),
+    trim: () => uploading(() => snapshots.trim()),
     close: () => Promise.resolve(server.close()),
   };
 }

@@ -9,8 +9,9 @@ import { IS_STANDBY } from './sql';
 
 interface Upload {
   connection: Connection;
-  at: Position;
-  isNewStore: boolean;
+  /** Absent until a snapshot is begun. */
+  at?: Position;
+  newStore?: Head;
 }
 
 export class Snapshots {
@@ -22,33 +23,47 @@ export class Snapshots {
     this.#server = server;
   }
 
-  /** On request it waits for another instance's compaction, and writes the same snapshot again, which mends damage. */
-  async begin(at: Position, isRequested: boolean): Promise<boolean> {
+  async lock(waits: boolean): Promise<number | undefined> {
     const { sql } = this.#server;
     this.#server.checkReachable();
-    const connection = await this.#open(at, false);
-    const lock = isRequested ? sql.lockSnapshot : sql.tryLockSnapshot;
-    const [locked, newest, head, token] = await this.#lock(connection, [
-      lock,
-      sql.snapshotSeq,
-      sql.head,
-      sql.tokenOf(at.seq),
-    ]);
+    const connection = await this.#open();
+    const lock = waits ? sql.lockSnapshot : sql.tryLockSnapshot;
+    const [locked, newest] = await this.#lock(connection, [lock, sql.snapshotSeq]);
+    if (locked.rows[0][0] === false) {
+      this.drop();
+      return undefined;
+    }
+    this.#awaitNextBlock(connection);
+    return Number(newest.rows[0][0]);
+  }
+
+  async begin(at: Position): Promise<boolean> {
+    const { sql } = this.#server;
+    const upload = this.#current();
+    const [head, token] = await upload.connection.query([sql.head, sql.tokenOf(at.seq)]);
     // The position may be in a history that a failover has lost, or in a store that has been replaced.
     const isInHistory = [head.rows.at(0)?.[2], token.rows.at(0)?.[0]].includes(at.tip);
-    if (locked.rows[0][0] === false) this.drop();
-    else if (!isInHistory || Number(newest.rows[0][0]) > (isRequested ? at.seq : at.seq - 1)) await this.end();
-    else {
-      await connection.query([sql.removeSnapshot(at.seq)]);
-      this.#awaitNextBlock(connection);
+    if (isInHistory) {
+      await upload.connection.query([sql.removeSnapshot(at.seq)]);
+      upload.at = at;
     }
-    return this.#upload !== undefined;
+    this.#awaitNextBlock(upload.connection);
+    return isInHistory;
+  }
+
+  async trim(): Promise<void> {
+    if (this.#upload) return;
+    try {
+      if ((await this.lock(false)) !== undefined) await this.end();
+    } finally {
+      this.drop();
+    }
   }
 
   /** It holds the turn too, so that no write goes to the old store after this has begun. */
   async beginStore(head: Head, replaces: boolean): Promise<string | undefined> {
     const { sql, settings, store } = this.#server;
-    const connection = await this.#open(head, true);
+    const connection = await this.#open(head);
     await prepareTables(this.#server, connection, true);
     const results = await this.#lock(connection, [sql.lockSnapshot, sql.lockTurn, sql.head, sql.namesakes]);
     const names = new Set(results[3].rows.map(([name]) => name));
@@ -65,18 +80,18 @@ export class Snapshots {
 
   async put(block: number, data: Uint8Array): Promise<void> {
     const { connection, at } = this.#current();
-    await connection.query([this.#server.sql.insertBlock(at, block, data)]);
+    await connection.query([this.#server.sql.insertBlock(at as Position, block, data)]);
     this.#awaitNextBlock(connection);
   }
 
   async end(): Promise<void> {
     const { sql, store } = this.#server;
-    const { connection, at, isNewStore } = this.#current();
-    await connection.query([...sql.trim, sql.notify(isNewStore ? at.tip : '')]);
+    const { connection, newStore } = this.#current();
+    await connection.query([...sql.trim, sql.notify(newStore?.tip ?? '')]);
     try {
       await connection.query(['COMMIT']);
     } catch (error) {
-      if (!isNewStore || !(error instanceof Interruption)) throw error;
+      if (!newStore || !(error instanceof Interruption)) throw error;
       const message = `The connection broke as ${store} was being put in place. It may be there: look, or run the command again.`;
       throw new DaybookError('UNAVAILABLE', message, {}, { maybeCommitted: true });
     }
@@ -90,10 +105,10 @@ export class Snapshots {
     this.#upload = undefined;
   }
 
-  async #open(at: Position, isNewStore: boolean): Promise<Connection> {
+  async #open(newStore?: Head): Promise<Connection> {
     this.drop();
     const connection = await this.#server.connect(this.#server.settings.timeoutMs);
-    this.#upload = { connection, at, isNewStore };
+    this.#upload = { connection, at: newStore, newStore };
     this.#server.checkRole((await connection.query([IS_STANDBY]))[0].rows[0][0]);
     return connection;
   }
