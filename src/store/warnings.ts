@@ -1,8 +1,9 @@
 // Warnings about what is legal, but almost surely not what the caller meant. Each comes once for a collection and field.
 import type { LossListener } from '../document/admit';
-import { formatPath } from '../document/path';
+import { formatPath, parsePath } from '../document/path';
 import type { Doc } from '../document/value';
 import { quote } from '../errors';
+import type { OperatorsAsDataListener } from '../query/filter/parse-filter';
 import type { DocumentIndex } from '../query/indexes/document-index';
 import type { Table } from '../query/table';
 import { valuesAt } from '../query/traverse';
@@ -15,6 +16,16 @@ export function warnOfLosses(logger: StoreLogger, name: TableName): LossListener
     // Deeper keys may be ids or positions, of which there is no end.
     const field = name === null || keys.length === 0 ? '' : String(keys[0]);
     logger.warnOnce([problem, name, field], `${subject} in ${name === null ? 'kv' : quote(name)} ${problem}`);
+  };
+}
+
+export function warnOfOperatorsAsData(logger: StoreLogger, name: string): OperatorsAsDataListener {
+  return (path, op) => {
+    const what = `The list of ${op} for the field ${quote(path)} in ${quote(name)} holds an object of operators`;
+    const advice = 'Combine conditions with $or, $nor or $and. To compare with such an object, use $eq.';
+    // Deeper keys may be ids or positions, of which there is no end.
+    const [field] = parsePath(path);
+    logger.warnOnce(['operators as data', name, field], `${what}, which is compared as data and not run. ${advice}`);
   };
 }
 

@@ -3,12 +3,12 @@ import { admit } from '../../document/admit';
 import { hashKey } from '../../document/canonical';
 import { compare, equal } from '../../document/compare';
 import { parsePath } from '../../document/path';
-import { describe, isPlainObject, type Value } from '../../document/value';
+import { describe, isFields, isPlainObject, type Value } from '../../document/value';
 import { quote } from '../../errors';
 import { Splice, type Rewrite } from './draft';
-import { compileItemMatcher, compileMatcher, type Matcher } from '../filter/match';
+import { compileMatcher, type Matcher } from '../filter/match';
 import { filterValue, hasOperators, invalidUpdate } from '../operand';
-import { parseFilter, parseItemCondition } from '../filter/parse-filter';
+import { parseFieldFilter, parseFilter, testsItemItself } from '../filter/parse-filter';
 import { compileSort } from '../sort';
 
 /** The value that an operator is to store. */
@@ -62,15 +62,16 @@ export function pull(operand: unknown, path: string): Rewrite {
 }
 
 function parsePull(operand: unknown, path: string): Matcher {
-  if (isPlainObject(operand)) {
-    const item = parseItemCondition(operand, path);
-    if (item.on === 'fields') return compileItemMatcher(item);
-  } else if (!types.isRegExp(operand)) {
+  if (!isPlainObject(operand) && !types.isRegExp(operand)) {
     const value = filterValue(operand, path);
     return (item) => equal(item, value);
   }
+  if (isPlainObject(operand) && !testsItemItself(operand)) {
+    const matches = compileMatcher(parseFilter(operand));
+    return (item) => isFields(item) && matches(item);
+  }
   // Unlike $elemMatch, $pull treats an item as if it were a field, so it looks into an item that is an array.
-  const matches = compileMatcher(parseFilter({ item: operand }));
+  const matches = compileMatcher(parseFieldFilter(path, 'item', operand));
   return (item) => matches({ item });
 }
 

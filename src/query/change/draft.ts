@@ -5,9 +5,7 @@ import { arrayIndex, formatPath } from '../../document/path';
 import { describe, getField, isFields, setField, type Fields, type Value } from '../../document/value';
 import { quote } from '../../errors';
 import { invalidUpdate } from '../operand';
-
-/** A key, or a choice among an array's items (`$[]`, `$[name]`). */
-export type PathStep = string | ((item: Value) => boolean);
+import { childOf, type Place } from './places';
 
 /** A change to the array that is at a path. */
 export class Splice {
@@ -25,28 +23,30 @@ export class Splice {
 /** Gives the value that is to stand at a path. `undefined` stands for none, going in and coming out. */
 export type Rewrite = (current: Value | undefined) => Value | Splice | undefined;
 
-/** What one operator does at one path. */
-export interface Update {
-  path: string;
-  steps: readonly PathStep[];
+/** What one operator does at one place. */
+export interface Update extends Place {
   rewrite: Rewrite;
+  /** Whether it is content with a path that cannot exist, such as one through a number. */
+  allowsDeadEnd?: boolean;
 }
 
-/** Turns updates into edits, and applies each at once, so that the next one sees it. */
+/** Turns updates into edits, and applies each at once, so that the next one finds the objects that it made. */
 export class Draft {
   next: Fields;
   readonly edits: Edit[] = [];
+  readonly #original: Fields;
   /** The containers that it has copied. A change of a single edit needs no such list. */
   readonly #owned: Set<object> | undefined;
 
   constructor(document: Fields, isSingleStep = false) {
     this.#owned = isSingleStep ? undefined : new Set();
+    this.#original = document;
     this.next = document;
   }
 
   /** Makes missing objects on the way, unless the rewrite leaves the value missing. */
   update(update: Update): void {
-    if (update.steps.length > MAX_DEPTH) throw tooDeep(update.steps.map(String));
+    if (update.keys.length > MAX_DEPTH) throw tooDeep(update.keys);
     const first = this.edits.length;
     this.#descend(this.next, update, []);
     this.next = applyEdits(this.next, first === 0 ? this.edits : this.edits.slice(first), this.#owned) as Fields;
@@ -54,30 +54,35 @@ export class Draft {
 
   /** `value` is there, at `keys`, and the path goes on below it. */
   #descend(value: Value, update: Update, keys: Keys): void {
-    const step = update.steps[keys.length];
-    if (typeof step === 'function') {
-      if (!Array.isArray(value)) throw needsArray(value, update);
-      return value.forEach((item, i) => step(item) && this.#visit(item, update, [...keys, i]));
+    const key = update.keys[keys.length];
+    const position = Array.isArray(value) ? arrayIndex(key) : -1;
+    if (position < 0 && !isFields(value)) {
+      if (update.allowsDeadEnd) return;
+      throw hasNoField(value, update, keys.length);
     }
-    const position = Array.isArray(value) ? arrayIndex(step) : -1;
-    const current = position >= 0 ? (value as Value[])[position] : isFields(value) ? getField(value, step) : undefined;
-    const here = keys.length === 0 ? [step] : [...keys, position >= 0 ? position : step];
-    if (current !== undefined) return this.#visit(current, update, here);
+    const current = position >= 0 ? (value as Value[])[position] : getField(value as Fields, key);
+    const here = keys.length === 0 ? [key] : [...keys, position >= 0 ? position : key];
+    const isPadding = current === null && position >= 0 && !this.#wasThere(here);
+    if (current !== undefined && !isPadding) return this.#visit(current, update, here);
     const made = make(update, here.length);
     if (made === undefined) return;
-    if (isFields(value)) {
+    if (!Array.isArray(value) || isPadding) {
       this.edits.push([here, made]);
       return;
     }
-    if (position < 0 || !Array.isArray(value)) throw hasNoField(value, update, keys.length);
     if ((position - value.length) * 'null,'.length > MAX_DOCUMENT_BYTES) throw tooLarge([update.path]);
     const items: Value[] = Array.from({ length: position - value.length }, () => null);
     items.push(made);
     this.edits.push([keys, value.length, 0, items]);
   }
 
+  /** Tells a stored `null` from one that an earlier update put in to reach a later position. */
+  #wasThere(keys: Keys): boolean {
+    return keys.map(String).reduce<Value | undefined>(childOf, this.#original) !== undefined;
+  }
+
   #visit(current: Value, update: Update, keys: Keys): void {
-    if (keys.length < update.steps.length) return this.#descend(current, update, keys);
+    if (keys.length < update.keys.length) return this.#descend(current, update, keys);
     let next = update.rewrite(current);
     if (next instanceof Splice) {
       if (next.deleteCount + next.items.length > 0) this.edits.push([keys, next.start, next.deleteCount, next.items]);
@@ -90,7 +95,7 @@ export class Draft {
       return;
     }
     if (typeof next !== 'object' || next === null) {
-      Object.is(next, current) || this.edits.push([keys, next]);
+      if (!Object.is(next, current)) this.edits.push([keys, next]);
       return;
     }
     // The edits may come to hold parts of the current value, which must then stay as they are.
@@ -99,25 +104,19 @@ export class Draft {
   }
 }
 
-/** What is to stand where nothing is, for the steps from `depth` on. */
+/** What is to stand where nothing is, for the keys from `depth` on. */
 function make(update: Update, depth: number): Value | undefined {
-  if (depth === update.steps.length) return update.rewrite(undefined) as Value | undefined;
-  const step = update.steps[depth];
-  if (typeof step === 'function') throw needsArray(undefined, update);
+  if (depth === update.keys.length) return update.rewrite(undefined) as Value | undefined;
   const inner = make(update, depth + 1);
   if (inner === undefined) return undefined;
   const fields: Fields = {};
-  setField(fields, step, inner);
+  setField(fields, update.keys[depth], inner);
   return fields;
 }
 
-function needsArray(found: Value | undefined, { path }: Update): Error {
-  return invalidUpdate(`$[] needs an array, and found ${describe(found)}.`, path);
-}
-
-function hasNoField(value: Value, { path, steps }: Update, depth: number): Error {
-  const holder = formatPath(steps.slice(0, depth).map((each) => (typeof each === 'string' ? each : '$[]')));
+export function hasNoField(value: Value, { path, keys }: Place, depth: number): Error {
+  const holder = formatPath(keys.slice(0, depth));
   const advice = Array.isArray(value) ? 'Name a position, or use $[] for every item.' : 'Set it to an object first.';
-  const field = quote(steps[depth] as string);
+  const field = quote(keys[depth]);
   return invalidUpdate(`${quote(holder)} is ${describe(value)}, which has no field ${field}. ${advice}`, path);
 }

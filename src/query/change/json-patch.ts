@@ -2,10 +2,11 @@ import { admit } from '../../document/admit';
 import { equal } from '../../document/compare';
 import { checkLimits, MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from '../../document/limits';
 import { arrayIndex } from '../../document/path';
-import { describe, getField, isBytes, isFields, setField, type Fields, type Value } from '../../document/value';
+import { describe, isBytes, isFields, setField, type Fields, type Value } from '../../document/value';
 import { copyFields, forgetKeys } from '../../document/wide';
 import { DaybookError, quote } from '../../errors';
 import { invalidUpdate } from '../operand';
+import { childOf } from './places';
 
 type Container = Value[] | Fields;
 
@@ -184,9 +185,4 @@ class Patched {
 
 function isContainer(value: Value): value is Container {
   return Array.isArray(value) || isFields(value);
-}
-
-function childOf(value: Value | undefined, key: string): Value | undefined {
-  if (Array.isArray(value)) return value[arrayIndex(key)];
-  return isFields(value) ? getField(value, key) : undefined;
 }

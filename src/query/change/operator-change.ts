@@ -3,15 +3,24 @@ import { isEscapedAt, parsePath } from '../../document/path';
 import { describe, getField, isFields, isPlainObject, type Fields, type Value } from '../../document/value';
 import { quote } from '../../errors';
 import type { ParsedCondition } from '../filter/parsed-condition';
-import { Draft, type PathStep } from './draft';
+import { Draft, hasNoField, type Update } from './draft';
 import { FIELD_OPERATORS } from './field-operators';
 import { compileMatcher } from '../filter/match';
 import { invalidUpdate, isOperator } from '../operand';
 import { parseFilter } from '../filter/parse-filter';
+import { chosenKeys, isChoice, refuseConflicts, type PathStep, type Place } from './places';
 
 const POSITIONAL = /^\$\[(\w*)\]$/;
 
-type Action = (draft: Draft, inserting: boolean) => void;
+/** One operator with one of its paths. */
+interface Action {
+  op: string;
+  /** The places as they are written, with `$[]` and `$[name]` for keys. */
+  places: Place[];
+  choosesItems: boolean;
+  updatesFor: (document: Fields) => Update[];
+}
+
 type ItemFilters = Map<string, { matches: (item: Value) => boolean; used: boolean }>;
 
 /** Compiles a change made of operators. Throws `INVALID_UPDATE`, as may the function that it returns. */
@@ -21,7 +30,6 @@ export function compileOperators(
 ): (document: Fields, inserting: boolean) => Revision {
   const filters = arrayFilters && parseArrayFilters(arrayFilters);
   const actions: Action[] = [];
-  const paths: string[] = [];
   for (const op of Object.keys(change)) {
     const operands = operandsOf(op, change[op]);
     for (const path of Object.keys(operands)) {
@@ -32,17 +40,24 @@ export function compileOperators(
       }
       if (path === '_id' && (op === '$unset' || op === '$rename'))
         throw invalidUpdate(`${op} cannot take it away.`, path);
-      paths.push(path);
-      actions.push(op === '$rename' ? compileRename(path, operand, paths) : compileAction(op, path, operand, filters));
+      actions.push(op === '$rename' ? compileRename(path, operand) : compileAction(op, path, operand, filters));
     }
   }
-  if (paths.length > 1) refuseConflicts(paths);
+  if (actions.length > 1 || actions.at(0)?.op === '$rename') refuseConflicts(actions.flatMap(({ places }) => places));
   for (const [name, { used }] of filters ?? []) {
     if (!used) throw invalidUpdate(`arrayFilters has a filter for ${quote(name)}, but no path has $[${name}].`);
   }
+  // Paths that are written differently may still choose the same item.
+  const mayMeet = actions.length > 1 && actions.some(({ choosesItems }) => choosesItems);
   return (document, inserting) => {
-    const draft = new Draft(document, actions.length === 1);
-    for (const action of actions) action(draft, inserting);
+    // Every place is chosen before any is changed, so that no operator sees the work of another.
+    const updates: Update[] = [];
+    for (const { op, updatesFor } of actions) {
+      if (inserting || op !== '$setOnInsert') for (const update of updatesFor(document)) updates.push(update);
+    }
+    if (mayMeet) refuseConflicts(updates);
+    const draft = new Draft(document, updates.length === 1);
+    for (const update of updates) draft.update(update);
     return draft;
   };
 }
@@ -59,11 +74,14 @@ function operandsOf(op: string, operands: unknown): Record<string, unknown> {
 
 function compileAction(op: string, path: string, operand: unknown, filters: ItemFilters | undefined): Action {
   const rewrite = FIELD_OPERATORS.get(op)!(operand, path);
-  const steps = parsePath(path).map((key, depth) => parseStep(key, depth, path, filters));
-  const update = { path, steps, rewrite };
-  return (draft, inserting) => {
-    if (inserting || op !== '$setOnInsert') draft.update(update);
-  };
+  const keys = parsePath(path);
+  const steps = keys.map((key, depth) => parseStep(key, depth, path, filters));
+  // A field that cannot exist is as good as unset.
+  const written: Update[] = [{ path, keys, rewrite, allowsDeadEnd: op === '$unset' }];
+  const choosesItems = steps.some(isChoice);
+  const updatesFor = (document: Fields): Update[] =>
+    choosesItems ? chosenKeys(document, steps, path).map((chosen) => ({ ...written[0], keys: chosen })) : written;
+  return { op, places: written, choosesItems, updatesFor };
 }
 
 function parseStep(key: string, depth: number, path: string, filters: ItemFilters | undefined): PathStep {
@@ -78,36 +96,40 @@ function parseStep(key: string, depth: number, path: string, filters: ItemFilter
   return filter.matches;
 }
 
-function compileRename(from: string, to: unknown, paths: string[]): Action {
+function compileRename(from: string, to: unknown): Action {
   if (typeof to !== 'string') throw invalidUpdate(`$rename takes the new path, not ${describe(to)}.`, from);
-  paths.push(to);
-  const [source, target] = [from, to].map(parsePath);
-  return (draft) => {
-    const value = outsideArrays(draft.next, source, from);
-    if (value === undefined) return;
-    outsideArrays(draft.next, target, to);
-    draft.update({ path: from, steps: source, rewrite: () => undefined });
-    draft.update({ path: to, steps: target, rewrite: () => value });
+  const [source, target] = [from, to].map((path): Place => {
+    const keys = parsePath(path);
+    const isPositional = (key: string, depth: number): boolean =>
+      depth > 0 && (key === '$' || POSITIONAL.test(key)) && !isEscapedAt(path, depth);
+    if (keys.some(isPositional)) throw renamesInArray(path);
+    return { path, keys };
+  });
+  const updatesFor = (document: Fields): Update[] => {
+    const value = outsideArrays(document, source);
+    if (value === undefined) return [];
+    outsideArrays(document, target);
+    return [
+      { ...source, rewrite: () => undefined },
+      { ...target, rewrite: () => value },
+    ];
   };
+  return { op: '$rename', places: [source, target], choosesItems: false, updatesFor };
 }
 
-function outsideArrays(root: Fields, keys: string[], path: string): Value | undefined {
+/** The value at a place that is reached through objects alone. */
+function outsideArrays(root: Fields, place: Place): Value | undefined {
   let value: Value | undefined = root;
-  for (const key of keys) {
-    if (Array.isArray(value)) throw invalidUpdate('$rename cannot reach into an array. Use a function.', path);
-    value = isFields(value) ? getField(value, key) : undefined;
+  for (let depth = 0; depth < place.keys.length && value !== undefined; depth++) {
+    if (Array.isArray(value)) throw renamesInArray(place.path);
+    if (!isFields(value)) throw hasNoField(value, place, depth);
+    value = getField(value, place.keys[depth]);
   }
   return value;
 }
 
-/** Two operators on one field, or on a field and a part of it, would depend on their order. */
-function refuseConflicts(paths: string[]): void {
-  const sorted = paths.map((path) => ({ path, prefix: JSON.stringify(parsePath(path)).slice(0, -1) + ',' }));
-  sorted.sort((a, b) => (a.prefix < b.prefix ? -1 : 1));
-  for (let i = 1; i < sorted.length; i++) {
-    if (!sorted[i].prefix.startsWith(sorted[i - 1].prefix)) continue;
-    throw invalidUpdate(`the change also touches ${quote(sorted[i - 1].path)}. Make two updates.`, sorted[i].path);
-  }
+function renamesInArray(path: string): Error {
+  return invalidUpdate('$rename cannot reach into an array. Use a function.', path);
 }
 
 function parseArrayFilters(inputs: readonly unknown[]): ItemFilters {

@@ -1,5 +1,6 @@
 import { hashKey } from '../../document/canonical';
 import { compare, rankOf } from '../../document/compare';
+import { arrayIndex } from '../../document/path';
 import { isFields, type Fields, type Value } from '../../document/value';
 import {
   conjuncts,
@@ -34,9 +35,19 @@ export function compileMatcher(condition: ParsedCondition): Matcher {
   };
 }
 
-export function compileItemMatcher({ on, condition }: ParsedItemCondition): Matcher {
+function compileItemMatcher({ on, condition }: ParsedItemCondition): Matcher {
   const matches = compileMatcher(condition);
-  return on === 'value' ? matches : (item) => isFields(item) && matches(item);
+  if (on === 'value') return matches;
+  if (!namesOnlyPositions(condition)) return (item) => isFields(item) && matches(item);
+  // An item that is an array counts as an object whose keys are its positions.
+  return (item) =>
+    Array.isArray(item) ? matches(Object.fromEntries(item.entries())) : isFields(item) && matches(item);
+}
+
+/** Any other name would be missing from an array, and an index does not file such an item under `null`. */
+function namesOnlyPositions(condition: ParsedCondition): boolean {
+  if (condition.op === 'predicate') return false;
+  return condition.op === 'field' ? arrayIndex(condition.keys[0]) >= 0 : condition.conditions.every(namesOnlyPositions);
 }
 
 /** A predicate sees only the documents that pass the other tests, whether or not an index has found them. */

@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import { refuseAsync, refusePromise } from '../../arguments/checks';
 import { copy } from '../../document/copy';
-import { MAX_DEPTH } from '../../document/limits';
 import { parsePath } from '../../document/path';
-import { describe, isPlainObject } from '../../document/value';
-import { DaybookError, messageOf, quote } from '../../errors';
+import { describe, isPlainObject, type Value } from '../../document/value';
+import { messageOf, quote, type DaybookError } from '../../errors';
+import { checkFilterSize } from './filter-size';
 import { allOf, type ParsedCondition, type ParsedItemCondition, type Test } from './parsed-condition';
 import { filterValue, hasOperators, invalidQuery, isOperator } from '../operand';
 import { TYPE_NAMES, typeTest } from './type-names';
@@ -14,29 +14,58 @@ const LOGICAL = new Set(['$and', '$or', '$nor']);
 interface FilterField {
   path: string;
   keys: string[];
-  depth: number;
 }
 
-/** Checks a filter in MongoDB's query language and turns it into a tree. Throws `INVALID_QUERY`. */
-export function parseFilter(input: unknown, depth = 0): ParsedCondition {
+/** Hears of an object of operators in the list of `op`, where it is compared as data. */
+export type OperatorsAsDataListener = (path: string, op: string) => void;
+
+let listener: OperatorsAsDataListener | undefined;
+
+/** Runs `action`, and tells the listener of any such object in the filters that are parsed meanwhile. */
+export function noticingOperatorsAsData<T>(inner: OperatorsAsDataListener, action: () => T): T {
+  const outer = listener;
+  listener = inner;
+  try {
+    return action();
+  } finally {
+    listener = outer;
+  }
+}
+
+/** Checks a filter in MongoDB's query language and turns it into a tree. Throws `INVALID_QUERY` or `LIMIT_EXCEEDED`. */
+export function parseFilter(input: unknown): ParsedCondition {
+  if (isPlainObject(input)) checkFilterSize(input);
+  return parseClause(input);
+}
+
+/** Parses the filter `{ [key]: input }`, but names `path` in its errors and warnings. */
+export function parseFieldFilter(path: string, key: string, input: unknown): ParsedCondition {
+  checkFilterSize({ [key]: input });
+  const conditions: ParsedCondition[] = [];
+  parseField({ path, keys: [key] }, input, conditions);
+  return allOf(conditions);
+}
+
+/** Whether the operand of `$elemMatch` or `$pull` is operators on each item, as opposed to a filter on its fields. */
+export function testsItemItself(operand: Record<string, unknown>): boolean {
+  return Object.keys(operand).some((key) => isOperator(key) && !LOGICAL.has(key));
+}
+
+function parseClause(input: unknown): ParsedCondition {
   if (typeof input === 'function') return parsePredicate(input as (value: unknown) => unknown);
   if (!isPlainObject(input))
     throw invalidQuery(`A filter must be a plain object or a function, not ${describe(input)}.`);
-  checkDepth(depth);
   const conditions: ParsedCondition[] = [];
   for (const key of Object.keys(input)) {
-    if (isOperator(key)) conditions.push(parseLogical(key, input[key], depth));
-    else parseField({ path: key, keys: parsePath(key), depth }, input[key], conditions);
+    if (isOperator(key)) conditions.push(parseLogical(key, input[key]));
+    else parseField({ path: key, keys: parsePath(key) }, input[key], conditions);
   }
   return allOf(conditions);
 }
 
-/** The operand of `$elemMatch` or `$pull`: a filter on the items' fields, or operators on the items themselves. */
-export function parseItemCondition(input: Record<string, unknown>, path: string, depth = 0): ParsedItemCondition {
-  if (!Object.keys(input).some((key) => isOperator(key) && !LOGICAL.has(key))) {
-    return { on: 'fields', condition: parseFilter(input, depth + 1) };
-  }
-  return { on: 'value', condition: allOf(parseOperators({ path, keys: [], depth: depth + 1 }, input)) };
+function parseItemCondition(input: Record<string, unknown>, path: string): ParsedItemCondition {
+  if (!testsItemItself(input)) return { on: 'fields', condition: parseClause(input) };
+  return { on: 'value', condition: allOf(parseOperators({ path, keys: [] }, input)) };
 }
 
 function parsePredicate(predicate: (value: unknown) => unknown): ParsedCondition {
@@ -47,12 +76,7 @@ function parsePredicate(predicate: (value: unknown) => unknown): ParsedCondition
   };
 }
 
-function checkDepth(depth: number): void {
-  if (depth <= MAX_DEPTH) return;
-  throw new DaybookError('LIMIT_EXCEEDED', `The filter is nested more than ${MAX_DEPTH} levels deep. Flatten it.`);
-}
-
-function parseLogical(op: string, operand: unknown, depth: number): ParsedCondition {
+function parseLogical(op: string, operand: unknown): ParsedCondition {
   if (!LOGICAL.has(op)) {
     const advice = `Only $and, $or and $nor stand outside a field; a field of this name is written ${quote(`\\${op}`)}.`;
     throw invalidQuery(`unknown operator. ${advice}`, op);
@@ -61,7 +85,7 @@ function parseLogical(op: string, operand: unknown, depth: number): ParsedCondit
     throw invalidQuery('expected an array of one filter or more.', op);
   return {
     op: op as '$and' | '$or' | '$nor',
-    conditions: Array.from(operand, (inner) => parseFilter(inner, depth + 1)),
+    conditions: Array.from(operand, parseClause),
   };
 }
 
@@ -84,7 +108,6 @@ function not(condition: ParsedCondition): ParsedCondition {
 }
 
 function parseOperators(field: FilterField, operators: Record<string, unknown>): ParsedCondition[] {
-  checkDepth(field.depth);
   const conditions: ParsedCondition[] = [];
   for (const op of Object.keys(operators)) {
     if (operators[op] === undefined) throw invalidQuery(`the value of ${quote(op)} is undefined.`, field.path);
@@ -124,11 +147,11 @@ function parseOperator(field: FilterField, op: string, operand: unknown): Parsed
       return on(field, { op, length: operand as number });
     case '$elemMatch':
       if (!isPlainObject(operand)) throw expected(field, op, 'a filter', operand);
-      return on(field, { op, item: parseItemCondition(operand, path, field.depth) });
+      return on(field, { op, item: parseItemCondition(operand, path) });
     case '$not':
       if (types.isRegExp(operand)) return not(parsePattern(field, operand, undefined));
       if (!hasOperators(operand)) throw expected(field, op, 'operators or a RegExp (for a value, use $ne)', operand);
-      return not(allOf(parseOperators({ ...field, depth: field.depth + 1 }, operand)));
+      return not(allOf(parseOperators(field, operand)));
     default:
       throw invalidQuery(`${quote(op)} is not an operator. To compare with an object as it is, wrap it in $eq.`, path);
   }
@@ -147,19 +170,26 @@ function parseIn(field: FilterField, op: string, operand: unknown): ParsedCondit
   const patterns: ParsedCondition[] = [];
   for (const item of operand as unknown[]) {
     if (typeof item === 'object' && types.isRegExp(item)) patterns.push(parsePattern(field, item, undefined));
-    else values.push(filterValue(item, field.path));
+    else values.push(listedValue(field, op, item));
   }
   const condition = on(field, { op: '$in', values });
   return patterns.length === 0 ? condition : { op: '$or', conditions: [condition, ...patterns] };
 }
 
+/** MongoDB refuses operators in a list. Here a stored object may have such keys, so they are data, with a warning. */
+function listedValue({ path }: FilterField, op: string, item: unknown): Value {
+  if (typeof item === 'object' && hasOperators(item)) listener?.(path, op);
+  return filterValue(item, path);
+}
+
 function parseAll(field: FilterField, operand: unknown): ParsedCondition {
   if (!Array.isArray(operand)) throw expected(field, '$all', 'an array', operand);
   if (operand.length === 0) return on(field, { op: '$in', values: [] });
-  const parseItem = (item: unknown): ParsedCondition =>
-    hasOperators(item) && Object.hasOwn(item, '$elemMatch')
-      ? allOf(parseOperators(field, item))
-      : parseValue(field, item);
+  const parseItem = (item: unknown): ParsedCondition => {
+    if (!hasOperators(item)) return parseValue(field, item);
+    if (Object.hasOwn(item, '$elemMatch')) return allOf(parseOperators(field, item));
+    return on(field, { op: '$eq', value: listedValue(field, '$all', item) });
+  };
   return allOf(Array.from(operand, parseItem));
 }
 

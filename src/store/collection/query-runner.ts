@@ -5,10 +5,12 @@ import { compileCollation } from '../../query/collation';
 import { distinct } from '../../query/distinct';
 import { candidates, count, execute, type Query, type QueryOutcome, type QueryWork } from '../../query/execute';
 import { compileFilter, compileOptionalFilter, type CompiledFilter } from '../../query/filter/filter';
+import { noticingOperatorsAsData } from '../../query/filter/parse-filter';
 import { compileSort } from '../../query/sort';
 import { Table } from '../../query/table';
 import type { Engine } from '../engine/engine';
 import { withLocation } from '../errors';
+import { warnOfOperatorsAsData } from '../warnings';
 import { refuseIdAsFilter } from './wrong-call';
 
 export const LIMIT = rule('a whole number, 0 or more', (value) => value === Infinity || is.count.accepts(value));
@@ -45,13 +47,13 @@ export class QueryRunner {
   compileFind(call: string, filter: unknown, options?: QueryOptions): Query {
     checkOptions(call, options, FIND_OPTIONS);
     refuseIdAsFilter(call, this.#name, filter);
-    return withLocation(this.#name, undefined, () => withOptions(compileOptionalFilter(filter), options));
+    return this.#compile(() => withOptions(compileOptionalFilter(filter), options));
   }
 
   /** For writes, where a missing filter is an error. */
   compileTarget(call: string, filter: unknown, options?: QueryOptions): Query {
     refuseIdAsFilter(call, this.#name, filter);
-    return withLocation(this.#name, undefined, () => withOptions(compileFilter(filter), options));
+    return this.#compile(() => withOptions(compileFilter(filter), options));
   }
 
   run(call: string, query: Query): QueryOutcome {
@@ -80,6 +82,11 @@ export class QueryRunner {
     const { documents, index, accepts } = candidates(this.#table(), query.filter, this.#engine.now);
     this.#logged('iterate', query.filter, startMs, { index, examined: documents.length, returned: documents.length });
     return { pool: documents, documents: slice(documents, accepts, query.skip ?? 0, query.limit ?? Infinity) };
+  }
+
+  #compile(compile: () => Query): Query {
+    const listener = warnOfOperatorsAsData(this.#engine.logger, this.#name);
+    return withLocation(this.#name, undefined, () => noticingOperatorsAsData(listener, compile));
   }
 
   #logged<W extends QueryWork>(call: string, { condition }: CompiledFilter, startMs: number, work: W): W {
