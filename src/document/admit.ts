@@ -1,16 +1,35 @@
 // Where a user's value enters the store: it is checked, and copied into stored form.
 import { types } from 'node:util';
 import { DaybookError, quote, type ErrorCode } from '../errors';
-import { MAX_DEPTH, MAX_DOCUMENT_BYTES, tooDeep, tooLarge } from './limits';
+import { currentBudget } from './budget';
+import {
+  hasTooManyDigits,
+  MAX_CHARACTER_BYTES,
+  MAX_DEPTH,
+  MAX_DOCUMENT_BYTES,
+  measuredSize,
+  tooDeep,
+  tooLarge,
+  tooManyDigits,
+} from './limits';
 import { formatPath } from './path';
-import { describe, isBytes, isDate, isFields, isPlainObject, type Fields, type Value } from './value';
+import { describe, isBytes, isDate, isFields, isPlainObject, tagOf, type Fields, type Value } from './value';
+
+/** A value that seems larger than this may pass the limit once its characters are escaped. */
+const SURELY_FITS_BYTES = MAX_DOCUMENT_BYTES / MAX_CHARACTER_BYTES;
+/** The memory that an array's item takes, and the most that a field does. */
+const ITEM_BYTES = 8;
+const FIELD_BYTES = 48;
+/** From this length on, an array is searched for holes before it is copied. */
+const LONG_ARRAY = 2 ** 20;
 
 /**
  * Checks a user's value and returns a deep copy in stored form.
  * Throws `code` for what cannot be stored, naming its path below `keys`, or `LIMIT_EXCEEDED`.
  */
 export function admit(input: unknown, code: ErrorCode, keys: readonly (string | number)[] = []): Value {
-  return isReady(input) ? input : new Admission(code, keys).value(input);
+  const isSmall = typeof input !== 'string' || input.length <= SURELY_FITS_BYTES;
+  return isReady(input) && isSmall ? input : new Admission(code, keys).whole(input);
 }
 
 /** Like {@link admit}, for a value that must be an object with fields. `what` names it in the error. */
@@ -49,19 +68,32 @@ class Admission {
   readonly #code: ErrorCode;
   readonly #keys: (string | number)[];
   readonly #parents: object[] = [];
-  // A lower bound that stops a sparse array, or a graph that repeats itself, before it fills the heap.
-  #bytes = 0;
+  readonly #budget = currentBudget();
 
   constructor(code: ErrorCode, keys: readonly (string | number)[]) {
     this.#code = code;
     this.#keys = keys.slice();
   }
 
-  value(input: unknown): Value {
+  whole(input: unknown): Value {
+    const before = this.#budget.bytes;
+    const value = this.#value(input);
+    // Filters, hooks and indexes may encode it before the document that it goes into is checked.
+    if (this.#budget.bytes - before > SURELY_FITS_BYTES) measuredSize(value, this.#keys);
+    return value;
+  }
+
+  #value(input: unknown): Value {
     switch (typeof input) {
       case 'string':
+        this.#spend(input.length);
+        return input;
       case 'boolean':
+        return input;
       case 'bigint':
+        if (hasTooManyDigits(input)) throw tooManyDigits(this.#keys);
+        // Hexadecimal digits are fewer than decimal ones, and quick to make.
+        this.#spend(input.toString(16).length);
         return input;
       case 'number':
         return input === 0 ? 0 : input;
@@ -76,23 +108,25 @@ class Admission {
   #container(input: object, source: object): Value {
     if (this.#parents.length >= MAX_DEPTH) throw this.#cycle() ?? tooDeep(this.#keys);
     this.#parents.push(source);
-    const value = Array.isArray(input) ? this.#array(input) : this.#fields(input);
+    const value = Array.isArray(input) ? this.#array(input, source) : this.#fields(input, source);
     this.#parents.pop();
     return value;
   }
 
-  #array(input: unknown[]): Value[] {
-    this.#spend(input.length * 2);
+  #array(input: unknown[], source: object): Value[] {
+    this.#spendOn(source, input.length * '0,'.length, input.length * ITEM_BYTES);
+    if (input.length >= LONG_ARRAY) this.#spend(countMissing(input) * ('null'.length - '0'.length));
     // Spreading fills holes. V8 encodes an array that may have some far more slowly.
     const items = [...input];
     for (let i = 0; i < items.length; i++) {
       const item = items[i];
-      if (!isReady(item)) items[i] = item === undefined ? null : this.#child(i, item);
+      if (typeof item === 'string') this.#budget.bytes += item.length;
+      else if (!isReady(item)) items[i] = item === undefined ? null : this.#child(i, item);
     }
     return items as Value[];
   }
 
-  #fields(input: object): Fields {
+  #fields(input: object, source: object): Fields {
     // Spreading is the fastest copy, and makes `__proto__` an own field, but it takes symbol keys along.
     const hasSymbols = Object.getOwnPropertySymbols(input).length > 0;
     const fields: Record<string, unknown> = hasSymbols ? Object.fromEntries(Object.entries(input)) : { ...input };
@@ -101,11 +135,12 @@ class Admission {
     for (const key in fields) {
       const field = fields[key];
       count++;
+      this.#budget.bytes += key.length + (typeof field === 'string' ? field.length : 0);
       if (isReady(field) || !Object.prototype.hasOwnProperty.call(fields, key)) continue;
       if (field === undefined) hasUndefined = true;
       else fields[key] = this.#child(key, field);
     }
-    this.#spend(count * 5);
+    this.#spendOn(source, count * '"":0,'.length, count * FIELD_BYTES);
     return (
       hasUndefined ? Object.fromEntries(Object.entries(fields).filter(([, field]) => field !== undefined)) : fields
     ) as Fields;
@@ -113,7 +148,7 @@ class Admission {
 
   #child(key: string | number, input: unknown): Value {
     this.#keys.push(key);
-    const value = this.value(input);
+    const value = this.#value(input);
     this.#keys.pop();
     return value;
   }
@@ -122,10 +157,11 @@ class Admission {
     if (Array.isArray(input) || isPlainObject(input)) return this.#container(input, source);
     if (isDate(input)) {
       if (Number.isNaN(input.getTime())) throw this.#refusal('an invalid date', 'Check what it was made from.');
+      this.#spendOn(source, '{"$date":""}'.length, 0);
       return new Date(input.getTime());
     }
     if (isBytes(input)) {
-      this.#spend(input.length);
+      this.#spendOn(source, input.length, input.length);
       return Buffer.from(input);
     }
     const { toJSON, then } = input as { toJSON?: unknown; then?: unknown };
@@ -134,10 +170,10 @@ class Admission {
       if (conversions >= MAX_DEPTH) throw tooDeep(this.#keys);
       const json: unknown = toJSON.call(input);
       if (types.isMap(input) && Array.isArray(json) && !hasKeysOf(input, json)) this.#noteLoss(LOST_KEYS);
-      if (typeof json !== 'object' || json === null) return this.value(json);
+      if (typeof json !== 'object' || json === null) return this.#value(json);
       return json === input ? this.#container(input, source) : this.#object(json, source, conversions + 1);
     }
-    if (hidesItsContent(input)) throw this.#refusal(describe(input), 'Convert it to an object, array or string.');
+    if (hidesItsContent(input)) throw this.#refusal(describe(input), howToStore(input));
     if (Object.keys(input).length === 0) this.#noteLoss(LOST_FIELDS);
     return this.#container(input, source);
   }
@@ -147,9 +183,14 @@ class Admission {
     if (this.#code !== 'INVALID_QUERY') lossListener?.(this.#keys, problem);
   }
 
+  #spendOn(source: object, jsonBytes: number, slotBytes: number): void {
+    this.#budget.addObject(source, jsonBytes, slotBytes);
+    this.#spend(0);
+  }
+
   #spend(bytes: number): void {
-    this.#bytes += bytes;
-    if (this.#bytes > MAX_DOCUMENT_BYTES) throw this.#cycle() ?? tooLarge(this.#keys);
+    this.#budget.bytes += bytes;
+    if (this.#budget.isSpent) throw this.#cycle() ?? tooLarge(this.#keys);
   }
 
   // A cycle always hits the limit on depth or size, so it is looked for only then.
@@ -166,6 +207,22 @@ class Admission {
     const message = `${subject} is ${kind}, which cannot be stored. ${advice}`;
     return new DaybookError(this.#code, message, this.#keys.length > 0 ? { path } : {});
   }
+}
+
+/** How many items will be stored as `null` for want of a value. */
+function countMissing(items: unknown[]): number {
+  let count = 0;
+  for (let i = 0; i < items.length; i++) if (items[i] === undefined) count++;
+  return count;
+}
+
+function howToStore(input: object): string {
+  if (types.isAnyArrayBuffer(input)) return 'Store Buffer.from(value), and read it back as stored.buffer.';
+  if (!ArrayBuffer.isView(input)) return 'Convert it to an object, array or string.';
+  return (
+    'Store Buffer.from(value.buffer, value.byteOffset, value.byteLength), ' +
+    `and read it back with new ${tagOf(input)}(stored.buffer).`
+  );
 }
 
 function hasKeysOf(map: Map<unknown, unknown>, items: unknown[]): boolean {

@@ -13,8 +13,8 @@ export function canonicalText(value: Value): string {
 
 /** Two values have the same key exactly when queries call them equal. */
 export function hashKey(value: Value | undefined): HashKey {
-  // A leading NUL marks an encoded value, so the rare string that starts with one is encoded too.
-  if (typeof value === 'string' && value.charCodeAt(0) !== 0) return value;
+  // A leading NUL marks an encoded value, so the rare string that starts with one gets a second, which JSON never has.
+  if (typeof value === 'string') return value.charCodeAt(0) === 0 ? `\0${value}` : value;
   if (typeof value === 'number' || typeof value === 'boolean') return value;
   if (typeof value === 'bigint') return narrow(value);
   if (value === null || value === undefined) return null;

@@ -1,3 +1,4 @@
+import { withOneBudget } from './budget';
 import { compare, rankOf } from './compare';
 import { arrayIndex } from './path';
 import { getField, isFields, isPlainObject, type Fields, type PlainFields, type Value } from './value';
@@ -28,7 +29,7 @@ export function diff(before: Value | undefined, after: Value, keys: Keys = []): 
 /** Like {@link diff}, for a user's value that is mostly the same. Only what differs goes through `admit`. */
 export function diffInput(before: Value | undefined, input: unknown, admit: Admit): Edit[] {
   const differ = new Differ([]);
-  differ.input(before, input, admit);
+  withOneBudget(() => differ.input(before, input, admit));
   return differ.edits;
 }
 

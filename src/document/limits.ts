@@ -7,6 +7,15 @@ import { isBytes, isFields, type Fields, type Value } from './value';
 export const MAX_DOCUMENT_BYTES = 64 * 1024 * 1024;
 export const MAX_DEPTH = 100;
 export const MAX_NAME_LENGTH = 1024;
+/** Writing a BigInt as text takes more than linear time: seconds for millions of digits. */
+export const MAX_DIGITS = 10_000;
+/** The most bytes that a character takes in JSON, as in `\u0000`. */
+export const MAX_CHARACTER_BYTES = 6;
+
+const HIGHEST_BIGINT = 10n ** BigInt(MAX_DIGITS) - 1n;
+const LOWEST_BIGINT = -HIGHEST_BIGINT;
+/** A string is measured in pieces of this length, since its JSON as a whole might not fit in the heap. */
+const PIECE_LENGTH = 16 * 1024;
 
 type ReadonlyKeys = readonly (string | number)[];
 
@@ -23,6 +32,17 @@ export function tooLarge(keys: ReadonlyKeys): DaybookError {
   return new DaybookError('LIMIT_EXCEEDED', message, keys.length > 0 ? { path } : {});
 }
 
+export function hasTooManyDigits(value: bigint): boolean {
+  return value > HIGHEST_BIGINT || value < LOWEST_BIGINT;
+}
+
+export function tooManyDigits(keys: ReadonlyKeys): DaybookError {
+  const path = formatPath(keys);
+  const where = keys.length > 0 ? ` at the field ${quote(path)}` : '';
+  const message = `The integer${where} has more than ${MAX_DIGITS} digits. Store it as a string or as bytes.`;
+  return new DaybookError('LIMIT_EXCEEDED', message, keys.length > 0 ? { path } : {});
+}
+
 function tooLongKey(keys: ReadonlyKeys): DaybookError {
   const path = formatPath(keys);
   const message = `The key at ${quote(path)} is longer than ${MAX_NAME_LENGTH} characters. Store it as a value.`;
@@ -35,8 +55,8 @@ const LARGE_BYTES = 64 * 1024;
 const sizes = new WeakMap<object, { bytes: number; measured: number }>();
 
 /**
- * Throws `LIMIT_EXCEEDED` unless a stored value is within the limits on size (as encoded), depth and key length.
- * Returns whether it is large.
+ * Throws `LIMIT_EXCEEDED` unless a stored value is within the limits on size (as encoded), depth, key length and
+ * digits. Returns whether it is large.
  */
 export function checkLimits(value: Value): boolean {
   return checkedSize(value) >= LARGE_BYTES;
@@ -46,9 +66,13 @@ export function checkLimits(value: Value): boolean {
 function checkedSize(value: Value): number {
   const bytes = mostBytes(value, 0);
   // Encoding costs far more than guessing high, so only a value that might be too large is measured.
-  if (bytes <= MAX_DOCUMENT_BYTES) return bytes;
+  return bytes <= MAX_DOCUMENT_BYTES ? bytes : measuredSize(value, []);
+}
+
+/** The exact size of a value that lies at `keys`. Throws as {@link checkLimits} does. */
+export function measuredSize(value: Value, keys: ReadonlyKeys): number {
   const budget = { bytesLeft: MAX_DOCUMENT_BYTES };
-  measure(value, [], budget);
+  measure(value, [...keys], budget);
   return MAX_DOCUMENT_BYTES - budget.bytesLeft;
 }
 
@@ -73,7 +97,7 @@ function mostBytesAdded(edits: readonly Edit[]): number {
   for (const edit of edits) {
     if (edit.length === 1) continue;
     const key = String(edit[0].at(-1));
-    bytes += key.length > MAX_NAME_LENGTH ? Infinity : key.length * 6 + 3;
+    bytes += key.length > MAX_NAME_LENGTH ? Infinity : key.length * MAX_CHARACTER_BYTES + 3;
     bytes += mostBytes(edit.length === 2 ? edit[1] : edit[3], edit[0].length);
   }
   return bytes;
@@ -87,8 +111,9 @@ export function isKnownToExceed(value: Fields, bytes: number): boolean {
 
 /** An upper bound on the size, or `Infinity` when another limit is broken. */
 function mostBytes(value: Value, depth: number): number {
-  if (typeof value === 'string') return value.length * 6 + 3;
-  if (typeof value !== 'object' || value === null) return typeof value === 'bigint' ? exactBytes(value) + 1 : 40;
+  if (typeof value === 'string') return value.length * MAX_CHARACTER_BYTES + 3;
+  if (typeof value === 'bigint') return hasTooManyDigits(value) ? Infinity : exactBytes(value) + 1;
+  if (typeof value !== 'object' || value === null) return 40;
   let bytes = 40;
   if (Array.isArray(value)) {
     if (depth >= MAX_DEPTH) return Infinity;
@@ -100,15 +125,28 @@ function mostBytes(value: Value, depth: number): number {
   for (const key in value) {
     if (key.length > MAX_NAME_LENGTH || bytes > MAX_DOCUMENT_BYTES) return Infinity;
     if (Object.prototype.hasOwnProperty.call(value, key))
-      bytes += key.length * 6 + 3 + mostBytes(value[key], depth + 1);
+      bytes += key.length * MAX_CHARACTER_BYTES + 3 + mostBytes(value[key], depth + 1);
   }
   return bytes;
 }
 
 function exactBytes(leaf: Value): number {
   if (isBytes(leaf)) return Math.ceil(leaf.length / 3) * 4 + '{"$binary":""}'.length;
-  if (typeof leaf === 'string' && leaf.length > MAX_DOCUMENT_BYTES) return leaf.length;
-  return Buffer.byteLength(stringify(leaf));
+  return typeof leaf === 'string' ? textBytes(leaf) : stringify(leaf).length;
+}
+
+/** It stops counting once the text is past the limit. */
+function textBytes(text: string): number {
+  if (text.length > MAX_DOCUMENT_BYTES) return text.length;
+  let bytes = '""'.length;
+  for (let start = 0; start < text.length && bytes <= MAX_DOCUMENT_BYTES;) {
+    let end = start + PIECE_LENGTH;
+    // Each half of a surrogate pair would be escaped if they were parted.
+    if ((text.codePointAt(end - 1) ?? 0) > 0xffff) end++;
+    bytes += Buffer.byteLength(JSON.stringify(text.slice(start, end))) - '""'.length;
+    start = end;
+  }
+  return bytes;
 }
 
 function measure(value: Value, keys: (string | number)[], budget: { bytesLeft: number }): void {
@@ -126,6 +164,7 @@ function measure(value: Value, keys: (string | number)[], budget: { bytesLeft: n
     // The brackets and commas.
     budget.bytesLeft -= Math.max(2, count + 1);
   } else {
+    if (typeof value === 'bigint' && hasTooManyDigits(value)) throw tooManyDigits(keys);
     budget.bytesLeft -= exactBytes(value);
   }
   if (budget.bytesLeft < 0) throw tooLarge(keys);

@@ -70,12 +70,17 @@ export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
+/** The name of a built-in object's class, in any realm, or else "Object". */
+export function tagOf(value: object): string {
+  return Object.prototype.toString.call(value).slice('[object '.length, -1);
+}
+
 /** Names the kind of a user's value for a message: "a string", "an array", "a Map". */
 export function describe(value: unknown): string {
   if (value === null || value === undefined) return String(value);
   if (typeof value === 'number') return `the number ${value}`;
   if (Array.isArray(value)) return 'an array';
-  const tag = typeof value === 'object' ? Object.prototype.toString.call(value).slice(8, -1) : typeof value;
+  const tag = typeof value === 'object' ? tagOf(value) : typeof value;
   const kind = tag === 'Object' ? 'object' : tag;
   return `${/^[aeio]/i.test(kind) ? 'an' : 'a'} ${kind}`;
 }

@@ -1,6 +1,6 @@
 // The tags of the store's own files, for JSON that users read and write. What they write is checked.
 import { encode, TAGS, TEXT_TAGS } from '../document/encode';
-import { isRecord, type Value } from '../document/value';
+import { isRecord, type PlainFields, type Value } from '../document/value';
 import { DaybookError } from '../errors';
 import { parseTime } from './time';
 
@@ -16,26 +16,50 @@ const FORMS: Record<string, { expected: string; accepts?(text: string): boolean 
 /** A value that was read from a store, as plain JSON data (not text). */
 export const toTagged = encode as (value: unknown) => unknown;
 
-/** The reverse of {@link toTagged}, for parsed JSON. Throws `INVALID_DOCUMENT` for a tag with the wrong content. */
-export function fromTagged(json: unknown): unknown {
-  if (Array.isArray(json)) return json.map(fromTagged);
+type ReadBigInt = (digits: string) => bigint;
+
+/**
+ * The reverse of {@link toTagged}, for parsed JSON. Parts that hold no tag are shared, not copied.
+ * Throws `INVALID_DOCUMENT` for a tag with the wrong content.
+ */
+export function fromTagged(json: unknown, readBigInt: ReadBigInt = BigInt): unknown {
+  if (Array.isArray(json)) return untagItems(json, readBigInt);
   if (!isRecord(json)) return json;
   const keys = Object.keys(json);
-  if (keys.length !== 1 || !TAGS.has(keys[0])) return untagFields(json);
+  if (keys.length !== 1 || !TAGS.has(keys[0])) return untagFields(json, keys, readBigInt);
   const [tag, content] = [keys[0], json[keys[0]]];
-  if (tag === '$literal' && isRecord(content)) return untagFields(content);
-  const value = typeof content === 'string' ? readText(tag, content) : undefined;
+  if (tag === '$literal' && isRecord(content)) return untagFields(content, Object.keys(content), readBigInt);
+  const value = typeof content === 'string' ? readText(tag, content, readBigInt) : undefined;
   if (value !== undefined) return value;
   const message = `${tag} must hold ${FORMS[tag].expected}. To store the object itself, wrap it in {"$literal": ...}.`;
   throw new DaybookError('INVALID_DOCUMENT', message);
 }
 
-function readText(tag: string, text: string): Value | undefined {
+function readText(tag: string, text: string, readBigInt: ReadBigInt): Value | undefined {
   if (tag === '$date') return parseTime(text, ['day', 'zoned']);
-  return FORMS[tag].accepts?.(text) ? TEXT_TAGS.get(tag)?.(text) : undefined;
+  if (!FORMS[tag].accepts?.(text)) return undefined;
+  return tag === '$bigint' ? readBigInt(text) : TEXT_TAGS.get(tag)?.(text);
 }
 
-/** `fromEntries` keeps `__proto__` as a field, where an assignment would not. */
-function untagFields(fields: object): object {
-  return Object.fromEntries(Object.entries(fields).map(([key, field]) => [key, fromTagged(field)]));
+function untagItems(items: unknown[], readBigInt: ReadBigInt): unknown[] {
+  let untagged = items;
+  for (let i = 0; i < items.length; i++) {
+    const item = fromTagged(items[i], readBigInt);
+    if (item === items[i]) continue;
+    if (untagged === items) untagged = items.slice();
+    untagged[i] = item;
+  }
+  return untagged;
+}
+
+function untagFields(fields: PlainFields, keys: string[], readBigInt: ReadBigInt): PlainFields {
+  let untagged = fields;
+  for (const key of keys) {
+    const field = fromTagged(fields[key], readBigInt);
+    if (field === fields[key]) continue;
+    // Spreading makes `__proto__` an own field, after which assigning to it is safe.
+    if (untagged === fields) untagged = { ...fields };
+    untagged[key] = field;
+  }
+  return untagged;
 }

@@ -1,5 +1,6 @@
 // What filters and changes share: telling operators from data, and their errors.
 import { admit } from '../document/admit';
+import { MAX_NAME_LENGTH } from '../document/limits';
 import { formatPath, parsePath } from '../document/path';
 import { isBytes, isPlainObject, type Value } from '../document/value';
 import { DaybookError, quote } from '../errors';
@@ -28,7 +29,7 @@ export function invalidUpdate(problem: string, path?: string): DaybookError {
 
 /** A value to compare with. `undefined` is refused at any depth, since dropping it would widen the match. */
 export function filterValue(input: unknown, path: string): Value {
-  if (typeof input === 'string') return input;
+  if (typeof input === 'string' && input.length <= MAX_NAME_LENGTH) return input;
   if (input === undefined) throw undefinedValue(path);
   if (typeof input === 'number') return input;
   const value = admit(input, 'INVALID_QUERY', parsePath(path));

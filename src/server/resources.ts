@@ -1,8 +1,8 @@
-import { replaceLargeIntegers } from '../notation/large-integers';
-import { fromTagged, toTagged } from '../notation/tagged-json';
+import { toTagged } from '../notation/tagged-json';
 import { fieldPath } from '../arguments/field-path';
 import { getField, isRecord, type PlainFields } from '../document/value';
 import type { Filter, Id, Sort, Store } from '../index';
+import { toValue } from './client-json';
 import type { ServerContext } from './context';
 import type { OwnIds } from './own-ids';
 import { HTTPException } from './peers';
@@ -30,24 +30,6 @@ export function idText(value: unknown): string | undefined {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
     ? String(value)
     : undefined;
-}
-
-/** Like `JSON.parse`, but an integer too large for a number is tagged as a BigInt, so that it keeps every digit. */
-export function parseExact(text: string): unknown {
-  // The text as it was sent goes first, so that an error names a position in it.
-  const json: unknown = JSON.parse(text);
-  const exact = replaceLargeIntegers(text, (digits) => `{"$bigint":"${digits}"}`);
-  return exact === text ? json : JSON.parse(exact);
-}
-
-/** A client's JSON with its tagged values, such as `{ "$date": … }`, turned into the store's types. */
-export function toValue(json: unknown): unknown {
-  try {
-    return fromTagged(json);
-  } catch (error) {
-    if (error instanceof RangeError) throw new HTTPException(400, { message: 'The body is nested too deeply.' });
-    throw error;
-  }
 }
 
 /** Translates between stored documents and what clients see of them. Collections are given by name. */

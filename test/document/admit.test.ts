@@ -2,7 +2,7 @@ import vm from 'node:vm';
 import fc from 'fast-check';
 import { admit, admitFields } from '../../src/document/admit';
 import { stringify } from '../../src/document/encode';
-import { checkLimits, MAX_DOCUMENT_BYTES } from '../../src/document/limits';
+import { checkLimits, MAX_DOCUMENT_BYTES, measuredSize } from '../../src/document/limits';
 import { thrownBy } from '../harness/support/stores';
 import { exact, nested, storedValue } from '../harness/support/values';
 
@@ -137,6 +137,25 @@ describe('limits', () => {
     expect(() => checkLimits(value)).not.toThrow();
     value.text += 'x';
     expect(thrownBy(() => checkLimits(value)).code).toBe('LIMIT_EXCEEDED');
+  });
+
+  test('a long string is measured exactly, wherever its surrogate pairs fall', () => {
+    for (const text of ['😀'.repeat(20_000), `\0${'😀'.repeat(20_000)}\ud83d`])
+      expect(measuredSize(text, [])).toBe(Buffer.byteLength(JSON.stringify(text)));
+  });
+
+  test.each([[1n], [-1n]])('a BigInt may have 10,000 digits and no more, with the sign of %p', (sign) => {
+    const most = sign * (10n ** 10_000n - 1n);
+    expect(() => checkLimits(take({ n: most }))).not.toThrow();
+    const tooLong = { code: 'LIMIT_EXCEEDED', details: { path: 'n' } };
+    expect(refusal({ n: most + sign })).toMatchObject(tooLong);
+    expect(thrownBy(() => checkLimits({ n: most + sign }))).toMatchObject(tooLong);
+  });
+
+  test('only repeated objects count at their size in memory', () => {
+    expect(take(Array.from({ length: 700_000 }, () => [])).length).toBe(700_000);
+    expect(take(Array(100_000).fill([])).length).toBe(100_000);
+    expect(refusal(Array(700_000).fill([])).code).toBe('LIMIT_EXCEEDED');
   });
 
   test('a huge sparse array is refused before it is filled', () => {

@@ -1,7 +1,8 @@
+import { DaybookError, messageOf } from '../../errors';
 import { markInexact } from '../../notation/large-integers';
-import { fromTagged, toTagged } from '../../notation/tagged-json';
+import { toTagged } from '../../notation/tagged-json';
+import { parseExact, toValue } from '../client-json';
 import { HTTPException } from '../peers';
-import { parseExact } from '../resources';
 
 export function badRequest(message: string): HTTPException {
   return new HTTPException(400, { message });
@@ -15,9 +16,9 @@ export function taggedText(value: unknown, indent?: number): string {
 /** Reads tagged JSON, and a long integer as a BigInt. `what` names it in the 400 that bad text gets. */
 export function parseTagged(what: string, text: string): unknown {
   try {
-    return fromTagged(parseExact(text));
+    return toValue(parseExact(text));
   } catch (error) {
-    if (error instanceof RangeError) throw badRequest(`${what} is nested too deeply.`);
-    throw badRequest(`${what} is not valid: ${(error as Error).message}`);
+    if (error instanceof DaybookError && error.code === 'LIMIT_EXCEEDED') throw error;
+    throw badRequest(`${what} is not valid: ${messageOf(error)}`);
   }
 }

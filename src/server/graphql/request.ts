@@ -1,7 +1,8 @@
 import type { Context } from 'hono';
 import { isRecord, type PlainFields } from '../../document/value';
+import { DaybookError, messageOf } from '../../errors';
+import { parseExact } from '../client-json';
 import { GraphQLError, HTTPException } from '../peers';
-import { parseExact } from '../resources';
 import { mediaType } from '../rest/bodies';
 import { readText } from '../rest/request-text';
 
@@ -46,7 +47,8 @@ function parseJson(text: string, what: string): unknown {
   try {
     return parseExact(text);
   } catch (error) {
-    throw new GraphQLError(`${what} is not valid JSON: ${(error as Error).message}`);
+    if (error instanceof DaybookError) throw error;
+    throw new GraphQLError(`${what} is not valid JSON: ${messageOf(error)}`);
   }
 }
 

@@ -1,8 +1,9 @@
 import type { Context } from 'hono';
 import { isRecord, type PlainFields } from '../../document/value';
+import { DaybookError, messageOf } from '../../errors';
 import type { PatchOperation } from '../../index';
+import { parseExact, toValue } from '../client-json';
 import { HTTPException } from '../peers';
-import { parseExact, toValue } from '../resources';
 
 const PLAIN_JSON = 'application/json';
 const JSON_PATCH = 'application/json-patch+json';
@@ -11,13 +12,14 @@ const MERGE_PATCH = ['application/merge-patch+json', 'application/json+merge-pat
 /** A merge patch is still a client's JSON; operations are ready for the store. */
 export type Patch = { merge: unknown } | { operations: PatchOperation[] };
 
-/** Throws a 400 for bad JSON, and for `null`. */
+/** Throws a 400 for bad JSON, and for `null`, or `LIMIT_EXCEEDED`. */
 export function parseBody(text: string): unknown {
   let body: unknown;
   try {
     body = parseExact(text);
   } catch (error) {
-    throw new HTTPException(400, { message: `The body is not JSON: ${(error as Error).message}` });
+    if (error instanceof DaybookError) throw error;
+    throw new HTTPException(400, { message: `The body is not JSON: ${messageOf(error)}` });
   }
   if (body === null) throw new HTTPException(400, { message: 'The body must not be null.' });
   return body;

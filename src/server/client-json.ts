@@ -1,0 +1,60 @@
+// Reads the JSON that clients send. A short text can make a huge value, so it is measured before it is parsed.
+import { MAX_DIGITS, tooManyDigits } from '../document/limits';
+import { DaybookError } from '../errors';
+import { endOfString, replaceLargeIntegers } from '../notation/large-integers';
+import { fromTagged } from '../notation/tagged-json';
+
+/** The most objects, arrays and fields in a body. Each takes some twenty times more memory than text. */
+export const MAX_BODY_PARTS = 1_000_000;
+/** Far above what the store takes, even with every level in a `$literal`, and far below what the stack does. */
+const MAX_NESTING = 500;
+
+/**
+ * Like `JSON.parse`, but an integer too large for a number is tagged as a BigInt, so that it keeps every digit.
+ * Throws a `SyntaxError` for text that cannot be read, or `LIMIT_EXCEEDED`.
+ */
+export function parseExact(text: string): unknown {
+  const parts = countParts(text);
+  let tags = 0;
+  const exact = replaceLargeIntegers(text, (digits) => {
+    // Each becomes an object with a field.
+    if (parts + 2 * ++tags > MAX_BODY_PARTS) throw tooManyParts();
+    return `{"$bigint":"${digits}"}`;
+  });
+  // The text as it was sent goes first, so that an error names a position in it.
+  if (tags > 0) JSON.parse(text);
+  return JSON.parse(exact);
+}
+
+/** A client's JSON with its tagged values, such as `{ "$date": … }`, turned into the store's types. */
+export function toValue(json: unknown): unknown {
+  return fromTagged(json, (digits) => {
+    // The store would refuse it too, but only after seconds of converting it.
+    if (digits.length > MAX_DIGITS + '-'.length) throw tooManyDigits([]);
+    return BigInt(digits);
+  });
+}
+
+export function tooManyParts(): DaybookError {
+  const message = `The body has more than ${MAX_BODY_PARTS} objects, arrays and fields. Send it in several requests.`;
+  return new DaybookError('LIMIT_EXCEEDED', message);
+}
+
+/** Throws as soon as a limit is passed. It looks only at the punctuation, and leaves any other fault to the parser. */
+function countParts(text: string): number {
+  let depth = 0;
+  let parts = 0;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') {
+      at = endOfString(text, at);
+    } else if (character === ']' || character === '}') {
+      depth--;
+    } else if (character === '[' || character === '{' || character === ':') {
+      if (character !== ':' && ++depth > MAX_NESTING)
+        throw new SyntaxError(`It is nested too deeply at position ${at}`);
+      if (++parts > MAX_BODY_PARTS) throw tooManyParts();
+    }
+  }
+  return parts;
+}
