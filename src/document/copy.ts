@@ -34,9 +34,16 @@ function copyObject(value: Value[] | Fields | Date | Uint8Array, parts: object[]
   } else if (isFields(value)) {
     copied = copyDeepFields(value, parts);
   } else {
-    copied = isDate(value) ? new Date(value.getTime()) : Buffer.from(value);
+    copied = isDate(value) ? new Date(value.getTime()) : copyBytes(value);
   }
   parts?.push(copied);
+  return copied;
+}
+
+/** `Buffer.from` puts short bytes in a pool, where `new Float32Array(bytes.buffer)` would see their neighbours too. */
+function copyBytes(bytes: Uint8Array): Uint8Array {
+  const copied = Buffer.allocUnsafeSlow(bytes.length);
+  copied.set(bytes);
   return copied;
 }
 
