@@ -103,7 +103,9 @@ function pointsOf(value: Value): Value[] {
 }
 
 function entryFor(fields: Constraint[], keys: string[]): Constraint {
-  let field = constraintAt(fields, keys);
-  if (!field) fields.push((field = { keys, points: undefined, limits: [] }));
+  const known = constraintAt(fields, keys);
+  if (known) return known;
+  const field: Constraint = { keys, points: undefined, limits: [] };
+  fields.push(field);
   return field;
 }

@@ -96,7 +96,10 @@ export class DocumentIndex {
     });
     const lengths = columns.map((column) => column.length);
     const combinations = lengths.reduce((product, length) => product * length);
-    return combinations > Math.max(MAX_COMBINATIONS, ...lengths) ? undefined : combine(columns);
+    if (combinations > Math.max(MAX_COMBINATIONS, ...lengths)) return undefined;
+    const keys: IndexKey[] = [];
+    forEachCombination(columns, (combination) => keys.push(combination.slice()));
+    return keys;
   }
 
   /** `undefined` when a path meets an array. */
@@ -147,12 +150,18 @@ export class DocumentIndex {
   }
 }
 
-/** Every way to take one value from each column. */
-export function combine(columns: readonly Value[][]): IndexKey[] {
-  if (columns.every((column) => column.length === 1)) return [columns.map((column) => column[0])];
-  let keys: IndexKey[] = [[]];
-  for (const column of columns) keys = keys.flatMap((key) => column.map((value) => [...key, value]));
-  return keys;
+/** Visits every way to take one value from each column. The visitor gets the same array each time. */
+export function forEachCombination(
+  columns: readonly Value[][],
+  visit: (key: IndexKey) => void,
+  key: IndexKey = [],
+  depth = 0,
+): void {
+  if (depth === columns.length) return visit(key);
+  for (const value of columns[depth]) {
+    key[depth] = value;
+    forEachCombination(columns, visit, key, depth + 1);
+  }
 }
 
 function isHashed(value: Value): boolean {

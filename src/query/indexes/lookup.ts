@@ -4,7 +4,7 @@ import type { Value } from '../../document/value';
 import type { ParsedCondition } from '../filter/parsed-condition';
 import type { Table } from '../table';
 import { constraintAt, withAlternative, type Constraints } from './constraints';
-import { combine, type DocumentIndex } from './document-index';
+import { forEachCombination, type DocumentIndex } from './document-index';
 import { sizeOf, spanOf, unite, type Limit, type Span } from './span';
 
 /** Candidates, to be taken in insertion order. */
@@ -77,7 +77,12 @@ export function spansIn(index: DocumentIndex, constraints: Constraints): { spans
   const hasArrays = index.documentsWithArrays > 0;
   // Different items of an array may meet different limits, so then only one limit can narrow the search.
   if (hasArrays) limits = limits.slice(0, 1);
-  const spans = combine(columns).map((prefix) => spanOf(index.entries, prefix, limits));
+  const spans: Span[] = [];
+  // One at a time, and without the empty ones: a `$in` may list millions.
+  forEachCombination(columns, (prefix) => {
+    const span = spanOf(index.entries, prefix, limits);
+    if (span.start < span.end) spans.push(span);
+  });
   // A document is filed once under each of its items, but under `null` also for an array that gives the path no value.
   const isOneItem = index.paths.length === 1 && prefixes === 1 && (columns.at(0)?.[0] ?? null) !== null;
   const isExact = (!hasArrays || isOneItem) && coversAll(constraints, columns.length + Math.sign(limits.length));
@@ -130,7 +135,9 @@ function lookupAny(
   let size = 0;
   for (const alternative of alternatives) {
     const lookup = bestLookup(table, withAlternative(constraints, alternative), most - size);
-    if (!lookup || (size += lookup.size) >= most) return undefined;
+    if (!lookup) return undefined;
+    size += lookup.size;
+    if (size >= most) return undefined;
     lookups.push(lookup);
   }
   const names = new Set(lookups.map(({ index }) => index));
