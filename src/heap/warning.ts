@@ -6,9 +6,11 @@ import { heapLimitBytes, MIB } from './limit';
 
 const NEARLY_FULL = 0.8;
 /** The most steps between two looks at the heap. */
-const MAX_GAP = 128;
-/** A heap that grew by more than this between two looks is looked at after the very next step. */
-const FAST_GROWTH_BYTES = MIB;
+const MAX_GAP = 64;
+/** A heap that changed by more than this between two looks is looked at after the very next step. */
+const FAST_CHANGE_BYTES = MIB;
+/** Objects fill at least half of a page, since a larger one gets a page of its own. */
+const MAX_PAGE_OVERHEAD = 2;
 
 /** The heap belongs to the thread, so one line speaks for all its stores. */
 let isPrinted = false;
@@ -37,7 +39,7 @@ export class HeapWarning {
     this.#stepsLeft = MAX_GAP;
     if (this.#isGiven || limitBytes === Infinity) return;
     const usedBytes = v8.getHeapStatistics().used_heap_size;
-    this.#gap = usedBytes - this.#lastBytes > FAST_GROWTH_BYTES ? 1 : Math.min(2 * this.#gap, MAX_GAP);
+    this.#gap = Math.abs(usedBytes - this.#lastBytes) > FAST_CHANGE_BYTES ? 1 : Math.min(2 * this.#gap, MAX_GAP);
     this.#stepsLeft = this.#gap;
     this.#lastBytes = usedBytes;
     if (isNearlyFull(usedBytes + comingBytes, limitBytes)) this.#warn(Math.round(limitBytes / MIB));
@@ -56,12 +58,18 @@ export class HeapWarning {
 }
 
 /**
- * Young objects are mostly garbage, so they are left out, unless the heap is so small that moving them to the old ones
- * could fill it in one go.
+ * The limit is on pages, not on objects: two strings of 100 KB take a page of 256 KiB. Young objects are mostly garbage,
+ * so they are left out, unless the heap is so small that moving them to the old ones could fill it in one go.
  */
 function isNearlyFull(usedBytes: number, limitBytes: number): boolean {
-  if (usedBytes < NEARLY_FULL * limitBytes) return false;
-  const young = bestEffort(() => v8.getHeapSpaceStatistics().find((space) => space.space_name === 'new_space'));
-  const oldBytes = usedBytes - (young?.space_used_size ?? 0);
-  return oldBytes >= (usedBytes < limitBytes ? NEARLY_FULL : NEARLY_FULL / 2) * limitBytes;
+  if (usedBytes * MAX_PAGE_OVERHEAD < NEARLY_FULL * limitBytes) return false;
+  const spaces = bestEffort(() => v8.getHeapSpaceStatistics()) ?? [];
+  const young = spaces.find((space) => space.space_name === 'new_space');
+  const paged = spaces.find((space) => space.space_name === 'old_space');
+  const pagedBytes = paged?.space_used_size ?? 0;
+  const overhead = paged && pagedBytes > 0 ? Math.min(paged.space_size / pagedBytes, MAX_PAGE_OVERHEAD) : 1;
+  const youngBytes = young?.space_used_size ?? 0;
+  const oldBytes = usedBytes - youngBytes + pagedBytes * (overhead - 1);
+  const couldFill = oldBytes + youngBytes * overhead >= limitBytes;
+  return oldBytes >= (couldFill ? NEARLY_FULL / 2 : NEARLY_FULL) * limitBytes;
 }

@@ -9,6 +9,9 @@ describe.each([64, 128])('with a heap of %i MiB', (limitMib) => {
     ['ordinary documents', `for (let id = 0; ; id++) c.insert((${DOCUMENT})(id));`],
     ['tiny documents', 'for (let _id = 0; ; _id++) c.insert({ _id });'],
     ['large documents', 'for (;;) c.insert({ list: Array(200_000).fill(1) });'],
+    // Two of these fill a page, with a quarter of it left over. Three of the next would just not fit.
+    ['documents of 100 KB', `for (;;) c.insert({ text: require('node:crypto').randomBytes(50_000).toString('hex') });`],
+    ['documents of 88 KB', `for (;;) c.insert({ text: require('node:crypto').randomBytes(44_000).toString('hex') });`],
     ['one transaction', `db.transaction(() => { for (let id = 0; ; id++) c.insert((${DOCUMENT})(id)); });`],
     ['keys', `for (let id = 0; ; id++) db.kv.set('k' + id, (${DOCUMENT})(id));`],
     [
