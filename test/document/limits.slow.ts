@@ -14,7 +14,7 @@ const WAYS_IN = `{
   callback: (x) => c.update(1, (draft) => { draft.x = x; }),
   returned: (x) => c.update(1, (draft) => ({ ...draft, x })),
   hook: (x) => {
-    const unhook = c.hook('beforeValidate', (draft) => { draft.x = x; });
+    const unhook = c.hook('beforeSave', (draft) => { draft.x = x; });
     try { c.insert({}); } finally { unhook(); }
   },
   filter: (x) => c.find({ x }),
