@@ -190,7 +190,7 @@ class Admission {
 
   #spend(bytes: number): void {
     this.#budget.bytes += bytes;
-    if (this.#budget.isSpent) throw this.#cycle() ?? tooLarge(this.#keys);
+    if (this.#budget.bytes > MAX_DOCUMENT_BYTES) throw this.#cycle() ?? tooLarge(this.#keys);
   }
 
   // A cycle always hits the limit on depth or size, so it is looked for only then.

@@ -1,5 +1,4 @@
 // Counts a user's value while it is copied, so that one that is far too large is refused before it fills the heap.
-import { MAX_DOCUMENT_BYTES } from './limits';
 
 /** Repeats are looked for only past this size, so an ordinary document pays nothing for it. */
 const SMALL_BYTES = 64 * 1024;
@@ -15,10 +14,6 @@ const MAX_REMEMBERED = 2 ** 20;
 export class Budget {
   bytes = 0;
   #seen: Set<object> | undefined;
-
-  get isSpent(): boolean {
-    return this.bytes > MAX_DOCUMENT_BYTES;
-  }
 
   /** Counts an object, without the values in it. `slotBytes` is the memory that its items or fields take. */
   addObject(source: object, jsonBytes: number, slotBytes: number): void {
