@@ -1,15 +1,16 @@
 import { admit, noticingLosses, type LossListener } from '../document/admit';
 import { checkArgument, checkName, checkOptions, is, refuseAsync, refusePromise } from '../arguments/checks';
-import { copy, copyNoting, isWithin } from '../document/copy';
+import { copy } from '../document/copy';
 import { diff, identical } from '../document/diff';
 import { checkLimits } from '../document/limits';
-import { describe, isBytes, isDate, isFields, type Doc, type Value } from '../document/value';
+import { describe, isBytes, isDate, isFields, type Doc, type Fields, type Value } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { execute } from '../query/execute';
 import { arithmetic } from '../query/change/field-operators';
 import { ConditionFilter, EVERYTHING } from '../query/filter/filter';
 import { compileJsonPatch } from '../query/change/json-patch';
 import { compileMergePatch } from '../query/change/merge-patch';
+import { EditedCopy } from './edited-copy';
 import type { Engine } from './engine/engine';
 import { saveChange } from './engine/save';
 import { warnIfWide } from './engine/wide-warning';
@@ -179,12 +180,10 @@ export class KeyValues {
   update<T>(key: string, change: (value: T | undefined) => unknown): T {
     checkArgument('change', change, is.function);
     refuseAsync(change, 'A change', 'INVALID_UPDATE');
+    const edit = (draft: unknown): unknown => refusePromise(change(draft as T), 'A change', 'INVALID_UPDATE');
     return this.#rewrite(key, (value) => {
-      const parts: object[] = [];
-      const isContainer = Array.isArray(value) || isFields(value);
-      const draft = isContainer ? copyNoting(value, parts) : copy(value);
-      const result: unknown = refusePromise(change(draft as T | undefined), 'A change', 'INVALID_UPDATE');
-      return isContainer ? this.#settle(key, value, parts, result) : this.#admit(key, result);
+      if (Array.isArray(value) || isFields(value)) return this.#settle(key, value, new EditedCopy(value, edit));
+      return this.#admit(key, edit(copy(value)));
     }) as T;
   }
 
@@ -239,12 +238,11 @@ export class KeyValues {
     }) as T;
   }
 
-  /** What to store for a function that was given an object or list. `parts` are those of its copy, which comes last. */
-  #settle(key: string, value: Value, parts: object[], result: unknown): Value {
-    const draft = parts[parts.length - 1];
+  /** What to store for a function that was given an object or list. */
+  #settle(key: string, value: Value, call: EditedCopy<Fields | Value[]>): Value {
+    const { draft, result } = call;
     const isObject = typeof result === 'object' && result !== null && !isDate(result) && !isBytes(result);
-    if (result === draft || (isObject && !parts.includes(result) && !isWithin(draft, result)))
-      return this.#admit(key, result);
+    if (result === draft || (isObject && call.returnedNewObject())) return this.#admit(key, result);
     const edited = this.#admit(key, draft);
     const wasEdited = !identical(edited, value);
     if (!isObject && (wasEdited || result === undefined)) return edited;

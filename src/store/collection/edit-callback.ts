@@ -1,10 +1,10 @@
 import { admit, admitFields } from '../../document/admit';
 import { applyEdits } from '../../document/apply-edits';
 import { refusePromise } from '../../arguments/checks';
-import { copyNoting, isWithin } from '../../document/copy';
 import { diffInput, type Revision } from '../../document/diff';
 import { isPlainObject, type Fields, type Id } from '../../document/value';
 import { DaybookError } from '../../errors';
+import { EditedCopy } from '../edited-copy';
 import { withLocation } from '../errors';
 
 /**
@@ -17,18 +17,15 @@ export function runEditCallback(
   what: string,
   edit: (draft: Fields) => unknown,
 ): Revision {
-  const partsBefore: object[] = [];
-  const draft = copyNoting(document, partsBefore);
-  const result = edit(draft);
-  // What `d.orders.pop()` or `d.last = order` returns is a part of the document, whatever `_id` it happens to carry.
-  const isNew = (): boolean => !partsBefore.includes(result as object) && !isWithin(draft, result);
+  const call = new EditedCopy(document, edit);
+  const { draft, result } = call;
   return withLocation(collection, document._id as Id | undefined, () => {
     refusePromise(result, what, 'INVALID_UPDATE');
     const isObject = typeof result === 'object' && result !== null;
-    if (isObject && !Array.isArray(result) && (result as Fields)._id === document._id && isNew())
+    if (isObject && !Array.isArray(result) && (result as Fields)._id === document._id && call.returnedNewObject())
       return revise(document, isPlainObject(result) ? result : admitFields(result, 'INVALID_DOCUMENT'));
     const revision = revise(document, draft);
-    if (!isObject || revision.next !== document || !isNew()) return revision;
+    if (revision.next !== document || !call.returnedNewObject()) return revision;
     const message = `${what} returned an object without the document's _id, and made no edit. Return { ...doc, … }, or edit the argument.`;
     throw new DaybookError('INVALID_UPDATE', message);
   });
