@@ -124,7 +124,10 @@ export function beginSummary(groupBy: unknown, compute: Record<string, unknown>)
       const key = keyOf(document);
       const hash = hashKey(key);
       let group = groups.get(hash);
-      if (!group) groups.set(hash, (group = begin(key)));
+      if (!group) {
+        group = begin(key);
+        groups.set(hash, group);
+      }
       group.size++;
       for (let i = 0; i < fed.length; i++) feed(group.accumulators[i], fed[i], document);
     },

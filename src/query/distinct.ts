@@ -1,6 +1,6 @@
 import { hashKey, type HashKey } from '../document/canonical';
 import type { Doc, Value } from '../document/value';
-import { execute, type QueryWork } from './execute';
+import type { QueryOutcome, QueryWork } from './execute';
 import type { CompiledFilter } from './filter/filter';
 import { constraintAt, constraintsOf, samePath } from './indexes/constraints';
 import { isExpired } from './indexes/expiry';
@@ -15,8 +15,9 @@ export function distinct(
   keys: string[],
   filter: CompiledFilter,
   now: () => number,
+  findAll: () => QueryOutcome,
 ): QueryWork & { values: Value[] } {
-  const { documents, index, examined } = firstHolders(table, keys, filter, now) ?? execute(table, { filter }, now);
+  const { documents, index, examined } = firstHolders(table, keys, filter, now) ?? findAll();
   const values = [...valuesIn(documents, keys).values()];
   return { index, examined, returned: values.length, values };
 }

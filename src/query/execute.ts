@@ -2,7 +2,6 @@
 import type { Doc } from '../document/value';
 import type { CompiledFilter } from './filter/filter';
 import { numericPrefilterOf, type NumericPrefilter } from './filter/numeric-prefilter';
-import { hasPredicate } from './filter/parsed-condition';
 import { expiredSlots, isExpired } from './indexes/expiry';
 import { slotsOf, type Lookup } from './indexes/lookup';
 import { plan, type QueryPlan, type Walk } from './indexes/planner';
@@ -32,30 +31,33 @@ export interface QueryOutcome extends QueryWork {
 }
 
 type DocumentTest = (document: Doc) => boolean;
+/** Returns whether to stop. */
+type Visitor = (document: Doc, slot: number) => boolean;
 
 const ANY: DocumentTest = () => true;
 
-/** Runs a query. The documents and their order are the same whichever plan is chosen. */
+/** Runs a query that calls no user's function. The documents and their order are the same whichever plan is chosen. */
 export function execute(table: Table, query: Query, now: () => number): QueryOutcome {
   const { filter, sorter, skip = 0, limit = Infinity } = query;
   const wanted = limit === 0 ? 0 : skip + limit;
-  // A predicate may write, so it must not run while an index is being read.
-  const mayWrite = filter.condition !== undefined && hasPredicate(filter.condition);
-  const chosen = plan(table, filter.condition, mayWrite ? undefined : sorter?.by, wanted);
+  const chosen = plan(table, filter.condition, sorter?.by, wanted);
   const outcome: QueryOutcome = { documents: [], index: chosen?.index ?? null, examined: 0, returned: 0 };
   if (wanted === 0) return outcome;
   const accepts = acceptor(table, filter, chosen, now);
   const enough = sorter ? Infinity : wanted;
   const { documents } = outcome;
   const { take } = query;
-  const isLast: DocumentTest = take
-    ? (document) => accepts(document) && (take(document), outcome.returned++, false)
+  const isLast: Visitor = take
+    ? (document) => {
+        if (!accepts(document)) return false;
+        take(document);
+        outcome.returned++;
+        return false;
+      }
     : (document) => accepts(document) && documents.push(document) >= enough;
   let passed = 0;
-  if (!chosen) {
-    scan(table, filter.condition && numericPrefilterOf(filter.condition), isLast, outcome);
-  } else if (chosen.kind === 'lookup') {
-    examine(table, chosen, mayWrite, isLast, outcome);
+  if (!chosen || chosen.kind === 'lookup') {
+    visit(table, filter, chosen, outcome, isLast);
   } else {
     const canPass = skip > 0 && chosen.isExact && expiredSlots(table.expiring, now(), 1).size === 0;
     passed = examineInOrder(table, chosen, accepts, canPass ? skip : 0, wanted, outcome);
@@ -92,7 +94,8 @@ export function candidates(
   return { documents, index: chosen?.index ?? null, accepts: acceptor(table, filter, chosen, () => now) };
 }
 
-function acceptor(
+/** The test that a plan's candidates have yet to pass. */
+export function acceptor(
   { expiring }: Table,
   filter: CompiledFilter,
   chosen: QueryPlan | undefined,
@@ -104,16 +107,22 @@ function acceptor(
   return (document) => !isExpired(expiring, document, instant) && matches(document);
 }
 
-function scan(
+/** Goes through the candidates in insertion order. The visitor must stop once it has written to the table. */
+export function visit(
   table: Table,
-  prefilter: NumericPrefilter | undefined,
-  isLast: DocumentTest,
+  { condition }: CompiledFilter,
+  lookup: Lookup | undefined,
   outcome: QueryOutcome,
+  isLast: Visitor,
 ): void {
+  if (lookup) examine(table, lookup, isLast, outcome);
+  else scan(table, condition && numericPrefilterOf(condition), isLast, outcome);
+}
+
+function scan(table: Table, prefilter: NumericPrefilter | undefined, isLast: Visitor, outcome: QueryOutcome): void {
   const { rows } = table;
   const { key, low = 0, high = 0 } = prefilter ?? {};
   let examined = 0;
-  // The end is fixed first, because a predicate may insert.
   for (let slot = 0, end = rows.length; slot < end; slot++) {
     const document = rows[slot];
     if (document === undefined) {
@@ -125,27 +134,21 @@ function scan(
       const value = document[key];
       if (typeof value === 'number' && (value < low || value > high)) continue;
     }
-    if (isLast(document)) break;
+    if (isLast(document, slot)) break;
   }
   outcome.examined = examined;
 }
 
 /** Examines a lookup's documents in insertion order. */
-function examine(
-  { rows }: Table,
-  lookup: Lookup,
-  mayWrite: boolean,
-  isLast: DocumentTest,
-  outcome: QueryOutcome,
-): void {
+function examine({ rows }: Table, lookup: Lookup, isLast: Visitor, outcome: QueryOutcome): void {
   const endsAt = (slot: number): boolean => {
     const document = rows[slot];
     outcome.examined++;
-    return document !== undefined && isLast(document);
+    return document !== undefined && isLast(document, slot);
   };
   const span = lookup.spans.length === 1 && lookup.slots.length === 0 && lookup.size > 0 ? lookup.spans[0] : undefined;
   // The entries of one key are in insertion order already, so the first match can end the search.
-  if (!mayWrite && span?.entries.areTied(span.start, span.end - 1, span.entries.width)) {
+  if (span?.entries.areTied(span.start, span.end - 1, span.entries.width)) {
     for (let position = span.start; position < span.end; position++) if (endsAt(span.entries.slotAt(position))) return;
   } else {
     for (const slot of slotsOf(lookup)) if (endsAt(slot)) return;

@@ -1,12 +1,13 @@
 import { checkArgument, checkName, checkOptions, is } from '../arguments/checks';
 import { hashKey, type HashKey } from '../document/canonical';
 import { parsePath } from '../document/path';
-import type { Doc, Value } from '../document/value';
+import { setField, type Doc, type Value } from '../document/value';
 import { allOf, type ParsedCondition } from './filter/parsed-condition';
 import { compileOptionalFilter, type CompiledFilter } from './filter/filter';
 import { compileMatcher } from './filter/match';
 import { invalidQuery } from './operand';
 import { presentValues } from './present';
+import type { WriteDetector } from './write-detector';
 
 export interface Join {
   alias: string;
@@ -16,6 +17,8 @@ export interface Join {
   foreignKeys: string[];
   where: CompiledFilter;
 }
+
+type PartnerLookup = (document: Doc) => Doc[];
 
 const RULES = { from: is.string, localField: is.string, foreignField: is.string, where: is.anything, one: is.boolean };
 
@@ -42,8 +45,9 @@ export function parseJoins(input: Record<string, unknown>): Join[] {
 export function prepareJoin(
   join: Join,
   documents: readonly Doc[],
+  detector: WriteDetector,
   fetch: (filter: CompiledFilter) => Doc[],
-): (document: Doc) => Doc[] {
+): PartnerLookup {
   const wanted = new Map<HashKey, Value>();
   for (const document of documents)
     for (const value of presentValues(document, join.localKeys)) wanted.set(hashKey(value), value);
@@ -65,9 +69,26 @@ export function prepareJoin(
       if (!positions.get(hash)?.push(position)) positions.set(hash, [position]);
     }
   });
+  const at = (lists: number[][]): Doc[] =>
+    [...new Set(lists.flat())].sort((a, b) => a - b).map((position) => partners[position]);
   return (document) => {
-    const lists = presentValues(document, join.localKeys).map((value) => positions.get(hashKey(value)) ?? []);
-    const found = new Set(lists.flatMap((list) => (join.one ? list.slice(0, 1) : list)));
-    return [...found].sort((a, b) => a - b).map((position) => partners[position]);
+    const hashes = presentValues(document, join.localKeys).map(hashKey);
+    const lists = hashes.map((hash) => positions.get(hash) ?? []);
+    if (!detector.hasFired) return at(join.one ? lists.map((list) => list.slice(0, 1)) : lists);
+    const own = new Set(hashes);
+    return at(lists)
+      .flatMap((partner) => detector.stillMatching(partner, join.where) ?? [])
+      .filter((partner) => presentValues(partner, join.foreignKeys).some((value) => own.has(hashKey(value))));
   };
+}
+
+/** The document with a field for each join. It shares its values with the stored documents. */
+export function joinTo(document: Doc, joins: readonly Join[], lookups: readonly PartnerLookup[]): Doc {
+  const joined = { ...document };
+  joins.forEach(({ alias, one }, i) => {
+    const partners = lookups[i](document);
+    if (one && partners.length === 0) Reflect.deleteProperty(joined, alias);
+    else setField<Value>(joined, alias, one ? partners[0] : partners);
+  });
+  return joined;
 }

@@ -15,6 +15,8 @@ export interface SortKey {
 export interface Sorter {
   /** The paths, when an index could give this order. */
   by: SortKey[] | undefined;
+  /** Whether it calls a user's function. */
+  isComparator?: true;
   /** The first `count` values in order. Ties keep the order in which they came. */
   sort<T extends Value>(values: T[], count?: number): T[];
 }
@@ -57,6 +59,7 @@ function comparatorSort(comparator: (a: unknown, b: unknown) => unknown): Sorter
   };
   return {
     by: undefined,
+    isComparator: true,
     sort: (values, count) => firstBy<(typeof values)[number], Value>(values, copy, order, count),
   };
 }

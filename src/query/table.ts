@@ -16,6 +16,8 @@ export class Table {
   rows: (Doc | undefined)[] = [];
   /** The highest integer id that it has ever held, so that counted ids are not used twice. */
   highestId = 0;
+  /** Counts the writes to its documents, so that a running call can tell that there was one. */
+  version = 0;
   indexes: readonly DocumentIndex[] = [];
   /** Those of the indexes that make documents expire. */
   expiring: readonly DocumentIndex[] = [];
@@ -72,7 +74,10 @@ export class Table {
     let end = slot;
     do end = this.#runs?.get(end) ?? end + 1;
     while (end < rows.length && rows[end] === undefined);
-    if (end - slot >= MIN_RUN) (this.#runs ??= new Map<number, number>()).set(slot, end);
+    if (end - slot >= MIN_RUN) {
+      this.#runs ??= new Map();
+      this.#runs.set(slot, end);
+    }
     return end;
   }
 
@@ -83,6 +88,7 @@ export class Table {
     else if (before && !document) this.#slots.delete(before._id);
     if (!before && slot < this.rows.length) this.#runs = undefined;
     this.rows[slot] = document;
+    this.version++;
     for (const index of this.indexes) refile(index, slot, before, document);
     if (this.#idIndex && !(before && document)) refile(this.#idIndex, slot, before, document);
   }
@@ -92,7 +98,9 @@ export class Table {
     const before = this.rows[slot] as Doc;
     const touched = this.indexes.filter((index) => index.isTouchedBy(edits));
     for (const index of touched) index.remove(slot, before);
-    const after = (this.rows[slot] = edit(before));
+    const after = edit(before);
+    this.rows[slot] = after;
+    this.version++;
     for (const index of touched) index.add(slot, after);
   }
 
@@ -103,7 +111,9 @@ export class Table {
     this.rows = documents;
     this.#slots = new Map();
     documents.forEach((document, slot) => this.#slots.set(document._id, slot));
-    this.#idIndex = this.#runs = undefined;
+    this.version++;
+    this.#idIndex = undefined;
+    this.#runs = undefined;
     this.setIndexes(this.indexes.map(({ spec, use }) => new DocumentIndex(spec, documents, use)));
   }
 }

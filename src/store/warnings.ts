@@ -1,7 +1,7 @@
 // Warnings about what is legal, but almost surely not what the caller meant. Each comes once for a collection and field.
 import type { LossListener } from '../document/admit';
 import { formatPath, parsePath } from '../document/path';
-import type { Doc } from '../document/value';
+import { describe, isDate, type Doc } from '../document/value';
 import { quote } from '../errors';
 import type { OperatorsAsDataListener } from '../query/filter/parse-filter';
 import type { DocumentIndex } from '../query/indexes/document-index';
@@ -45,6 +45,27 @@ export function warnOfStripped(
     const effect = index ? `, so the index ${quote(index.name)} does not see it` : '';
     const advice = 'Name it in the schema, or set it in an afterValidate hook.';
     logger.warnOnce(['stripped', name, field], `${what}${effect}. ${advice}`);
+  }
+}
+
+export function warnOfRepeatedTransform(logger: StoreLogger, name: string, keys: string[]): void {
+  const what = `The schema of ${quote(name)} changed the field ${quote(formatPath(keys))}, which the write did not touch`;
+  const advice = 'Make its transform safe to repeat, or move it to an afterValidate hook that looks at "changed".';
+  logger.warnOnce(['repeated', name, keys[0]], `${what}, and will change it again at every write. ${advice}`);
+}
+
+export function warnOfUnknownDefaults(logger: StoreLogger, name: string): void {
+  const what = `The schema of ${quote(name)} cannot tell its defaults, since it refuses a document that lacks fields`;
+  const advice = 'If it has any, give them in the option "defaults" too.';
+  logger.warnOnce(['unknown defaults', name], `${what}. So upserts and getOrDefault start without them. ${advice}`);
+}
+
+export function warnOfDatelessStamps(logger: StoreLogger, name: string, { createdAt, updatedAt }: Doc): void {
+  if (isDate(createdAt) && isDate(updatedAt)) return;
+  for (const [field, value] of Object.entries({ createdAt, updatedAt })) {
+    if (value === undefined || isDate(value)) continue;
+    const what = `The timestamp ${quote(field)} in ${quote(name)} holds ${describe(value)}`;
+    logger.warnOnce(['dateless', name, field], `${what}, so ranges of dates miss it. Give a Date, or leave it out.`);
   }
 }
 

@@ -7,8 +7,9 @@ import { EVERYTHING } from '../../query/filter/filter';
 import { compileTextFilter } from '../../query/filter/text-filter';
 import type { Engine } from '../engine/engine';
 import type { ChangeEvent } from '../types/events';
+import { Finder, type FinderOptions } from './finder';
 import { listIndexes } from './indexing';
-import { compileResultShaper, NARROWING, type Hydrate, type ResultShaper } from './result-shaper';
+import { compileResultShaper, NARROWING, type HydrateOf } from './result-shaper';
 import { LIMIT, QueryRunner } from './query-runner';
 import type { IndexInfo } from '../types/stats';
 import { refuseExtraArguments } from '../extra-arguments';
@@ -48,14 +49,14 @@ export class CollectionReads<T extends object, R> {
   readonly name: string;
   readonly #engine: Engine;
   readonly #queries: QueryRunner;
-  readonly #hydrate: Hydrate;
+  readonly #hydrateOf: HydrateOf;
 
   /** @internal */
-  constructor(engine: Engine, name: string, hydrate: Hydrate) {
+  constructor(engine: Engine, name: string, hydrateOf: HydrateOf) {
     this.name = name;
     this.#engine = engine;
     this.#queries = new QueryRunner(engine, name);
-    this.#hydrate = hydrate;
+    this.#hydrateOf = hydrateOf;
   }
 
   /**
@@ -73,10 +74,9 @@ export class CollectionReads<T extends object, R> {
     const O extends Omission<T, unknown, S> | undefined = undefined,
   >(id: IdArgument<T>, options?: Projection<S, O>): Found<T, R, S, undefined, O> | undefined {
     checkOptions('get', options, NARROWING);
-    const shape = options && this.#shaper(options)([]);
+    const shape = compileResultShaper(this.#engine, this.name, this.#hydrateOf, options);
     const document = this.#engine.read(() => this.#engine.get(this.name, idFor('get', id)));
-    return (document && (shape ? shape(document) : this.#hydrate(this.name, copy(document)))) as
-      Found<T, R, S, undefined, O> | undefined;
+    return (document && shape(document)) as Found<T, R, S, undefined, O> | undefined;
   }
 
   has(id: IdArgument<T>): boolean {
@@ -143,12 +143,8 @@ export class CollectionReads<T extends object, R> {
     const S extends Select<T, J> | undefined = undefined,
     const O extends Omission<T, J, S> | undefined = undefined,
   >(filter?: FilterArgument<T>, options?: FindOptions<T, S, J, O>): IterableIterator<Found<T, R, S, J, O>> {
-    const query = this.#queries.compileFind('iterate', filter, options);
-    const shaper = this.#shaper(options);
-    return this.#engine.read(() => {
-      const { pool, documents } = this.#queries.lazily(query);
-      return mapLazily(documents, shaper(pool)) as IterableIterator<Found<T, R, S, J, O>>;
-    });
+    const finder = this.#finder(this.#queries.compileFind('iterate', filter, options), options);
+    return this.#engine.read(() => finder.lazily()) as IterableIterator<Found<T, R, S, J, O>>;
   }
 
   /**
@@ -194,12 +190,26 @@ export class CollectionReads<T extends object, R> {
     options?: FindOptions<T>,
   ): { index: string | null; examined: number; returned: number } {
     const query = this.#queries.compileFind('explain', filter, options);
-    const { index, examined, returned } = this.#engine.read(() => this.#queries.run('explain', query));
+    const { index, examined, returned } = this.#engine.read(() =>
+      options?.having === undefined ? this.#queries.run('explain', query) : this.#finder(query, options).explain(),
+    );
     return { index, examined, returned };
   }
 
   /**
-   * Returns a row for each group: its `key`, and what `compute` asks for. Without `groupBy` there is one row.
+   * Without `groupBy`, returns one row of what `compute` asks for, also when no document matches.
+   *
+   * @example
+   * ```ts
+   * const [row] = members.aggregate({ compute: { total: { $sum: 'coins' } } });
+   * row.total; // => 170
+   * ```
+   */
+  aggregate<const G extends undefined = undefined, const C extends Compute<T> = Record<never, never>>(
+    aggregation: Aggregation<T, G, C>,
+  ): [Row<T, G, C>, ...Row<T, G, C>[]];
+  /**
+   * Returns a row for each group: its `key`, and what `compute` asks for.
    *
    * @example
    * ```ts
@@ -209,13 +219,14 @@ export class CollectionReads<T extends object, R> {
    */
   aggregate<const G extends GroupBy<T> | undefined = undefined, const C extends Compute<T> = Record<never, never>>(
     aggregation: Aggregation<T, G, C>,
-  ): Row<T, G, C>[] {
+  ): Row<T, G, C>[];
+  aggregate(aggregation: { where?: unknown; groupBy?: unknown; compute?: Record<string, unknown> }): unknown[] {
     checkArgument('aggregation', aggregation, is.object);
     checkOptions('aggregate', aggregation, { where: is.anything, groupBy: is.anything, compute: is.object });
     const { where, groupBy, compute = {} } = aggregation;
     const { take, rows } = withLocation(this.name, undefined, () => beginSummary(groupBy, compute));
     this.#stored('aggregate', { ...this.#queries.compileFind('aggregate', where), take });
-    return copy(rows()) as Row<T, G, C>[];
+    return copy(rows());
   }
 
   /**
@@ -264,25 +275,18 @@ export class CollectionReads<T extends object, R> {
     return this.#engine.read(() => this.#engine.watchers.watchCollection(this.name, listener, matches));
   }
 
-  #shaper(options: Parameters<typeof compileResultShaper>[3]): ResultShaper {
-    return compileResultShaper(this.#engine, this.name, this.#hydrate, options);
+  #finder(query: Query, options: FinderOptions | undefined): Finder {
+    return new Finder(this.#engine, this.#queries, query, this.#hydrateOf, options);
   }
 
   #stored(call: string, query: Query): Doc[] {
     return this.#engine.read(() => this.#queries.run(call, query).documents);
   }
 
-  #results(call: string, query: Query, options: Parameters<typeof compileResultShaper>[3]): unknown[] {
-    const shaper = this.#shaper(options);
-    return this.#engine.read(() => {
-      const { documents } = this.#queries.run(call, query);
-      return documents.map(shaper(documents));
-    });
+  #results(call: string, query: Query, options: FinderOptions | undefined): unknown[] {
+    const finder = this.#finder(query, options);
+    return this.#engine.read(() => finder.all(call));
   }
 }
 
 refuseExtraArguments(CollectionReads);
-
-function* mapLazily(documents: Iterable<Doc>, shape: (document: Doc) => unknown): Generator<unknown> {
-  for (const document of documents) yield shape(document);
-}

@@ -6,6 +6,7 @@ import { DaybookError } from '../../errors';
 import { Defaults } from './defaults';
 import { newId, uuidv7 } from './ids';
 import { isStandardSchema, Schema } from './schema';
+import { STAMPS } from './timestamps';
 import type { CollectionOptions } from '../types';
 import { withLocation } from '../errors';
 
@@ -23,12 +24,13 @@ const OPTIONS = {
 export class CollectionSettings {
   timestamps = false;
   defaults = new Defaults();
+  schema: Schema | undefined;
+  /** It must get a copy, since it may change the document. */
+  hydrate: ((document: Doc) => unknown) | undefined;
   readonly #collection: string;
   /** The names of the options that are set. */
   readonly #given = new Set<string>();
-  #schema: Schema | undefined;
   #ids: 'nanoid' | 'uuid' | 'uuidv7' | 'increment' | ((document: Fields) => unknown) = 'nanoid';
-  #hydrate: ((document: Doc) => unknown) | undefined;
 
   constructor(collection: string) {
     this.#collection = collection;
@@ -51,10 +53,10 @@ export class CollectionSettings {
       this.defaults = next;
     }
     if (schema !== undefined)
-      this.#schema = schema === null ? undefined : new Schema(schema as (document: Fields) => unknown);
+      this.schema = schema === null ? undefined : new Schema(schema as (document: Fields) => unknown);
     if (timestamps !== undefined) this.timestamps = timestamps ?? false;
     if (ids !== undefined) this.#ids = ids ?? 'nanoid';
-    if (hydrate !== undefined) this.#hydrate = hydrate ?? undefined;
+    if (hydrate !== undefined) this.hydrate = hydrate ?? undefined;
     for (const name of Object.keys(OPTIONS)) {
       const value = (options as Record<string, unknown>)[name];
       if (value === null || value === false) this.#given.delete(name);
@@ -79,20 +81,12 @@ export class CollectionSettings {
   }
 
   /** The id that follows from a document's own fields, where the `ids` option is a function. */
-  naturalId(fields: Fields): Id | undefined {
-    return typeof this.#ids === 'function' ? this.idFor(this.defaults.fill(fields), 0) : undefined;
+  naturalId(fields: Fields, defaults: Defaults): Id | undefined {
+    return typeof this.#ids === 'function' ? this.idFor(defaults.fill(fields), 0) : undefined;
   }
 
   /** What the schema makes of a document. Throws `VALIDATION_FAILED`. */
   validate(document: Doc): Fields {
-    return (
-      this.#schema?.apply(this.#collection, document, this.timestamps ? ['_id', 'createdAt', 'updatedAt'] : ['_id']) ??
-      document
-    );
-  }
-
-  /** The document must be a copy, since the user's function may change it. */
-  hydrate(document: Doc): unknown {
-    return this.#hydrate ? this.#hydrate(document) : document;
+    return this.schema?.apply(this.#collection, document, this.timestamps ? ['_id', ...STAMPS] : ['_id']) ?? document;
   }
 }

@@ -6,17 +6,26 @@ import { checkEditedLimits, checkLimits } from '../../document/limits';
 import { getField, setField, type Doc, type Fields, type Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { compileChange, type Changer } from '../../query/change/change';
-import type { ParsedCondition } from '../../query/filter/parsed-condition';
-import { upsertSeed } from '../../query/change/upsert-seed';
+import { valueAt } from '../../query/traverse';
 import { backfill, backfillAll } from './backfill';
+import type { Defaults } from './defaults';
 import { runEditCallback } from './edit-callback';
 import type { Engine } from '../engine/engine';
 import { Hooks } from './hooks';
 import { checkUnique } from './indexing';
 import { CollectionSettings } from './collection-settings';
+import { NewDocuments, type Upsert } from './new-documents';
+import { rewrittenPaths } from './rewritten-paths';
+import { withDateStamps, withStampsOf } from './timestamps';
 import { saveChange } from '../engine/save';
 import { warnIfWide } from '../engine/wide-warning';
-import { warnIfTimeless, warnOfLosses, warnOfStripped } from '../warnings';
+import {
+  warnIfTimeless,
+  warnOfDatelessStamps,
+  warnOfLosses,
+  warnOfRepeatedTransform,
+  warnOfStripped,
+} from '../warnings';
 import { withLocation, idTaken, located, writtenMeanwhile } from '../errors';
 
 /** A `Map` holds no more. */
@@ -27,6 +36,7 @@ export class CollectionWriter {
   readonly name: string;
   readonly hooks = new Hooks(() => this.#changed());
   readonly settings: CollectionSettings;
+  readonly newDocuments: NewDocuments;
   readonly #engine: Engine;
   readonly #onChange: (isCustomized: boolean) => void;
   readonly #onLoss: LossListener;
@@ -38,6 +48,7 @@ export class CollectionWriter {
     this.#onLoss = warnOfLosses(engine.logger, name);
     this.name = name;
     this.settings = new CollectionSettings(name);
+    this.newDocuments = new NewDocuments(engine, name, this.settings);
   }
 
   configure(options: unknown): void {
@@ -68,7 +79,8 @@ export class CollectionWriter {
 
   /** A stored document as a user gets it. */
   output(document: Doc): unknown {
-    return this.settings.hydrate(copy(document));
+    const { hydrate } = this.settings;
+    return hydrate ? hydrate(copy(document)) : copy(document);
   }
 
   /** A user's document in stored form. */
@@ -96,8 +108,8 @@ export class CollectionWriter {
   }
 
   /** Returns the stored document. */
-  insert(fields: Fields, id?: Id): Doc {
-    return this.#insert(this.settings.defaults.fill(fields), id);
+  insert(fields: Fields, id?: Id, defaults: Defaults = this.settings.defaults): Doc {
+    return this.#insert(defaults.fill(fields), id);
   }
 
   /** An insert, except that what `afterValidate` made of the source, such as a hash, must not be made again. */
@@ -105,12 +117,9 @@ export class CollectionWriter {
     return this.#insert(this.settings.defaults.fill({ ...source, _id: id }), id, undefined, source);
   }
 
-  /** The insert of an upsert: the change applies to the defaults and to what the id or the filter says. */
-  insertChanged(changer: Changer, id: Id | undefined, condition?: ParsedCondition): Doc {
-    const base = this.settings.defaults.fill(id === undefined ? {} : { _id: id });
-    const seed = withLocation(this.name, id, () => upsertSeed(base, condition));
-    const fields = this.settings.defaults.backfilled(changer(seed, true).next);
-    const given = seed._id === undefined ? fields._id : seed._id;
+  /** The insert of an upsert. */
+  insertChanged(upsert: Upsert): Doc {
+    const { fields, id: given } = this.newDocuments.changed(upsert);
     return this.#insert(
       fields,
       given === undefined ? undefined : withLocation(this.name, undefined, () => checkId(given, 'INVALID_DOCUMENT')),
@@ -122,7 +131,9 @@ export class CollectionWriter {
     const id = previous._id;
     // Edits are of no use if the `_id` has to be put back in its place.
     let edits = revision.next._id === id && revision.edits?.[0]?.[0].length !== 0 ? revision.edits : undefined;
-    const changed = edits ? (revision.next as Doc) : this.#withId(revision.next, id);
+    const given = edits ? (revision.next as Doc) : this.#withId(revision.next, id);
+    const changed = this.settings.timestamps ? this.#withDateStamps(given, previous) : given;
+    if (changed !== given) edits = undefined;
     // An update that changes nothing must not run hooks, move `updatedAt` or let the schema rewrite the document.
     if (!edits?.some(isBeyondStamps) && this.#changesNothing(previous, changed)) return this.get(id) ?? previous;
     let stamped = changed;
@@ -161,14 +172,6 @@ export class CollectionWriter {
     return current ?? document;
   }
 
-  /** The versions of these documents that are current when the loop reaches them, since hooks may write. */
-  *current(documents: readonly Doc[]): Generator<Doc> {
-    for (const { _id } of documents) {
-      const document = this.get(_id);
-      if (document) yield document;
-    }
-  }
-
   #insert(fields: Fields, givenId: Id | undefined, renamed?: Doc, source = renamed): Doc {
     const { state } = this.#engine;
     const id =
@@ -179,6 +182,7 @@ export class CollectionWriter {
       document = { ...document };
       document.createdAt ??= new Date(this.#engine.now);
       document.updatedAt ??= new Date(this.#engine.now);
+      document = this.#withDateStamps(document, source);
     }
     document = this.#prepare(document, renamed, true, source);
     withLocation(this.name, id, () => checkLimits(document));
@@ -193,6 +197,37 @@ export class CollectionWriter {
     return document;
   }
 
+  /** A schema that takes only text for a timestamp gets the text. */
+  #withDateStamps(document: Doc, previous: Doc | undefined): Doc {
+    const revived = withDateStamps(document, previous);
+    if (revived === document || !this.settings.schema) return revived;
+    return !this.#trySchema(revived) && this.#trySchema(document) ? document : revived;
+  }
+
+  /** What the schema would make of a document, or `undefined` if it would not take it. */
+  #trySchema(document: Doc): Fields | undefined {
+    let output: Fields | undefined;
+    this.#engine.withoutWrites(() => {
+      try {
+        output = this.settings.validate(document);
+      } catch {
+        // It is only a trial. The write itself reports a refusal.
+      }
+    });
+    return output;
+  }
+
+  /** Bringing an old value into form once is a schema's job. Changing it again at every write is a mistake. */
+  #warnOfRepeats(stored: Doc, input: Doc, output: Fields): void {
+    const paths = rewrittenPaths(stored, input, output);
+    const again = paths.length > 0 && this.#trySchema({ ...output, _id: input._id });
+    if (!again) return;
+    for (const keys of paths) {
+      const drifts = !identical(valueAt(output, keys), valueAt(again, keys));
+      if (drifts) warnOfRepeatedTransform(this.#engine.logger, this.name, keys);
+    }
+  }
+
   #changesNothing(previous: Doc, next: Doc): boolean {
     return identical(previous, this.settings.timestamps ? withStampsOf(previous, next) : next);
   }
@@ -204,6 +239,7 @@ export class CollectionWriter {
       this.hooks.isEmpty && this.settings.isEmpty
         ? given
         : this.noticing(() => this.#rewrite(given, previous, runHooks, source));
+    if (this.settings.timestamps) warnOfDatelessStamps(logger, this.name, stored);
     const expiring = state.table(this.name)?.expiring;
     if (expiring?.length) warnIfTimeless(logger, this.name, expiring, stored);
     return stored;
@@ -218,6 +254,7 @@ export class CollectionWriter {
     const hooked = through('beforeSave', given);
     const valid = this.settings.validate(hooked);
     if (valid === hooked) return through('afterValidate', hooked);
+    if (source) this.#warnOfRepeats(source, hooked, valid);
     const output = settle(source && this.hooks.afterValidate.length > 0 ? withUntouched(valid, hooked, source) : valid);
     const stored = through('afterValidate', output);
     // What `afterValidate` itself takes away is meant to go.
@@ -235,14 +272,6 @@ export class CollectionWriter {
     });
     throw located(error, this.name, id);
   }
-}
-
-/** The next version with the previous `updatedAt`, and with the previous `createdAt` unless it has its own. */
-function withStampsOf({ createdAt, updatedAt }: Doc, next: Doc): Doc {
-  const stamped = { ...next };
-  if (createdAt !== undefined) stamped.createdAt ??= createdAt;
-  if (updatedAt !== undefined) stamped.updatedAt = updatedAt;
-  return stamped;
 }
 
 /** Puts back the stored fields that the schema has stripped and no change has touched: `afterValidate` may have made them. */

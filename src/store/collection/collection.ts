@@ -27,6 +27,7 @@ import type {
   IdOf,
   Inferred,
   Insertable,
+  Loose,
   NotPromise,
   Omission,
   PathArgument,
@@ -71,8 +72,8 @@ export class Collection<
 
   /** @internal */
   constructor(engine: Engine, name: string, writerOf: (name: string) => CollectionWriter) {
-    super(engine, name, (collection, document) => writerOf(collection).settings.hydrate(document));
-    this.plain = new CollectionReads(engine, name, (_collection, document) => document);
+    super(engine, name, (collection) => writerOf(collection).settings.hydrate);
+    this.plain = new CollectionReads(engine, name, () => undefined);
     this.#engine = engine;
     this.#queries = new QueryRunner(engine, name);
     this.#writer = writerOf(name);
@@ -91,7 +92,7 @@ export class Collection<
   getOrDefault(id: IdArgument<T>): R {
     const key = idFor('getOrDefault', id);
     const document = this.#engine.read(() => this.#writer.get(key));
-    return this.#writer.output(document ?? (this.#writer.settings.defaults.fill({ _id: key }) as Doc)) as R;
+    return this.#writer.output(document ?? (this.#writer.newDocuments.unsaved(key) as Doc)) as R;
   }
 
   /**
@@ -166,7 +167,7 @@ export class Collection<
       const previous = this.#writer.getToChange(key);
       if (previous) return this.#writer.update(previous, changer(previous, false));
       if (!options?.upsert) throw notFound(this.name, key, UPSERT_ADVICE);
-      return this.#writer.insertChanged(changer, key);
+      return this.#writer.insertChanged({ change, changer, id: key });
     }, options) as Found<T, R, S, undefined, O>;
   }
 
@@ -200,13 +201,15 @@ export class Collection<
    * members.get('player1')?.coins; // => 50
    * ```
    */
-  upsert(document: Insertable<T, F, N> | WithId<Partial<T>>): IdOf<T> {
+  upsert(document: Insertable<T, F, N> | WithId<Partial<T>> | WithId<Loose<T>>): IdOf<T> {
     refuseListAsDocument('upsert', this.name, document);
     return this.#engine.write(() => {
       const fields = this.#writer.admit(document);
-      const id = (fields._id as Id | undefined) ?? this.#writer.settings.naturalId(fields);
+      const { defaults } = this.#writer.settings;
+      const made = fields._id === undefined ? defaults.madeOnce() : defaults;
+      const id = (fields._id as Id | undefined) ?? this.#writer.settings.naturalId(fields, made);
       const previous = id === undefined ? undefined : this.#writer.getToChange(id);
-      if (!previous) return this.#writer.insert(fields, id)._id;
+      if (!previous) return this.#writer.insert(fields, id, made)._id;
       return this.#writer.update(
         previous,
         withLocation(this.name, id, () => merge(previous, fields)),
@@ -242,10 +245,11 @@ export class Collection<
     const query = this.#queries.compileTarget('updateOne', filter, { sort: options?.sort, limit: 1 });
     const changer = this.#writer.compile(change, undefined, options?.arrayFilters);
     return this.#writeOne(() => {
-      const match = this.#queries.run('updateOne', query).documents.at(0);
+      const match = this.#queries.first('updateOne', query);
       const previous = match && this.#writer.getToChange(match._id);
       if (previous) return this.#writer.update(previous, changer(previous, false));
-      return options?.upsert ? this.#writer.insertChanged(changer, undefined, query.filter.condition) : undefined;
+      if (!options?.upsert) return undefined;
+      return this.#writer.insertChanged({ change, changer, condition: query.filter.condition });
     }, options);
   }
 
@@ -339,7 +343,7 @@ export class Collection<
     checkOptions('removeOne', options, { sort: is.anything });
     const query = this.#queries.compileTarget('removeOne', filter, { sort: options?.sort, limit: 1 });
     return this.#writeOne(() => {
-      const [document] = this.#queries.run('removeOne', query).documents;
+      const document = this.#queries.first('removeOne', query);
       return document && this.#writer.remove(document);
     });
   }
@@ -485,9 +489,12 @@ export class Collection<
 
   #writeEach(call: string, query: Query, write: (document: Doc) => unknown): number {
     return this.#engine.write(() => {
-      const { documents } = this.#queries.run(call, query);
-      for (const document of this.#writer.current(documents)) write(document);
-      return documents.length;
+      let count = 0;
+      for (const document of this.#queries.each(call, query)) {
+        write(document);
+        count++;
+      }
+      return count;
     });
   }
 

@@ -4,10 +4,12 @@ import type { Doc, Value } from '../../document/value';
 import { compileCollation } from '../../query/collation';
 import { distinct } from '../../query/distinct';
 import { candidates, count, execute, type Query, type QueryOutcome, type QueryWork } from '../../query/execute';
+import { callsUser, executeLive } from '../../query/execute-live';
 import { compileFilter, compileOptionalFilter, type CompiledFilter } from '../../query/filter/filter';
 import { noticingOperatorsAsData } from '../../query/filter/parse-filter';
 import { compileSort } from '../../query/sort';
 import { Table } from '../../query/table';
+import { stillMatching, type LiveTable } from '../../query/write-detector';
 import type { Engine } from '../engine/engine';
 import { withLocation } from '../errors';
 import { warnOfOperatorsAsData } from '../warnings';
@@ -21,6 +23,7 @@ const FIND_OPTIONS = {
   select: is.anything,
   omit: is.anything,
   join: is.object,
+  having: is.anything,
   collation: is.object,
 };
 const EMPTY = new Table();
@@ -33,81 +36,97 @@ export interface QueryOptions {
 }
 
 /** Finds a collection's stored documents. Call it inside a read or a transaction. */
-export class QueryRunner {
+export class QueryRunner implements LiveTable {
   readonly #engine: Engine;
-  readonly #name: string;
-  readonly #now = (): number => this.#engine.now;
+  readonly name: string;
+  readonly now = (): number => this.#engine.now;
 
   constructor(engine: Engine, name: string) {
     this.#engine = engine;
-    this.#name = name;
+    this.name = name;
   }
 
   /** For reads, where no filter means all documents. */
   compileFind(call: string, filter: unknown, options?: QueryOptions): Query {
     checkOptions(call, options, FIND_OPTIONS);
-    refuseIdAsFilter(call, this.#name, filter);
+    refuseIdAsFilter(call, this.name, filter);
     return this.#compile(() => withOptions(compileOptionalFilter(filter), options));
   }
 
   /** For writes, where a missing filter is an error. */
   compileTarget(call: string, filter: unknown, options?: QueryOptions): Query {
-    refuseIdAsFilter(call, this.#name, filter);
+    refuseIdAsFilter(call, this.name, filter);
     return this.#compile(() => withOptions(compileFilter(filter), options));
+  }
+
+  compileHaving(filter: unknown): CompiledFilter {
+    return this.#compile(() => ({ filter: compileFilter(filter) })).filter;
   }
 
   run(call: string, query: Query): QueryOutcome {
     const startMs = this.#engine.host.monotonicMs();
-    return this.#logged(call, query.filter, startMs, execute(this.#table(), query, this.#now));
+    return this.#logged(call, query.filter, startMs, this.#execute(query));
+  }
+
+  /** The matches one by one, each as it is when the loop reaches it, since the loop may write. */
+  *each(call: string, query: Query): Generator<Doc> {
+    for (const match of this.run(call, query).documents) {
+      const document = stillMatching(this, match, query.filter);
+      if (document) yield document;
+    }
+  }
+
+  /** For a query with a limit of one. The logger, which hears of the query, may write too. */
+  first(call: string, query: Query): Doc | undefined {
+    const match = this.run(call, query).documents.at(0);
+    return match && stillMatching(this, match, query.filter);
   }
 
   count(filter: CompiledFilter): number {
+    if (callsUser({ filter })) return this.run('count', { filter }).returned;
     const startMs = this.#engine.host.monotonicMs();
-    return this.#logged('count', filter, startMs, count(this.#table(), filter, this.#now)).returned;
+    return this.#logged('count', filter, startMs, count(this.table(), filter, this.now)).returned;
   }
 
   distinct(path: string, filter: CompiledFilter): Value[] {
     const startMs = this.#engine.host.monotonicMs();
-    return this.#logged('distinct', filter, startMs, distinct(this.#table(), parsePath(path), filter, this.#now))
-      .values;
+    const found = distinct(this.table(), parsePath(path), filter, this.now, () => this.#execute({ filter }));
+    return this.#logged('distinct', filter, startMs, found).values;
   }
 
-  /** The query's documents as they are now, with the filter run only as each is asked for. `pool` holds them all. */
-  lazily(query: Query): { pool: Doc[]; documents: Iterable<Doc> } {
-    if (query.sorter) {
-      const { documents } = this.run('iterate', query);
-      return { pool: documents, documents };
-    }
+  /** A list that holds the query's documents. Unless it is sorted, `accepts` has yet to tell which they are. */
+  candidates(query: Query): { documents: Doc[]; accepts?: (document: Doc) => boolean } {
+    if (query.sorter) return this.run('iterate', query);
     const startMs = this.#engine.host.monotonicMs();
-    const { documents, index, accepts } = candidates(this.#table(), query.filter, this.#engine.now);
+    const { documents, index, accepts } = candidates(this.table(), query.filter, this.#engine.now);
     this.#logged('iterate', query.filter, startMs, { index, examined: documents.length, returned: documents.length });
-    return { pool: documents, documents: slice(documents, accepts, query.skip ?? 0, query.limit ?? Infinity) };
+    return { documents, accepts };
+  }
+
+  latest({ _id }: Doc): Doc | undefined {
+    return this.#engine.get(this.name, _id);
+  }
+
+  table(): Table {
+    return this.#engine.state.table(this.name) ?? EMPTY;
+  }
+
+  #execute(query: Query): QueryOutcome {
+    return callsUser(query) ? executeLive(this, query) : execute(this.table(), query, this.now);
   }
 
   #compile(compile: () => Query): Query {
-    const listener = warnOfOperatorsAsData(this.#engine.logger, this.#name);
-    return withLocation(this.#name, undefined, () => noticingOperatorsAsData(listener, compile));
+    const listener = warnOfOperatorsAsData(this.#engine.logger, this.name);
+    return withLocation(this.name, undefined, () => noticingOperatorsAsData(listener, compile));
   }
 
   #logged<W extends QueryWork>(call: string, { condition }: CompiledFilter, startMs: number, work: W): W {
-    this.#engine.logger.query(call, this.#name, condition, work, this.#engine.host.monotonicMs() - startMs);
+    this.#engine.logger.query(call, this.name, condition, work, this.#engine.host.monotonicMs() - startMs);
     return work;
-  }
-
-  #table(): Table {
-    return this.#engine.state.table(this.#name) ?? EMPTY;
   }
 }
 
 function withOptions(filter: CompiledFilter, options: QueryOptions | undefined): Query {
   const sorter = options && compileSort(options.sort, compileCollation(options.collation));
   return { filter, sorter, skip: options?.skip, limit: options?.limit };
-}
-
-function* slice(documents: Doc[], accepts: (document: Doc) => boolean, skip: number, limit: number): Generator<Doc> {
-  let matches = 0;
-  for (const document of documents) {
-    if (matches >= skip + limit) return;
-    if (accepts(document) && ++matches > skip) yield document;
-  }
 }

@@ -5,6 +5,7 @@ import { copy } from '../../document/copy';
 import { formatPath } from '../../document/path';
 import { describe, getField, setField, withoutField, type Doc, type Fields } from '../../document/value';
 import { DaybookError, quote } from '../../errors';
+import { defaultsOf, repeatable } from './schema-defaults';
 import type { StandardSchema } from '../types';
 import { withLocation, located } from '../errors';
 
@@ -47,13 +48,34 @@ export function isStandardSchema(value: unknown): value is StandardSchema {
 /** A collection's schema, whichever library it comes from. */
 export class Schema {
   readonly #validate: (document: Fields) => Validation;
+  /** A function's output is not stored, so only a Standard Schema can have defaults. */
+  readonly #standard: StandardSchema | undefined;
   /** The store's own fields that this schema would refuse as unknown, and so is not shown. */
   #hidden: string[] = [];
 
   constructor(schema: StandardSchema | ((document: Fields) => unknown)) {
+    this.#standard = isStandardSchema(schema) ? schema : undefined;
     this.#validate = isStandardSchema(schema)
       ? (document) => askStandard(schema, document)
       : (document) => askFunction(schema, document);
+  }
+
+  get mayHaveDefaults(): boolean {
+    return this.#standard !== undefined;
+  }
+
+  /** Its defaults for what a new document lacks, or `undefined` if it cannot tell them. */
+  defaultsFor(fields: Fields, wanted?: (field: string) => boolean): Fields | undefined {
+    const schema = this.#standard;
+    if (!schema) return {};
+    // A strict schema may not know `_id`, and another may need it.
+    return defaultsOf(schema, withoutField(fields, '_id'), wanted) ?? defaultsOf(schema, fields, wanted);
+  }
+
+  /** Those of its defaults that a change can start from, since they pass the schema again as they are. */
+  startingValues(fields: Fields, wanted?: (field: string) => boolean): Fields | undefined {
+    const defaults = this.defaultsFor(fields, (field) => field !== '_id' && (!wanted || wanted(field)));
+    return defaults && this.#standard ? repeatable(this.#standard, defaults) : defaults;
   }
 
   /** Returns what is to be stored, with the `managed` fields kept. Throws `VALIDATION_FAILED`. */

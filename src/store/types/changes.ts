@@ -1,6 +1,6 @@
 import type { Argument } from './arguments';
 import type { Computed, Patterns } from './computed-keys';
-import type { AnyDocument, AnyFields, AnyValue, IdArgument, NotFunction, NotPromise, WithId } from './documents';
+import type { AnyDocument, AnyFields, AnyValue, IdArgument, Loose, NotFunction, NotPromise, WithId } from './documents';
 import type { Condition, ItemCondition } from './filters';
 import type { DocumentEntries, Entries, IsOpen, ItemOf, Scalar } from './paths';
 
@@ -22,7 +22,7 @@ type ForArray<V, Operand> = [ItemOf<V>] extends [never] ? never : Operand;
 
 /** What each operator takes for a field of type `V`; `never` where it does not apply. */
 interface Operands<V> {
-  set: V;
+  set: V | undefined;
   unset: true | 1 | '';
   amount: Amount<V>;
   bound: NonNullable<V>;
@@ -62,7 +62,8 @@ interface Operators<E extends [string, unknown]> {
 
 type NoOperators = { [Op in keyof Operators<never>]?: never };
 
-type Merge<T> = Partial<T> & { _id?: IdArgument<T> } & NotFunction & NoOperators;
+/** A field that is `undefined` is left as it is. */
+type Merge<T> = Loose<T> & { _id?: IdArgument<T> | undefined } & NotFunction & NoOperators;
 
 type Operations<T> = Operators<DocumentEntries<T, 'write'>> & NotFunction;
 

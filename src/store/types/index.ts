@@ -6,6 +6,7 @@ export type {
   AnyValue,
   IdArgument,
   IdOf,
+  Loose,
   NewDocument,
   NotPromise,
   Synchronous,

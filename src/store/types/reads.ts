@@ -48,6 +48,8 @@ export interface FindOptions<
   skip?: number | undefined;
   limit?: number | undefined;
   join?: J;
+  /** A filter on the document with its joins. It applies before `skip` and `limit`. */
+  having?: NoInfer<Having<T, J>> | undefined;
   /** How `sort` orders strings. */
   collation?: Intl.CollatorOptions & { locale?: string | readonly string[] };
 }
@@ -62,6 +64,13 @@ type Joined<J> = string extends keyof J
           ? Partner[]
           : Partner[] | Partner | undefined;
     };
+
+/** What `having` takes: a filter on `T` with the joins `J`. */
+type Having<T, J> = [J] extends [undefined]
+  ? FilterArgument<T>
+  : string extends keyof J
+    ? Filter
+    : Filter<WithJoins<T, J> & object>;
 
 type Rest<P, K> = P extends `${Escaped<K>}.${infer Tail}` ? Tail : never;
 type InItems<P> = P extends `${Position}.${infer Tail}` ? Tail : P;

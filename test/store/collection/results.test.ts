@@ -96,6 +96,7 @@ describe('a predicate among conditions', () => {
         (member) => {
           seen.add(member.guild);
           member.guild = 9;
+          return true;
         },
         { guild: 2 },
       ],
