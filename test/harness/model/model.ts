@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { fieldPath } from '../../../src';
 import { exact, fieldsOf, storedValue } from '../support/values';
 import { contentOf } from '../support/checks';
+import { counted, WRITING_CALLBACKS } from './writing-callbacks';
 
 const ROLLBACK = Object.assign(new Error('Rolled back on purpose.'), { code: 'ROLLBACK' });
 
@@ -57,6 +58,10 @@ export class Model {
     if (!keep) this.docs(name).delete(id);
   }
 
+  nextSequence(name) {
+    return this.sequences.set(name, (this.sequences.get(name) ?? 0) + 1).get(name);
+  }
+
   content() {
     return {
       collections: [...this.tables.keys()].sort().map((name) => [name, [...this.docs(name).values()].map(exact)]),
@@ -65,7 +70,6 @@ export class Model {
   }
 }
 
-const counted = (doc) => ({ ...doc, n: (doc.n ?? 0) + 1 });
 const reversed = ({ _id, ...fields }) => ({ _id, ...Object.fromEntries(Object.entries(fields).reverse()) });
 const orNew = (model, { name, id }) => model.docs(name).get(id) ?? { _id: id };
 const upsert = { upsert: true };
@@ -259,10 +263,8 @@ const OPERATIONS = {
     (m) => [...m.sequences].sort(([a], [b]) => (a < b ? -1 : 1)),
   ],
   kvDelete: [(_, s, db) => db.kv.delete(String(s.id)), (m, s) => m.kv.delete(String(s.id))],
-  sequence: [
-    (_, s, db) => db.nextSequence(s.name),
-    (m, s) => m.sequences.set(s.name, (m.sequences.get(s.name) ?? 0) + 1).get(s.name),
-  ],
+  sequence: [(_, s, db) => db.nextSequence(s.name), (m, s) => m.nextSequence(s.name)],
+  ...WRITING_CALLBACKS,
 };
 
 const id = fc.constantFrom(1, '1', 0, '__proto__');
