@@ -54,7 +54,7 @@ describe('options', () => {
   test('absent peers are named in one install command', () => {
     const copy = tempDir();
     const root = path.join(__dirname, '../..');
-    for (const part of ['addon', 'document', 'server', 'errors.js'])
+    for (const part of ['addon', 'arguments', 'document', 'notation', 'server', 'errors.js'])
       fs.cpSync(path.join(root, 'dist', part), path.join(copy, part), { recursive: true });
     fs.writeFileSync(path.join(copy, 'index.js'), `module.exports = require(${JSON.stringify(root + '/dist')});`);
     const script = `require('./server').createHandler(require('./index').openMemory())`;
