@@ -75,13 +75,14 @@ function operandsOf(op: string, operands: unknown): Record<string, unknown> {
 function compileAction(op: string, path: string, operand: unknown, filters: ItemFilters | undefined): Action {
   const rewrite = FIELD_OPERATORS.get(op)!(operand, path);
   const keys = parsePath(path);
-  const steps = keys.map((key, depth) => parseStep(key, depth, path, filters));
   // A field that cannot exist is as good as unset.
-  const written: Update[] = [{ path, keys, rewrite, allowsDeadEnd: op === '$unset' }];
-  const choosesItems = steps.some(isChoice);
+  const allowsDeadEnd = op === '$unset';
+  const places: Update[] = [{ path, keys, rewrite, allowsDeadEnd }];
+  const steps = path.includes('$') ? keys.map((key, depth) => parseStep(key, depth, path, filters)) : keys;
+  if (!steps.some(isChoice)) return { op, places, choosesItems: false, updatesFor: () => places };
   const updatesFor = (document: Fields): Update[] =>
-    choosesItems ? chosenKeys(document, steps, path).map((chosen) => ({ ...written[0], keys: chosen })) : written;
-  return { op, places: written, choosesItems, updatesFor };
+    chosenKeys(document, steps, path).map((chosen) => ({ path, keys: chosen, rewrite, allowsDeadEnd }));
+  return { op, places, choosesItems: true, updatesFor };
 }
 
 function parseStep(key: string, depth: number, path: string, filters: ItemFilters | undefined): PathStep {
