@@ -48,7 +48,8 @@ export class Bridge {
     if (this.#isClosed) throw new DaybookError(CLOSED.code, CLOSED.message);
     const id = ++this.#lastId;
     const call: Pending = { method };
-    (this.#thread ??= this.#start()).port.postMessage({ id, method, args });
+    this.#thread ??= this.#start();
+    this.#thread.port.postMessage({ id, method, args });
     this.#pending.set(id, call);
     return {
       now: () => this.#block(call),
@@ -98,7 +99,7 @@ export class Bridge {
       resourceLimits: { maxYoungGenerationSizeMb: 2 },
     });
     const lost = (reason: string): void => {
-      this.#thread?.worker === worker && this.#lose(reason);
+      if (this.#thread?.worker === worker) this.#lose(reason);
     };
     worker.on('error', (error) => lost(messageOf(error))).on('exit', () => lost('it has ended'));
     port.on('message', (message: Message) => this.#receive(message));
@@ -114,7 +115,8 @@ export class Bridge {
     for (let pulse = NaN, silent = 0; this.#thread && !call.answer;) {
       const { port, signals } = this.#thread;
       const messages = Atomics.load(signals, Signal.messages);
-      for (let next; (next = receiveMessageOnPort(port));) this.#receive(next.message as Message);
+      for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port))
+        this.#receive(next.message as Message);
       if (call.answer || Atomics.wait(signals, Signal.messages, messages, SLICE_MS) !== 'timed-out') continue;
       if (pulse !== Atomics.load(signals, Signal.pulse)) [pulse, silent] = [Atomics.load(signals, Signal.pulse), 0];
       else if (++silent >= patience) this.#lose('it gives no sign of life');

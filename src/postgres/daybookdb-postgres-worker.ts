@@ -24,7 +24,8 @@ function serve(port: MessagePort, signals: Int32Array, settings: WorkerSettings)
     if (working++ === 0) pulse = setInterval(() => Atomics.add(signals, Signal.pulse, 1), PULSE_MS);
     try {
       // Made here, so that a missing `pg` or a bad URL is the answer to the first call.
-      service ??= createService((server = new Server(settings, () => post('hint'))), signals);
+      server ??= new Server(settings, () => post('hint'));
+      service ??= createService(server, signals);
       post({ id, result: await (service[method] as (...args: unknown[]) => Promise<unknown>)(...args) });
     } catch (error) {
       const { code, message, maybeCommitted } = storeError(error, server?.store ?? 'the store');
@@ -34,7 +35,7 @@ function serve(port: MessagePort, signals: Int32Array, settings: WorkerSettings)
   }
 
   port.on('message', (request: Request) => {
-    answer(request);
+    void answer(request);
   });
 }
 

@@ -35,17 +35,17 @@ export function startPolling(parts: LogParts, follower: RowFollower, pollMs: num
     cancel?.();
     if (pollMs !== false && !isStopped)
       cancel = host.after(pollMs, () => {
-        look();
+        void look();
       });
   }
 
   // `refresh` begins only after the running code has returned, so a hint during a blocking write is safe.
   bridge.onHint = () => {
-    look();
+    void look();
   };
   schedule();
   return () => {
     isStopped = true;
-    return cancel?.();
+    cancel?.();
   };
 }

@@ -15,7 +15,7 @@ const { LogStatus } = require('../../dist/storage/status');
 async function connectWatched(url, options = {}) {
   const clear = jest.spyOn(LogStatus.prototype, 'clear');
   const db = await connectStore(url, { pollMs: false, timeoutMs: 2000, logger: recordingLogger(), ...options });
-  const [status] = clear.mock.contexts as any[];
+  const [status] = clear.mock.contexts as (typeof LogStatus)[];
   clear.mockRestore();
   return { db, problems: () => status.problems.map(({ code, isFailing }) => [code, isFailing]) };
 }

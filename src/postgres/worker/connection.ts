@@ -82,7 +82,7 @@ export class Connection {
     clearInterval(this.#heartbeat);
     if (this.isOpen)
       this.#heartbeat = setInterval(() => {
-        this.#enqueue(beat);
+        void this.#enqueue(beat);
       }, this.#timeoutMs / 4);
   }
 

@@ -56,7 +56,7 @@ export class Server {
   /** A new connection, which its user closes. */
   readonly connect: ConnectionSource = (withinMs) => {
     const onNotification = (token: string): void => {
-      token !== this.ownToken && this.#hint();
+      if (token !== this.ownToken) this.#hint();
     };
     const connection = new Connection(this.#newClient(), this.settings.timeoutMs, onNotification);
     for (const other of this.#connections) if (!other.isOpen) this.#connections.delete(other);
@@ -123,7 +123,8 @@ export class Server {
       } catch (error) {
         if (!(error instanceof Refusal && error.code === LOCK_TIMEOUT)) throw error;
       }
-      if ((leftMs -= sliceMs) > 0) continue;
+      leftMs -= sliceMs;
+      if (leftMs > 0) continue;
       const message = `Another instance held the lock on ${this.store} for ${waitMs} ms. Look for a slow transaction, or a commit that waits for a standby, or raise lockTimeoutMs.`;
       throw new DaybookError('LOCKED', message);
     }

@@ -51,7 +51,8 @@ export class WriteLock {
       this.#quietTurns = isQuiet ? this.#quietTurns + 1 : 0;
       const page = results.at(1) ?? (isQuiet ? { rows: [], rowCount: 0 } : (await connection.query([commits]))[0]);
       const first = toReading(server, head, page, PAGE_UNDER_LOCK);
-      (this.#held = connection).keepAlive();
+      this.#held = connection;
+      connection.keepAlive();
       return first;
     });
     try {

@@ -32,7 +32,8 @@ export class JournalReader {
 
   constructor(records: RecordReader) {
     this.records = records;
-    this.seq = this.synced = records.header.seq;
+    this.seq = records.header.seq;
+    this.synced = this.seq;
     this.end = { offset: records.lines.offset, line: records.lines.line };
   }
 

@@ -34,7 +34,8 @@ export class Keyring {
   *prepare(header?: Header, file = ''): Task<void> {
     const key = this.#key;
     if (typeof key !== 'string') return;
-    const parameters = header ? header.cipher : (this.#parameters ??= freshParameters(key));
+    if (!header) this.#parameters ??= freshParameters(key);
+    const parameters = header ? header.cipher : this.#parameters;
     if (!parameters?.scrypt || this.#masters.has(nameOf(parameters))) return;
     const options = scryptOptions(parameters, file);
     yield {
@@ -77,7 +78,8 @@ export class Keyring {
   begin({ daybookdb, format, store, generation, seq, time, follows }: Header): { header: Header; codec: Codec } {
     const header: Header = { daybookdb, format, store, generation, seq, time, follows };
     if (!this.#key) return { header, codec: plainCodec };
-    const parameters = (this.#parameters ??= freshParameters(this.#key));
+    this.#parameters ??= freshParameters(this.#key);
+    const parameters = this.#parameters;
     const master = this.#master(parameters, '');
     header.cipher = { ...parameters, check: derive(master, 'check').toString('base64') };
     header.mac = macOf(master, header);

@@ -48,7 +48,10 @@ export function* scan<T>(
     return take(record, { start, end: start + bytes.length, line: lines.line, isWholeLine, checksum: crc32(bytes) });
   };
   let ending: Ending = 'clean';
-  for (let start = 0, line = lines.next(); line; start = lines.offset, line = lines.next()) {
+  for (;;) {
+    const start = lines.offset;
+    const line = lines.next();
+    if (!line) break;
     if (pacer.due(line.length)) yield PAUSE;
     if (line.length === 0) continue;
     const found = (message: string): number => findings.push({ file: path, line: lines.line, message });
