@@ -19,7 +19,10 @@ afterEach(() => {
 async function browse(store, cookie = {}, jar = {}, meanwhile = async () => {}) {
   const server = express()
     .use(session({ store, cookie, secret: 'test', resave: false, saveUninitialized: false }))
-    .get('/add', (req, res) => res.json((req.session.visits = (req.session.visits ?? 0) + 1)))
+    .get('/add', (req, res) => {
+      req.session.visits = (req.session.visits ?? 0) + 1;
+      res.json(req.session.visits);
+    })
     .get('/read', (req, res) => res.json(req.session.visits ?? 0))
     .get('/renew', (req, res) => req.session.regenerate(() => res.json(0)))
     .get('/logout', (req, res) => req.session.destroy(() => res.json(0)))

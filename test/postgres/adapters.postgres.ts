@@ -36,7 +36,10 @@ const APPLICATIONS = {
   async 'express-session'(db, jar) {
     const server = express()
       .use(session({ store: createSessionStore(db), secret: 'test', resave: false, saveUninitialized: false }))
-      .get('/', (request, response) => response.json((request.session.count = (request.session.count ?? 0) + 1)))
+      .get('/', (request, response) => {
+        request.session.count = (request.session.count ?? 0) + 1;
+        response.json(request.session.count);
+      })
       // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Express knows an error handler by its length.
       .use((error, request, response, next) => response.status(500).json(error.message))
       .listen(0, '127.0.0.1');

@@ -203,7 +203,10 @@ test('jobs, GraphQL and the settings apply', async () => {
   const { call, get, url } = await start({ asyncDelayMs: 0, upsertOnPut: true, transform: (data) => ({ data }) });
   const outcome = async (...request) => {
     const job = (await call(...request)).headers.location.slice(url.length);
-    for (let answer; ;) if ((answer = await get(job)).json.state !== 'running') return answer;
+    for (;;) {
+      const answer = await get(job);
+      if (answer.json.state !== 'running') return answer;
+    }
   };
   expect((await outcome('PUT', '/async/posts/7', { a: 1 })).json).toEqual({ data: { id: 7, a: 1 } });
   expect((await outcome('DELETE', '/async/posts/8')).status).toBe(404);

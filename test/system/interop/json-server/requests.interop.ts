@@ -127,12 +127,15 @@ test('_embed takes an id as text too, and _gt filters, which the real one does n
   const { real, ours } = await startBoth();
   const answers = async (url) => {
     const [user, posts] = await Promise.all(
-      ['/users/2?_embed=posts', '/posts?views_gt=20'].map((path) => send(url, ['GET', path])),
+      ['/users/2?_embed=posts', '/posts?id_gt=3'].map((path) => send(url, ['GET', path])),
     );
     return [user.json.posts, posts.json].map((list) => list.map(({ id }) => id));
   };
   expect(await answers(real)).toEqual([[2], [1, 2, 4, 3, 5]]);
-  expect(await answers(ours)).toEqual([[2, 3], [1]]);
+  expect(await answers(ours)).toEqual([
+    [2, 3],
+    [4, 5],
+  ]);
 });
 
 test('the likeliest singular is the one that json-server takes', () => {
