@@ -1,13 +1,14 @@
 // Warnings about what is legal, but almost surely not what the caller meant. Each comes once for a collection and field.
 import type { LossListener } from '../document/admit';
 import { formatPath, parsePath } from '../document/path';
-import { describe, isDate, type Doc } from '../document/value';
+import { describe, isDate, type Doc, type Id } from '../document/value';
 import { quote } from '../errors';
-import type { OperatorsAsDataListener } from '../query/filter/parse-filter';
+import { noticingOperatorsAsData, type OperatorsAsDataListener } from '../query/filter/parse-filter';
 import type { DocumentIndex } from '../query/indexes/document-index';
 import type { Table } from '../query/table';
 import { valuesAt } from '../query/traverse';
 import type { TableName } from '../storage/format/operation';
+import { withLocation } from './errors';
 import type { StoreLogger } from './logger';
 
 export function warnOfLosses(logger: StoreLogger, name: TableName): LossListener {
@@ -19,7 +20,7 @@ export function warnOfLosses(logger: StoreLogger, name: TableName): LossListener
   };
 }
 
-export function warnOfOperatorsAsData(logger: StoreLogger, name: string): OperatorsAsDataListener {
+function warnOfOperatorsAsData(logger: StoreLogger, name: string): OperatorsAsDataListener {
   return (path, op) => {
     const what = `The list of ${op} for the field ${quote(path)} in ${quote(name)} holds an object of operators`;
     const advice = 'Combine conditions with $or, $nor or $and. To compare with such an object, use $eq.';
@@ -84,4 +85,9 @@ export function warnIfTimeless(
       `${what}, so that document never expires. Store a Date, such as new Date().`,
     );
   }
+}
+
+/** Runs something that parses filters, so that its errors and warnings name the collection. */
+export function parsing<T>(logger: StoreLogger, name: string, id: Id | undefined, parse: () => T): T {
+  return withLocation(name, id, () => noticingOperatorsAsData(warnOfOperatorsAsData(logger, name), parse));
 }

@@ -71,9 +71,15 @@ test('arithmetic cannot make a BigInt of too many digits', async () => {
   expect(codes).toEqual(allRefused(codes));
 });
 
-test('the parts that a callback makes count together', async () => {
-  const ways = `{ callback: (x) => c.update(1, (draft) => { for (let i = 0; i < 1000; i++) draft['f' + i] = x; }) }`;
-  expect(await refusals('doubled((x) => [x, x], 1, 16)', ways)).toEqual({ callback: 'LIMIT_EXCEEDED' });
+test('the parts of a callback, an update or a filter count together', async () => {
+  const ways = `{
+    callback: (fields) => c.update(1, (draft) => { Object.assign(draft, fields); }),
+    set: (fields) => c.update(1, { $set: fields }),
+    filter: (fields) => c.find({ x: { $in: Object.values(fields) } }),
+  }`;
+  const fields = `Object.fromEntries(Array.from({ length: 1000 }, (_, i) => ['f' + i, doubled((x) => [x, x], 1, 16)]))`;
+  const codes = await refusals(fields, ways);
+  expect(codes).toEqual(allRefused(codes));
 });
 
 test('a $in of a million values works on an index that holds a duplicate', async () => {

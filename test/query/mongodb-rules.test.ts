@@ -123,6 +123,15 @@ describe('operators in a list', () => {
     ]);
   });
 
+  test('are warned of in $pull, arrayFilters and a join', () => {
+    const { values, warnings } = holding({ list: [] });
+    const list = { $in: [{ $gt: 0 }] };
+    values.update(1, { $pull: { list: { a: list } } });
+    values.update(1, { $set: { 'list.$[e].n': 1 } }, { arrayFilters: [{ 'e.b': list }] });
+    values.find({}, { join: { same: { from: 'values', localField: '_id', foreignField: '_id', where: { c: list } } } });
+    expect(warnings).toHaveLength(3);
+  });
+
   test('plain objects, references, $eq and $elemMatch give no warning', () => {
     const { values, warnings } = holding({});
     values.find({ a: { $in: [{ x: 1 }, { $ref: 'r', $id: 1 }], $eq: { $gt: 0 }, $all: [{ $elemMatch: { $gt: 0 } }] } });
@@ -160,6 +169,13 @@ describe('an upsert', () => {
     },
   );
 
+  test.each(['$push', '$addToSet'])('on a $in of one item leaves the list to %s', (op) => {
+    expect(upsert(holding().values, { a: { $in: ['x'] }, b: 1 }, { [op]: { a: 'y' } })).toMatchObject({
+      a: ['y'],
+      b: 1,
+    });
+  });
+
   test('on $all still updates a match', () => {
     const { values } = holding({ a: ['x', 'y'] });
     expect(upsert(values, { a: { $all: ['x', 'y'] } }, { n: 1 })).toEqual({ _id: 1, a: ['x', 'y'], n: 1 });
@@ -167,7 +183,7 @@ describe('an upsert', () => {
 
   test('inserts once when written as that error advises', () => {
     const { values } = holding();
-    const filter = { a: { $all: ['x', 'y'].map(($eq) => ({ $elemMatch: { $eq } })) } };
+    const filter = { a: { $all: ['x', 'y'] } };
     for (let i = 0; i < 2; i++) upsert(values, filter, { $setOnInsert: { a: ['x', 'y'] } });
     expect(values.find().map(({ a }) => a)).toEqual([['x', 'y']]);
   });

@@ -1,6 +1,7 @@
 // Turns a user's change, operators or fields to merge, into a function from one version to the next.
 import { admitFields } from '../../document/admit';
 import { applyEdits } from '../../document/apply-edits';
+import { withOneBudget } from '../../document/budget';
 import { diff, type Edit, type Revision } from '../../document/diff';
 import { parsePath } from '../../document/path';
 import { getField, isFields, type Fields } from '../../document/value';
@@ -13,7 +14,7 @@ export type Changer = (document: Fields, inserting: boolean) => Revision;
 
 /** Compiles a change that is data: operators, or fields to merge. Throws `INVALID_UPDATE`. */
 export function compileChange(input: unknown, arrayFilters?: readonly unknown[]): Changer {
-  if (hasOperators(input)) return compileOperators(input, arrayFilters);
+  if (hasOperators(input)) return withOneBudget(() => compileOperators(input, arrayFilters));
   const fields = admitFields(input, 'INVALID_UPDATE', 'A change');
   if (arrayFilters?.length) throw invalidUpdate('only a change made of operators can use it.', 'arrayFilters');
   return (document) => merge(document, fields);

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { refuseAsync, refusePromise } from '../../arguments/checks';
+import { withOneBudget } from '../../document/budget';
 import { copy } from '../../document/copy';
 import { parsePath } from '../../document/path';
 import { describe, isPlainObject, type Value } from '../../document/value';
@@ -35,7 +36,7 @@ export function noticingOperatorsAsData<T>(inner: OperatorsAsDataListener, actio
 /** Checks a filter in MongoDB's query language and turns it into a tree. Throws `INVALID_QUERY` or `LIMIT_EXCEEDED`. */
 export function parseFilter(input: unknown): ParsedCondition {
   if (isPlainObject(input)) checkFilterSize(input);
-  return parseClause(input);
+  return withOneBudget(() => parseClause(input));
 }
 
 /** Parses the filter `{ [key]: input }`, but names `path` in its errors and warnings. */

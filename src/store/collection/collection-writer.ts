@@ -25,6 +25,7 @@ import {
   warnOfLosses,
   warnOfRepeatedTransform,
   warnOfStripped,
+  parsing,
 } from '../warnings';
 import { withLocation, idTaken, located, writtenMeanwhile } from '../errors';
 
@@ -103,7 +104,9 @@ export class CollectionWriter {
       return (document) =>
         this.noticing(() => runEditCallback(name, document, 'A change', change as (draft: Fields) => unknown));
     }
-    const changer = withLocation(name, id, () => this.noticing(() => compileChange(change, arrayFilters)));
+    const changer = parsing(this.#engine.logger, name, id, () =>
+      this.noticing(() => compileChange(change, arrayFilters)),
+    );
     return (document, inserting) => withLocation(name, document._id as Id, () => changer(document, inserting));
   }
 

@@ -6,7 +6,7 @@ import type { CompiledFilter } from '../../query/filter/filter';
 import { joinTo, parseJoins, prepareJoin, type Join } from '../../query/join';
 import { WriteDetector } from '../../query/write-detector';
 import type { Engine } from '../engine/engine';
-import { withLocation } from '../errors';
+import { parsing } from '../warnings';
 import { QueryRunner } from './query-runner';
 import { compileResultShaper, type HydrateOf, type Narrowing } from './result-shaper';
 
@@ -45,7 +45,7 @@ export class Finder {
     this.#engine = engine;
     this.#queries = queries;
     this.#query = query;
-    this.#joins = join === undefined ? [] : withLocation(name, undefined, () => parseJoins(join));
+    this.#joins = join === undefined ? [] : parsing(engine.logger, name, undefined, () => parseJoins(join));
     this.#having = having === undefined ? undefined : queries.compileHaving(having);
     this.#shape = compileResultShaper(engine, name, hydrateOf, options, this.#joins);
     this.#hydrates = hydrateOf(name) !== undefined;

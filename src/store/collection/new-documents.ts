@@ -2,7 +2,7 @@
 import { parsePath } from '../../document/path';
 import { isFields, type Fields, type Id, type Value } from '../../document/value';
 import type { Changer } from '../../query/change/change';
-import { upsertSeed } from '../../query/change/upsert-seed';
+import { refuseOverwritten, upsertSeed } from '../../query/change/upsert-seed';
 import type { ParsedCondition } from '../../query/filter/parsed-condition';
 import { hasOperators } from '../../query/operand';
 import type { Engine } from '../engine/engine';
@@ -49,8 +49,9 @@ export class NewDocuments {
   changed({ change, changer, id, condition }: Upsert): { fields: Fields; id: Value | undefined } {
     const defaults = this.#settings.defaults.madeOnce();
     const base = defaults.fill(id === undefined ? {} : { _id: id });
-    const seed = withLocation(this.#name, id, () => upsertSeed(base, condition));
+    const seed = withLocation(this.#name, id, () => upsertSeed(base, condition, change));
     const { next } = changer(this.#withSchemaDefaults(seed, change, changer), true);
+    withLocation(this.#name, id, () => refuseOverwritten(condition, seed, next));
     const fields = defaults.backfilled(next);
     return { fields, id: seed._id === undefined ? fields._id : seed._id };
   }

@@ -6,13 +6,12 @@ import { distinct } from '../../query/distinct';
 import { candidates, count, execute, type Query, type QueryOutcome, type QueryWork } from '../../query/execute';
 import { callsUser, executeLive } from '../../query/execute-live';
 import { compileFilter, compileOptionalFilter, type CompiledFilter } from '../../query/filter/filter';
-import { noticingOperatorsAsData } from '../../query/filter/parse-filter';
 import { compileSort } from '../../query/sort';
 import { Table } from '../../query/table';
 import { stillMatching, type LiveTable } from '../../query/write-detector';
 import type { Engine } from '../engine/engine';
 import { withLocation } from '../errors';
-import { warnOfOperatorsAsData } from '../warnings';
+import { parsing } from '../warnings';
 import { refuseIdAsFilter } from './wrong-call';
 
 export const LIMIT = rule('a whole number, 0 or more', (value) => value === Infinity || is.count.accepts(value));
@@ -116,8 +115,7 @@ export class QueryRunner implements LiveTable {
   }
 
   #compile(compile: () => Query): Query {
-    const listener = warnOfOperatorsAsData(this.#engine.logger, this.name);
-    return withLocation(this.name, undefined, () => noticingOperatorsAsData(listener, compile));
+    return parsing(this.#engine.logger, this.name, undefined, compile);
   }
 
   #logged<W extends QueryWork>(call: string, { condition }: CompiledFilter, startMs: number, work: W): W {
