@@ -15,6 +15,7 @@ export function executeLive(live: LiveTable, query: Query): QueryOutcome {
   const { filter, sorter, take, skip = 0, limit = Infinity } = query;
   const wanted = limit === 0 ? 0 : skip + limit;
   const table = live.table();
+  const { rows, version } = table;
   const lookup = plan(table, filter.condition, undefined, wanted) as Lookup | undefined;
   const outcome: QueryOutcome = { documents: [], index: lookup?.index ?? null, examined: 0, returned: 0 };
   if (wanted === 0) return outcome;
@@ -27,20 +28,21 @@ export function executeLive(live: LiveTable, query: Query): QueryOutcome {
   let matches: Doc[] = [];
   let isComplete = false;
   const consider = (document: Doc): void => {
-    const match = accepts(document) && detector.latest(document);
+    if (!accepts(document)) return;
+    const match = table.version === version ? document : live.latest(document);
     if (!match || matches.push(match) < enough) return;
     matches = recheck(matches);
     isComplete = matches.length === enough;
   };
 
   // Documents that are inserted meanwhile lie past the end, or a predicate that inserts would never be done.
-  const { rows, version } = table;
   const end = rows.length;
   let next = end;
   visit(table, filter, lookup, outcome, (document, slot) => {
     consider(document);
-    if (table.version !== version) next = slot + 1;
-    return isComplete || table.version !== version;
+    if (table.version === version) return isComplete;
+    next = slot + 1;
+    return true;
   });
   // A write may move index entries, renumber the slots and make any document match. So the rest go by their ids.
   for (; next < end && !isComplete; next++) {

@@ -74,9 +74,9 @@ export class CollectionReads<T extends object, R> {
     const O extends Omission<T, unknown, S> | undefined = undefined,
   >(id: IdArgument<T>, options?: Projection<S, O>): Found<T, R, S, undefined, O> | undefined {
     checkOptions('get', options, NARROWING);
-    const shape = compileResultShaper(this.#engine, this.name, this.#hydrateOf, options);
+    const shape = options && compileResultShaper(this.#engine, this.name, this.#hydrateOf, options);
     const document = this.#engine.read(() => this.#engine.get(this.name, idFor('get', id)));
-    return (document && shape(document)) as Found<T, R, S, undefined, O> | undefined;
+    return (document && (shape ? shape(document) : this.#output(document))) as Found<T, R, S, undefined, O> | undefined;
   }
 
   has(id: IdArgument<T>): boolean {
@@ -273,6 +273,11 @@ export class CollectionReads<T extends object, R> {
   watch(listener: (change: ChangeEvent<WithId<T>>) => unknown, filter?: FilterArgument<T>): () => void {
     const { matches } = this.#queries.compileFind('watch', filter).filter;
     return this.#engine.read(() => this.#engine.watchers.watchCollection(this.name, listener, matches));
+  }
+
+  #output(document: Doc): unknown {
+    const hydrate = this.#hydrateOf(this.name);
+    return hydrate ? hydrate(copy(document)) : copy(document);
   }
 
   #finder(query: Query, options: FinderOptions | undefined): Finder {

@@ -52,11 +52,17 @@ export class Finder {
   }
 
   all(call: string): unknown[] {
-    if (this.#having) return this.#shaped(this.#rowsHaving(call));
+    if (this.#having) return Array.from(this.#rowsHaving(call), this.#shape);
     const { documents } = this.#queries.run(call, this.#query);
     if (this.#joins.length === 0 && !(this.#hydrates && documents.length > 1)) return documents.map(this.#shape);
     this.#startDetecting();
-    return this.#shaped(this.#rows([this.#batch(documents)]));
+    const batch = this.#batch(documents);
+    const results: unknown[] = [];
+    for (const document of documents) {
+      const row = this.#row(batch, document);
+      if (row) results.push(this.#shape(row));
+    }
+    return results;
   }
 
   /** Chooses the candidates and their partners at once, and tests and copies each when it is asked for. */
@@ -76,12 +82,6 @@ export class Finder {
     const work: QueryWork = { index: null, examined: 0, returned: 0 };
     work.returned = Array.from(this.#rowsHaving('explain', work)).length;
     return work;
-  }
-
-  #shaped(rows: Iterable<Doc>): unknown[] {
-    const results: unknown[] = [];
-    for (const row of rows) results.push(this.#shape(row));
-    return results;
   }
 
   *#yielded(rows: Iterable<Doc>): Generator<unknown> {
@@ -133,7 +133,7 @@ export class Finder {
     let document = this.#latest(chosen);
     const test = document === chosen ? accepts : this.#query.filter.matches;
     if (document && test) document = test(document) ? this.#latest(document) : undefined;
-    if (!document) return undefined;
+    if (!document || (this.#joins.length === 0 && !this.#having)) return document;
     // Another version may have other partners.
     const row = document === chosen ? join(document) : this.#batch([document]).join(document);
     return !this.#having || (this.#having.matches(row) && this.#latest(document)) ? row : undefined;

@@ -1,25 +1,24 @@
 import { identical } from '../../document/diff';
 import { getField, isFields, type Value } from '../../document/value';
 
+type Version = Value | undefined;
+
 /** The paths of the stored values that a write left alone, and that the schema then changed. */
-export function rewrittenPaths(stored: Value, input: Value, output: Value): string[][] {
+export function rewrittenPaths(stored: Version, input: Version, output: Version): string[][] {
   const paths: string[][] = [];
-  const keys: string[] = [];
-  const compareAt = (key: string | number, before?: Value, given?: Value, after?: Value): void => {
-    if (given === after || before === undefined || given === undefined || after === undefined) return;
-    keys.push(String(key));
-    compare(before, given, after);
-    keys.pop();
-  };
-  const compare = (before: Value, given: Value, after: Value): void => {
-    if (isFields(before) && isFields(given) && isFields(after)) {
-      for (const key of Object.keys(given)) compareAt(key, getField(before, key), given[key], getField(after, key));
-    } else if (Array.isArray(before) && Array.isArray(given) && Array.isArray(after) && given.length === after.length) {
-      given.forEach((item, i) => compareAt(i, before[i], item, after[i]));
-    } else if (!identical(given, after) && identical(before, given)) {
-      paths.push([...keys]);
+  if (isFields(stored) && isFields(input) && isFields(output)) {
+    for (const key of Object.keys(input)) {
+      if (input[key] === output[key]) continue;
+      for (const rest of rewrittenPaths(getField(stored, key), input[key], getField(output, key)))
+        paths.push([key, ...rest]);
     }
-  };
-  compare(stored, input, output);
+  } else if (Array.isArray(stored) && Array.isArray(input) && Array.isArray(output) && input.length === output.length) {
+    for (let i = 0; i < input.length; i++) {
+      if (input[i] === output[i]) continue;
+      for (const rest of rewrittenPaths(stored[i], input[i], output[i])) paths.push([String(i), ...rest]);
+    }
+  } else if (output !== undefined && identical(stored, input) && !identical(input, output)) {
+    paths.push([]);
+  }
   return paths;
 }
