@@ -37,8 +37,8 @@ export type Loose<T> = { [K in keyof T]?: T[K] | undefined };
 
 /** A document as it goes in: it may lack its `_id`, and the fields `F` that the collection fills in. */
 export type NewDocument<T, F extends PropertyKey = never> = (T extends unknown
-  ? { [K in keyof T as K extends '_id' | F ? never : K]: T[K] } & { [K in keyof T as K & F]?: T[K] | undefined }
-  : never) & { _id?: IdArgument<T> | undefined };
+  ? { [K in keyof T as K extends '_id' | F ? never : K]: T[K] } & { [K in keyof T as K & F]?: T[K] }
+  : never) & { _id?: IdArgument<T> };
 
 /** What a synchronous callback may return. */
 export type NotPromise = void | null | boolean | number | bigint | string | (AnyDocument & { then?: never });
