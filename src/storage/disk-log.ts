@@ -1,16 +1,15 @@
-import { bestEffort, codeOf, DaybookError, messageOf } from '../errors';
+import { bestEffort, messageOf } from '../errors';
 import type { CommitLog, History, Place, Sharing } from './commit-log';
 import type { WriteParts } from './write/compaction';
 import type { CompactionPolicy } from './write/backlog';
 import { Compactor } from './write/compactor';
-import { ioError } from './errors';
 import { holdsNoStore, type Folder } from './folder';
 import { historyOf, placeOf } from './folder-abilities';
 import { Follower } from './read/follower';
 import type { Commit } from './format/operation';
 import { finishInstall } from './install/install';
 import { Journal } from './write/journal';
-import { Lock, type LockOptions } from './lock/lock';
+import { Lock } from './lock/lock';
 import { serveRequests } from './lock/requests';
 import { syncParents } from './platform/files';
 import type { Task } from './platform/task';
@@ -18,24 +17,19 @@ import { replay } from './read/replay';
 import type { Memory } from './memory';
 import type { CompactResult, Recovery } from './results';
 import { LogStatus } from './status';
-import { FileGuard } from './write/file-guard';
-import { freeSpace, withRoom } from './write/free-space';
+import { withRoom } from './write/free-space';
+import type { WriterOptions } from './write/open-store';
 import { Syncer } from './write/syncer';
 import { takeOver } from './write/takeover';
-import { Turns } from './write/turns';
+import { Writer } from './write/writer';
 
-export interface DiskOptions {
+export interface DiskOptions extends WriterOptions {
   create: boolean;
-  shared: boolean;
   durability: 'normal' | 'full';
   syncIntervalMs: number;
   compaction: CompactionPolicy | false;
-  lock: LockOptions;
   /** What the caller is about to set it to. */
   keepHistoryMs: number | undefined;
-  warn: (message: string) => void;
-  /** Keeps warnings back while `action` runs. They wait by themselves during a transaction. */
-  holdingWarnings: <T>(action: () => T) => T;
   /** Whether memory holds changes that are not committed. */
   isInTransaction: () => boolean;
   /** Commits the removal of everything that has expired. */
@@ -60,7 +54,6 @@ export class DiskLog implements CommitLog {
   readonly #openedAtSeq: number;
   #syncEachCommit: boolean;
   #flush: { synced: Promise<void>; checked: Promise<void> } | undefined;
-  #released = false;
 
   /** Takes the lock and loads the store into the memory. If it throws, the lock is free again. */
   static open(folder: Folder, memory: Memory, options: DiskOptions): Task<DiskLog> {
@@ -74,7 +67,7 @@ export class DiskLog implements CommitLog {
     const lock = new Lock(folder, options.shared);
     const status = new LogStatus(() => folder.host.nowMs());
     let follower: Follower | undefined;
-    let guard: FileGuard | undefined;
+    let writer: Writer | undefined;
     try {
       // A shared store is loaded without the lock, so that the others can go on.
       const locksFirst = !options.shared || holdsNoStore(folder.list());
@@ -87,23 +80,29 @@ export class DiskLog implements CommitLog {
       syncParents(folder.fs, folder.path);
       const { state, chain, seq, oldestCommitTime } = yield* replay(folder, () => memory.blank(), 'write');
       memory.replace(state, seq, folder.host.nowMs());
-      follower = new Follower(folder, memory, chain, 'write');
+      follower = new Follower(folder, memory, chain, 'write', status);
       if (!locksFirst) {
         yield* lock.acquire(options.lock);
         finishInstall(folder, lock);
         follower.catchUpToWrite();
       }
-      const journal = new Journal(folder, lock, follower, status);
-      const recovery = takeOver(folder, lock, journal, options.warn);
-      if (options.shared) lock.release();
-      const parts = { folder, lock, journal, follower, memory, status, freeSpace: (): boolean => makeRoom(parts) };
-      const turns = options.shared ? new Turns(parts, options.lock.timeoutMs, options.warn) : undefined;
-      guard = new FileGuard({ ...parts, turns }, options.warn);
-      return new DiskLog({ ...parts, turns, guard }, options, recovery, oldestCommitTime);
+      const store = { folder, lock, journal: new Journal(folder, lock, follower, status), follower, memory, status };
+      const recovery = options.holdingWarnings(() => {
+        const cut = takeOver(store, options.warn);
+        if (options.shared) {
+          bestEffort(() => lock.noteCaughtUp());
+          lock.release();
+        }
+        return cut;
+      });
+      writer = new Writer(store, options);
+      return new DiskLog({ ...store, writer, turns: writer.turns }, options, recovery, oldestCommitTime);
     } catch (error) {
-      guard?.stop();
-      follower?.chain.close();
-      lock.close();
+      if (writer) writer.close();
+      else {
+        follower?.chain.close();
+        lock.close();
+      }
       throw error;
     }
   }
@@ -140,34 +139,21 @@ export class DiskLog implements CommitLog {
   checkWritable(): void {}
 
   append(commit: Commit): void {
-    const { folder, journal, guard } = this.#parts;
     this.#syncer.syncIfOverdue();
-    try {
-      journal.append(commit, this.#syncEachCommit);
-    } catch (error) {
-      if (codeOf(error) !== 'DISK_FULL' || this.status.failure || !makeRoom(this.#parts)) throw error;
-      journal.append(commit, this.#syncEachCommit);
-    }
-    if (!this.#syncEachCommit) return this.#syncer.schedule();
-    try {
-      guard.check();
-    } catch (error) {
-      // The commit is in the journal, but is about to be undone in memory.
-      this.status.stop(error as DaybookError);
-      journal.disown(commit);
-      throw ioError(error, 'check the files in', folder.path, true);
-    }
+    this.#parts.writer.append(commit, this.#syncEachCommit);
+    if (!this.#syncEachCommit) this.#syncer.schedule();
   }
 
   afterCommit(): void {
-    this.#parts.guard.tend();
+    this.#parts.writer.tend();
     this.#compactor.committed();
   }
 
   flush(): Promise<void> {
     // Callers that share a sync share the look at the files too.
     const synced = this.#syncer.flush();
-    if (this.#flush?.synced !== synced) this.#flush = { synced, checked: synced.then(() => this.#checkFiles(false)) };
+    if (this.#flush?.synced !== synced)
+      this.#flush = { synced, checked: synced.then(() => this.#parts.writer.check()) };
     return this.#flush.checked;
   }
 
@@ -180,7 +166,7 @@ export class DiskLog implements CommitLog {
     try {
       await this.#compactor.settle();
       await this.#syncer.flush();
-      this.#checkFiles(this.seq > this.#openedAtSeq);
+      this.#parts.writer.check(this.seq > this.#openedAtSeq);
     } finally {
       this.#release();
     }
@@ -199,7 +185,7 @@ export class DiskLog implements CommitLog {
     const isWhole = !this.#options.isInTransaction();
     this.#compactor.settleNow(isWhole);
     this.#parts.journal.sync();
-    if (isWhole) this.#checkFiles(this.seq > this.#openedAtSeq);
+    if (isWhole) this.#parts.writer.check(this.seq > this.#openedAtSeq);
   }
 
   #exit(isLast: boolean): void {
@@ -209,29 +195,12 @@ export class DiskLog implements CommitLog {
     this.#syncEachCommit = true;
   }
 
-  #checkFiles(readAll: boolean): void {
-    try {
-      this.#parts.guard.check(readAll);
-    } finally {
-      this.#parts.guard.report();
-    }
-  }
-
   #release(): void {
-    if (this.#released) return;
-    this.#released = true;
-    const { journal, lock, guard, turns } = this.#parts;
-    turns?.stopWaiting();
-    guard.stop();
+    const { writer } = this.#parts;
+    if (writer.isClosed) return;
     this.#forgetExit();
     this.#stopServing?.();
     this.#syncer.stop();
-    this.status.stop(new DaybookError('CLOSED', 'The store is closed.'));
-    journal.chain.close();
-    lock.close();
+    writer.close();
   }
-}
-
-function makeRoom({ folder, lock, journal, memory }: Omit<WriteParts, 'turns' | 'guard'>): boolean {
-  return freeSpace(folder, lock, memory.state.keepHistoryMs, journal.header.generation);
 }

@@ -23,7 +23,7 @@ export class ReadOnlyLog implements CommitLog {
   readonly network = undefined;
   readonly recovery: Recovery | undefined;
   readonly sharing: Sharing | undefined;
-  readonly status = new LogStatus(() => this.folder.host.nowMs());
+  readonly status: LogStatus;
   /** The chain to follow, or the point in the past at which the store stands. */
   readonly #source: Follower | number;
 
@@ -36,24 +36,26 @@ export class ReadOnlyLog implements CommitLog {
     yield* folder.unlock();
     const { state, chain, seq } = yield* replay(folder, () => memory.blank(), 'read', at);
     memory.replace(state, seq, folder.host.nowMs());
+    const status = new LogStatus(() => folder.host.nowMs());
     if (at !== undefined) {
       chain.close();
-      return new ReadOnlyLog(folder, seq, undefined);
+      return new ReadOnlyLog(folder, status, seq, undefined);
     }
     let follower: Follower | undefined;
     try {
-      follower = new Follower(folder, memory, chain, 'read');
-      return new ReadOnlyLog(folder, follower, yield* abandonedTail(folder, follower));
+      follower = new Follower(folder, memory, chain, 'read', status);
+      return new ReadOnlyLog(folder, status, follower, yield* abandonedTail(folder, follower));
     } catch (error) {
       (follower?.chain ?? chain).close();
       throw error;
     }
   }
 
-  private constructor(folder: Folder, source: Follower | number, recovery: Recovery | undefined) {
+  private constructor(folder: Folder, status: LogStatus, source: Follower | number, recovery: Recovery | undefined) {
     this.folder = folder;
     this.place = placeOf(folder, () => this.noteOnTail());
     this.history = historyOf(folder);
+    this.status = status;
     this.recovery = recovery;
     this.#source = source;
     if (typeof source === 'number') return;

@@ -84,7 +84,8 @@ export class Claims {
   /** Never throws. Either step alone lets the next member go on. */
   leave(): void {
     const own = this.#own;
-    this.#own = this.#watched = undefined;
+    this.#own = undefined;
+    this.#watched = undefined;
     bestEffort(() => this.#me.setStatus(Status.idle));
     if (own) bestEffort(() => this.#remove(own.name, own.entry));
   }
@@ -135,7 +136,7 @@ export class Claims {
     const other = this.#close(name, entry);
     if (statusOf(other) !== Status.holding) return this.#remove(name, entry);
     if (!isGone(other)) return { holder: other, pollMs: ageMs < 2 * SLICE_MS ? 0.2 : pollMs };
-    // Without its claim, it was only a member that left the line as this one looked.
+    // If its claim is gone too, the member closed normally while it was being checked, and left nothing to recover.
     if (!this.#folder.fs.stat(this.#folder.at(name, entry))) return undefined;
     if (other.liveness === 'stale') this.#folder.clear(other.token);
     this.#folder.mark(other.liveness === 'stale' ? MUST_FENCE : MUST_RECOVER);

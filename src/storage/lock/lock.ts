@@ -53,6 +53,8 @@ export class Lock {
   /** The notes that the last holder left, and the token under which this member was let in. */
   #notes: string[] = [];
   #admittedAs: string | undefined;
+  /** The claim under which this member last had every commit. */
+  #caughtUpUnder: string | undefined;
   #seen = { wallMs: -Infinity, monotonicMs: -Infinity };
 
   constructor(folder: Folder, shared = false) {
@@ -75,6 +77,20 @@ export class Lock {
 
   get isHeld(): boolean {
     return this.member.status === Status.holding;
+  }
+
+  /** Whether no other member has had a turn since `noteCaughtUp`, so that any change to the files is from outside. */
+  get isUndisturbed(): boolean {
+    return this.#caughtUpUnder !== undefined && this.claims.openClaim() === this.#caughtUpUnder;
+  }
+
+  noteCaughtUp(): void {
+    this.#caughtUpUnder = this.claims.openClaim();
+  }
+
+  /** Begins each step that only the holder may take. It throws for a bug here; `confirm` finds a lock that was lost. */
+  assertHeld(): void {
+    if (!this.isHeld) throw new Error(`A step that needs the lock on ${quotePath(this.#folder.path)} ran without it.`);
   }
 
   /** The quick way in, for a member of a shared store that had the last turn too. */
@@ -164,6 +180,7 @@ export class Lock {
   /** Renames to or from a path of `member.tempPath`, which fails for a holder that has been evicted. */
   move(from: string, to: string): void {
     this.look();
+    this.assertHeld();
     try {
       rename(this.#folder.platform, from, to);
     } catch (error) {

@@ -81,7 +81,10 @@ export class OtherMembers {
     const nowMs = this.#host.monotonicMs();
     if (this.#heartbeats.size > MAX_REMEMBERED) this.#heartbeats.clear();
     let last = this.#heartbeats.get(token);
-    if (last?.dates !== dates) this.#heartbeats.set(token, (last = { dates, sinceMs: nowMs, wasSeen: Boolean(last) }));
+    if (last?.dates !== dates) {
+      last = { dates, sinceMs: nowMs, wasSeen: Boolean(last) };
+      this.#heartbeats.set(token, last);
+    }
     if (nowMs - last.sinceMs > staleMs) return 'stale';
     return last.wasSeen ? 'alive' : 'unsure';
   }

@@ -11,7 +11,8 @@ const OWN_TIMERS = { setTimeout: timers.setTimeout, clearTimeout: timers.clearTi
 let lockfile: ProperLockfile | undefined;
 
 export function claim(path: string, fill: () => void): boolean {
-  const { lockSync } = (lockfile ??= load());
+  lockfile ??= load();
+  const { lockSync } = lockfile;
   const { mkdirSync, rmdirSync, statSync, utimesSync } = fs;
   // Its own takeover of an old lock can have two winners, so no claim is ever stale to it.
   const options = { lockfilePath: path, realpath: false, stale: Infinity, update: 1000 };

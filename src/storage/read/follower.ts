@@ -7,78 +7,92 @@ import type { DataFile, RecordReader } from '../format/record-reader';
 import type { FileStats } from '../platform/file-system';
 import { statPathOf } from '../platform/files';
 import { runSync } from '../platform/task';
-import { replay } from './replay';
+import { Reloader } from './reloader';
 import type { Memory } from '../memory';
+import type { LogStatus } from '../status';
 
 /** An unfinished tail longer than this is read again only when the file has changed. */
 const LONG_TAIL_BYTES = 64 * 1024;
 
+/** What catching up ends at: the last commit, an unfinished write after it, or files that lack what memory has. */
+type Found = 'end' | 'tail' | 'olderFiles';
+
 /** Keeps the store's memory up with what other processes commit. It only reads, and only whole commits. */
 export class Follower {
   chain: JournalChain;
-  /** Asked when the journals no longer lead on from memory. A writer says yes if they were changed from outside. */
-  keepsMemory = (): boolean => false;
-  /** Whether it said yes at the last catching up. */
-  isAhead = false;
   readonly #folder: Folder;
   readonly #memory: Memory;
   readonly #mode: 'read' | 'write';
+  readonly #status: LogStatus;
+  readonly #reloader: Reloader;
+  /** When `lost`, the chain leads nowhere. When `torn`, memory also lacks some of a commit that the chain has read. */
+  #state: 'following' | 'lost' | 'torn' = 'following';
   #watched!: { journal: JournalReader; inode: number; successor: DataFile; longTail?: string };
-  #failure: DaybookError | undefined;
-  #mustReload = false;
+  #reportedCode: string | undefined;
 
-  constructor(folder: Folder, memory: Memory, chain: JournalChain, mode: 'read' | 'write') {
+  constructor(folder: Folder, memory: Memory, chain: JournalChain, mode: 'read' | 'write', status: LogStatus) {
     this.#folder = folder;
     this.#memory = memory;
     this.#mode = mode;
+    this.#status = status;
+    this.#reloader = new Reloader(folder, memory, mode);
     this.chain = chain;
     this.#watch();
   }
 
-  /** Applies every commit that was whole when the call began. Returns whether an unfinished write follows them. */
-  catchUp(): boolean {
-    if (this.#failure) throw this.#failure;
+  /** Whether memory holds just the commits that the chain has read. */
+  get isMemoryWhole(): boolean {
+    return this.#state !== 'torn';
+  }
+
+  /**
+   * Applies every commit that was whole when the call began. When the journals do not lead on from memory, it loads
+   * the store afresh, unless `keepsMemory` says that they were changed from outside.
+   */
+  catchUp(keepsMemory?: () => boolean): Found {
     try {
-      for (;;) {
-        const hasTail = this.#mustReload ? undefined : this.#follow();
-        this.isAhead = hasTail === undefined && !this.#mustReload && this.keepsMemory();
-        if (hasTail !== undefined) return hasTail;
-        if (this.isAhead) {
-          // The open file may have the others' last commits, even though it has lost its name.
-          bestEffort(() => this.#readTo(this.chain.journal.records.file.stat()));
-          if (this.isInStep) return false;
-        }
-        this.#reload();
-      }
+      const found = this.#catchUp(keepsMemory);
+      this.#report(undefined);
+      return found;
     } catch (error) {
       const failure = ioError(error, 'follow', this.#folder.path);
-      // Damage does not go away, and finding it again would take a whole load for each read.
-      if (failure.code !== 'IO_ERROR') this.#failure = failure;
+      if (failure.code !== 'IO_ERROR') this.#loseChain();
+      this.#report(failure);
       throw failure;
     } finally {
       this.#memory.caughtUp();
     }
   }
 
-  /** Whether memory holds just the commits that the chain has read. */
-  get isInStep(): boolean {
-    return !this.#mustReload;
-  }
-
   /** For the lock's holder. It cuts unfinished writes off, so it always reads the tail, even one that looks unchanged. */
-  catchUpToWrite(): boolean {
+  catchUpToWrite(keepsMemory?: () => boolean): Found {
     this.#watched.longTail = undefined;
-    return this.catchUp();
+    return this.catchUp(keepsMemory);
   }
 
   /** Goes on with a journal that was written from memory. */
   restartAt(journal: RecordReader): void {
     this.chain.switchTo(journal);
-    this.isAhead = false;
+    this.#state = 'following';
+    this.#reloader.reset();
+  }
+
+  #catchUp(keepsMemory?: () => boolean): Found {
+    for (;;) {
+      const found = this.#state === 'following' ? this.#follow() : undefined;
+      if (found) return found;
+      if (this.#state === 'following' && keepsMemory?.()) {
+        // The open file may have the others' last commits, even though it has lost its name.
+        bestEffort(() => this.#readTo(this.chain.journal.records.file.stat()));
+        if (this.isMemoryWhole) return 'olderFiles';
+      }
+      // A writer that is still opening has nothing of its own to keep.
+      if (!this.#reload(this.#mode === 'read' || keepsMemory !== undefined)) return 'olderFiles';
+    }
   }
 
   /** `undefined` when the journals no longer lead on from what is in memory. */
-  #follow(): boolean | undefined {
+  #follow(): Found | undefined {
     const { fs } = this.#folder;
     try {
       for (;;) {
@@ -104,38 +118,54 @@ export class Follower {
   }
 
   /** Stops at the length seen, or a fast writer could keep it reading for ever. */
-  #readTo({ size, mtimeMs }: FileStats): boolean | undefined {
+  #readTo({ size, mtimeMs }: FileStats): Found | undefined {
     const { journal } = this.#watched;
-    if (size <= journal.end.offset) return size === journal.end.offset ? false : undefined;
-    if (this.#watched.longTail === `${size} ${mtimeMs}`) return true;
+    if (size <= journal.end.offset) return size === journal.end.offset ? 'end' : undefined;
+    if (this.#watched.longTail === `${size} ${mtimeMs}`) return 'tail';
     journal.forgetReadAhead();
     while (journal.end.offset < size) {
       if (this.#applyNext()) continue;
       if (size - journal.end.offset > LONG_TAIL_BYTES) this.#watched.longTail = `${size} ${mtimeMs}`;
-      return true;
+      return 'tail';
     }
-    return false;
+    return 'end';
   }
 
   #applyNext(): boolean {
     const commit = runSync(this.chain.next());
     if (!commit) return false;
     // Should it fail halfway, memory is of no more use.
-    this.#mustReload = true;
+    this.#state = 'torn';
     this.#memory.follow(commit, (state) => runSync(this.chain.apply(commit, state)));
-    this.#mustReload = false;
+    this.#state = 'following';
     return true;
   }
 
-  #reload(): void {
-    // If the load fails, the old chain must not be used again: it may have read a commit that was not applied.
-    this.#mustReload = true;
-    const { state, chain, seq } = runSync(replay(this.#folder, () => this.#memory.blank(), this.#mode));
+  /** Returns false if memory is kept. */
+  #reload(mayKeepMemory: boolean): boolean {
+    this.#loseChain();
+    const loaded = this.#reloader.load(mayKeepMemory && this.isMemoryWhole ? this.chain : undefined);
+    if (!loaded) return false;
+    this.#state = 'torn';
     this.chain.close();
-    this.chain = chain;
-    this.#memory.replace(state, seq, this.#folder.host.nowMs());
-    this.#mustReload = false;
+    this.chain = loaded.chain;
+    this.#memory.replace(loaded.state, loaded.seq, this.#folder.host.nowMs());
+    this.#state = 'following';
     this.#watch();
+    return true;
+  }
+
+  #loseChain(): void {
+    if (this.#state === 'following') this.#state = 'lost';
+  }
+
+  #report(failure: DaybookError | undefined): void {
+    if (this.#reportedCode && this.#reportedCode !== failure?.code) this.#status.clear(this.#reportedCode);
+    this.#reportedCode = failure?.code;
+    if (!failure) return;
+    this.#status.report(failure.code, `Other processes' commits cannot be read. ${failure.message}`, {
+      isFailing: true,
+    });
   }
 
   #watch(): void {

@@ -15,8 +15,9 @@ export class CompactionClaim {
     this.#lock = lock;
   }
 
-  /** Call it while holding the lock. Returns false if another member is compacting. */
+  /** Returns false if another member is compacting. */
   take(): boolean {
+    this.#lock.assertHeld();
     const { files, member, others } = this.#lock;
     const rival = others.find(ENDING);
     if (rival) {
@@ -38,13 +39,10 @@ export class CompactionClaim {
   /** Until the claim is gone nobody else compacts, so a removal that failed is tried again after each turn. */
   tidy(): void {
     const path = this.#leftOver;
-    if (
-      path &&
-      bestEffort(() => {
-        this.#lock.files.fs.remove(path);
-        return true;
-      })
-    )
+    if (!path) return;
+    bestEffort(() => {
+      this.#lock.files.fs.remove(path);
       this.#leftOver = undefined;
+    });
   }
 }

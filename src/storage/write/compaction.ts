@@ -2,28 +2,19 @@
 import { basename } from 'node:path';
 import { bestEffort } from '../../errors';
 import { withIoErrors } from '../errors';
-import type { Folder } from '../folder';
 import type { Header } from '../format/header';
 import type { CapturedState } from '../format/operation';
 import { fillSnapshot } from '../format/snapshot-writer';
-import type { Journal } from './journal';
-import type { Lock } from '../lock/lock';
 import { removed, syncFolder, unlessMissing } from '../platform/files';
 import type { Task } from '../platform/task';
-import type { Memory } from '../memory';
 import type { CompactResult } from '../results';
-import type { LogStatus } from '../status';
-import type { FileGuard } from './file-guard';
 import { removeOldFiles, removeOrphanedTemps } from './free-space';
+import type { OpenStore } from './open-store';
 import type { Turns } from './turns';
+import type { Writer } from './writer';
 
-export interface WriteParts {
-  folder: Folder;
-  lock: Lock;
-  journal: Journal;
-  memory: Memory;
-  status: LogStatus;
-  guard: FileGuard;
+export interface WriteParts extends OpenStore {
+  writer: Writer;
   /** In a shared store, where the lock is held only for the short steps. */
   turns: Turns | undefined;
 }
@@ -37,9 +28,9 @@ export function compact(parts: WriteParts): Task<CompactResult | undefined> {
 }
 
 function* alone(parts: WriteParts): Task<CompactResult | undefined> {
-  const { status, turns } = parts;
+  const { status, turns, writer } = parts;
   status.check();
-  if (turns && !turns.during(() => turns.compactionClaim.take())) return undefined;
+  if (turns && !writer.holding(() => turns.compactionClaim.take())) return undefined;
   try {
     return yield* steps(parts);
   } finally {
@@ -47,12 +38,8 @@ function* alone(parts: WriteParts): Task<CompactResult | undefined> {
   }
 }
 
-function holding<T>({ turns }: WriteParts, action: () => T): T {
-  return turns ? turns.during(action) : action();
-}
-
 function* steps(parts: WriteParts): Task<CompactResult> {
-  const { folder, lock, journal, memory, guard } = parts;
+  const { folder, lock, journal, memory, writer } = parts;
   const bytesBefore = folder.measure().total;
   // What may go goes first, since the disk may be too full for a snapshot.
   removeOrphanedTemps(lock, false);
@@ -60,10 +47,10 @@ function* steps(parts: WriteParts): Task<CompactResult> {
   // Most of the old journal is synced off the thread, which leaves little for the switch to wait for.
   yield { now: () => journal.sync(), later: () => journal.syncInBackground() };
 
-  const snapshot = holding(parts, () => {
-    guard.check();
+  const snapshot = writer.holding(() => {
+    writer.check();
     if (journal.seq > journal.header.seq) {
-      guard.files.expect(journal.path, journal.chain.journal.records.file.stat());
+      writer.guard.files.expect(journal.path, journal.chain.journal.records.file.stat());
       journal.rotate();
     }
     const { store, format, generation, seq, follows } = journal.header;
@@ -86,13 +73,13 @@ function* steps(parts: WriteParts): Task<CompactResult> {
 }
 
 function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState, like: string): Task<void> {
-  const { folder, lock, guard } = parts;
+  const { folder, lock, writer } = parts;
   const temp = lock.member.tempPath();
   const { path } = folder.dataFile('snapshot', header.generation);
   try {
     yield* fillSnapshot(folder.create(temp, like), header, folder.keyring, captured);
-    holding(parts, () => {
-      guard.files.expect(path, folder.fs.stat(temp));
+    writer.holding(() => {
+      writer.guard.files.expect(path, folder.fs.stat(temp));
       lock.move(temp, path);
       // From now on the guard counts on this snapshot, and would not miss the files that it replaces.
       syncFolder(folder.fs, folder.path);
@@ -103,10 +90,10 @@ function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState
 }
 
 function removeReplaced(parts: WriteParts): Task<void> {
-  const { folder, lock, journal, memory } = parts;
+  const { folder, lock, journal, memory, writer } = parts;
   return removeOldFiles(folder, memory.state.keepHistoryMs, journal.header.generation, function* (path) {
     const trash = lock.member.tempPath();
-    holding(parts, () => unlessMissing(() => lock.move(path, trash)));
+    writer.holding(() => unlessMissing(() => lock.move(path, trash)));
     // On Windows a deleted file keeps its name while a reader has it open. In the temp folder, that would keep this
     // member from being evicted.
     const outside = lock.files.at(`${lock.member.token}.${basename(trash)}`);

@@ -8,6 +8,7 @@ import { Lock } from '../lock/lock';
 import { folderSynced, removed } from '../platform/files';
 import { runSync, type Task } from '../platform/task';
 import { replay } from '../read/replay';
+import type { OpenStore } from './open-store';
 
 /**
  * Keeps the newest snapshot that is older than the history to be kept, and all that came after it. Snapshots later
@@ -59,7 +60,7 @@ export function removeOrphanedTemps({ files, others, member }: Lock, alsoUnprove
 }
 
 /** For a full disk, where not even the lock can be taken. Returns whether it deleted anything, and never throws. */
-export function freeSpace(folder: Folder, lock: Lock, keepHistoryMs: number, generation: number): boolean {
+function freeSpace(folder: Folder, lock: Lock, keepHistoryMs: number, generation: number): boolean {
   let count = removeOrphanedTemps(lock, true);
   const remove = function* (path: string): Task<void> {
     yield removed(folder.fs, path);
@@ -67,6 +68,11 @@ export function freeSpace(folder: Folder, lock: Lock, keepHistoryMs: number, gen
   };
   bestEffort(() => runSync(removeOldFiles(folder, keepHistoryMs, generation, remove)));
   return count > 0;
+}
+
+/** Frees what an open store can spare. Returns whether a write that met a full disk is worth trying again. */
+export function makeRoom({ folder, lock, journal, memory, status }: OpenStore): boolean {
+  return !status.failure && freeSpace(folder, lock, memory.state.keepHistoryMs, journal.header.generation);
 }
 
 /**

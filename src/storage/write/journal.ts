@@ -17,7 +17,7 @@ import { copyBytes, syncFolder, withFile } from '../platform/files';
 import type { Recovery } from '../results';
 import type { LogStatus } from '../status';
 
-/** Only the lock's holder may use it. It writes at the position up to which the chain has read. */
+/** Writes at the position up to which the chain has read. Anyone may sync it, but only the lock's holder may change it. */
 export class Journal {
   /** Stopped once the file is in a state that this process cannot vouch for. */
   readonly status: LogStatus;
@@ -27,6 +27,7 @@ export class Journal {
   readonly #folder: Folder;
   readonly #lock: Lock;
   readonly #follower: Follower;
+  /** Writes stop for many reasons, and what was written can still be synced. After a failed sync it cannot. */
   #syncFailed = false;
 
   constructor(folder: Folder, lock: Lock, follower: Follower, status: LogStatus) {
@@ -84,6 +85,7 @@ export class Journal {
   /** When this returns, the commit is with the operating system, and on the disk if `sync` is set. */
   append(commit: Commit, sync: boolean): void {
     this.status.check();
+    this.#lock.assertHeld();
     this.#confirmLock(false);
     const { journal } = this.chain;
     const { records, end } = journal;
@@ -96,7 +98,8 @@ export class Journal {
     }
     if (sync) this.#syncFile(writer.size);
     this.#confirmLock(true);
-    journal.seq = this.ownSeq = commit.seq;
+    journal.seq = commit.seq;
+    this.ownSeq = commit.seq;
     journal.end = { offset: writer.size, line: end.line + writer.count };
     if (sync) markSynced(journal);
   }
@@ -104,7 +107,9 @@ export class Journal {
   /** Stops counting a commit that was written and synced, but is undone in memory. */
   disown({ seq }: Commit): void {
     const { journal } = this.chain;
-    journal.seq = journal.synced = this.ownSeq = seq - 1;
+    journal.seq = seq - 1;
+    journal.synced = seq - 1;
+    this.ownSeq = seq - 1;
   }
 
   sync(): void {
@@ -132,6 +137,7 @@ export class Journal {
   /** Puts a successor in place and switches to it. If this throws, either the old one goes on or writes stop. */
   rotate(): void {
     this.status.check();
+    this.#lock.assertHeld();
     this.sync();
     const { fs, keyring } = this.#folder;
     const { generation } = this.header;
@@ -174,6 +180,7 @@ export class Journal {
 
   /** Moves whatever follows the last whole commit to a side file, so that the next commit is not glued to it. */
   cutTail(): Recovery | undefined {
+    this.#lock.assertHeld();
     const tail = this.chain.journal.tail();
     if (!tail) {
       // The last owner may have cut a tail and died before its sync. Nothing shows that, until a power cut brings the
@@ -233,7 +240,7 @@ export class Journal {
     // Linux marks pages clean when it fails to write them, so the next owner's sync would succeed without them.
     // Writing the same bytes again makes that sync count.
     // In a shared store those pages may hold commits that this member has not read yet.
-    if (!this.#lock.isHeld) bestEffort(() => this.#follower.catchUp());
+    if (!this.#lock.isHeld) bestEffort(() => this.#follower.catchUp(() => true));
     const { records, syncedBytes } = this.chain.journal;
     bestEffort(() => copyBytes(records.file, syncedBytes, records.file, syncedBytes, Math.max(end, this.size)));
     return ioError(error, 'sync', this.path, maybeCommitted);

@@ -1,18 +1,11 @@
 import { quotePath } from '../errors';
-import type { Folder } from '../folder';
-import type { Journal } from './journal';
-import type { Lock } from '../lock/lock';
 import { syncFolder } from '../platform/files';
 import { noteOnTail } from '../read/cut-commits';
 import type { Recovery } from '../results';
+import type { OpenStore } from './open-store';
 
 /** Puts in order whatever the last holder left, however it went. The journal must be read to its end. */
-export function takeOver(
-  folder: Folder,
-  lock: Lock,
-  journal: Journal,
-  warn: (message: string) => void,
-): Recovery | undefined {
+export function takeOver({ folder, lock, journal }: OpenStore, warn: (message: string) => void): Recovery | undefined {
   // A process that died may have left the newest journal's name unsynced.
   syncFolder(folder.fs, folder.path);
   const note = noteOnTail(folder, journal.chain.journal);

@@ -188,7 +188,10 @@ class Disk {
     for (const { inode, folder, name } of this.#moves) if (random.chance(nameOdds)) settle(inode, folder, name);
     this.#moves = [];
     const reload = (inode) => {
-      if (inode.names) return (inode.names = new Map(inode.storedNames)).forEach(reload);
+      if (inode.names) {
+        inode.names = new Map(inode.storedNames);
+        return inode.names.forEach(reload);
+      }
       inode.stored = remains(inode, random, byteOdds);
       inode.torn ||= !inode.stored.equals(inode.cached);
       inode.cached = inode.stored;

@@ -8,7 +8,8 @@ class Random {
 
   /** A whole number from 0 up to, but not including, `limit`. */
   below(limit) {
-    let x = (this.#state = (this.#state + 0x9e3779b9) | 0);
+    this.#state = (this.#state + 0x9e3779b9) | 0;
+    let x = this.#state;
     x = Math.imul(x ^ (x >>> 16), 0x85ebca6b);
     x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
     return Math.floor((((x ^ (x >>> 16)) >>> 0) / 2 ** 32) * limit);

@@ -14,7 +14,7 @@ test('a logger that writes to the store does not cost a transaction its lock', (
     writer.notes.insert({ _id: 'mine' });
     expect(thrownBy(() => other.notes.insert({ _id: 'theirs' })).code).toBe('LOCKED');
   });
-  expect(other.notes.ids()).toEqual(['warned', 'mine']);
+  expect(other.notes.ids()).toEqual(['mine', 'warned']);
 });
 
 test('one member compacts at a time, and the others write meanwhile', async () => {

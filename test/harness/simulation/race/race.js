@@ -75,7 +75,10 @@ class Race {
   async run() {
     const { random, settings } = this;
     try {
-      for (let i = 0; i < RACERS; i++) this.#start((channels[i] ??= startThread()));
+      for (let i = 0; i < RACERS; i++) {
+        channels[i] ??= startThread();
+        this.#start(channels[i]);
+      }
       for (let racer; this.racers.length > 0;) {
         this.nowMs = Math.max(this.nowMs + CALL_MS, Math.min(...this.racers.map(({ wakeMs }) => wakeMs)));
         assert(this.nowMs < MAX_RACE_MS, 'The processes never finish.');
@@ -148,7 +151,10 @@ class Race {
   #stall(racer) {
     const freezes =
       this.settings.trouble === 'freezes' && !this.wasFrozen && this.random.chance(isHolder(racer) ? 0.5 : 0.01);
-    if (freezes) racer.wasFrozen = this.wasFrozen = true;
+    if (freezes) {
+      racer.wasFrozen = true;
+      this.wasFrozen = true;
+    }
     racer.wakeMs = Math.max(racer.wakeMs, this.nowMs + this.random.pick(freezes ? FREEZES_MS : STALLS_MS));
   }
 
@@ -156,7 +162,8 @@ class Race {
   #faultFor(racer, call) {
     if (this.settings.trouble !== 'faults' || call === 'sync' || !this.random.chance(0.002)) return undefined;
     this.counts.faults++;
-    racer.wasFailed = this.wasDisturbed = true;
+    racer.wasFailed = true;
+    this.wasDisturbed = true;
     return this.random.pick(['ENOSPC', 'EIO', 'EPERM']);
   }
 

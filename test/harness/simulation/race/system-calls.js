@@ -35,7 +35,8 @@ function systemCalls(disk, random, before) {
           return plainStats(file.stat());
         case 'beginSync':
           void file.syncInBackground();
-          (syncs[handle] ??= []).push(begun);
+          syncs[handle] ??= [];
+          syncs[handle].push(begun);
           return;
         case 'endSync':
           return syncs[handle].shift()();

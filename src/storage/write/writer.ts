@@ -1,0 +1,112 @@
+import { bestEffort, codeOf, DaybookError } from '../../errors';
+import { ioError } from '../errors';
+import type { Commit } from '../format/operation';
+import { TRUST_MS } from '../lock/lock';
+import type { Cancel } from '../platform/platform';
+import { FileGuard } from './file-guard';
+import { makeRoom } from './free-space';
+import type { OpenStore, WriterOptions } from './open-store';
+import { Turns } from './turns';
+
+/**
+ * Owns the parts that keep memory and the folder in step: `Turns`, `FileGuard`, `Journal` and `Follower`. Each calls
+ * only those after it in that list. docs/architecture.md has their states.
+ */
+export class Writer {
+  readonly guard: FileGuard;
+  /** In a shared store, where the lock is held only for short steps. */
+  readonly turns: Turns | undefined;
+  readonly #store: OpenStore;
+  readonly #options: WriterOptions;
+  #nextCheckMs = 0;
+  /** Absent once closed. */
+  #cancelTimer: Cancel | undefined;
+
+  constructor(store: OpenStore, options: WriterOptions) {
+    this.#store = store;
+    this.#options = options;
+    this.guard = new FileGuard(store, options.warn);
+    this.turns = options.shared ? new Turns(store, this.guard, options) : undefined;
+    this.#keepChecking();
+  }
+
+  get isClosed(): boolean {
+    return !this.#cancelTimer;
+  }
+
+  /** Runs a step that needs the lock, outside any transaction. */
+  holding<T>(action: () => T): T {
+    return this.#options.holdingWarnings(() => (this.turns ? this.turns.during(action) : action()));
+  }
+
+  /** With `sync`, it returns only once the commit is on the disk, in files that opening would read. */
+  append(commit: Commit, sync: boolean): void {
+    const { folder, journal, status } = this.#store;
+    try {
+      journal.append(commit, sync);
+    } catch (error) {
+      if (codeOf(error) !== 'DISK_FULL' || !makeRoom(this.#store)) throw error;
+      journal.append(commit, sync);
+    }
+    if (!sync) return;
+    try {
+      this.check();
+    } catch (error) {
+      // The commit is in the journal, but is about to be undone in memory.
+      status.stop(error as DaybookError);
+      journal.disown(commit);
+      throw ioError(error, 'check the files in', folder.path, true);
+    }
+  }
+
+  /** `FileGuard.check`, with a turn taken for it if one is needed. */
+  check(readAll = false): void {
+    const { folder } = this.#store;
+    if (this.isClosed) return this.guard.throwIfUnsafe();
+    this.#nextCheckMs = folder.host.monotonicMs() + TRUST_MS;
+    try {
+      this.#options.holdingWarnings(() => this.#checkAndMend(readAll));
+    } catch (error) {
+      throw ioError(error, 'check the files in', folder.path);
+    }
+  }
+
+  /** Stands in for the timer while a loop of transactions keeps that from running. Never throws. */
+  tend(): void {
+    if (this.#store.folder.host.monotonicMs() >= this.#nextCheckMs) this.#checkQuietly();
+  }
+
+  /** Lets go of the files and the lock, without a sync. */
+  close(): void {
+    const { journal, lock, status } = this.#store;
+    this.turns?.stopWaiting();
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
+    status.stop(new DaybookError('CLOSED', 'The store is closed.'));
+    journal.chain.close();
+    lock.close();
+  }
+
+  #checkAndMend(readAll: boolean): void {
+    const { guard, turns } = this;
+    const { lock, status } = this.#store;
+    if (!guard.findProblem(readAll)) return;
+    if (!turns || lock.isHeld || status.failure) return guard.check(readAll);
+    // Most likely another member has compacted.
+    bestEffort(() => turns.catchUp());
+    // Only under the lock do the files stand still.
+    if (guard.findProblem(readAll)) turns.during(() => guard.check(readAll));
+  }
+
+  #keepChecking(): void {
+    this.#cancelTimer = this.#store.folder.host.after(TRUST_MS, () => {
+      this.#keepChecking();
+      this.#checkQuietly();
+    });
+  }
+
+  /** What goes wrong here has either stopped the writes, or is tried again next time. */
+  #checkQuietly(): void {
+    if (this.guard.needsChecks) bestEffort(() => this.check());
+  }
+}
