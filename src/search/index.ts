@@ -10,7 +10,7 @@ export type { SearchHit, SearchIndex, SearchIndexOptions, SearchOptions } from '
 
 const COLLECTION = rule(
   "a collection, such as db.collection('notes')",
-  (value) => isRecord(value) && typeof value.watch === 'function' && typeof value.ids === 'function',
+  (value) => isRecord(value) && typeof value.observe === 'function' && typeof value.ids === 'function',
 );
 const FIELDS = rule('a list of one path or more, or { path: boost } with boosts above 0', (value) => {
   const pairs = Array.isArray(value) || isRecord(value) ? boostsOf(value as SearchIndexOptions['fields']) : [];

@@ -27,28 +27,26 @@ export class LiveIndex {
   readonly #collection: Collection;
   /** `select` resolves the paths as the store does, and skips `hydrate`. */
   readonly #select: Record<string, string>;
-  readonly #unwatch: () => void;
+  readonly #stopObserving: () => void;
   #ranking: Ranking | undefined;
-  /** For each search under way, the documents that another process has reworded or removed since it ranked them. */
-  readonly #outdated = new Set<Set<Id>>();
+  /** The documents that have changed since they were ranked. They are read between turns, or by the next search. */
+  readonly #changed = new Set<Id>();
+  #isCatchingUp = false;
 
   constructor(collection: Collection, boosts: ReadonlyMap<string, number>) {
     this.#collection = collection;
     this.#select = Object.fromEntries([...boosts.keys()].entries());
     this.#ranking = new Ranking([...boosts.values()]);
-    this.#unwatch = collection.watch(({ id }) => this.#refresh(id));
+    this.#stopObserving = collection.observe((id) => {
+      this.#changed.add(id);
+      // A store that cannot be read fails the next search, which is where a caller can see it.
+      if (!this.#isCatchingUp) this.#catchUp().catch(() => undefined);
+    });
   }
 
-  /** Pauses before it reads anything, so that a transaction around the call has ended by then. */
   async fill(): Promise<void> {
-    await pause();
-    let pauseAt = performance.now() + SLICE_MS;
-    for (const id of this.#collection.ids()) {
-      this.#refresh(id);
-      if (performance.now() < pauseAt) continue;
-      await pause();
-      pauseAt = performance.now() + SLICE_MS;
-    }
+    for (const id of this.#collection.ids()) this.#changed.add(id);
+    await this.#catchUp();
   }
 
   search(text: string, options: SearchOptions<PlainFields> = {}): SearchHit<unknown>[] {
@@ -60,35 +58,31 @@ export class LiveIndex {
       const message = `A search may have ${MAX_TEXT_LENGTH} characters, and this has ${text.length}. Shorten it.`;
       throw new DaybookError('LIMIT_EXCEEDED', message);
     }
-    // Any read takes in other processes' commits, and so brings the ranking up to date.
+    // Any read takes in other processes' commits.
     this.#collection.has(0);
-    const outdated = new Set<Id>();
-    this.#outdated.add(outdated);
-    try {
-      return this.#hits(ranking, text, options, outdated);
-    } finally {
-      this.#outdated.delete(outdated);
-    }
+    for (const id of [...this.#changed]) this.#refresh(id);
+    return this.#hits(ranking, text, options);
   }
 
   close(): void {
-    this.#unwatch();
+    this.#stopObserving();
+    this.#changed.clear();
     this.#ranking = undefined;
   }
 
-  #hits(ranking: Ranking, text: string, options: SearchOptions<PlainFields>, outdated: Set<Id>): SearchHit<unknown>[] {
+  #hits(ranking: Ranking, text: string, options: SearchOptions<PlainFields>): SearchHit<unknown>[] {
     const { prefix = false, fuzzy = false, match = 'all', filter, limit = Infinity } = options;
     const scores = ranking.scores(text, prefix, fuzzy, match);
     const ranked = this.#visible(scores, filter)
-      .map((id) => ({ id, score: scores.get(id) ?? 0 }))
+      .map((id) => ({ id, score: scores.get(id) ?? 0, texts: ranking.textsOf(id) }))
       .sort((a, b) => b.score - a.score);
     const hits: SearchHit<unknown>[] = [];
-    for (const { id, score } of ranked) {
+    for (const { id, score, texts } of ranked) {
       if (hits.length >= limit) break;
-      // Inside a transaction, a document may no longer say what it was ranked by.
-      if (!ranking.holds(id, this.#textsOf(id))) continue;
       const document = this.#collection.get(id);
-      if (!outdated.has(id)) hits.push({ document, score });
+      // A callback or another process may have reworded it since it was ranked.
+      if (this.#changed.has(id)) this.#refresh(id);
+      if (document !== undefined && ranking.textsOf(id) === texts) hits.push({ document, score });
     }
     return hits;
   }
@@ -102,14 +96,26 @@ export class LiveIndex {
     return this.#collection.find(both as Filter, { select: [] }).map(({ _id }) => _id);
   }
 
-  #refresh(id: Id): void {
-    const texts = this.#textsOf(id);
-    for (const outdated of this.#outdated) if (!texts || !this.#ranking?.holds(id, texts)) outdated.add(id);
-    this.#ranking?.set(id, texts);
+  /** Ranks the changed documents, without holding up the event loop or the write that changed them. */
+  async #catchUp(): Promise<void> {
+    this.#isCatchingUp = true;
+    try {
+      await pause();
+      let pauseAt = performance.now() + SLICE_MS;
+      for (const id of this.#changed) {
+        this.#refresh(id);
+        if (performance.now() < pauseAt) continue;
+        await pause();
+        pauseAt = performance.now() + SLICE_MS;
+      }
+    } finally {
+      this.#isCatchingUp = false;
+    }
   }
 
-  #textsOf(id: Id): string[] | undefined {
+  #refresh(id: Id): void {
     const values: PlainFields | undefined = this.#collection.get(id, { select: this.#select });
-    return values && Object.keys(this.#select).map((alias) => textOf(values[alias]));
+    this.#changed.delete(id);
+    this.#ranking?.set(id, values && Object.keys(this.#select).map((alias) => textOf(values[alias])));
   }
 }

@@ -40,9 +40,9 @@ export class Ranking {
     });
   }
 
-  /** Whether these are the texts that the id is ranked by. */
-  holds(id: Id, texts: readonly string[] | undefined): boolean {
-    return this.#texts.get(id)?.every((text, i) => texts && text === fold(texts[i])) ?? false;
+  /** What the id is ranked by. It is the same array for as long as the texts stay the same. */
+  textsOf(id: Id): readonly string[] | undefined {
+    return this.#texts.get(id);
   }
 
   /** `undefined` removes the id. */

@@ -24,7 +24,7 @@ export interface SearchHit<R> {
   score: number;
 }
 
-/** A full-text index in memory, which follows its collection's commits. */
+/** A full-text index in memory, which follows its collection. */
 export interface SearchIndex<T extends object, R> {
   /**
    * Returns the hits, best first, and in insertion order among ties.

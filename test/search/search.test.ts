@@ -120,13 +120,32 @@ test('an index made inside a transaction that rolls back holds what was committe
   expect([index.search('kept').length, index.search('undone').length]).toEqual([1, 0]);
 });
 
-test('inside a transaction, no hit has lost its words', async () => {
+test("a search sees its transaction's own writes, and none of them after a rollback", async () => {
   const { db, notes, ids } = await indexed(['tea', 'tea', 'tea']);
-  db.transaction(() => {
+  const seen = [];
+  const look = () => seen.push([ids('tea'), ids('milk')]);
+  const undone = (action) => thrownBy(() => db.transaction(() => [action(), notes.update('absent', {})]));
+  undone(() => {
     notes.update(1, { text: 'milk' });
     notes.remove(2);
-    expect(ids('tea')).toEqual([3]);
+    undone(() => [notes.insert({ _id: 4, text: 'milk' }), look()]);
+    look();
   });
+  look();
+  expect(seen).toEqual([
+    [[3], [1, 4]],
+    [[3], [1]],
+    [[1, 2, 3], []],
+  ]);
+});
+
+test('a watcher that was added before the index finds the document that it hears of', async () => {
+  const notes = openMemory().collection('notes');
+  const found = [];
+  notes.watch(() => found.push(index.search('tea').length));
+  const index = await createSearchIndex(notes, { fields: ['text'] });
+  notes.insert({ text: 'tea' });
+  expect(found).toEqual([1]);
 });
 
 test('the index stays with the name through renames and drops', async () => {

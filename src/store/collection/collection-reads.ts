@@ -6,6 +6,7 @@ import type { Query } from '../../query/execute';
 import { EVERYTHING } from '../../query/filter/filter';
 import { compileTextFilter } from '../../query/filter/text-filter';
 import type { Engine } from '../engine/engine';
+import type { Observer } from '../engine/observers';
 import type { ChangeEvent } from '../types/events';
 import { Finder, type FinderOptions } from './finder';
 import { listIndexes } from './indexing';
@@ -57,6 +58,11 @@ export class CollectionReads<T extends object, R> {
     this.#engine = engine;
     this.#queries = new QueryRunner(engine, name);
     this.#hydrateOf = hydrateOf;
+  }
+
+  /** @internal As `db.core.observe`, for an add-on that is given only a collection. */
+  observe(observer: Observer): () => void {
+    return this.#engine.observers.add(this.name, observer);
   }
 
   /**
