@@ -120,7 +120,7 @@ class Admission {
     const items = [...input];
     for (let i = 0; i < items.length; i++) {
       const item = items[i];
-      if (typeof item === 'string') this.#budget.bytes += item.length;
+      if (typeof item === 'string') this.#spend(item.length, i);
       else if (!isReady(item)) items[i] = item === undefined ? null : this.#child(i, item);
     }
     return items as Value[];
@@ -135,7 +135,7 @@ class Admission {
     for (const key in fields) {
       const field = fields[key];
       count++;
-      this.#budget.bytes += key.length + (typeof field === 'string' ? field.length : 0);
+      this.#spend(key.length + (typeof field === 'string' ? field.length : 0), key);
       if (isReady(field) || !Object.prototype.hasOwnProperty.call(fields, key)) continue;
       if (field === undefined) hasUndefined = true;
       else fields[key] = this.#child(key, field);
@@ -188,9 +188,11 @@ class Admission {
     this.#spend(0);
   }
 
-  #spend(bytes: number): void {
+  /** `key` names a member of the value that is being copied. */
+  #spend(bytes: number, key?: string | number): void {
     this.#budget.bytes += bytes;
-    if (this.#budget.bytes > MAX_DOCUMENT_BYTES) throw this.#cycle() ?? tooLarge(this.#keys);
+    if (this.#budget.bytes <= MAX_DOCUMENT_BYTES) return;
+    throw this.#cycle() ?? tooLarge(key === undefined ? this.#keys : [...this.#keys, key]);
   }
 
   // A cycle always hits the limit on depth or size, so it is looked for only then.

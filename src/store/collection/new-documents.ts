@@ -37,12 +37,10 @@ export class NewDocuments {
   unsaved(id: Id): Fields {
     const { defaults, schema } = this.#settings;
     if (!defaults.isFunction && !schema?.mayHaveDefaults) return defaults.fill({ _id: id });
-    return this.#engine.write(() =>
-      this.#rehearse(() => {
-        const fields = defaults.fill({ _id: id });
-        return schema ? filledFrom(fields, schema.defaultsFor(fields) ?? this.#unknown()) : fields;
-      }),
-    );
+    return this.#engine.withoutWrites(() => {
+      const fields = defaults.fill({ _id: id });
+      return schema ? filledFrom(fields, schema.defaultsFor(fields) ?? this.#unknown()) : fields;
+    });
   }
 
   /** Applies the change to the defaults and to what the id or the filter says. Call it inside a transaction. */
@@ -80,14 +78,6 @@ export class NewDocuments {
   #unknown(): Fields {
     warnOfUnknownDefaults(this.#engine.logger, this.#name);
     return {};
-  }
-
-  #rehearse(make: () => Fields): Fields {
-    let fields: Fields = {};
-    this.#engine.withoutWrites(() => {
-      fields = make();
-    });
-    return fields;
   }
 }
 

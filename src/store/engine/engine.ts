@@ -2,7 +2,7 @@
 import type { Doc, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { expiredSlots, isExpired } from '../../query/indexes/expiry';
-import type { CommitLog, Network } from '../../storage/commit-log';
+import type { CommitLog, Network, Sharing } from '../../storage/commit-log';
 import { ioError } from '../../storage/errors';
 import type { Commit, Operation, TableName } from '../../storage/format/operation';
 import { changesOf } from './changes';
@@ -30,6 +30,8 @@ export class Engine {
 
   readonly #memory: LiveMemory;
   #transaction: Transaction | undefined;
+  /** What the transaction must end its turn at. */
+  #turn: Sharing | undefined;
   #beganAtExit = false;
   #calls = 0;
   #now: number | undefined;
@@ -108,7 +110,7 @@ export class Engine {
     this.checkOpen();
     const outer = this.transaction;
     if (outer) return withSavepoint(outer, action);
-    const transaction = this.#begin();
+    const transaction = this.#begin(this.log.sharing);
     let result: T;
     let isDone = false;
     try {
@@ -139,12 +141,17 @@ export class Engine {
     }
   }
 
-  /** Inside a transaction: runs `action`, and undoes whatever it writes. */
-  withoutWrites(action: () => void): void {
-    const transaction = this.#writing();
+  /** Runs `action`, and undoes whatever it writes. Since nothing is committed, it takes no lock. */
+  withoutWrites<T>(action: () => T): T {
+    const outer = this.transaction;
+    const transaction = outer ?? this.read(() => this.#begin(undefined));
     const savepoint = transaction.savepoint();
-    action();
-    transaction.rollBack(savepoint);
+    try {
+      return action();
+    } finally {
+      if (outer) transaction.rollBack(savepoint);
+      else this.#end(transaction, false);
+    }
   }
 
   /** Changes memory at once, so that the transaction reads its own writes, and queues the operation for the journal. */
@@ -178,15 +185,16 @@ export class Engine {
   }
 
   /** Warnings wait from here until the end, since a logger may write to the store. */
-  #begin(): Transaction {
+  #begin(turn: Sharing | undefined): Transaction {
     this.logger.hold();
     try {
-      this.log.sharing?.begin();
+      turn?.begin();
     } catch (error) {
       this.logger.release();
       throw error;
     }
     if (this.#calls++ === 0) this.#now = undefined;
+    this.#turn = turn;
     this.#beganAtExit = this.host.isExiting();
     this.#transaction = new Transaction(this.state, this.observers);
     return this.#transaction;
@@ -197,7 +205,7 @@ export class Engine {
     this.#calls--;
     try {
       if (!isDone) transaction.rollBack();
-      this.log.sharing?.end();
+      this.#turn?.end();
       if (transaction.hasWritten) this.#committed(transaction);
     } finally {
       this.logger.release();

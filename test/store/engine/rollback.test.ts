@@ -52,3 +52,14 @@ test.each([
     expect([db.kv.get('seen'), db.collection('c').ids()]).toEqual([['whole'], ['whole']]);
   },
 );
+
+test('getOrDefault undoes what its defaults write, and needs no lock for that', async () => {
+  const dir = tempDir();
+  const [db, other] = [
+    await openStore(dir, { shared: true, lockTimeoutMs: 0 }),
+    await openStore(dir, { shared: true }),
+  ];
+  const invoices = db.collection('invoices', { defaults: () => ({ no: db.nextSequence('no') }) });
+  other.transaction(() => expect(invoices.getOrDefault('new')).toEqual({ _id: 'new', no: 1 }));
+  expect([db.seq, db.sequences()]).toEqual([0, {}]);
+});
