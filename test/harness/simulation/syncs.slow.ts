@@ -33,7 +33,7 @@ const NEEDED = {
   'rekey #copy: fileSynced': ['rekey', 0],
   'rekey #rewriteCutBytes: sync': ['rekey', 0],
   'snapshot-writer fillSnapshot: fileSynced': ['backup', 0],
-  'syncer #syncNext: syncInBackground': ['recovery', 0],
+  'syncer constructor: syncInBackground': ['recovery', 0],
   'syncer syncIfOverdue: sync': ['work', 339, 3],
   'takeover takeOver: syncFolder': ['work', 0, 0],
 };
