@@ -11,6 +11,9 @@ export interface Logger {
   error?(message: string): void;
 }
 
+/** A logger that uses the store may be called again by that. This ends it well before the stack does, in mid-write. */
+const MAX_NESTED_CALLS = 4;
+
 /** @internal The user's logger, with the default for what it lacks. A logger that throws must not fail a write. */
 export class StoreLogger {
   readonly #logger: Logger;
@@ -19,6 +22,7 @@ export class StoreLogger {
   readonly #warned = new Set<string>();
   readonly #waiting: string[] = [];
   #holds = 0;
+  #nestedCalls = 0;
 
   constructor({ logger = {}, slowQueryMs = 500 }: { logger?: Logger; slowQueryMs?: number }) {
     this.#logger = logger;
@@ -80,7 +84,8 @@ export class StoreLogger {
 
   release(): void {
     if (--this.#holds > 0) return;
-    while (this.#waiting.length > 0) this.warnAtOnce(this.#waiting.shift() as string);
+    // All are taken out first, or a write by the logger would give the rest from inside its own call.
+    if (this.#waiting.length > 0) for (const message of this.#waiting.splice(0)) this.warnAtOnce(message);
   }
 
   holding<T>(action: () => T): T {
@@ -93,14 +98,17 @@ export class StoreLogger {
   }
 
   #report(level: keyof Logger | undefined, message: string): void {
+    this.#nestedCalls++;
     try {
-      if (level) {
+      if (level && this.#nestedCalls <= MAX_NESTED_CALLS) {
         const result: unknown = this.#logger[level]?.(message);
         if (types.isPromise(result)) result.catch(() => this.#report(undefined, message));
         return;
       }
     } catch {
       // The default below still gets the message out.
+    } finally {
+      this.#nestedCalls--;
     }
     process.emitWarning(message, 'DaybookWarning');
   }

@@ -171,6 +171,28 @@ test('a warning reaches a logger that writes to the store, even if the call is r
   expect([db.collection('log').count(), db.collection('sessions').count()]).toEqual([1, 0]);
 });
 
+test('a logger whose own write is warned of does not run until the stack is full', () => {
+  const emitted = jest.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
+  let calls = 0;
+  const warn = () => {
+    calls++;
+    db.collection('log').updateOne({ kind: 'slow' }, { $inc: { count: 1 } }, { upsert: true });
+  };
+  const db = openMemory({ slowQueryMs: 0, logger: { warn } });
+  db.collection('notes').updateOne({ title: 'a' }, { $set: { done: true } }, { upsert: true });
+  expect([calls, db.seq]).toEqual([4, 5]);
+  expect(emitted.mock.calls).toEqual([[expect.stringContaining('Slow query'), 'DaybookWarning']]);
+  emitted.mockRestore();
+});
+
+test('a logger that writes to the store gets every warning of a transaction', () => {
+  const db = openMemory({ logger: { warn: (message) => db.collection('log').insert({ message }) } });
+  db.transaction(() => {
+    for (let i = 0; i < 10; i++) db.collection(`c${i}`).insert({ empty: new (class {})() });
+  });
+  expect(db.collection('log').count()).toBe(10);
+});
+
 describe('a value that loses content on its way in', () => {
   class Roles extends Map {
     toJSON() {
