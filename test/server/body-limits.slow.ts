@@ -56,12 +56,15 @@ const refusedWith = (dialect, status, cause) =>
     text: expect.stringContaining(cause),
   }));
 
+const FIELDS = `Array.from({ length: 999_000 }, (_, i) => '"k' + i.toString(36) + '":1').join()`;
+
 describe.each(Object.keys(ROUTES))('in the dialect %s', (dialect) => {
   test.each([
     ['a number of four million digits', `'{"a":' + '7'.repeat(4e6) + '}'`, 413, 'more than 10000 digits'],
     ['such a number in a tag', `'{"a":{"$bigint":"' + '7'.repeat(8e6) + '"}}'`, 413, 'more than 10000 digits'],
     ['seven million nested brackets', `'{"a":' + '['.repeat(7e6) + ']'.repeat(7e6) + '}'`, 400, 'nested too deeply'],
     ['five million objects', `'{"a":[' + '{},'.repeat(5e6) + '{}]}'`, 413, 'objects, arrays and fields'],
+    ['one object with 999,000 fields', `'{' + ${FIELDS} + '}'`, 413, 'too many fields'],
   ])('every route refuses %s', async (_name, body, status, cause) => {
     expect(await answers(dialect, body)).toEqual(refusedWith(dialect, status, cause));
   });
@@ -70,5 +73,12 @@ describe.each(Object.keys(ROUTES))('in the dialect %s', (dialect) => {
 test('a form of eight million fields is refused', async () => {
   expect(await answers('json-server', `'a&'.repeat(8e6)`, 'application/x-www-form-urlencoded')).toEqual(
     refusedWith('json-server', 413, 'objects, arrays and fields'),
+  );
+});
+
+test('a form of 999,000 fields is refused', async () => {
+  const form = `Array.from({ length: 999_000 }, (_, i) => 'k' + i + '=1').join('&')`;
+  expect(await answers('json-server', form, 'application/x-www-form-urlencoded')).toEqual(
+    refusedWith('json-server', 413, 'too many fields'),
   );
 });

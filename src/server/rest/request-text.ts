@@ -1,6 +1,6 @@
 import { finished } from 'node:stream';
 import type { Context } from 'hono';
-import { MAX_BODY_PARTS, tooManyParts } from '../client-json';
+import { checkFormFields } from '../client-json';
 import { HTTPException } from '../peers';
 import { incomingOf } from '../security/incoming';
 
@@ -15,13 +15,6 @@ export async function readText(c: Context): Promise<string> {
   const text = decode(bytes);
   if (/x-www-form-urlencoded/i.test(c.req.header('content-type') ?? '')) checkFormFields(text);
   return text;
-}
-
-function checkFormFields(text: string): void {
-  let fields = 1;
-  for (let at = text.indexOf('&'); at >= 0; at = text.indexOf('&', at + 1)) {
-    if (++fields > MAX_BODY_PARTS) throw tooManyParts();
-  }
 }
 
 function decode(bytes: ArrayBuffer | Buffer): string {
