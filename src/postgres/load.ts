@@ -1,5 +1,6 @@
 // Loads a store from its rows: the newest snapshot, and then the commits after it.
 import { codeOf, DaybookError, messageOf } from '../errors';
+import type { Blame } from '../storage/format/block';
 import { LineSplitter } from '../storage/format/line-splitter';
 import type { MemoryState } from '../storage/format/operation';
 import { SnapshotLoader } from '../storage/format/snapshot-reader';
@@ -51,13 +52,12 @@ function* loadSnapshot(
 ): Task<void> {
   const [lines, pacer] = [new LineSplitter(), new Pacer()];
   let block = 0;
-  const corrupt = (problem: string, cause?: unknown): ReturnType<Records['damaged']> =>
-    records.damaged(`Row ${block} of the snapshot`, problem, cause);
-  const loader = new SnapshotLoader({ codec: records.snapshotCodec(snapshot.seq), corrupt }, state);
+  const blame = (): Blame => blameOf(records, block);
+  const loader = new SnapshotLoader({ codec: records.snapshotCodec(snapshot.seq), blame }, state);
   for (let next = bridge.send('readBlock', snapshot, 0); block < snapshot.blocks; block++) {
     yield next;
     const data = next.result();
-    if (!data) throw corrupt('is missing');
+    if (!data) throw blame()('is missing');
     // The next row travels while this one is parsed.
     if (block + 1 < snapshot.blocks) next = bridge.send('readBlock', snapshot, block + 1);
     for (const line of lines.linesOf(data)) {
@@ -66,6 +66,10 @@ function* loadSnapshot(
     }
   }
   loader.finish();
+}
+
+function blameOf(records: Records, row: number): Blame {
+  return (problem, cause) => records.damaged(`Row ${row} of the snapshot`, problem, cause);
 }
 
 function* replay(source: Source, start: Position, state: MemoryState): Task<Position> {

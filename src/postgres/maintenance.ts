@@ -4,7 +4,7 @@ import { codeOf, DaybookError, messageOf } from '../errors';
 import type { CommitLog } from '../storage/commit-log';
 import { Folder } from '../storage/folder';
 import { Keyring, type EncryptionKey } from '../storage/format/keyring';
-import type { CapturedState } from '../storage/format/operation';
+import type { Snapshot } from '../storage/format/block';
 import { writeOver } from '../storage/install/backup';
 import { nodePlatform } from '../storage/platform/node-platform';
 import { runAsync, type Task } from '../storage/platform/task';
@@ -31,7 +31,7 @@ interface Access {
 }
 
 interface Content {
-  captured: CapturedState;
+  captured: Snapshot;
   seq: number;
 }
 
@@ -91,7 +91,7 @@ async function loadPlace(place: string, access: Access, at?: number | Date): Pro
     if (at !== undefined) throw new DaybookError('INVALID_ARGUMENT', `--at needs a folder. ${PAST_THROUGH_BACKUPS}`);
     return (await connectEngine(place, { ...access, readOnly: true, pollMs: false })).engine;
   }
-  const memory = new LiveMemory();
+  const memory = new LiveMemory(undefined, { isLazy: false });
   const folder = new Folder(nodePlatform, folderPath('from', place), new Keyring(access.encryptionKey));
   const log = await runAsync(host, ReadOnlyLog.open(folder, memory, at));
   return { log, state: memory.state };

@@ -1,15 +1,16 @@
 // Turns commits and snapshots into the rows' data, and back. The data are the lines that a folder's files would hold.
 import { randomBytes } from 'node:crypto';
 import { codeOf, DaybookError } from '../errors';
+import type { Snapshot } from '../storage/format/block';
 import { FORMAT, headerMembers, parseHeader, type FileKind, type Header } from '../storage/format/header';
 import { CommitAssembler, parseJournalRecord } from '../storage/format/journal-record';
 import { writeCommit } from '../storage/format/journal-writer';
 import type { Keyring } from '../storage/format/keyring';
 import { LineSplitter } from '../storage/format/line-splitter';
-import type { CapturedState, Commit } from '../storage/format/operation';
+import type { Commit } from '../storage/format/operation';
 import { plainCodec, type Codec } from '../storage/format/record';
 import { snapshotRecords } from '../storage/format/snapshot-writer';
-import { PAUSE, Pacer, type Task } from '../storage/platform/task';
+import { PAUSE, type Task } from '../storage/platform/task';
 import type { Head, Position, StoredCommit } from './protocol';
 import { RowCutter } from './rows';
 
@@ -98,13 +99,13 @@ export class Records {
   }
 
   /** Hands the rows of a snapshot to `put`, pausing between short slices of work. */
-  *writeSnapshot(captured: CapturedState, seq: number, put: (block: number, data: Buffer) => Task<void>): Task<void> {
+  *writeSnapshot(snapshot: Snapshot, seq: number, put: (block: number, data: Buffer) => Task<void>): Task<void> {
     const codec = this.snapshotCodec(seq);
-    const [rows, pacer] = [new RowCutter(), new Pacer()];
+    const rows = new RowCutter();
     let block = 0;
-    for (const members of snapshotRecords(captured)) {
-      for (const row of rows.add(codec.seal(members))) yield* put(block++, row);
-      if (pacer.due(members.length)) yield PAUSE;
+    for (const members of snapshotRecords(snapshot)) {
+      if (members) for (const row of rows.add(codec.seal(members))) yield* put(block++, row);
+      else yield PAUSE;
     }
     for (const row of rows.end()) yield* put(block++, row);
   }

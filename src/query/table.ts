@@ -55,6 +55,10 @@ export class Table {
     this.expiring = indexes.filter(({ spec }) => spec.expireAfterMs !== undefined);
   }
 
+  buildSlice(): boolean {
+    return false;
+  }
+
   slotOf(id: Id): number | undefined {
     return this.#slots.get(id);
   }

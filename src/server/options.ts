@@ -149,7 +149,7 @@ function isFolder(path: string): boolean {
 
 /** Static files are public, and the journal must not be among them. */
 function holds(folder: string, db: Store): boolean {
-  const { path } = db.stats();
+  const path = db.core.address;
   if (!path || !isFolder(path)) return false;
   const root = realpathSync(folder);
   return (realpathSync(path) + sep).startsWith(root.endsWith(sep) ? root : root + sep);

@@ -1,7 +1,7 @@
 // The one interface between a store and the place where its commits are kept.
 import type { DiskUse } from './folder';
 import type { Keyring } from './format/keyring';
-import type { Commit, MemoryState } from './format/operation';
+import type { Commit, Loadable } from './format/operation';
 import type { Task } from './platform/task';
 import type { Point } from './read/starting-points';
 import type { CompactResult, Recovery } from './results';
@@ -63,7 +63,7 @@ export interface History {
    * Loads the newest kept content at or before a point, or without one the oldest, into a state that `blank` makes.
    * `undefined` if nothing is kept. Throws `NOT_FOUND` when the point is no longer kept.
    */
-  open(point: Point | undefined, blank: () => Pick<MemoryState, 'apply'>): Task<PastCommits> | undefined;
+  open(point: Point | undefined, blank: () => Loadable): Task<PastCommits> | undefined;
 }
 
 export interface PastCommits {
@@ -71,7 +71,7 @@ export interface PastCommits {
   readonly seq: number;
   next(): Task<Commit | undefined>;
   /** Applies the commit read last. One that does not fit the state is `CORRUPT`. */
-  apply(commit: Commit, state: Pick<MemoryState, 'apply'>): Task<void>;
+  apply(commit: Commit, state: Loadable): Task<void>;
   close(): void;
 }
 

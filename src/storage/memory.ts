@@ -1,4 +1,4 @@
-import type { Commit, MemoryState } from './format/operation';
+import type { Commit, Loadable, MemoryState } from './format/operation';
 
 /** The store's memory, for a log that loads it. */
 export interface Memory<C extends MemoryState = MemoryState> {
@@ -8,7 +8,7 @@ export interface Memory<C extends MemoryState = MemoryState> {
   /** Puts what was loaded, up to the commit `seq`, in place of the old state. */
   replace(state: C, seq: number, time: number): void;
   /** Takes in another process's commit. `apply` feeds its operations to what it is given. If it throws, load afresh. */
-  follow(commit: Commit, apply: (state: Pick<MemoryState, 'apply'>) => void): void;
+  follow(commit: Commit, apply: (state: Loadable) => void): void;
   /** Ends a run of such commits, during which nobody looks at the state. */
   caughtUp(): void;
 }

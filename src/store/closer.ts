@@ -80,7 +80,7 @@ export class Closer {
   }
 
   #shut(): void {
-    this.#engine.closed = true;
+    this.#engine.shut();
     for (const free of this.#resources) free();
   }
 }

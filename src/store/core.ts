@@ -17,12 +17,15 @@ export class Core {
   readonly can: Readonly<Abilities>;
   /** For labels. To decide what to do, ask `can`. */
   readonly kind: Place['kind'];
+  /** A folder's path, or a database's URL without its password. */
+  readonly address: string | undefined;
   readonly #engine: Engine;
 
   constructor(engine: Engine) {
     const { history, network, place } = engine.log;
     this.can = { history: history !== undefined, answerAtOnce: network === undefined };
     this.kind = place.kind;
+    this.address = place.address;
     this.#engine = engine;
   }
 

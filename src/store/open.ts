@@ -126,7 +126,7 @@ export function start(engine: Engine, platform: Platform, { migrations = [], kee
     }
     migrate(engine, store, migrations);
   } catch (error) {
-    engine.closed = true;
+    engine.shut();
     bestEffort(() => engine.log.closeNow());
     throw error;
   }

@@ -498,7 +498,7 @@ export class Store {
   }
 
   #exists(name: string): boolean {
-    return this.#engine.state.collections.has(checkName('A collection name', name));
+    return this.#engine.state.has(checkName('A collection name', name));
   }
 
   /** Inside a transaction it throws, since nobody there could await a rejection. Any other failure rejects. */

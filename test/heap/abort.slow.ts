@@ -39,6 +39,9 @@ test.each([
     [dir],
   );
   expect(written).toMatchObject({ code: 0, stderr: '' });
-  for (const loading of ['daybook.openSync(args[0], { readOnly: true })', 'await daybook.verify(args[0])'])
+  for (const loading of [
+    "daybook.openSync(args[0], { readOnly: true }).collection('c').get(0)",
+    'await daybook.verify(args[0])',
+  ])
     expect((await runWithHeap(64, loading, [dir])).stderr).toMatch(WARNS_THEN_ABORTS);
 });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { compact, open, rekey, restore } from '../../src';
-import { membersOf, plainCodec } from '../../src/storage/format/record';
+import { plainCodec } from '../../src/storage/format/record';
 import { filesIn, openStore, recordingLogger, tempDir } from '../harness/support/stores';
 
 const KEY = Buffer.alloc(32, 1);
@@ -94,7 +94,7 @@ describe('a record out of its place is CORRUPT', () => {
   const swap = (lines, a, b) => lines.with(a, lines[b]).with(b, lines[a]);
   const reseal = (line, edit) =>
     plainCodec
-      .seal(membersOf(edit(plainCodec.open(Buffer.from(line)))))
+      .seal(edit(plainCodec.unseal(Buffer.from(line)).toString()))
       .toString()
       .trimEnd();
 

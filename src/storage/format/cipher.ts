@@ -18,14 +18,19 @@ export interface Cipher extends Codec {
 export function createCipher(fileKey: Buffer): Cipher {
   const key = createSecretKey(fileKey);
   const nonce = Buffer.alloc(NONCE_BYTES);
-  return {
-    seal(members: string): Buffer {
+  const codec: Cipher = {
+    seal(members: string | Buffer): Buffer {
       const cipher = createCipheriv(ALGORITHM, key, randomFillSync(nonce));
       const data = Buffer.concat([cipher.update(members), cipher.final(), cipher.getAuthTag()]);
       return plainCodec.seal(`"nonce":"${nonce.toString('base64')}","data":"${data.toString('base64')}"}`);
     },
 
     open(line: Buffer): string | undefined {
+      const members = codec.unseal(line);
+      return members && `{${members.toString()}`;
+    },
+
+    unseal(line: Buffer): Buffer | undefined {
       const text = plainCodec.open(line);
       if (text === undefined) return undefined;
       try {
@@ -37,7 +42,7 @@ export function createCipher(fileKey: Buffer): Cipher {
         decipher.setAuthTag(data.subarray(-TAG_BYTES));
         const members = decipher.update(data.subarray(0, -TAG_BYTES));
         decipher.final();
-        return `{${members.toString()}`;
+        return members;
       } catch {
         return undefined;
       }
@@ -49,4 +54,5 @@ export function createCipher(fileKey: Buffer): Cipher {
       return createDecipheriv(ALGORITHM, key, Buffer.from(start, 'base64')).update(Buffer.from(data, 'base64'));
     },
   };
+  return codec;
 }

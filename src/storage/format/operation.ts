@@ -1,16 +1,16 @@
 import type { Edit } from '../../document/diff';
 import type { Doc, Id, Value } from '../../document/value';
+import type { Snapshot, TableName, UnparsedBlock } from './block';
 
-/** A collection's name, or `null` for the table behind `kv`. */
-export type TableName = string | null;
+export type { TableName };
 
 export type IndexDefinition = { paths: string[]; unique: boolean; expireAfterMs?: number };
 
+export type DocumentOperation = ['put', TableName, Doc] | ['patch', TableName, Id, Edit[]] | ['remove', TableName, Id];
+
 /** The effects that a commit is made of. Replaying them needs none of the application's code. */
 export type Operation =
-  | ['put', TableName, Doc]
-  | ['patch', TableName, Id, Edit[]]
-  | ['remove', TableName, Id]
+  | DocumentOperation
   | [kind: 'create', collection: string, highestId?: number]
   | [kind: 'drop', collection: string]
   | [kind: 'rename', from: string, to: string]
@@ -27,19 +27,17 @@ export interface Commit {
   operations: Operation[];
 }
 
-/** The whole content of a store at one moment. Later writes do not change it. */
-export interface CapturedState {
-  /** Everything but the documents. */
-  operations: Operation[];
-  /** `undefined` marks the place of a removed document. */
-  tables: { name: TableName; documents: readonly (Doc | undefined)[] }[];
+/** What a store is loaded into. */
+export interface Loadable {
+  /** Throws if the operation does not fit what is there. */
+  apply(operation: Operation): void;
+  /** Where this is present, it takes a snapshot's documents unparsed. */
+  keep?: (block: UnparsedBlock) => void;
 }
 
 /** The store's memory, as storage sees it. */
-export interface MemoryState {
-  /** Throws if the operation does not fit what is there. */
-  apply(operation: Operation): void;
-  capture(): CapturedState;
+export interface MemoryState extends Loadable {
+  capture(): Snapshot;
   /** How long replaced snapshots and journals are to be kept. */
   readonly keepHistoryMs: number;
   /** Roughly how much of what the files hold has been removed or overwritten. A compaction takes off what it frees. */

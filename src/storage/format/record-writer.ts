@@ -30,7 +30,7 @@ export class RecordWriter {
     return new RecordWriter(file, codec, line.length);
   }
 
-  write(members: string): void {
+  write(members: string | Buffer): void {
     const line = this.#codec.seal(members);
     writeAll(this.file, line, this.size);
     this.size += line.length;

@@ -15,31 +15,38 @@ const scratch = Buffer.allocUnsafeSlow(256 * 1024);
 /** Turns the members of a record (JSON text without the opening brace) into a line, and back. */
 export interface Codec {
   /** The line with its newline. The bytes are good until the next call of any codec. */
-  seal(members: string): Buffer;
+  seal(members: string | Buffer): Buffer;
   /** The record's JSON text, or `undefined` when the line (without its line end) is damaged. */
   open(line: Buffer): string | undefined;
+  /** The same as the bytes of its members, which are good as long as the line is. */
+  unseal(line: Buffer): Buffer | undefined;
 }
 
 export const plainCodec: Codec = {
-  seal(members: string): Buffer {
+  seal(members: string | Buffer): Buffer {
     const fits = PREFIX.length + members.length * 3 + 1 <= scratch.length;
     const line = fits ? scratch : Buffer.allocUnsafe(PREFIX.length + Buffer.byteLength(members) + 1);
     line.set(PREFIX);
-    const end = PREFIX.length + line.write(members, PREFIX.length);
+    const end =
+      PREFIX.length +
+      (typeof members === 'string' ? line.write(members, PREFIX.length) : members.copy(line, PREFIX.length));
     const crc = crc32(line.subarray(PREFIX.length, end));
     for (let digit = 0; digit < 8; digit++) line[RECORD_START.length + digit] = hexDigit(crc, digit);
     line[end] = NEWLINE;
     return line.subarray(0, end + 1);
   },
 
-  open(line: Buffer): string | undefined {
+  open: (line) => (plainCodec.unseal(line) ? line.toString() : undefined),
+
+  unseal(line: Buffer): Buffer | undefined {
     if (line.length <= PREFIX.length || line[0] !== PREFIX[0]) return undefined;
-    const crc = crc32(line.subarray(PREFIX.length));
+    const members = line.subarray(PREFIX.length);
+    const crc = crc32(members);
     for (let i = 1; i < PREFIX.length; i++) {
       const digit = i - RECORD_START.length;
       if (line[i] !== (digit >= 0 && digit < 8 ? hexDigit(crc, digit) : PREFIX[i])) return undefined;
     }
-    return line.toString();
+    return members;
   },
 };
 
@@ -51,11 +58,6 @@ export function parseRecord<T>(line: Buffer, codec: Codec): Partial<T> | undefin
   } catch {
     return undefined;
   }
-}
-
-/** The members of a record whose text a codec has opened. */
-export function membersOf(text: string): string {
-  return text.slice(text.startsWith(RECORD_START) ? PREFIX.length : 1);
 }
 
 function hexDigit(crc: number, digit: number): number {

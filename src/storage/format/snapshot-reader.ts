@@ -1,8 +1,11 @@
+import { parse } from '../../document/encode';
 import type { Doc } from '../../document/value';
-import { messageOf } from '../../errors';
+import { bestEffort, messageOf } from '../../errors';
+import { corrupt } from '../errors';
 import { PAUSE, Pacer, type Task } from '../platform/task';
-import type { MemoryState, Operation, TableName } from './operation';
-import { parseRecord } from './record';
+import { UnparsedBlock, type Blame } from './block';
+import type { Loadable, Operation, TableName } from './operation';
+import type { Codec } from './record';
 import type { RecordReader } from './record-reader';
 
 export interface SnapshotRecord {
@@ -13,10 +16,19 @@ export interface SnapshotRecord {
   end: { blocks: number; documents: number };
 }
 
+interface Source {
+  codec: Codec;
+  /** Makes errors that name the line read last, also once others have been read. */
+  blame(): Blame;
+}
+
 /** Loads a snapshot. It was synced before it got its name, so anything amiss in it is `CORRUPT`. */
-export function* readSnapshot(records: RecordReader, state: Pick<MemoryState, 'apply'>): Task<void> {
+export function* readSnapshot(records: RecordReader, state: Loadable): Task<void> {
   const pacer = new Pacer();
-  const loader = new SnapshotLoader(records, state);
+  const loader = new SnapshotLoader(
+    { codec: records.codec, blame: () => blameOf(records.path, records.lines.line) },
+    state,
+  );
   for (let line = records.nextLine(); line; line = records.nextLine()) {
     loader.take(line);
     if (pacer.due(line.length)) yield PAUSE;
@@ -24,43 +36,59 @@ export function* readSnapshot(records: RecordReader, state: Pick<MemoryState, 'a
   loader.finish();
 }
 
+function blameOf(path: string, line: number): Blame {
+  return (problem, cause) => corrupt(path, line, problem, cause);
+}
+
 /** Checks the lines after a snapshot's header, one at a time, and applies them to a state. */
 export class SnapshotLoader {
-  readonly #source: Pick<RecordReader, 'codec' | 'corrupt'>;
-  readonly #state: Pick<MemoryState, 'apply'>;
+  readonly #source: Source;
+  readonly #state: Loadable;
   #blocks = 0;
-  #documents = 0;
+  /** Unknown once a block has been kept unparsed. */
+  #documents: number | undefined = 0;
   #hasEnded = false;
 
-  constructor(source: Pick<RecordReader, 'codec' | 'corrupt'>, state: Pick<MemoryState, 'apply'>) {
+  constructor(source: Source, state: Loadable) {
     this.#source = source;
     this.#state = state;
   }
 
   take(line: Buffer): void {
-    const [source, state] = [this.#source, this.#state];
-    if (this.#hasEnded) throw source.corrupt('comes after the end of the snapshot');
-    const record = parseRecord<SnapshotRecord>(line, source.codec);
-    if (!record) throw source.corrupt('is damaged');
-    if (record.end) {
-      if (record.end.blocks !== this.#blocks || record.end.documents !== this.#documents) {
-        throw source.corrupt(`counts ${record.end.blocks} blocks, but ${this.#blocks} came before it`);
-      }
-      this.#hasEnded = true;
-      return;
-    }
-    if (record.block !== ++this.#blocks) throw source.corrupt(`should be block ${this.#blocks}, but is not`);
+    const state = this.#state;
+    const blame = this.#source.blame();
+    if (this.#hasEnded) throw blame('comes after the end of the snapshot');
+    const members = this.#source.codec.unseal(line);
+    const unparsed = members && state.keep && UnparsedBlock.of(members, blame);
+    const record: Partial<SnapshotRecord> | undefined = unparsed
+      ? { block: unparsed.number }
+      : members && parseMembers(members);
+    if (!record) throw blame('is damaged');
+    if (record.end) return this.#end(record.end, blame);
+    if (record.block !== ++this.#blocks) throw blame(`should be block ${this.#blocks}, but is not`);
     try {
+      if (unparsed) state.keep?.(unparsed);
       for (const operation of record.ops ?? []) state.apply(operation);
       for (const document of record.documents ?? []) state.apply(['put', record.collection as TableName, document]);
     } catch (error) {
-      throw source.corrupt(`cannot be loaded: ${messageOf(error)}`, error);
+      throw blame(`cannot be loaded: ${messageOf(error)}`, error);
     }
-    this.#documents += record.documents?.length ?? 0;
+    if (unparsed) this.#documents = undefined;
+    else if (this.#documents !== undefined) this.#documents += record.documents?.length ?? 0;
   }
 
   finish(): void {
     if (this.#hasEnded) return;
-    throw this.#source.corrupt('ends the file, but is not the closing line of a snapshot: the rest is missing');
+    throw this.#source.blame()('ends the file, but is not the closing line of a snapshot: the rest is missing');
   }
+
+  #end({ blocks, documents }: SnapshotRecord['end'], blame: Blame): void {
+    if (blocks !== this.#blocks || documents !== (this.#documents ?? documents))
+      throw blame(`counts ${blocks} blocks, but ${this.#blocks} came before it`);
+    this.#hasEnded = true;
+  }
+}
+
+function parseMembers(members: Buffer): Partial<SnapshotRecord> | undefined {
+  return bestEffort(() => parse(`{${members.toString()}`) as Partial<SnapshotRecord>);
 }

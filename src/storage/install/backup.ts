@@ -4,7 +4,7 @@ import { ignoring } from '../../errors';
 import { quotePath, withIoErrors } from '../errors';
 import type { Folder } from '../folder';
 import { FORMAT, type Header } from '../format/header';
-import type { CapturedState } from '../format/operation';
+import type { Snapshot } from '../format/block';
 import { RecordWriter } from '../format/record-writer';
 import { holdingLock, installAbsent, installNew, installOver, type Fill } from './install';
 import { withFile } from '../platform/files';
@@ -12,11 +12,11 @@ import type { Task } from '../platform/task';
 import { looksEncrypted } from '../salvage/salvage-file';
 
 /** Called once the target is locked: if the source is the same folder, its owner may have written until then. */
-type Capture = () => { captured: CapturedState; seq: number };
+type Capture = () => { captured: Snapshot; seq: number };
 type Warn = (message: string) => void;
 
 /** Writes a captured state as a store of its own. The target must be absent or empty, and appears whole or not at all. */
-export function writeBackup(target: Folder, captured: CapturedState, seq: number): Task<void> {
+export function writeBackup(target: Folder, captured: Snapshot, seq: number): Task<void> {
   return withIoErrors(
     'write a store to',
     target.path,

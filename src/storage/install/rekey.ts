@@ -6,7 +6,6 @@ import type { Cipher } from '../format/cipher';
 import { plaintextOf, sealPiece } from '../format/cut-bytes';
 import { JournalReader } from '../format/journal-reader';
 import type { Keyring } from '../format/keyring';
-import { membersOf } from '../format/record';
 import type { DataFile, RecordReader } from '../format/record-reader';
 import { LINE_TARGET, RecordWriter } from '../format/record-writer';
 import { readSnapshot } from '../format/snapshot-reader';
@@ -116,9 +115,9 @@ class Rekeying {
       records.lines.seek({ offset: 0, line: 0 });
       records.lines.next();
       for (let line = records.nextLine(); line && records.lines.offset <= end; line = records.nextLine()) {
-        const text = records.codec.open(line);
-        if (text === undefined) throw records.corrupt('is damaged');
-        writer.write(membersOf(text));
+        const members = records.codec.unseal(line);
+        if (!members) throw records.corrupt('is damaged');
+        writer.write(members);
         if (pacer.due(line.length)) yield PAUSE;
       }
       yield fileSynced(file);

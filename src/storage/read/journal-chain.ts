@@ -2,7 +2,7 @@ import { messageOf } from '../../errors';
 import { corrupt } from '../errors';
 import type { Folder } from '../folder';
 import { JournalReader, type Leftover } from '../format/journal-reader';
-import type { Commit, MemoryState } from '../format/operation';
+import type { Commit, Loadable } from '../format/operation';
 import type { DataFile, RecordReader } from '../format/record-reader';
 import { readSnapshot } from '../format/snapshot-reader';
 import { PAUSE, type Task } from '../platform/task';
@@ -37,12 +37,7 @@ export class JournalChain {
   }
 
   /** Loads the starting point into `state`. With the mode `write`, the newest journal is opened for writing. */
-  static *open(
-    folder: Folder,
-    start: StartingPoint,
-    state: Pick<MemoryState, 'apply'>,
-    mode: 'read' | 'write',
-  ): Task<JournalChain> {
+  static *open(folder: Folder, start: StartingPoint, state: Loadable, mode: 'read' | 'write'): Task<JournalChain> {
     if (!start.snapshot && start.journals.length === 0) throw missing(folder, 'journal', 1);
     const snapshot = start.snapshot && folder.read(start.snapshot);
     let chain: JournalChain | undefined;
@@ -92,7 +87,7 @@ export class JournalChain {
   }
 
   /** Applies the commit read last. One that does not fit the state is `CORRUPT`. */
-  *apply(commit: Commit, state: Pick<MemoryState, 'apply'>): Task<void> {
+  *apply(commit: Commit, state: Loadable): Task<void> {
     let count = 0;
     for (const operation of commit.operations) {
       try {

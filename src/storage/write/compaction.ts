@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { bestEffort } from '../../errors';
 import { withIoErrors } from '../errors';
 import type { Header } from '../format/header';
-import type { CapturedState } from '../format/operation';
+import type { Snapshot } from '../format/block';
 import { fillSnapshot } from '../format/snapshot-writer';
 import { removed, syncFolder, unlessMissing } from '../platform/files';
 import type { Task } from '../platform/task';
@@ -72,7 +72,7 @@ function* steps(parts: WriteParts): Task<CompactResult> {
   return { bytesBefore, bytesAfter: folder.measure().total };
 }
 
-function* putSnapshot(parts: WriteParts, header: Header, captured: CapturedState, like: string): Task<void> {
+function* putSnapshot(parts: WriteParts, header: Header, captured: Snapshot, like: string): Task<void> {
   const { folder, lock, writer } = parts;
   const temp = lock.member.tempPath();
   const { path } = folder.dataFile('snapshot', header.generation);

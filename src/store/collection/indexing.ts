@@ -20,9 +20,9 @@ const PATHS = rule(`a path, or a list of 1 to ${MAX_PATHS} different paths`, (va
 });
 
 export function listIndexes(engine: Engine, collection: string): IndexInfo[] {
-  return (
-    engine.state.table(collection)?.indexes.map(({ name, spec }) => ({ name, ...spec, paths: [...spec.paths] })) ?? []
-  );
+  return engine.state
+    .indexesOf(collection)
+    .map((spec) => ({ name: spec.paths.join(','), ...spec, paths: [...spec.paths] }));
 }
 
 /** Returns the index's name. A definition with other options replaces the one on the same paths. */
@@ -43,20 +43,19 @@ export function createIndex(
     spec.expireAfterMs = options.expireAfterMs + 0;
   }
   return engine.write(() => {
-    const existing = engine.state.table(collection)?.indexOn(spec.paths);
-    const warn = (index: DocumentIndex): void => warnOfTimeless(engine, collection, index);
-    if (existing && identical(existing.spec, spec)) {
-      warn(existing);
-      return existing.name;
-    }
+    const exists = engine.state.indexesOf(collection).some((each) => identical(each, spec));
+    // Programs declare their indexes at every start, which should load nothing. An expiring one is worth a look.
+    if (exists && spec.expireAfterMs === undefined) return spec.paths.join(',');
     if (!engine.state.table(collection)) engine.apply(['create', collection]);
     const table = engine.state.table(collection) as Table;
     // What has expired must not come back under a longer limit, nor count as a duplicate.
-    engine.removeExpired(collection);
-    engine.apply(['index', collection, spec]);
+    if (!exists) {
+      engine.removeExpired(collection);
+      engine.apply(['index', collection, spec]);
+    }
     const index = table.indexOn(spec.paths) as DocumentIndex;
-    warn(index);
-    if (!spec.unique) return index.name;
+    warnOfTimeless(engine, collection, index);
+    if (exists || !spec.unique) return index.name;
     engine.removeExpired(collection);
     for (const document of table.documents()) checkUniqueIn(engine, collection, index, document);
     return index.name;

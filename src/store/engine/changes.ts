@@ -37,7 +37,7 @@ export function mayChange(operations: readonly Operation[], table: TableName): b
 /** What turns one state's documents into another's. */
 export function changesBetween(old: State, current: State): StoredChange[] {
   const changes: StoredChange[] = [];
-  for (const name of new Set([null, ...old.collections.keys(), ...current.collections.keys()])) {
+  for (const name of new Set([...old.tables().map(([name]) => name), ...current.tables().map(([name]) => name)])) {
     const [from, to] = [old.table(name), current.table(name)];
     for (const before of from?.documents() ?? [])
       if (!to?.get(before._id)) changes.push({ name, before, after: undefined });

@@ -26,8 +26,8 @@ export class Engine {
   readonly logger: StoreLogger;
   readonly watchers: Watchers;
   readonly observers: Observers;
-  closed = false;
 
+  #isClosed = false;
   readonly #memory: LiveMemory;
   #transaction: Transaction | undefined;
   /** What the transaction must end its turn at. */
@@ -43,6 +43,17 @@ export class Engine {
     this.logger = logger;
     this.watchers = memory.watchers;
     this.observers = memory.observers;
+    memory.start(host);
+  }
+
+  get closed(): boolean {
+    return this.#isClosed;
+  }
+
+  /** Takes no more calls. The log is still to be closed. */
+  shut(): void {
+    this.#isClosed = true;
+    this.#memory.stop();
   }
 
   get state(): State {
@@ -73,8 +84,8 @@ export class Engine {
 
   /** How many documents there are that have not expired. */
   count(name: TableName): number {
-    const table = this.state.table(name);
-    return table ? table.size - expiredSlots(table.expiring, this.now).size : 0;
+    const expired = this.#canExpire(name) ? expiredSlots(this.state.table(name)?.expiring ?? [], this.now).size : 0;
+    return this.state.sizeOf(name) - expired;
   }
 
   checkOpen(isClosing = false): void {
@@ -175,8 +186,17 @@ export class Engine {
 
   /** In a commit of its own. It takes no lock if nothing has expired. */
   removeAllExpired(): void {
-    if (this.read(() => this.state.expiry.due(this.now).length === 0)) return;
+    const isDue = this.read(() => {
+      // The schedule knows only the tables that are loaded.
+      for (const name of [null, ...this.state.collectionNames()]) if (this.#canExpire(name)) this.state.table(name);
+      return this.state.expiry.due(this.now).length > 0;
+    });
+    if (!isDue) return;
     this.write(() => this.state.expiry.due(this.now).forEach((name) => this.removeExpired(name)));
+  }
+
+  #canExpire(name: TableName): boolean {
+    return this.state.indexesOf(name).some(({ expireAfterMs }) => expireAfterMs !== undefined);
   }
 
   #writing(): Transaction {

@@ -1,7 +1,9 @@
 import { HeapWarning } from '../../heap/warning';
-import type { Commit, MemoryState } from '../../storage/format/operation';
+import type { Commit, Loadable } from '../../storage/format/operation';
 import type { Memory } from '../../storage/memory';
+import type { Cancel, Host } from '../../storage/platform/platform';
 import { StoreLogger } from '../logger';
+import { loadInBackground } from './background-load';
 import { changesBetween, changesOf, type StoredChange } from './changes';
 import { Observers } from './observers';
 import { ReloadedState } from './reloaded-state';
@@ -14,9 +16,15 @@ export class LiveMemory implements Memory<State> {
   readonly watchers: Watchers;
   readonly observers = new Observers();
   readonly #heap: HeapWarning;
-  #isLoaded = false;
+  readonly #logger: StoreLogger;
+  readonly #isLazy: boolean;
+  /** While the store is open. */
+  #background: { host: Host; cancel: Cancel } | undefined;
 
-  constructor(logger = new StoreLogger({})) {
+  /** Unless `isLazy`, everything is parsed as it is loaded. */
+  constructor(logger = new StoreLogger({}), { isLazy = true } = {}) {
+    this.#logger = logger;
+    this.#isLazy = isLazy;
     this.watchers = new Watchers(logger);
     // The process may not live to see the end of a transaction.
     this.#heap = new HeapWarning(logger.takesWarnings ? (message) => logger.warnAtOnce(message) : undefined);
@@ -24,15 +32,28 @@ export class LiveMemory implements Memory<State> {
     this.state.publish();
   }
 
+  /** From now until `stop`, loads in the background what no call has needed yet. */
+  start(host: Host): void {
+    this.stop();
+    this.#background = { host, cancel: loadInBackground(this.state, host, this.#logger) };
+  }
+
+  stop(): void {
+    this.#background?.cancel();
+    this.#background = undefined;
+  }
+
   blank(): State {
-    return this.#isLoaded ? new ReloadedState(this.state, this.#heap) : new State(this.#heap);
+    // To tell listeners what a reload has changed, both states must be parsed, and fit in the heap together.
+    const isListenedTo = !this.watchers.isEmpty || !this.observers.isEmpty;
+    return isListenedTo ? new ReloadedState(this.state, this.#heap) : new State(this.#heap, this.#isLazy);
   }
 
   replace(state: State, seq: number, time: number): void {
     this.#swap(state, seq, time);
-    this.#isLoaded = true;
     state.publish();
     if (state instanceof ReloadedState) state.finish();
+    if (this.#background) this.start(this.#background.host);
   }
 
   /** The commits in between are no longer on disk, so watchers get their net effect as one. */
@@ -42,7 +63,7 @@ export class LiveMemory implements Memory<State> {
     this.#announce(seq, time, () => changesBetween(old, state));
   }
 
-  follow({ seq, time, operations }: Commit, apply: (state: Pick<MemoryState, 'apply'>) => void): void {
+  follow({ seq, time, operations }: Commit, apply: (state: Loadable) => void): void {
     const state = this.state;
     if (!this.watchers.wouldHearOf(operations) && !this.observers.wouldHearOf(operations)) return apply(state);
     const effects: Effect[] = [];

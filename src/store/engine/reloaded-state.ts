@@ -9,46 +9,25 @@ import { State, type Effect } from './state';
 /** A smaller collection is not worth looking for under another name. */
 const MIN_RENAMED_DOCUMENTS = 100;
 
-type IndexOperation = Extract<Operation, ['index' | 'unindex', ...unknown[]]>;
-
-/**
- * Until `finish`, it takes every unchanged value from the earlier state, and builds no indexes. The earlier state is
- * left as it is, since the load may fail.
- */
+/** Until `finish`, it takes every unchanged value from the earlier state, which is left as it is: the load may fail. */
 export class ReloadedState extends State {
-  #loading: { earlier: EarlierDocuments; indexing: Map<Table, IndexOperation[]> } | undefined;
+  #earlier: EarlierDocuments | undefined;
 
   constructor(earlier: State, heap: HeapWarning) {
     super(heap);
     // It shares objects with the earlier state.
     this.publish();
-    this.#loading = { earlier: new EarlierDocuments(earlier), indexing: new Map() };
+    this.#earlier = new EarlierDocuments(earlier);
   }
 
   override apply(operation: Operation, effects?: Effect[], patched?: Doc): void {
-    if (!this.#loading) return super.apply(operation, effects, patched);
-    const { earlier, indexing } = this.#loading;
-    if (operation[0] === 'put') {
-      const [, name, document] = operation;
-      return super.apply(['put', name, share(earlier.find(name, document), document)], effects);
-    }
-    if (operation[0] === 'index' || operation[0] === 'unindex') {
-      // By table, so that they follow a rename.
-      const table = this.table(operation[1]);
-      if (table) {
-        indexing.set(table, [...(indexing.get(table) ?? []), operation]);
-        return;
-      }
-    }
-    super.apply(operation, effects);
+    if (!this.#earlier || operation[0] !== 'put') return super.apply(operation, effects, patched);
+    const [, name, document] = operation;
+    super.apply(['put', name, share(this.#earlier.find(name, document), document)], effects);
   }
 
-  /** Builds the indexes. Let go of the earlier state first, so that its indexes make room. */
   finish(): void {
-    const indexing = this.#loading?.indexing;
-    this.#loading = undefined;
-    for (const [name, table] of this.collections)
-      for (const [kind, , index] of indexing?.get(table) ?? []) this.apply([kind, name, index] as IndexOperation);
+    this.#earlier = undefined;
   }
 }
 
@@ -60,7 +39,9 @@ class EarlierDocuments {
 
   constructor(state: State) {
     this.#state = state;
-    this.#large = [...state.collections.values()].filter((table) => table.size >= MIN_RENAMED_DOCUMENTS);
+    this.#large = state
+      .tables()
+      .flatMap(([name, table]) => (name !== null && table.size >= MIN_RENAMED_DOCUMENTS ? [table] : []));
   }
 
   find(name: TableName, document: Doc): Doc | undefined {

@@ -3,9 +3,13 @@ import { roughSize, roughSizeReplaced } from '../../document/rough-size';
 import type { Doc, Id, Value } from '../../document/value';
 import { quote } from '../../errors';
 import { HeapWarning } from '../../heap/warning';
-import { Table } from '../../query/table';
-import type { MemoryState, CapturedState, Operation, TableName } from '../../storage/format/operation';
+import type { IndexSpec } from '../../query/indexes/document-index';
+import type { Table } from '../../query/table';
+import type { Snapshot, UnparsedBlock } from '../../storage/format/block';
+import type { DocumentOperation, MemoryState, Operation, TableName } from '../../storage/format/operation';
 import { ExpirySchedule } from './expiry-schedule';
+import { LazyTable } from './lazy-table';
+import { snapshotOf } from './snapshot';
 
 /** About what a table's map of ids gains for each document when it doubles. */
 const ENTRY_BYTES = 40;
@@ -31,31 +35,78 @@ export interface StructureEffect {
   moved?: { documents: Doc[]; from: string; to?: string };
 }
 
-/** Everything in a store. One function, `apply`, changes it: for live writes and for replay alike. */
+/**
+ * Everything in a store. One function, `apply`, changes it: for live writes and for replay alike. A table is parsed
+ * when `table` first gives it out, and no caller can tell.
+ */
 export class State implements MemoryState {
-  readonly collections = new Map<string, Table>();
-  /** Holds `{ _id: key, value, expiresAt? }` for each key. */
-  readonly kv = new Table();
   readonly sequences = new Map<string, number>();
   readonly migrations = new Map<string, true>();
   readonly settings = new Map<string, Value>();
-  readonly expiry = new ExpirySchedule((name) => this.table(name));
+  readonly expiry = new ExpirySchedule((name) => (this.#tables.get(name)?.isAwake ? this.table(name) : undefined));
+  readonly keep: MemoryState['keep'];
   droppedBytes = 0;
+  /** The table `null` holds `{ _id: key, value, expiresAt? }` for each key. */
+  readonly #tables = new Map<TableName, LazyTable>();
   readonly #heap: HeapWarning;
+  readonly #applyLate = this.#changeLate.bind(this);
   /** The objects and arrays that nobody else has seen. At first that is all of them. */
   #owned: Owned | undefined = OWNS_ALL;
 
-  constructor(heap = new HeapWarning()) {
+  /** Unless `isLazy`, loading parses everything, and so finds all that makes no sense. */
+  constructor(heap = new HeapWarning(), isLazy = false) {
     this.#heap = heap;
-    this.kv.addIndex({ paths: ['expiresAt'], unique: false, expireAfterMs: 0 }, 'sparse');
+    this.keep = isLazy ? (block): void => this.#keep(block) : undefined;
+    this.#create(null, undefined).partial.addIndex({ paths: ['expiresAt'], unique: false, expireAfterMs: 0 }, 'sparse');
+  }
+
+  get kv(): Table {
+    return this.table(null) as Table;
   }
 
   get keepHistoryMs(): number {
     return Number(this.settings.get('keepHistoryMs') ?? 0);
   }
 
+  /** Throws `CORRUPT` if the table's stored lines are well sealed, but make no sense. */
   table(name: TableName): Table | undefined {
-    return name === null ? this.kv : this.collections.get(name);
+    const table = this.#tables.get(name);
+    if (table && !table.isAwake) this.#wake(name, table);
+    return table?.partial;
+  }
+
+  // These three need no documents.
+
+  has(name: string): boolean {
+    return this.#tables.has(name);
+  }
+
+  indexesOf(name: TableName): IndexSpec[] {
+    return this.#tables.get(name)?.partial.indexes.map(({ spec }) => spec) ?? [];
+  }
+
+  /** With those that have expired. */
+  sizeOf(name: TableName): number {
+    return this.#tables.get(name)?.size ?? 0;
+  }
+
+  /** Every table, loaded, with the keys first and the rest in the order in which they were made. */
+  tables(): [TableName, Table][] {
+    return Array.from(this.#tables.keys(), (name) => [name, this.table(name) as Table]);
+  }
+
+  /** Loads every table and builds its indexes, pausing after each short slice. Writes may come in the pauses. */
+  *wakeInSlices(onDamage: (error: unknown) => void): Generator<undefined> {
+    for (const [name, table] of this.#tables) {
+      try {
+        for (; !table.isLoaded; yield) table.loadSlice();
+        while (table.partial.buildSlice()) yield;
+        // A table that was renamed meanwhile comes up again under its new name.
+        if (this.#tables.get(name) === table) this.#wake(name, table);
+      } catch (error) {
+        onDamage(error);
+      }
+    }
   }
 
   /** From now on others may see the documents, so none is edited in place until it has been copied. */
@@ -65,7 +116,7 @@ export class State implements MemoryState {
 
   /** Sorted, so that the list does not depend on the store's history. */
   collectionNames(): string[] {
-    return [...this.collections.keys()].sort();
+    return [...this.#tables.keys()].filter((name) => name !== null).sort();
   }
 
   /**
@@ -76,41 +127,19 @@ export class State implements MemoryState {
   apply(operation: Operation, effects?: Effect[], patched?: Doc): void {
     this.#heap.step();
     switch (operation[0]) {
-      case 'put': {
-        const [, name, document] = operation;
-        const table = this.table(name) ?? this.#create(name as string, effects);
-        const slot = table.slotOf(document._id);
-        if (slot !== undefined) this.droppedBytes += roughSize(table.rows[slot]);
-        if (slot === undefined && isAboutToDouble(table)) this.#heap.look(table.size * ENTRY_BYTES);
-        return this.#place(name, table, slot ?? table.rows.length, document, effects);
-      }
-      case 'patch': {
-        const [, name, id, edits] = operation;
-        const table = this.#existing(name);
-        const slot = slotOf(table, id);
-        this.droppedBytes += roughSizeReplaced(table.rows[slot] as Doc, edits);
-        if (effects)
-          return this.#place(
-            name,
-            table,
-            slot,
-            patched ?? (applyEdits(table.rows[slot] as Doc, edits) as Doc),
-            effects,
-          );
-        const owned = (this.#owned ??= new Set());
-        if (table.expiring.length > 0) this.expiry.note(name);
-        return table.editInPlace(slot, edits, (document) => applyEdits(document, edits, owned) as Doc);
-      }
+      case 'put':
+      case 'patch':
       case 'remove': {
-        const table = this.#existing(operation[1]);
-        const slot = slotOf(table, operation[2]);
-        this.droppedBytes += roughSize(table.rows[slot]);
-        this.#place(operation[1], table, slot, undefined, effects);
-        if (!effects) table.tidy();
+        const name = operation[1];
+        const table =
+          this.#tables.get(name) ?? (operation[0] === 'put' ? this.#create(name, effects) : this.#existing(name));
+        if (effects && !table.isAwake) this.#wake(name, table);
+        if (!table.defer(operation)) return this.#change(table.partial, operation, effects, patched);
+        if (operation[0] === 'remove') this.droppedBytes += table.typicalBytes;
         return;
       }
       case 'create':
-        this.#create(operation[1], effects).highestId = operation[2] ?? 0;
+        this.#create(operation[1], effects).partial.highestId = operation[2] ?? 0;
         return;
       case 'drop':
         return this.#move(operation[1], undefined, effects);
@@ -118,7 +147,7 @@ export class State implements MemoryState {
         return this.#move(operation[1], operation[2], effects);
       case 'index':
       case 'unindex': {
-        const table = this.#existing(operation[1]);
+        const table = this.#existing(operation[1]).partial;
         const before = table.indexes;
         this.expiry.note(operation[1]);
         if (operation[0] === 'index') table.addIndex(operation[2]);
@@ -126,7 +155,7 @@ export class State implements MemoryState {
         effects?.push({
           undo: () => {
             table.setIndexes(before);
-            return this.expiry.note(operation[1]);
+            this.expiry.note(operation[1]);
           },
         });
         return;
@@ -162,19 +191,65 @@ export class State implements MemoryState {
     for (const effect of effects) if (!effect.undo && !effect.after) effect.table.tidy();
   }
 
-  /** Cheap, because stored documents never change: only the lists of them are copied. */
-  capture(): CapturedState {
+  /** The operations that make the settings, sequences and migrations. */
+  bookkeeping(): Operation[] {
     const operations: Operation[] = [];
-    const tables: CapturedState['tables'] = [{ name: null, documents: this.kv.rows.slice() }];
     for (const [name, value] of this.settings) operations.push(['setting', name, value]);
     for (const [name, last] of this.sequences) operations.push(['sequence', name, last]);
     for (const name of this.migrations.keys()) operations.push(['migration', name]);
-    for (const [name, table] of this.collections) {
-      operations.push(['create', name, table.highestId]);
-      for (const { spec } of table.indexes) operations.push(['index', name, spec]);
-      tables.push({ name, documents: table.rows.slice() });
+    return operations;
+  }
+
+  capture(): Snapshot {
+    return snapshotOf(this.bookkeeping(), this.#tables);
+  }
+
+  #keep(block: UnparsedBlock): void {
+    (this.#tables.get(block.collection) ?? this.#create(block.collection, undefined)).keep(block);
+  }
+
+  #wake(name: TableName, table: LazyTable): void {
+    table.load();
+    table.isAwake = true;
+    this.expiry.note(name);
+  }
+
+  /** Applies an operation that has waited for its table. What it drops was counted when it came. */
+  #changeLate(table: Table, operation: DocumentOperation, owned: Owned): void {
+    const { droppedBytes } = this;
+    this.#heap.step();
+    this.#change(table, operation, undefined, undefined, owned);
+    this.droppedBytes = droppedBytes;
+  }
+
+  #change(
+    table: Table,
+    operation: DocumentOperation,
+    effects: Effect[] | undefined,
+    patched?: Doc,
+    owned?: Owned,
+  ): void {
+    const name = operation[1];
+    if (operation[0] === 'put') {
+      const slot = table.slotOf(operation[2]._id);
+      if (slot !== undefined) this.droppedBytes += roughSize(table.rows[slot]);
+      else if (isAboutToDouble(table)) this.#heap.look(table.size * ENTRY_BYTES);
+      return this.#place(name, table, slot ?? table.rows.length, operation[2], effects);
     }
-    return { operations, tables };
+    const slot = slotOf(table, operation[2]);
+    const before = table.rows[slot] as Doc;
+    if (operation[0] === 'remove') {
+      this.droppedBytes += roughSize(before);
+      this.#place(name, table, slot, undefined, effects);
+      if (!effects) table.tidy();
+      return;
+    }
+    const edits = operation[3];
+    this.droppedBytes += roughSizeReplaced(before, edits);
+    if (effects) return this.#place(name, table, slot, patched ?? (applyEdits(before, edits) as Doc), effects);
+    this.#owned ??= new Set();
+    if (table.expiring.length > 0) this.expiry.note(name);
+    table.editInPlace(slot, edits, (document) => applyEdits(document, edits, owned ?? this.#owned) as Doc);
   }
 
   #place(name: TableName, table: Table, slot: number, after: Doc | undefined, effects: Effect[] | undefined): void {
@@ -185,32 +260,33 @@ export class State implements MemoryState {
     if (typeof after?._id === 'number' && after._id > table.highestId) table.highestId = after._id;
   }
 
-  #existing(name: TableName): Table {
-    const table = this.table(name);
+  #existing(name: TableName): LazyTable {
+    const table = this.#tables.get(name);
     if (!table) throw new Error(`the collection ${quote(String(name))} does not exist`);
     return table;
   }
 
-  #create(name: string, effects: Effect[] | undefined, table = new Table()): Table {
-    if (this.collections.has(name)) throw new Error(`the collection ${quote(name)} exists already`);
-    assign(this.collections, name, table, effects);
+  #create(name: TableName, effects: Effect[] | undefined, table = new LazyTable(this.#applyLate)): LazyTable {
+    if (this.#tables.has(name)) throw new Error(`the collection ${quote(String(name))} exists already`);
+    assign(this.#tables, name, table, effects);
     return table;
   }
 
   #move(from: string, to: string | undefined, effects: Effect[] | undefined): void {
     const table = this.#existing(from);
-    if (to === undefined) this.droppedBytes += roughSize(table.documents());
+    if (effects) this.#wake(from, table);
+    if (to === undefined) this.droppedBytes += roughSize(table.partial.documents()) + table.unparsedBytes;
     else this.#create(to, effects, table);
-    this.collections.delete(from);
+    this.#tables.delete(from);
     const note = (): void => {
-      if (table.expiring.length > 0) for (const name of [from, to ?? from]) this.expiry.note(name);
+      for (const name of [from, to ?? from]) this.expiry.note(name);
     };
     note();
     const undo = (): void => {
-      this.collections.set(from, table);
-      return note();
+      this.#tables.set(from, table);
+      note();
     };
-    effects?.push({ undo, moved: { documents: table.documents(), from, to } });
+    effects?.push({ undo, moved: { documents: table.partial.documents(), from, to } });
   }
 }
 
@@ -224,7 +300,7 @@ function slotOf(table: Table, id: Id): number {
   return slot;
 }
 
-function assign<T>(map: Map<string, T>, key: string, value: T, effects: Effect[] | undefined): void {
+function assign<K, T>(map: Map<K, T>, key: K, value: T, effects: Effect[] | undefined): void {
   const before = map.get(key);
   map.set(key, value);
   effects?.push({ undo: () => (before === undefined ? map.delete(key) : map.set(key, before)) });

@@ -27,6 +27,10 @@ export class Watchers {
     this.#logger = logger;
   }
 
+  get isEmpty(): boolean {
+    return this.#watchers.size === 0;
+  }
+
   watchCommits(listener: (commit: CommitEvent) => unknown): () => void {
     checkArgument('listener', listener, is.function);
     return this.#add(({ seq, time, changes }) => {
@@ -54,7 +58,7 @@ export class Watchers {
 
   /** Holds a commit back until `deliver`, so that no listener runs while the lock is held. */
   enqueue(seq: number, time: number, changes: () => StoredChange[], isForeign = false): void {
-    if (this.#watchers.size === 0) return;
+    if (this.isEmpty) return;
     // A listener that reads makes the store load more commits of other processes. Those wait for the next delivery,
     // or a busy writer could keep the current delivery from ever ending.
     const waits = isForeign && this.#delivering;

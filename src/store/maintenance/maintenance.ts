@@ -4,7 +4,7 @@ import { DaybookError } from '../../errors';
 import { writeOver } from '../../storage/install/backup';
 import { Folder } from '../../storage/folder';
 import { Keyring } from '../../storage/format/keyring';
-import type { CapturedState } from '../../storage/format/operation';
+import type { Snapshot } from '../../storage/format/block';
 import { askOwner } from '../../storage/lock/requests';
 import { nodePlatform } from '../../storage/platform/node-platform';
 import type { Platform } from '../../storage/platform/platform';
@@ -120,9 +120,9 @@ export function* restoreOn(
   const dirPath = folderPath('dir', dir);
   checkOptions('restore', options, { at: POINT, encryptionKey: is.anything, lockTimeoutMs: is.amount });
   const source = new Folder(platform, fromPath, new Keyring(checkKey(options, 'encryptionKey')));
-  const memory = new LiveMemory();
+  const memory = new LiveMemory(undefined, { isLazy: false });
   const log = yield* ReadOnlyLog.open(source, memory, options?.at);
-  const capture = (): { captured: CapturedState; seq: number } => {
+  const capture = (): { captured: Snapshot; seq: number } => {
     log.sharing?.catchUp();
     log.closeNow();
     return { captured: memory.state.capture(), seq: log.seq };

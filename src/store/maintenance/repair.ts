@@ -15,6 +15,7 @@ import { Salvage, type Receiver } from '../../storage/salvage/salvage';
 import { findSalvageFiles, refuseUnreadable, storeOf } from '../../storage/salvage/salvage-file';
 import { salvageSideFiles } from '../../storage/salvage/side-files';
 import type { OpenOptions } from '../options';
+import { definitionOf } from '../engine/snapshot';
 import { State } from '../engine/state';
 import { countDocuments, folderToRead } from './verify';
 import type { FileUrl } from '../../arguments/file-url';
@@ -122,7 +123,10 @@ class RepairedState implements Receiver {
 
   fillFrom(older: this): void {
     const { state } = this;
-    const { operations, tables } = older.state.capture();
+    const tables = older.state.tables();
+    const operations = older.state.bookkeeping();
+    for (const [name, table] of tables)
+      if (name !== null) operations.push(...definitionOf(name, table.highestId, table.indexes));
     // The first block lists the collections. If it is there, one that it does not name was dropped.
     if (this.lost[0].from === 1) {
       for (const operation of operations) {
@@ -132,9 +136,9 @@ class RepairedState implements Receiver {
         if (operation[0] === 'sequence') this.#doubtfulSequences.add(operation[1]);
       }
     }
-    for (const { name, documents } of tables) {
-      for (const document of documents) {
-        if (!document || !state.table(name) || state.table(name)?.get(document._id)) continue;
+    for (const [name, table] of tables) {
+      for (const document of table.documents()) {
+        if (!state.table(name) || state.table(name)?.get(document._id)) continue;
         state.apply(['put', name, document]);
         this.#doubt(name, document._id);
       }
@@ -166,10 +170,11 @@ class RepairedState implements Receiver {
   }
 
   suspects(): RepairReport['suspect'] {
-    const tables: [TableName, Table][] = [[null, this.state.kv], ...this.state.collections];
-    return tables.flatMap(([collection, table]) =>
-      [...(this.#suspect.get(table) ?? [])].filter((id) => table.get(id)).map((id) => ({ collection, id })),
-    );
+    return this.state
+      .tables()
+      .flatMap(([collection, table]) =>
+        [...(this.#suspect.get(table) ?? [])].filter((id) => table.get(id)).map((id) => ({ collection, id })),
+      );
   }
 
   doubtfulSequences(): string[] {
@@ -196,7 +201,8 @@ function mark(marks: WeakMap<Table, Set<Id>>, table: Table, id: Id): void {
 
 function duplicatesIn(state: State): RepairReport['duplicates'] {
   const duplicates: RepairReport['duplicates'] = [];
-  for (const [collection, table] of state.collections) {
+  for (const [collection, table] of state.tables()) {
+    if (collection === null) continue;
     for (const index of table.indexes.filter(({ spec }) => spec.unique)) {
       const listed = new Set<number>();
       table.rows.forEach((document, slot) => {

@@ -41,7 +41,7 @@ export function folderToRead(call: string, dir: string | FileUrl, options: Verif
 
 /** @internal */
 export function countDocuments(state: State): number {
-  return [...state.collections.values()].reduce((sum, table) => sum + table.size, 0);
+  return state.tables().reduce((sum, [name, table]) => sum + (name === null ? 0 : table.size), 0);
 }
 
 function* verifyFolder(folder: Folder): Task<VerifyReport> {

@@ -26,11 +26,21 @@ class Session {
     return [...(this.process.disk.find(this.dir)?.names.keys() ?? [])].some((name) => name.startsWith('incoming-'));
   }
 
-  /** Opens the store, and throws unless it is one that a model allows. */
-  async open(extra) {
+  #options(extra) {
     const { durability, compaction } = this.settings;
     const logger = { debug() {}, warn: (message) => this.warnings.push(message), error() {} };
-    const options = { durability, compaction, syncIntervalMs: SYNC_INTERVAL_MS, logger, ...extra };
+    return { durability, compaction, syncIntervalMs: SYNC_INTERVAL_MS, logger, ...extra };
+  }
+
+  /** Opens a store that was closed, and reads nothing, so that no collection is parsed. */
+  async openUnread() {
+    this.db = await this.process.open(this.dir, this.#options(keyOption(this.model.key)));
+    assert.equal(this.db.seq, this.model.returned);
+  }
+
+  /** Opens the store, and throws unless it is one that a model allows. */
+  async open(extra) {
+    const options = this.#options(extra);
     const keys = [...new Set(this.models.map(({ key }) => key))];
     assert(!(this.model.isInstalled && this.isInstalling), 'A finished install has come undone.');
     let key;

@@ -39,6 +39,7 @@ describe.each(DISK_KINDS)('on the %s disk', (disk) => {
 
   test('a store saves itself from an outside hand', () => sample('outsideHand', disk, upTo(14), 37));
   test('a store that cannot save itself says so', () => sample('stranded', disk, upTo(8), 17));
+  test('a store that is not loaded yet compacts', () => sample('unloaded', disk, upTo(8), 11));
   test('short runs get their compactions', () => sample('shortRuns', disk, upTo(5), 61));
   test('a store gets out of a disk that stays full', () => sample('fullDisk', disk, upTo(6), 23));
 });

@@ -3,12 +3,13 @@ import { DOCUMENT, runWithHeap } from '../../harness/support/small-heap';
 import { tempDir } from '../../harness/support/stores';
 
 test.each([
-  ['its name', '', 'c', 'readOnly'],
-  ['its name, shared,', '', 'c', 'shared'],
-  ['a new name', "db.renameCollection('c', 'd');", 'd', 'readOnly'],
+  ['its name', '', 'c', 'readOnly', true],
+  ['its name, unwatched,', '', 'c', 'readOnly', false],
+  ['its name, shared,', '', 'c', 'shared', true],
+  ['a new name', "db.renameCollection('c', 'd');", 'd', 'readOnly', true],
 ])(
   'a follower two compactions behind reloads a collection under %s in a heap too small for two',
-  async (_, change, name, mode) => {
+  async (_, change, name, mode, isWatched) => {
     const dir = tempDir();
     const owner = `(async () => {
     const db = await require(process.argv[1]).open(process.argv[2], { shared: true });
@@ -27,6 +28,8 @@ test.each([
       `const runOwner = () => require('node:child_process').execFileSync(process.execPath, ['-e', args[1], args[2], args[0]]);
     runOwner();
     const db = daybook.openSync(args[0], { ${mode}: true });
+    db.collection('c').findOne({ n: -1 });
+    if (${isWatched}) db.collection('other').watch(() => undefined);
     const before = held();
     runOwner();
     const found = db.collection(args[3]).find({ n: 101 }, { select: ['n'] });

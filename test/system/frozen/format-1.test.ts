@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { rekey, verify } from '../../../src';
-import { membersOf, plainCodec } from '../../../src/storage/format/record';
+import { plainCodec } from '../../../src/storage/format/record';
 import { filesIn, openStore, reopen, tempDir } from '../../harness/support/stores';
 
 // These stores and expectations stand for users' data. If a test here fails, mend the code.
@@ -121,7 +121,10 @@ describe.each([
     const dir = copyOf(name);
     for (const file of files.map((file) => path.join(dir, file))) {
       const [header] = fs.readFileSync(file, 'utf8').split('\n');
-      fs.writeFileSync(file, plainCodec.seal(membersOf(header).replace('"format":1', '"format":2')));
+      fs.writeFileSync(
+        file,
+        plainCodec.seal(plainCodec.unseal(Buffer.from(header)).toString().replace('"format":1', '"format":2')),
+      );
       fs.appendFileSync(file, 'what format 1 would cut as an unfinished write');
     }
     const before = filesIn(dir);

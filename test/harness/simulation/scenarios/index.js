@@ -70,6 +70,27 @@ const scenarios = {
     await session.close();
   },
 
+  /** Compacts while collections are unparsed, have operations waiting, or are being loaded in the background. */
+  async unloaded(session, arm) {
+    const { process, random, settings } = session;
+    await create(session);
+    for (let writes = 0; writes < 5; writes++) session.write(settings.large && writes === 0);
+    await process.wait(session.db.compact());
+    for (let writes = random.below(3); writes > 0; writes--) session.write();
+    await session.close();
+    await session.openUnread();
+    if (random.chance(0.5)) process.sleep(1000);
+    for (let turns = random.below(8); turns > 0; turns--) await process.turn(0);
+    arm();
+    if (random.chance(0.5)) session.write();
+    const compacted = session.db.compact();
+    compacted.catch(() => undefined);
+    for (let turns = random.below(8); turns > 0; turns--) await process.turn(2);
+    session.write();
+    await process.wait(compacted);
+    await session.close();
+  },
+
   async backup(session, arm) {
     await used(session);
     prepareTarget(session);

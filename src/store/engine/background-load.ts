@@ -1,0 +1,19 @@
+import { messageOf } from '../../errors';
+import type { Cancel, Host } from '../../storage/platform/platform';
+import type { StoreLogger } from '../logger';
+import type { State } from './state';
+
+/** A short run, such as a command, ends before this, and so parses only what it uses. */
+const QUIET_MS = 250;
+
+/** Loads what no call has needed yet, a slice on each turn of the event loop. It never keeps the process alive. */
+export function loadInBackground(state: State, host: Host, logger: StoreLogger): Cancel {
+  const damage: unknown[] = [];
+  const slices = state.wakeInSlices((error) => damage.push(error));
+  const next = (): void => {
+    if (!slices.next().done) cancel = host.after(0, next);
+    for (const error of damage.splice(0)) logger.warn(`A collection cannot be used. ${messageOf(error)}`);
+  };
+  let cancel = host.after(QUIET_MS, next);
+  return () => cancel();
+}
