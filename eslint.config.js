@@ -8,7 +8,7 @@ const noCircles = require('./test/harness/lint/no-circles');
 const PEERS = Object.keys(require('./package.json').peerDependencies);
 
 module.exports = defineConfig(
-  globalIgnores(['**/dist/', '**/node_modules/', '**/coverage/']),
+  globalIgnores(['**/dist/', 'unbundled/', '**/node_modules/', '**/coverage/']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, linterOptions: { reportUnusedDisableDirectives: 'error' } },
   {

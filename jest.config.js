@@ -9,7 +9,7 @@ module.exports = {
     '\\.ts$': ['@swc/jest', { jsc: { target: 'es2023', parser: { syntax: 'typescript' } } }],
   },
   // The build makes this file.
-  moduleNameMapper: { '^\\./assets\\.json$': '<rootDir>/dist/server/browser/assets.json' },
+  moduleNameMapper: { '^\\./assets\\.json$': '<rootDir>/unbundled/server/browser/assets.json' },
   coverageProvider: 'v8',
   collectCoverageFrom: ['src/**/*.ts'],
   coverageReporters: ['text-summary', 'html'],

@@ -5,10 +5,10 @@ import { until } from '../harness/postgres/until';
 import { recordingLogger, thrownBy } from '../harness/support/stores';
 
 /* eslint-disable @typescript-eslint/no-require-imports -- The worker thread cannot run from the sources. */
-const { Bridge } = require('../../dist/postgres/bridge');
-const { workerSettings } = require('../../dist/postgres/options');
-const { runSync } = require('../../dist/storage/platform/task');
-const { LogStatus } = require('../../dist/storage/status');
+const { Bridge } = require('../../dist/postgres/bundle')['postgres/bridge.js']();
+const { workerSettings } = require('../../dist/postgres/bundle')['postgres/options.js']();
+const { runSync } = require('../../dist/core')['storage/platform/task.js']();
+const { LogStatus } = require('../../dist/core')['storage/status.js']();
 /* eslint-enable @typescript-eslint/no-require-imports */
 
 /** A handle that does not poll, and a function that lists its log's problems. */

@@ -4,6 +4,8 @@ import fs from 'node:fs';
 import http from 'node:http';
 import path from 'node:path';
 import { DaybookError, openMemory } from '../../src';
+import { dependencies } from '../../package.json';
+import { DIST, ROOT } from '../harness/support/processes';
 import { createHandler } from '../../src/server';
 import { openStore, tempDir, thrownBy, track } from '../harness/support/stores';
 import { holdTimeouts, serve } from '../harness/support/serving';
@@ -53,10 +55,10 @@ describe('options', () => {
 
   test('absent peers are named in one install command', () => {
     const copy = tempDir();
-    const root = path.join(__dirname, '../..');
-    for (const part of ['addon', 'arguments', 'document', 'notation', 'server', 'errors.js'])
-      fs.cpSync(path.join(root, 'dist', part), path.join(copy, part), { recursive: true });
-    fs.writeFileSync(path.join(copy, 'index.js'), `module.exports = require(${JSON.stringify(root + '/dist')});`);
+    fs.cpSync(DIST, copy, { recursive: true, filter: (file) => !/\.(ts|map)$/.test(file) });
+    fs.mkdirSync(path.join(copy, 'node_modules'));
+    for (const name of Object.keys(dependencies))
+      fs.symlinkSync(path.join(ROOT, 'node_modules', name), path.join(copy, 'node_modules', name), 'junction');
     const script = `require('./server').createHandler(require('./index').openMemory())`;
     const { stderr } = spawnSync(process.execPath, ['-e', script], { cwd: copy, encoding: 'utf8', env: {} });
     expect(stderr).toContain('npm install hono@4 @hono/node-server@1 ws@8 graphql@16 swagger-ui-dist@5');

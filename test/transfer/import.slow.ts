@@ -13,7 +13,8 @@ test.each([250_000, 1_000_000])(
     fs.writeFileSync(file, Array.from({ length: count }, (_, id) => JSON.stringify(row(id))).join('\n'));
     const heapMiB = Math.ceil((fs.statSync(file).size * HEAP_PER_FILE_BYTE) / 2 ** 20);
     // Not through bin.js, which would give itself a larger heap.
-    const script = "require('./dist/cli/program').createProgram().parseAsync(process.argv.slice(1), { from: 'user' })";
+    const script =
+      "require('./unbundled/cli/program').createProgram().parseAsync(process.argv.slice(1), { from: 'user' })";
     execFileSync(process.execPath, [`--max-old-space-size=${heapMiB}`, '-e', script, 'import', dir, file]);
     const rows = (await openStore(dir, { readOnly: true })).collection('rows');
     expect([rows.count(), rows.get(count - 1)]).toEqual([count, row(count - 1)]);

@@ -1,10 +1,10 @@
-// Loads a private copy of dist/ whose random names belong to the simulated process, so that a seed repeats a run
-// exactly. Every call that syncs is given a switch.
+// Loads a private copy of unbundled/ whose random names belong to the simulated process, so that a seed repeats a
+// run exactly. Every call that syncs is given a switch.
 const crypto = require('node:crypto');
 const path = require('node:path');
 const { createLoader } = require('./loader');
 
-const DIST = path.join(__dirname, '../../../dist');
+const UNBUNDLED = path.join(__dirname, '../../../unbundled');
 const HELPER = /\(0, (\w+\.(syncFolder|syncParents|folderSynced|fileSynced))\)(?=\()/;
 const METHOD = /([\w.#]+)\.(sync|syncInBackground)(?=\(\))/;
 const PRIVATE = /(this\.(#syncFile))(?=\()/;
@@ -56,7 +56,7 @@ const STAND_INS = {
 
 /** All of storage/, at any depth, except the platform, which defines the helpers and is replaced by the simulated one. */
 function isInstrumented(file) {
-  const [layer, folder] = path.relative(DIST, file).split(path.sep);
+  const [layer, folder] = path.relative(UNBUNDLED, file).split(path.sep);
   return layer === 'storage' && folder !== 'platform';
 }
 
@@ -66,8 +66,8 @@ const load = createLoader({
   edit: (code, file) => (isInstrumented(file) ? withSwitches(code, path.basename(file, '.js')) : code),
 });
 
-build.openOn = load(path.join(DIST, 'store/open')).openOn;
-build.maintenance = load(path.join(DIST, 'store/maintenance/maintenance'));
-build.task = load(path.join(DIST, 'storage/platform/task'));
+build.openOn = load(path.join(UNBUNDLED, 'store/open')).openOn;
+build.maintenance = load(path.join(UNBUNDLED, 'store/maintenance/maintenance'));
+build.task = load(path.join(UNBUNDLED, 'storage/platform/task'));
 
 module.exports = { build, STAND_INS };

@@ -6,7 +6,7 @@ import { dataFiles } from '../../harness/support/probe';
 
 // A kill loses no byte that the system has, so only the calls that change a file or a name make a new state.
 const CHILD = `
-  const load = (name) => require(require('node:path').join(args[2], name));
+  const load = (name) => require(require('node:path').join(args[2], 'core'))[name + '.js']();
   const { nodePlatform } = load('storage/platform/node-platform');
   const real = nodePlatform.fs;
   let left = Infinity;

@@ -8,7 +8,7 @@ import { ROOT } from '../../harness/support/processes';
 import { openStore, tempDir } from '../../harness/support/stores';
 
 export const INSTALL_TIMEOUT_MS = 300_000;
-const NOT_SOURCE = ['.git', 'node_modules', 'dist', 'coverage'];
+const NOT_SOURCE = ['.git', 'node_modules', 'dist', 'unbundled', 'coverage'];
 const TOOLS = path.join(ROOT, 'node_modules');
 
 // A user's shell has neither the checkout's tools on its path nor its modules in reach.
@@ -84,7 +84,7 @@ export function testInstalledPackage(publish) {
   test('holds the build and the licence, and no folder of sources or tests', () => {
     const files = fs.readdirSync(path.join(project, 'node_modules/daybookdb'));
     expect(files).toEqual(expect.arrayContaining(['LICENSE', 'dist']));
-    expect(files.filter((name) => ['src', 'test', 'examples', '.ci'].includes(name))).toEqual([]);
+    expect(files.filter((name) => ['src', 'unbundled', 'test', 'examples', '.ci'].includes(name))).toEqual([]);
   });
 
   test('require writes a store that reopens, and loads no add-on', async () => {
@@ -123,11 +123,10 @@ export function testInstalledPackage(publish) {
     const stack = node('--enable-source-maps', 'trace.cjs');
     expect(stack).not.toMatch(/daybookdb.dist./);
     const [, name, line, column] = stack.match(/node_modules.daybookdb.src.(.+)\.ts:(\d+):(\d+)/);
-    const map = JSON.parse(
-      fs.readFileSync(path.join(project, 'node_modules/daybookdb/dist', `${name}.js.map`), 'utf8'),
-    );
-    expect(map.sourcesContent).toEqual([fs.readFileSync(path.join(ROOT, 'src', `${name}.ts`), 'utf8')]);
-    expect(map.sourcesContent[0].split('\n')[line - 1].slice(column - 1)).toMatch(/^new DaybookError\(/);
+    const map = JSON.parse(fs.readFileSync(path.join(project, 'node_modules/daybookdb/dist/core.js.map'), 'utf8'));
+    const text = map.sourcesContent[map.sources.indexOf(`../src/${name}.ts`)];
+    expect(text).toBe(fs.readFileSync(path.join(ROOT, 'src', `${name}.ts`), 'utf8'));
+    expect(text.split('\n')[line - 1].slice(column - 1)).toMatch(/^new DaybookError\(/);
   });
 
   test('strict TypeScript compiles in both module systems and writes stores that reopen', async () => {

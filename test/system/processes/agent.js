@@ -2,7 +2,7 @@
 const fs = require('node:fs');
 const readline = require('node:readline');
 const daybook = require('../../../dist');
-const { nodeHost } = require('../../../dist/storage/platform/node-host');
+const { nodeHost } = require('../../../dist/core')['storage/platform/node-host.js']();
 
 const AsyncFunction = (async () => {}).constructor;
 const neverSet = new Int32Array(new SharedArrayBuffer(4));

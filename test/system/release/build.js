@@ -5,7 +5,7 @@ const path = require('node:path');
 
 const ROOT = path.resolve(__dirname, '../../..');
 const CACHE = path.join(ROOT, 'node_modules/.cache/daybookdb-releases');
-const NEEDED = ['src', 'package.json', 'package-lock.json', 'tsconfig.json'];
+const NEEDED = ['.', ':!test', ':!docs', ':!examples'];
 
 /** Oldest first. Both of these call themselves 0.1.0. */
 const RELEASES = [
@@ -60,7 +60,8 @@ function install(folder) {
 
 function compile(folder) {
   // The types were checked at the time, and the packages that they need may be gone by now.
-  run(folder, process.execPath, [require.resolve('typescript/bin/tsc'), '--noCheck', '--declaration', 'false']);
+  const flags = ['--noCheck', '--declaration', 'false', '--declarationDir', 'null'];
+  run(folder, process.execPath, [require.resolve('typescript/bin/tsc'), ...flags]);
   run(folder, readJson(path.join(folder, 'package.json')).scripts.postbuild, [], { shell: true });
 }
 

@@ -6,10 +6,10 @@ const { DIST } = require('./run');
 
 const MUTANTS = {
   "without the head's condition": [
-    ['postgres/worker/sql.js', ' AND seq = ${commit.seq - 1} AND tip = ${token(commit.prev)}', ''],
+    ['postgres/daybookdb-postgres-worker.js', ' AND seq = ${commit.seq - 1} AND tip = ${token(commit.prev)}', ''],
   ],
   // A token that follows from the number tells no two histories apart.
-  'without the chain of tokens': [['postgres/records.js', 'token: newToken()', 'token: commit.seq.toString(16)']],
+  'without the chain of tokens': [['postgres/bundle.js', 'token: newToken()', 'token: commit.seq.toString(16)']],
 };
 
 function patch(file, text, replacement) {
