@@ -6,7 +6,7 @@ import { resolvePlaces } from './places';
 import { createProgram } from './program';
 
 async function main(): Promise<void> {
-  const program = createProgram().hook('preAction', (_program, command) => {
+  const program = createProgram(process.argv.slice(2)).hook('preAction', (_program, command) => {
     resolvePlaces(command);
     return ensureHeap(command);
   });

@@ -1,54 +1,13 @@
 // The `daybookdb` command. Each subcommand is a file in `commands/`.
 import { Command } from 'commander';
-import { addBackup } from './commands/backup';
-import { addCollections } from './commands/collections';
-import { addCompact } from './commands/compact';
-import { addCount } from './commands/count';
-import { addEdit } from './commands/edit';
-import { addExport } from './commands/export';
-import { addFind } from './commands/find';
-import { addGet } from './commands/get';
-import { addImport } from './commands/import';
-import { addIndex } from './commands/index';
-import { addKv } from './commands/kv';
-import { addLog } from './commands/log';
-import { addPut } from './commands/put';
-import { addRekey } from './commands/rekey';
-import { addRemove } from './commands/remove';
-import { addRepair } from './commands/repair';
-import { addRestore } from './commands/restore';
-import { addServe } from './commands/serve';
-import { addStats } from './commands/stats';
-import { addUpdate } from './commands/update';
-import { addVerify } from './commands/verify';
 import { fitHelp } from './help';
+import { SUBCOMMANDS } from './subcommands';
 
-const COMMANDS = [
-  addCollections,
-  addGet,
-  addFind,
-  addCount,
-  addPut,
-  addUpdate,
-  addRemove,
-  addKv,
-  addIndex,
-  addEdit,
-  addImport,
-  addExport,
-  addServe,
-  addCompact,
-  addStats,
-  addLog,
-  addBackup,
-  addRestore,
-  addVerify,
-  addRepair,
-  addRekey,
-];
-
-/** The whole command line. Parsing throws instead of exiting, so that every failure is reported in one place. */
-export function createProgram(): Command {
+/**
+ * The command line. If `args` name a subcommand, no other is loaded. Parsing throws instead of exiting, so that every
+ * failure is reported in one place.
+ */
+export function createProgram(args: string[] = []): Command {
   // A plain require, which bundlers follow; an import would pull the file into the build.
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   const { version } = require('../../package.json') as { version: string };
@@ -69,6 +28,17 @@ export function createProgram(): Command {
     .exitOverride();
   fitHelp(program);
   // Commands inherit the settings above as they are added.
-  for (const add of COMMANDS) add(program);
+  const named = SUBCOMMANDS.get(afterGlobalOptions(program, args));
+  for (const load of named ? [named] : SUBCOMMANDS.values()) load()(program);
   return program;
+}
+
+/** The first argument that is neither one of the program's own options nor the value of one. */
+function afterGlobalOptions(program: Command, args: string[]): string {
+  for (let i = 0; i < args.length; i++) {
+    const option = program.options.find(({ long }) => long === args[i].split('=')[0]);
+    if (!option) return args[i];
+    if (option.required && args[i] === option.long) i++;
+  }
+  return '';
 }
