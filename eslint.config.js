@@ -4,8 +4,10 @@ const globals = require('globals');
 const tseslint = require('typescript-eslint');
 const arrows = require('./test/harness/lint/arrows');
 const noCircles = require('./test/harness/lint/no-circles');
+const { dependencies, peerDependencies } = require('./package.json');
 
-const PEERS = Object.keys(require('./package.json').peerDependencies);
+const PEERS = Object.keys(peerDependencies);
+const PACKAGES = [...Object.keys(dependencies), ...PEERS];
 
 module.exports = defineConfig(
   globalIgnores(['**/dist/', 'unbundled/', '**/node_modules/', '**/coverage/']),
@@ -39,10 +41,10 @@ module.exports = defineConfig(
     },
   },
   {
-    // An optional peer is required when it is needed, and inside a `try`, so that a bundle builds without it.
+    // A package is required when it is needed; an optional peer inside a `try`, so that a bundle builds without it.
     files: ['src/**/*.ts'],
     rules: {
-      '@typescript-eslint/no-require-imports': ['error', { allow: PEERS.map((name) => `^${name}(/|$)`) }],
+      '@typescript-eslint/no-require-imports': ['error', { allow: PACKAGES.map((name) => `^${name}(/|$)`) }],
       '@typescript-eslint/no-restricted-imports': [
         'error',
         { patterns: [{ regex: `^(${PEERS.join('|')})(/|$)`, allowTypeImports: true }] },

@@ -1,4 +1,5 @@
 // Forms of a value that are the same for equal values, for hashing and digests.
+// Not left to its first use: that may be in the middle of changing an index, where nothing may fail.
 import stableStringify from 'fast-json-stable-stringify';
 import { encode } from './encode';
 import { isFields, setField, type Fields, type Value } from './value';

@@ -1,4 +1,3 @@
-import { stringify } from 'csv-stringify/sync';
 import { isRecord } from '../document/value';
 import { toTagged } from './tagged-json';
 
@@ -47,6 +46,7 @@ export function csvRows(documents: readonly object[], columns: readonly string[]
 }
 
 function lines(rows: (string | null)[][]): string {
+  const { stringify } = require('csv-stringify/sync') as typeof import('csv-stringify/sync');
   return stringify(rows, { quoted_match: [OTHER_SEPARATORS, EMPTY, LEADING_SPACE] });
 }
 

@@ -1,6 +1,6 @@
 // The exclusive claim of a folder, made by proper-lockfile, without the two things that it would do to the host
 // program: hooking signals as it loads, and starting a heartbeat on the global timers.
-/* eslint-disable @typescript-eslint/no-require-imports -- loading has side effects, so it waits for the first claim */
+// Loading it has side effects, so that waits for the first claim.
 import fs from 'node:fs';
 import timers from 'node:timers';
 import { bestEffort, ignoring } from '../../errors';

@@ -1,8 +1,8 @@
 import { randomFillSync } from 'node:crypto';
-import { customAlphabet } from 'nanoid';
 
 // No `-` or `_`: an id that starts with a dash would be read as a flag on a command line.
-const generate = customAlphabet('0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz', 21);
+const ALPHABET = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
+let generate: (() => string) | undefined;
 
 /**
  * Returns a random id of 21 letters and digits, as a document without an `_id` gets.
@@ -15,6 +15,7 @@ const generate = customAlphabet('0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijk
  * ```
  */
 export function newId(): string {
+  generate ??= (require('nanoid') as typeof import('nanoid')).customAlphabet(ALPHABET, 21);
   // The id is built by concatenation, and V8 would keep all the pieces. Parsing it gives one flat string.
   return JSON.parse(`"${generate()}"`) as string;
 }

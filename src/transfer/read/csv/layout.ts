@@ -1,4 +1,3 @@
-import { parse } from 'csv-parse/sync';
 import { DaybookError } from '../../../index';
 import type { CsvDialect } from './quotes';
 import { type Lines, type CsvRow, isBlank, linesIn, parserOptions } from './rows';
@@ -92,6 +91,7 @@ function split(text: string, delimiter: string): Split {
     if (!cells.every(isBlank) && !(line === 1 && SEP_LINE.test(text))) rows.push({ cells, line });
     line += linesIn(cells);
   };
+  const { parse } = require('csv-parse/sync') as typeof import('csv-parse/sync');
   parse(text, options).forEach(take);
   if (rows.length === 0) {
     // Either all the first rows are empty, or the very first is broken: the file must not pass for an empty one.

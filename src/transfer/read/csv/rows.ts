@@ -1,5 +1,5 @@
 import { Readable, pipeline } from 'node:stream';
-import { type Options, parse } from 'csv-parse';
+import type { Options } from 'csv-parse';
 import { quotesPlainText, type CsvDialect } from './quotes';
 import type { Input } from '../reader';
 import { unreadable } from '../text/error';
@@ -39,6 +39,7 @@ export async function eachRow(
   take: (row: CsvRow, raw: string) => void,
 ): Promise<boolean> {
   let quotesAll = false;
+  const { parse } = require('csv-parse') as typeof import('csv-parse');
   const parser = parse({ ...parserOptions(layout), raw: true });
   let line = layout.headerLine;
   parser.on('data', ({ record: cells, raw }: { record: string[]; raw: string }) => {
