@@ -7,7 +7,7 @@ const PANEL = { width: 300, height: 190, label: 92, bar: 140, row: 17 };
 
 function panel(row, stores) {
   const bars = Object.entries(stores)
-    .filter(([, results]) => results[row] !== undefined)
+    .filter(([name, results]) => name !== 'release' && results[row] !== undefined)
     .map(([name, results]) => [name, results[row]]);
   bars.sort((a, b) => a[1] - b[1]);
   // The stores differ by up to five orders of magnitude.

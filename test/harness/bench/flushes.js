@@ -1,14 +1,15 @@
 // Writers that each await `flush()` after every insert.
 const assert = require('node:assert');
-const { open } = require('../../../dist');
+const { loadBuild } = require('./builds');
 const { DATASETS } = require('./datasets');
 const { serveJob } = require('./harness');
+const { scaled } = require('./scale');
 
-const DURATION_MS = 1500;
+const DURATION_MS = scaled(1500);
 
-serveJob(async ({ dir, writers }) => {
+serveJob(async ({ build, dir, writers }) => {
   const { documentAt } = DATASETS['100k']();
-  const db = await open(dir);
+  const db = await loadBuild(build).open(dir);
   const docs = db.collection('docs');
   const start = performance.now();
   let commits = 0;

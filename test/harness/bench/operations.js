@@ -2,31 +2,19 @@
 const assert = require('node:assert');
 const { DATASETS, predicateOf, scatter } = require('./datasets');
 const { serveJob } = require('./harness');
+const { scaled } = require('./scale');
 const STORES = require('./stores');
-const { inputs, timeEach, timeOnce } = require('./timing');
+const { inputs, longestStall, timeEach, timeOnce, untilQuiet } = require('./timing');
 
-const MOST_READS = 200_000;
-const MOST_WRITES = 50_000;
+const MOST_READS = scaled(200_000);
+const MOST_WRITES = scaled(50_000);
 
-/** The longest time for which the event loop did not turn. */
-async function longestStall(call) {
-  globalThis.gc();
-  let longest = 0;
-  let before = performance.now();
-  const tick = () => {
-    longest = Math.max(longest, performance.now() - before);
-    before = performance.now();
-  };
-  const timer = setInterval(tick, 1);
-  await call();
-  tick();
-  clearInterval(timer);
-  return longest;
-}
-
+/** With buffers, where a store may keep what it has not parsed. A dead one is counted until the second collection. */
 function heapBytes() {
   globalThis.gc();
-  return process.memoryUsage().heapUsed;
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
 }
 
 function assertSame(found, expected) {
@@ -56,6 +44,8 @@ async function use(adapter, dir, dataset) {
   let store;
   const opened = await timeOnce(async () => (store = await adapter.open(dir, dataset)).get(first._id));
   assertSame(opened.result, first);
+  // Whatever a store does in the background after opening must not fall into the other rows.
+  await untilQuiet();
   const results = { open: opened.ms, heap: (heapBytes() - heapBefore) / 1e6 };
   const someone = (n) => documentAt(scatter(n + 5e7) % size);
   const ids = inputs(MOST_READS, (n) => someone(n)._id);
@@ -93,6 +83,8 @@ async function use(adapter, dir, dataset) {
     results.index = (
       await timeOnce(async () => {
         await store.createIndexes();
+        // A store may put off building an index until its first use.
+        await store.findUnique(first[unique]);
         return store.topTen(ranked.belowAt(0));
       })
     ).ms;

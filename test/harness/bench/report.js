@@ -1,4 +1,5 @@
 const os = require('node:os');
+const { RELEASES } = require('../../system/release/build');
 const { CALLS, SKIPS } = require('./bots');
 const STORES = require('./stores');
 const { ROWS, targetsOf } = require('./targets');
@@ -34,17 +35,44 @@ function optionsTable(stores) {
   return table(['', 'Encrypted', "`'full'`"], rows);
 }
 
-function botSections({ ours, sqlite, larger, skips, largerSkips, replay }) {
+function botSections({ ours, release, sqlite, larger, skips, releaseSkips, largerSkips, replay }) {
   const calls = Object.entries(CALLS).map(([row, [title]]) => [
     title,
-    ...[ours[row], sqlite[row], larger[row]].map(figure),
+    ...[ours[row], release[row], sqlite[row], larger[row]].map(figure),
   ]);
-  const passes = Object.entries(SKIPS).map(([row, title]) => [title, figure(skips[row]), figure(largerSkips[row])]);
+  const passes = Object.entries(SKIPS).map(([row, title]) => [
+    title,
+    figure(skips[row]),
+    figure(releaseSkips[row]),
+    figure(largerSkips[row]),
+  ]);
   return [
     "### A bot's calls, in µs",
-    table(['', 'daybookdb', 'better-sqlite3', 'daybookdb at 1,000,000'], calls),
-    table(['In memory, with indexes', '100,000 documents', '1,000,000'], passes),
-    `A store with two maps of 5,000 members opens in ${figure(replay.compacted)} ms, and in ${figure(replay.journal)} ms with 2,000 edits to them in its journal. Parsing that journal alone takes ${figure(replay.parse)} ms.`,
+    table(['', 'daybookdb', 'release', 'better-sqlite3', 'daybookdb at 1,000,000'], calls),
+    table(['In memory, with indexes', 'daybookdb', 'release', 'daybookdb at 1,000,000'], passes),
+    `A store with two maps of 5,000 members opens and reads them in ${figure(replay.compacted)} ms, and in ${figure(replay.journal)} ms with 2,000 edits to them in its journal. Parsing that journal alone takes ${figure(replay.parse)} ms.`,
+  ];
+}
+
+const whole = (count) => count.toLocaleString('en-US');
+
+function startSections(start) {
+  const rows = start.map((row) => [row.title, whole(row.documents), figure(row.daybookdb), figure(row.release)]);
+  return ['### Starting, in ms', table(['', 'Documents', 'daybookdb', 'release'], rows)];
+}
+
+function cliffSections(cliffs, idle) {
+  const rows = cliffs.map(({ title, size, releaseSize, small, large, plain, release }) => [
+    title,
+    whole(size),
+    ...[small.us, large.us, plain?.us, large.stall].map(figure),
+    figure(release.us) + (releaseSize === size ? '' : ` at ${whole(releaseSize)}`),
+  ]);
+  const both = (field) => `${figure(idle.large[field])} (release: ${figure(idle.release[field])})`;
+  return [
+    '### Growth, in µs',
+    table(['', 'Size', 'At that size', 'At ten times', 'There, without', 'Stall, ms', 'release'], rows),
+    `${idle.large.stores} idle shared stores take ${both('percent')} percent of a core. Each writes to the disk ${both('writes')} times a minute.`,
   ];
 }
 
@@ -60,27 +88,34 @@ function targetTable(results) {
 
 /** The results as Markdown. */
 function report(results, runs) {
-  const { datasets, bots, options, flushes, shared, server } = results;
+  const { start, cliffs, idle, datasets, bots, options, flushes, shared, server } = results;
   const cpus = os.cpus();
   const machine = `${cpus.length} cores (${cpus[0].model.trim()}), ${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()}, Node ${process.versions.node}`;
   const versions = Object.keys(require('./package.json').dependencies).map(
     (name) => `${name} ${require(`./node_modules/${name}/package.json`).version}`,
   );
-  const promises = Object.entries(STORES).map(([name, { survives, copies }]) => [
-    name,
-    survives,
-    copies ? 'yes' : 'no',
-  ]);
+  const promises = Object.entries(STORES)
+    .filter(([name]) => name !== 'release')
+    .map(([name, { survives, copies }]) => [name, survives, copies ? 'yes' : 'no']);
   const sections = [
-    `Medians of ${runs} runs on ${machine}. Peers: ${versions.join(', ')}.`,
+    `Medians of ${runs} runs on ${machine}. The release is ${RELEASES.at(-1).version}. Peers: ${versions.join(', ')}.`,
     table(['Store', 'An acknowledged write survives', 'Reads are copies'], promises, 3),
+    ...(start ? startSections(start) : []),
+    ...(cliffs ? cliffSections(cliffs, idle) : []),
     ...(bots ? botSections(bots) : []),
     ...Object.entries(datasets).flatMap(([name, stores]) => [`### ${TITLES[name]}`, datasetTable(stores)]),
   ];
   if (options) sections.push("### Encryption and `durability: 'full'`, as times the default", optionsTable(options));
   if (flushes) {
-    const rows = Object.entries(flushes).map(([writers, rate]) => [writers, figure(rate)]);
-    sections.push('### Writers that await `flush()` after each insert', table(['Writers', 'Commits a second'], rows));
+    const rows = Object.entries(flushes).map(([writers, { daybookdb, release }]) => [
+      writers,
+      figure(daybookdb.rate),
+      figure(release.rate),
+    ]);
+    sections.push(
+      '### Writers that await `flush()` after each insert',
+      table(['Writers', 'Commits a second', 'release'], rows),
+    );
   }
   if (shared) {
     const rows = Object.entries(shared).map(([name, { rate, longestMs }]) => [name, figure(rate), figure(longestMs)]);

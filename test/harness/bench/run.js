@@ -1,48 +1,62 @@
-// Usage: npm run bench [-- bots 100k 1m cities options flushes shared server]
-// It prints the results and the targets. With no part named, it also writes the results, and the chart, to docs/.
+// Usage: npm run bench [-- start cliffs bots 100k 1m cities options flushes shared server --scale=0.01]
+// It prints the results and the targets. With no argument, it also writes the results, and the chart, to docs/.
 const fs = require('node:fs');
 const path = require('node:path');
 const prettier = require('prettier');
 const bots = require('./bots');
+const { BUILDS, folderOf } = require('./builds');
 const { chart } = require('./chart');
+const cliffs = require('./cliffs');
+const idle = require('./cliffs/idle');
 const { DATASETS } = require('./datasets');
-const { median, runChild, withTempDir } = require('./harness');
+const { byKey, runChild, takeTurns, withTempDir } = require('./harness');
 const { report, targetTable } = require('./report');
+const { FLAG, SCALE } = require('./scale');
 const server = require('./server');
 const sharedWriters = require('./shared-writers');
+const start = require('./start');
 const STORES = require('./stores');
 
-const RUNS = 3;
-const PARTS = ['bots', ...Object.keys(DATASETS), 'options', 'flushes', 'shared', 'server'];
+const RUNS = SCALE === 1 ? 3 : 1;
+const PARTS = ['start', 'cliffs', 'bots', ...Object.keys(DATASETS), 'options', 'flushes', 'shared', 'server'];
 const ONLY_ON_REQUEST = ['1m', 'cities'];
 const DOCS = path.join(__dirname, '../../../docs');
 const VARIANTS = Object.keys(STORES).filter((name) => name.startsWith('daybookdb,'));
-/** The other peers run only at 100,000 documents, since some take seconds for one write at a million. */
-const CLOSEST = ['daybookdb', 'floor', 'better-sqlite3', 'lmdb'];
+const CLOSEST = [...BUILDS, 'floor', 'better-sqlite3', 'lmdb'];
+/** No target depends on these, and some take seconds for one write at a million. They run once, at 100,000 documents. */
+const DISTANT = Object.keys(STORES).filter((name) => !CLOSEST.includes(name) && !VARIANTS.includes(name));
 
-/** Datasets and stores take turns within each run, so that a slow spell of the machine falls on all of them. */
-async function compare(datasets, storesOf) {
+function compare(dataset, stores) {
   const script = path.join(__dirname, 'operations.js');
-  const byKey = (keys, valueOf) => Object.fromEntries(keys.map((key) => [key, valueOf(key)]));
-  const samples = byKey(datasets, (dataset) => byKey(storesOf(dataset), () => []));
-  for (let run = 1; run <= RUNS; run++) {
-    for (const [dataset, store] of datasets.flatMap((each) => storesOf(each).map((store) => [each, store]))) {
-      console.error(`${dataset}, run ${run} of ${RUNS}: ${store}`);
-      await withTempDir(async (dir) => {
-        const filled = await runChild(script, { step: 'fill', store, dir, dataset });
-        samples[dataset][store].push({ ...filled, ...(await runChild(script, { step: 'use', store, dir, dataset })) });
-      });
-    }
-  }
-  const medians = (runs) => byKey(Object.keys(runs[0]), (row) => median(runs.map((run) => run[row])));
-  return byKey(datasets, (dataset) => byKey(storesOf(dataset), (store) => medians(samples[dataset][store])));
+  const job = (store) => () =>
+    withTempDir(async (dir) => {
+      console.error(`${dataset}: ${store}`);
+      const filled = await runChild(script, { step: 'fill', store, dir, dataset });
+      return { ...filled, ...(await runChild(script, { step: 'use', store, dir, dataset })) };
+    });
+  return takeTurns(byKey(stores, job), RUNS, DISTANT);
 }
 
-async function flushRate(writers) {
-  const rates = [];
-  while (rates.length < RUNS)
-    rates.push((await withTempDir((dir) => runChild(path.join(__dirname, 'flushes.js'), { dir, writers }))).rate);
-  return median(rates);
+/** The options' ratios share the default's runs at 100,000 documents. */
+async function compareStores(parts) {
+  const results = { datasets: {} };
+  const plain = parts.includes('100k') ? [...CLOSEST, ...DISTANT] : [];
+  const options = parts.includes('options') ? ['daybookdb', ...VARIANTS] : [];
+  const stores = Object.keys(STORES).filter((name) => plain.includes(name) || options.includes(name));
+  const all = await compare('100k', stores);
+  if (plain.length > 0) results.datasets['100k'] = byKey(plain, (name) => all[name]);
+  if (options.length > 0) results.options = byKey(options, (name) => all[name]);
+  for (const dataset of ONLY_ON_REQUEST)
+    if (parts.includes(dataset)) results.datasets[dataset] = await compare(dataset, CLOSEST);
+  return results;
+}
+
+function flushRates(writers) {
+  const script = path.join(__dirname, 'flushes.js');
+  return takeTurns(
+    byKey(BUILDS, (build) => () => withTempDir((dir) => runChild(script, { build, dir, writers }))),
+    RUNS,
+  );
 }
 
 async function writeDocs(markdown, results) {
@@ -54,21 +68,24 @@ async function writeDocs(markdown, results) {
   fs.writeFileSync(path.join(DOCS, 'performance.svg'), chart(results.datasets['100k']));
 }
 
-async function main(asked) {
+async function main(args) {
+  const asked = args.filter((argument) => !argument.startsWith(FLAG));
   const unknown = asked.find((part) => !PARTS.includes(part));
   if (unknown) throw new Error(`There is no part "${unknown}". There are: ${PARTS.join(', ')}.`);
   const parts = asked.length > 0 ? asked : PARTS.filter((part) => !ONLY_ON_REQUEST.includes(part));
-  const stores = Object.keys(STORES).filter((name) => !VARIANTS.includes(name));
-  const datasets = parts.filter((part) => part in DATASETS);
-  const results = { datasets: await compare(datasets, (dataset) => (dataset === '100k' ? stores : CLOSEST)) };
+  // The first use builds the release, which must not fall into a measurement.
+  folderOf('release');
+  const results = await compareStores(parts);
+  if (parts.includes('start')) results.start = await start.measure(RUNS);
+  if (parts.includes('cliffs'))
+    Object.assign(results, { cliffs: await cliffs.measure(RUNS), idle: await idle.measure() });
   if (parts.includes('bots')) results.bots = await bots.measure(RUNS);
-  if (parts.includes('options')) results.options = (await compare(['100k'], () => ['daybookdb', ...VARIANTS]))['100k'];
-  if (parts.includes('flushes')) results.flushes = { 1: await flushRate(1), 64: await flushRate(64) };
+  if (parts.includes('flushes')) results.flushes = { 1: await flushRates(1), 64: await flushRates(64) };
   if (parts.includes('shared')) results.shared = await sharedWriters.measure(RUNS);
   if (parts.includes('server')) results.server = await server.measure(RUNS);
   const markdown = report(results, RUNS);
   console.log(`${markdown}\n\n### Targets\n\n${targetTable(results)}`);
-  if (asked.length === 0) await writeDocs(markdown, results);
+  if (args.length === 0) await writeDocs(markdown, results);
 }
 
 main(process.argv.slice(2));

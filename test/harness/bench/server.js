@@ -6,27 +6,29 @@ const http = require('node:http');
 const path = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { open } = require('../../../dist');
-const { median, withTempDir } = require('./harness');
+const { BUILDS, commandOf } = require('./builds');
+const { byKey, median, withTempDir } = require('./harness');
+const { scaled } = require('./scale');
 
 const HOST = '127.0.0.1';
-const DOCUMENTS = 10_000;
+const DOCUMENTS = scaled(10_000);
 const CONNECTIONS = 32;
-const MEASURE_MS = 2000;
+const MEASURE_MS = scaled(2000);
 const PATIENCE_MS = 20_000;
 
 const user = (n) => ({ name: `user ${n}`, email: `user${n}@example.com`, age: 18 + (n % 60), tags: ['a', 'b'] });
 
 const SERVERS = {
-  daybookdb: {
+  ...byKey(BUILDS, (build) => ({
     route: '/api/users',
-    args: [path.join(__dirname, '../../../dist/cli/bin.js'), 'serve', 'store', '--from', 'db.json'],
+    args: [commandOf(build), 'serve', 'store', '--from', 'db.json'],
     async stored(dir) {
       const db = await open(path.join(dir, 'store'), { readOnly: true });
       const users = db.collection('users').find();
       await db.close();
       return users.map(({ _id, name }) => [_id, name]);
     },
-  },
+  })),
   'json-server': {
     route: '/users',
     args: [path.join(__dirname, 'node_modules/json-server/lib/cli/bin.js'), 'db.json', '--quiet'],

@@ -2,17 +2,19 @@
 const assert = require('node:assert');
 const { once } = require('node:events');
 const path = require('node:path');
-const { median, serveJob, startChild, withTempDir } = require('./harness');
+const { BUILDS, loadBuild } = require('./builds');
+const { byKey, serveJob, startChild, takeTurns, withTempDir } = require('./harness');
+const { scaled } = require('./scale');
 
 const WRITERS = 4;
-const COMMITS_EACH = 20_000;
+const COMMITS_EACH = scaled(20_000);
 
 const STORES = {
-  daybookdb(dir) {
-    const db = require('../../../dist').openSync(dir, { shared: true });
+  ...byKey(BUILDS, (build) => (dir) => {
+    const db = loadBuild(build).openSync(dir, { shared: true });
     const events = db.collection('events');
     return { insert: (doc) => events.insert(doc), count: () => events.count(), close: () => db.close() };
-  },
+  }),
   'better-sqlite3'(dir) {
     const db = new (require('better-sqlite3'))(path.join(dir, 'db.sqlite'), { timeout: 60_000 });
     db.pragma('journal_mode = WAL');
@@ -74,13 +76,10 @@ function round(store) {
 }
 
 /** For each store: commits a second in all, and the longest that one commit took. */
-async function measure(runs) {
-  const rounds = Object.fromEntries(Object.keys(STORES).map((store) => [store, []]));
-  // They take turns, so that a slow spell of the machine falls on both.
-  for (let run = 0; run < runs; run++) for (const store in rounds) rounds[store].push(await round(store));
-  const middle = (store, name) => median(rounds[store].map((each) => each[name]));
-  return Object.fromEntries(
-    Object.keys(STORES).map((store) => [store, { rate: middle(store, 'rate'), longestMs: middle(store, 'longestMs') }]),
+function measure(runs) {
+  return takeTurns(
+    byKey(Object.keys(STORES), (store) => () => round(store)),
+    runs,
   );
 }
 

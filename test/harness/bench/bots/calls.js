@@ -2,12 +2,13 @@
 const assert = require('node:assert');
 const { scatter } = require('../datasets');
 const { serveJob } = require('../harness');
+const { scaled } = require('../scale');
 const { inputs, timeEach } = require('../timing');
 const { keyAt, memberAt, snowflake, wideDocument } = require('./data');
 const STORES = require('./stores');
 
-const WIDE_MEMBERS = 10_000;
-const CALLS = 100_000;
+const WIDE_MEMBERS = scaled(10_000);
+const CALLS = scaled(100_000);
 
 async function measure({ store: name, dir, size, rows }) {
   const members = inputs(size, memberAt);

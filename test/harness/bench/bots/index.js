@@ -1,8 +1,9 @@
-// The calls that a bot makes for each message or command, beside better-sqlite3, and how they grow with the store.
+// The calls that a bot makes for each message or command, beside the release and SQLite, and how they grow with the store.
 const path = require('node:path');
-const { median, runChild, withTempDir } = require('../harness');
+const { runChild, takeTurns, withTempDir } = require('../harness');
+const { scaled } = require('../scale');
 
-const SIZE = 100_000;
+const SIZE = scaled(100_000);
 
 /** Each row's title, the most that it may take as a share of SQLite's time, and whether it should be flat. */
 const CALLS = {
@@ -27,25 +28,25 @@ const SKIPS = {
   expiring: '`kv.set` beside an expiring collection for each 1,000 documents',
 };
 
-async function measure(runs) {
+const job = (script, given) => () => {
+  console.error(`bots: ${script} of ${given.store ?? given.build}`);
+  return withTempDir((dir) => runChild(path.join(__dirname, `${script}.js`), { ...given, dir }));
+};
+
+function measure(runs) {
   const flatRows = Object.keys(CALLS).filter((row) => CALLS[row][2]);
   const jobs = {
-    ours: ['calls', { store: 'daybookdb', size: SIZE }],
-    sqlite: ['calls', { store: 'better-sqlite3', size: SIZE }],
-    larger: ['calls', { store: 'daybookdb', size: 10 * SIZE, rows: flatRows }],
-    skips: ['skips', { size: SIZE }],
-    largerSkips: ['skips', { size: 10 * SIZE }],
-    replay: ['replay', {}],
+    release: job('calls', { store: 'release', size: SIZE }),
+    ours: job('calls', { store: 'daybookdb', size: SIZE }),
+    sqlite: job('calls', { store: 'better-sqlite3', size: SIZE }),
+    larger: job('calls', { store: 'daybookdb', size: 10 * SIZE, rows: flatRows }),
+    releaseSkips: job('skips', { build: 'release', size: SIZE }),
+    skips: job('skips', { build: 'daybookdb', size: SIZE }),
+    largerSkips: job('skips', { build: 'daybookdb', size: 10 * SIZE }),
+    releaseReplay: job('replay', { build: 'release' }),
+    replay: job('replay', { build: 'daybookdb' }),
   };
-  const samples = Object.fromEntries(Object.keys(jobs).map((name) => [name, []]));
-  for (let run = 1; run <= runs; run++) {
-    console.error(`bots, run ${run} of ${runs}`);
-    for (const [name, [script, job]] of Object.entries(jobs))
-      samples[name].push(await withTempDir((dir) => runChild(path.join(__dirname, `${script}.js`), { ...job, dir })));
-  }
-  const medians = (all) =>
-    Object.fromEntries(Object.keys(all[0]).map((row) => [row, median(all.map((one) => one[row]))]));
-  return Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, medians(all)]));
+  return takeTurns(jobs, runs, ['larger', 'largerSkips']);
 }
 
 module.exports = { CALLS, measure, SKIPS };

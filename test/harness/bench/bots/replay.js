@@ -2,14 +2,15 @@
 const assert = require('node:assert');
 const fs = require('node:fs');
 const path = require('node:path');
-const { open, openSync } = require('../../../../dist');
+const { loadBuild } = require('../builds');
 const { scatter } = require('../datasets');
 const { median, serveJob } = require('../harness');
+const { scaled } = require('../scale');
 const { timeOnce } = require('../timing');
 const { snowflake, wideDocument } = require('./data');
 
-const MEMBERS = 5000;
-const EDITS = 1000;
+const MEMBERS = scaled(5000);
+const EDITS = scaled(1000);
 const OPTIONS = { compaction: false, logger: { warn() {} } };
 
 async function medianMs(call) {
@@ -18,7 +19,8 @@ async function medianMs(call) {
   return median(times);
 }
 
-async function measure({ dir }) {
+async function measure({ build, dir }) {
+  const { open, openSync } = loadBuild(build);
   const db = await open(dir, OPTIONS);
   const guilds = db.collection('guilds');
   guilds.insert(wideDocument(MEMBERS));
@@ -30,7 +32,12 @@ async function measure({ dir }) {
     db.kv.mergePatch('scores', { [id]: n });
   }
   const digest = db.digest();
-  const load = () => openSync(dir, { readOnly: true });
+  // A collection is parsed, and its edits applied, at its first use.
+  const load = () => {
+    const reader = openSync(dir, { readOnly: true });
+    assert(reader.collection('guilds').count({ _id: 'guild' }) === 1 && reader.kv.has('scores'));
+    return reader;
+  };
   assert.equal(load().digest(), digest);
   const journal = await medianMs(() => load().close());
   const lines = () => fs.readFileSync(path.join(dir, 'journal-2.jsonl'), 'utf8').trimEnd().split('\n');

@@ -1,14 +1,15 @@
 // Times calls that should not pay for what they pass over, in µs, in a store of some size.
 const assert = require('node:assert');
-const { openMemory } = require('../../../../dist');
+const { loadBuild } = require('../builds');
 const { scatter } = require('../datasets');
 const { serveJob } = require('../harness');
+const { scaled } = require('../scale');
 const { inputs, timeEach } = require('../timing');
 
-const CALLS = 3000;
+const CALLS = scaled(3000);
 
-async function measure({ size }) {
-  const db = openMemory({ logger: { warn() {} } });
+async function measure({ build, size }) {
+  const db = loadBuild(build).openMemory({ logger: { warn() {} } });
   const jobs = db.collection('jobs');
   jobs.insertMany(inputs(size, (n) => ({ _id: n, at: Math.floor(n / 3), state: `state ${n % 10}` })));
   jobs.createIndex(['at', '_id']);
@@ -17,7 +18,7 @@ async function measure({ size }) {
   async function time(row, call, check) {
     const given = inputs(CALLS, (n) => 100 + (scatter(n) % (size - 100)));
     const { us, last, input, count } = await timeEach(given, call, () => given.slice(0, 100).forEach(call));
-    check(last, input, count + 100);
+    check(last, input, count + Math.min(100, CALLS));
     results[row] = us;
   }
 

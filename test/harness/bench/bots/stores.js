@@ -1,8 +1,10 @@
-// The same calls on both stores. Each returns what a bot would use.
+// The same calls on each store. Each returns what a bot would use.
 const path = require('node:path');
+const { BUILDS, loadBuild } = require('../builds');
+const { byKey } = require('../harness');
 
-async function daybookdb(dir, { members, keys, wide }) {
-  const db = await require('../../../../dist').open(dir, { compaction: false, logger: { warn() {} } });
+async function daybookdb(build, dir, { members, keys, wide }) {
+  const db = await loadBuild(build).open(dir, { compaction: false, logger: { warn() {} } });
   const [docs, guilds] = [db.collection('members'), db.collection('guilds')];
   docs.insertMany(members);
   for (const index of ['xp', ['guild', 'xp'], 'name']) docs.createIndex(index);
@@ -95,4 +97,4 @@ function sqlite(dir, { members, keys, wide }) {
   };
 }
 
-module.exports = { daybookdb, 'better-sqlite3': sqlite };
+module.exports = { ...byKey(BUILDS, (build) => (dir, data) => daybookdb(build, dir, data)), 'better-sqlite3': sqlite };

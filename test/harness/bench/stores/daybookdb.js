@@ -1,13 +1,14 @@
-const { open } = require('../../../../dist');
+const { loadBuild } = require('../builds');
 
-function adapter(options, survives) {
+function adapter(build, options, survives) {
   return {
+    load: () => loadBuild(build),
     survives,
     copies: true,
     inMemory: true,
     compactsAfterFill: true,
     async open(dir, { unique, counter, scan, ranked }) {
-      const db = await open(dir, options);
+      const db = await loadBuild(build).open(dir, options);
       const docs = db.collection('docs');
       return {
         async insertMany(all) {
@@ -36,7 +37,8 @@ function adapter(options, survives) {
 }
 
 module.exports = {
-  daybookdb: adapter({}, 'kill -9'),
-  'daybookdb, encrypted': adapter({ encryptionKey: Buffer.alloc(32, 7) }, 'kill -9'),
-  "daybookdb, 'full'": adapter({ durability: 'full' }, 'a power cut'),
+  daybookdb: adapter('daybookdb', {}, 'kill -9'),
+  release: adapter('release', {}, 'kill -9'),
+  'daybookdb, encrypted': adapter('daybookdb', { encryptionKey: Buffer.alloc(32, 7) }, 'kill -9'),
+  "daybookdb, 'full'": adapter('daybookdb', { durability: 'full' }, 'a power cut'),
 };
