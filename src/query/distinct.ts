@@ -45,13 +45,15 @@ function firstHolders(
   now: () => number,
 ): { documents: Doc[]; index: string; examined: number } | undefined {
   if (!condition) return undefined;
-  const constraints = constraintsOf(condition);
+  const constraints = constraintsOf(condition, table.size);
   const { fields, choices, isComplete } = constraints;
-  const isEverything = isComplete && fields.length + choices.length === 0;
+  if (!isComplete || choices.length > 0) return undefined;
+  const isEverything = fields.length === 0;
   for (const index of table.indexes) {
     const { paths } = index;
     const isPinned = paths.slice(0, -1).every((path) => constraintAt(fields, path)?.points);
-    if (!isPinned || !samePath(paths[paths.length - 1], keys) || index.isOneToOne) continue;
+    const isCovered = fields.every((field) => paths.some((path) => samePath(path, field.keys)));
+    if (!isPinned || !isCovered || !samePath(paths[paths.length - 1], keys) || index.isOneToOne) continue;
     const { spans, isExact } = spansIn(index, constraints);
     // A document that matches by one item of an array adds its other items too.
     if (!isEverything && (!isExact || index.documentsWithArrays > 0)) continue;

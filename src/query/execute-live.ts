@@ -1,9 +1,10 @@
 // Runs a query that calls a user's function, which may write to the collection that is being read.
 import type { Doc } from '../document/value';
-import { acceptor, visit, type Query, type QueryOutcome } from './execute';
+import { acceptor, type Query, type QueryOutcome } from './execute';
 import { hasPredicate } from './filter/parsed-condition';
 import type { Lookup } from './indexes/lookup';
 import { plan } from './indexes/planner';
+import { visit } from './visit';
 import { WriteDetector, type LiveTable } from './write-detector';
 
 export function callsUser({ filter: { condition }, sorter }: Query): boolean {
@@ -38,7 +39,7 @@ export function executeLive(live: LiveTable, query: Query): QueryOutcome {
   // Documents that are inserted meanwhile lie past the end, or a predicate that inserts would never be done.
   const end = rows.length;
   let next = end;
-  visit(table, filter, lookup, outcome, (document, slot) => {
+  visit(table, filter, lookup, enough, outcome, (document, slot) => {
     consider(document);
     if (table.version === version) return isComplete;
     next = slot + 1;

@@ -1,13 +1,14 @@
 // Runs a query on a table: follows the planner's choice, tests each candidate, then sorts and cuts.
 import type { Doc } from '../document/value';
 import type { CompiledFilter } from './filter/filter';
-import { numericPrefilterOf, type NumericPrefilter } from './filter/numeric-prefilter';
-import { expiredSlots, isExpired } from './indexes/expiry';
-import { slotsOf, type Lookup } from './indexes/lookup';
+import { countExpired, expiredSlots, isExpired } from './indexes/expiry';
+import type { Lookup } from './indexes/lookup';
 import { plan, type QueryPlan, type Walk } from './indexes/planner';
+import { putInOrder, slotsOf } from './indexes/slots';
 import { walk } from './indexes/walk';
 import type { Sorter } from './sort';
 import type { Table } from './table';
+import { visit, type Visitor } from './visit';
 
 export interface Query {
   filter: CompiledFilter;
@@ -21,6 +22,7 @@ export interface Query {
 /** What a query took. */
 export interface QueryWork {
   index: string | null;
+  /** Documents that were tested, and index entries that were gathered. A gathered document counts once. */
   examined: number;
   returned: number;
 }
@@ -31,8 +33,6 @@ export interface QueryOutcome extends QueryWork {
 }
 
 type DocumentTest = (document: Doc) => boolean;
-/** Returns whether to stop. */
-type Visitor = (document: Doc, slot: number) => boolean;
 
 const ANY: DocumentTest = () => true;
 
@@ -43,7 +43,9 @@ export function execute(table: Table, query: Query, now: () => number): QueryOut
   const chosen = plan(table, filter.condition, sorter?.by, wanted);
   const outcome: QueryOutcome = { documents: [], index: chosen?.index ?? null, examined: 0, returned: 0 };
   if (wanted === 0) return outcome;
-  const accepts = acceptor(table, filter, chosen, now);
+  if (chosen?.kind === 'walk' && walkInto(outcome, table, query, chosen, now)) return outcome;
+  const lookup = chosen?.kind === 'walk' ? chosen.fallback : chosen;
+  const accepts = acceptor(table, filter, lookup, now);
   const enough = sorter ? Infinity : wanted;
   const { documents } = outcome;
   const { take } = query;
@@ -55,16 +57,9 @@ export function execute(table: Table, query: Query, now: () => number): QueryOut
         return false;
       }
     : (document) => accepts(document) && documents.push(document) >= enough;
-  let passed = 0;
-  if (!chosen || chosen.kind === 'lookup') {
-    visit(table, filter, chosen, outcome, isLast);
-  } else {
-    const canPass = skip > 0 && chosen.isExact && expiredSlots(table.expiring, now(), 1).size === 0;
-    passed = examineInOrder(table, chosen, accepts, canPass ? skip : 0, wanted, outcome);
-  }
-  if (sorter && !(chosen?.kind === 'walk' && chosen.route.isSorted))
-    outcome.documents = sorter.sort(outcome.documents, wanted - passed);
-  if (skip > passed) outcome.documents = outcome.documents.slice(skip - passed);
+  visit(table, filter, lookup, enough, outcome, isLast);
+  if (sorter) outcome.documents = sorter.sort(documents, wanted);
+  if (skip > 0) outcome.documents = outcome.documents.slice(skip);
   outcome.returned += outcome.documents.length;
   return outcome;
 }
@@ -72,15 +67,30 @@ export function execute(table: Table, query: Query, now: () => number): QueryOut
 /** Counts the matches, as `returned`. Where an index holds just the matches, it examines only what has expired. */
 export function count(table: Table, filter: CompiledFilter, now: () => number): QueryWork {
   const { condition } = filter;
-  const chosen = plan(table, condition, undefined, Infinity) as Lookup | undefined;
-  const size = chosen?.isExact
-    ? chosen.size
-    : condition?.op === '$and' && condition.conditions.length === 0 && table.size;
-  const expired = size && table.expiring.length > 0 ? expiredSlots(table.expiring, now(), size) : undefined;
-  if (size === false || expired?.size === size) return execute(table, { filter, take: () => undefined }, now);
-  let returned = size;
-  for (const slot of expired ?? []) if (filter.matches(table.rows[slot] as Doc)) returned--;
-  return { index: chosen?.index ?? null, examined: expired?.size ?? 0, returned };
+  if (condition?.op === '$and' && condition.conditions.length === 0) return countAll(table, now);
+  const lookup = plan(table, condition, undefined, Infinity) as Lookup | undefined;
+  const work: QueryWork = { index: lookup?.index ?? null, examined: 0, returned: 0 };
+  if (lookup?.isExact) {
+    const expired = table.expiring.length > 0 ? expiredSlots(table.expiring, now(), lookup.size) : undefined;
+    work.examined = expired?.size ?? 0;
+    if (work.examined < lookup.size) {
+      work.returned = lookup.size;
+      for (const slot of expired ?? []) if (filter.matches(table.rows[slot] as Doc)) work.returned--;
+      return work;
+    }
+  }
+  const accepts = acceptor(table, filter, lookup, now);
+  visit(table, filter, lookup, Infinity, work, (document) => {
+    if (accepts(document)) work.returned++;
+    return false;
+  });
+  return work;
+}
+
+function countAll(table: Table, now: () => number): QueryWork {
+  if (table.expiring.length === 0) return { index: null, examined: 0, returned: table.size };
+  const expired = countExpired(table, now());
+  return { index: null, examined: expired.examined, returned: table.size - expired.count };
 }
 
 /** A list that holds every match, in insertion order, and the test that tells which they are. Later writes change neither. */
@@ -90,7 +100,9 @@ export function candidates(
   now: number,
 ): { documents: Doc[]; index: string | null; accepts: DocumentTest } {
   const chosen = plan(table, filter.condition, undefined, Infinity) as Lookup | undefined;
-  const documents = chosen ? Array.from(slotsOf(chosen), (slot) => table.rows[slot] as Doc) : table.documents();
+  const documents = chosen
+    ? slotsOf(chosen, table.rows.length).map((slot) => table.rows[slot] as Doc)
+    : table.documents();
   return { documents, index: chosen?.index ?? null, accepts: acceptor(table, filter, chosen, () => now) };
 }
 
@@ -107,69 +119,28 @@ export function acceptor(
   return (document) => !isExpired(expiring, document, instant) && matches(document);
 }
 
-/** Goes through the candidates in insertion order. The visitor must stop once it has written to the table. */
-export function visit(
-  table: Table,
-  { condition }: CompiledFilter,
-  lookup: Lookup | undefined,
-  outcome: QueryOutcome,
-  isLast: Visitor,
-): void {
-  if (lookup) examine(table, lookup, isLast, outcome);
-  else scan(table, condition && numericPrefilterOf(condition), isLast, outcome);
-}
-
-function scan(table: Table, prefilter: NumericPrefilter | undefined, isLast: Visitor, outcome: QueryOutcome): void {
+/** Fills in the outcome by a walk. Returns false if it ran out of patience, having only counted its work. */
+function walkInto(outcome: QueryOutcome, table: Table, query: Query, chosen: Walk, now: () => number): boolean {
+  const { filter, sorter, skip = 0, limit = Infinity } = query;
   const { rows } = table;
-  const { key, low = 0, high = 0 } = prefilter ?? {};
-  let examined = 0;
-  for (let slot = 0, end = rows.length; slot < end; slot++) {
-    const document = rows[slot];
-    if (document === undefined) {
-      slot = table.endOfHoles(slot) - 1;
-      continue;
-    }
-    examined++;
-    if (key !== undefined) {
-      const value = document[key];
-      if (typeof value === 'number' && (value < low || value > high)) continue;
-    }
-    if (isLast(document, slot)) break;
-  }
-  outcome.examined = examined;
-}
-
-/** Examines a lookup's documents in insertion order. */
-function examine({ rows }: Table, lookup: Lookup, isLast: Visitor, outcome: QueryOutcome): void {
-  const endsAt = (slot: number): boolean => {
-    const document = rows[slot];
-    outcome.examined++;
-    return document !== undefined && isLast(document, slot);
-  };
-  const span = lookup.spans.length === 1 && lookup.slots.length === 0 && lookup.size > 0 ? lookup.spans[0] : undefined;
-  // The entries of one key are in insertion order already, so the first match can end the search.
-  if (span?.entries.areTied(span.start, span.end - 1, span.entries.width)) {
-    for (let position = span.start; position < span.end; position++) if (endsAt(span.entries.slotAt(position))) return;
-  } else {
-    for (const slot of slotsOf(lookup)) if (endsAt(slot)) return;
-  }
-}
-
-/** Returns how many matches it passed over. Those that still need sorting are left in insertion order. */
-function examineInOrder(
-  { rows }: Table,
-  chosen: Walk,
-  accepts: DocumentTest,
-  skip: number,
-  wanted: number,
-  outcome: QueryOutcome,
-): number {
+  const accepts = acceptor(table, filter, chosen, now);
+  const canPass = skip > 0 && chosen.isExact && expiredSlots(table.expiring, now(), 1).size === 0;
   const slots: number[] = [];
-  const passed = walk(chosen, skip, (slot, before) => {
-    outcome.examined++;
-    return accepts(rows[slot] as Doc) && before + slots.push(slot) >= wanted;
+  let failures = 0;
+  const passed = walk(chosen, canPass ? skip : 0, (slot, before) => {
+    if (failures > chosen.patience) return true;
+    if (accepts(rows[slot] as Doc)) slots.push(slot);
+    else failures++;
+    return before + slots.length >= skip + limit;
   });
-  if (!chosen.route.isSorted) slots.sort((a, b) => a - b);
-  outcome.documents = slots.map((slot) => rows[slot] as Doc);
-  return passed;
+  outcome.examined = slots.length + failures;
+  if (failures > chosen.patience) return false;
+  const toSort = chosen.route.isSorted ? undefined : sorter;
+  // A sort keeps ties in the order in which they come.
+  if (toSort) putInOrder(slots, rows.length);
+  const matches = slots.map((slot) => rows[slot] as Doc);
+  const sorted = toSort ? toSort.sort(matches, skip + limit - passed) : matches;
+  outcome.documents = skip > passed ? sorted.slice(skip - passed) : sorted;
+  outcome.returned = outcome.documents.length;
+  return true;
 }

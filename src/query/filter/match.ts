@@ -2,6 +2,7 @@ import { hashKey } from '../../document/canonical';
 import { compare, rankOf } from '../../document/compare';
 import { arrayIndex } from '../../document/path';
 import { isFields, type Fields, type Value } from '../../document/value';
+import { allValues, anyByValue, equalitiesIn, LONG_LIST, mostTelling } from './long-lists';
 import {
   conjuncts,
   hasPredicate,
@@ -19,20 +20,51 @@ export type Matcher = (value: Value) => boolean;
 export function compileMatcher(condition: ParsedCondition): Matcher {
   if (condition.op === 'field') return atPath(condition.keys, compileVisit(condition));
   if (condition.op === 'predicate') return condition.accepts;
+  if (condition.op === '$and') return compileAll(conjuncts(condition));
+  const matchesAny = compileAny(condition.conditions);
+  return condition.op === '$or' ? matchesAny : (value) => !matchesAny(value);
+}
+
+function compileAll(conditions: ParsedCondition[]): Matcher {
   const parts =
-    condition.op === '$and'
-      ? compileConjuncts(predicatesLast(conjuncts(condition)))
-      : condition.conditions.map(compileMatcher);
+    conditions.length < LONG_LIST ? compileConjuncts(predicatesLast(conditions)) : compileManyConjuncts(conditions);
   const [first, second] = parts;
-  if (condition.op === '$and' && parts.length === 1) return first;
-  if (condition.op === '$and' && parts.length === 2) return (value) => first(value) && second(value);
-  // `$and` ends at the first part that fails; the other two end at the first that holds.
-  const decisive = condition.op !== '$and';
-  const outcome = condition.op === '$or';
+  if (parts.length === 1) return first;
+  if (parts.length === 2) return (value) => first(value) && second(value);
   return (value) => {
-    for (let i = 0; i < parts.length; i++) if (parts[i](value) === decisive) return outcome;
-    return !outcome;
+    for (let i = 0; i < parts.length; i++) if (!parts[i](value)) return false;
+    return true;
   };
+}
+
+function compileAny(alternatives: ParsedCondition[]): Matcher {
+  // Predicates are called in the order in which they were given.
+  const group =
+    alternatives.length < LONG_LIST || alternatives.some(hasPredicate) ? undefined : mostTelling(alternatives);
+  const parts = group
+    ? [anyByValue(group, compileAny), compileAny(alternatives.filter((each) => !group.conditions.has(each)))]
+    : alternatives.map(compileMatcher);
+  if (parts.length === 1) return parts[0];
+  return (value) => {
+    for (let i = 0; i < parts.length; i++) if (parts[i](value)) return true;
+    return false;
+  };
+}
+
+/** Many values at one path, as of `$all`, make one test. So do all the negations. */
+function compileManyConjuncts(conditions: ParsedCondition[]): Matcher[] {
+  const groups = equalitiesIn(conditions).filter((group) => group.conditions.size >= LONG_LIST);
+  const grouped = new Set(groups.flatMap((group) => [...group.conditions]));
+  const others: ParsedCondition[] = [];
+  const refused: ParsedCondition[][] = [];
+  for (const each of conditions) {
+    if (each.op === '$nor' && !hasPredicate(each)) refused.push(each.conditions);
+    else if (!grouped.has(each)) others.push(each);
+  }
+  if (refused.length > 0) others.push({ op: '$nor', conditions: refused.flat() });
+  // One of a group's values rules most documents out, without any hashing.
+  const samples = groups.map(({ conditions: [first] }) => compileMatcher(first));
+  return [...samples, ...groups.map(allValues), ...compileConjuncts(predicatesLast(others))];
 }
 
 function compileItemMatcher({ on, condition }: ParsedItemCondition): Matcher {

@@ -13,25 +13,36 @@ export interface Constraint {
   limits: Limit[];
 }
 
+/** Finding one key in an index costs about as much as testing this many documents. */
+const DOCUMENTS_PER_KEY = 32;
+const MIN_KEYS = 256;
+const MAX_KEYS = 4096;
+/** The constraints are a plain list, so any further paths are left to the filter. */
+const MAX_FIELDS = 256;
+
 export interface Constraints {
   fields: Constraint[];
   /** Lists of alternatives, one of each of which must hold. */
   choices: ParsedCondition[][];
   /** Whether the filter demands no more than these, of a document without arrays on their paths. */
   isComplete: boolean;
+  /** Lists of values and of alternatives multiply. Past this many keys, a list is left to the filter. */
+  maxKeys: number;
 }
 
-export function constraintsOf(condition: ParsedCondition): Constraints {
-  return withCondition({ fields: [], choices: [], isComplete: true }, condition);
+export function constraintsOf(condition: ParsedCondition, documentCount: number): Constraints {
+  const maxKeys = Math.min(MAX_KEYS, Math.max(MIN_KEYS, Math.floor(documentCount / DOCUMENTS_PER_KEY)));
+  return withCondition({ fields: [], choices: [], isComplete: true, maxKeys }, condition);
 }
 
-/** The constraints that hold when one alternative of a choice does. Any other choice is left to the filter. */
-export function withAlternative(
-  { fields, choices, isComplete }: Constraints,
-  alternative: ParsedCondition,
-): Constraints {
-  const copies = fields.map((field) => ({ ...field, limits: [...field.limits] }));
-  return withCondition({ fields: copies, choices: [], isComplete: isComplete && choices.length === 1 }, alternative);
+/** The constraints that hold when one of `count` alternatives does. Any other choice is left to the filter. */
+export function withAlternative(outer: Constraints, alternative: ParsedCondition, count: number): Constraints {
+  const maxKeys = Math.max(1, Math.floor(outer.maxKeys / count));
+  const fields = outer.fields
+    .filter(({ points }) => !points || points.length <= maxKeys)
+    .map((field) => ({ ...field, limits: [...field.limits] }));
+  const isComplete = outer.isComplete && outer.choices.length === 1 && fields.length === outer.fields.length;
+  return withCondition({ fields, choices: [], isComplete, maxKeys }, alternative);
 }
 
 export function constraintAt(fields: readonly Constraint[], keys: readonly string[]): Constraint | undefined {
@@ -55,7 +66,7 @@ function withCondition(found: Constraints, condition: ParsedCondition): Constrai
 
 /** Returns whether the constraints now say all that the condition does. */
 function collect(condition: ParsedCondition, prefix: string[], fields: Constraint[]): boolean {
-  if (condition.op !== 'field') return false;
+  if (condition.op !== 'field' || fields.length >= MAX_FIELDS) return false;
   const { test } = condition;
   const keys = prefix.length === 0 ? condition.keys : [...prefix, ...condition.keys];
   switch (test.op) {

@@ -1,9 +1,10 @@
 import { LOWEST_OF_RANK } from '../../document/compare';
 import { isDate, type Doc } from '../../document/value';
+import type { Table } from '../table';
 import { valuesAt } from '../traverse';
 import type { DocumentIndex } from './document-index';
 import { BEFORE } from './entry-tree';
-import { spanOf } from './span';
+import { sizeOf, spanOf, type Span } from './span';
 
 /** Only a `Date` expires a document: a number could be seconds as well as milliseconds, and a guess would delete data. */
 export function isExpired(indexes: readonly DocumentIndex[], document: Doc, now: number): boolean {
@@ -16,12 +17,35 @@ export function isExpired(indexes: readonly DocumentIndex[], document: Doc, now:
 export function expiredSlots(indexes: readonly DocumentIndex[], now: number, most = Infinity): Set<number> {
   const slots = new Set<number>();
   for (const index of indexes) {
-    const latest = new Date(now - Number(index.spec.expireAfterMs));
-    if (slots.size >= most || Number.isNaN(latest.getTime())) continue;
-    const { entries, start, end } = spanOf(index.entries, [], [{ op: '$lte', value: latest }]);
+    if (slots.size >= most) break;
+    const { entries, start, end } = expiredSpan(index, now);
     for (let position = start; position < end && slots.size < most; position++) slots.add(entries.slotAt(position));
   }
   return slots;
+}
+
+/** The index with the most expired documents tells their number without a look. Only the others' are examined. */
+export function countExpired({ expiring, rows }: Table, now: number): { count: number; examined: number } {
+  let largest: DocumentIndex[] = [];
+  let count = 0;
+  for (const index of expiring) {
+    const size = index.documentsWithArrays === 0 ? sizeOf([expiredSpan(index, now)]) : 0;
+    if (size <= count) continue;
+    largest = [index];
+    count = size;
+  }
+  const others = expiredSlots(
+    expiring.filter((index) => index !== largest[0]),
+    now,
+  );
+  for (const slot of others) if (!isExpired(largest, rows[slot] as Doc, now)) count++;
+  return { count, examined: others.size };
+}
+
+function expiredSpan({ entries, spec }: DocumentIndex, now: number): Span {
+  const latest = new Date(now - Number(spec.expireAfterMs));
+  if (Number.isNaN(latest.getTime())) return { entries, start: 0, end: 0 };
+  return spanOf(entries, [], [{ op: '$lte', value: latest }]);
 }
 
 const FIRST_DATE = LOWEST_OF_RANK.slice(-1);

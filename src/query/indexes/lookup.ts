@@ -3,8 +3,9 @@ import { hashKey } from '../../document/canonical';
 import type { Value } from '../../document/value';
 import type { ParsedCondition } from '../filter/parsed-condition';
 import type { Table } from '../table';
-import { constraintAt, withAlternative, type Constraints } from './constraints';
+import { constraintAt, withAlternative, type Constraint, type Constraints } from './constraints';
 import { forEachCombination, type DocumentIndex } from './document-index';
+import type { EntryTree } from './entry-tree';
 import { sizeOf, spanOf, unite, type Limit, type Span } from './span';
 
 /** Candidates, to be taken in insertion order. */
@@ -18,8 +19,8 @@ export interface Lookup {
   isExact: boolean;
 }
 
-/** The `$in` lists of a compound index multiply. Past this many keys, the later paths are left to the filter. */
-const MAX_PREFIXES = 4096;
+/** A list with this many more values than there are documents is quicker to test than to look up. */
+const SPARE_VALUES = 4096;
 export const ID = ['_id'];
 
 /** The smallest lookup of fewer than `most` candidates. */
@@ -32,12 +33,13 @@ export function bestLookup(
   const { fields, choices } = constraints;
   const id = constraintAt(fields, ID);
   let best = id?.points && lookupIds(table, id.points, coversAll(constraints, 1));
-  // Equalities go first: one may settle it, and then no index has to be put in order.
-  for (let pass = 0; pass < 2; pass++) {
+  // Asking an index may build it, so only those that begin with a constrained path are asked, the likeliest first.
+  for (let turn = 0; turn < 3; turn++) {
     for (const index of table.indexes) {
       if (best && isFinal(best)) return best;
       const first = constraintAt(fields, index.paths[0]);
-      if (first && index !== except && (first.points !== undefined) === (pass === 0))
+      if (!first || index === except || turnOf(index, first) !== turn) continue;
+      if ((first.points?.length ?? 0) < table.size + SPARE_VALUES)
         best = better(best, lookupIn(index, constraints), most);
     }
   }
@@ -48,18 +50,10 @@ export function bestLookup(
   return best;
 }
 
-/** The candidates' slots, each once, in order. */
-export function slotsOf({ slots, spans, size }: Lookup): Iterable<number> {
-  if (size <= 1 && spans.length === 0) return slots;
-  const all = new Uint32Array(size);
-  all.set(slots);
-  let count = slots.length;
-  for (const { entries, start, end } of spans)
-    for (let position = start; position < end; position++) all[count++] = entries.slotAt(position);
-  all.sort();
-  count = 0;
-  for (let i = 0; i < all.length; i++) if (i === 0 || all[i] !== all[count - 1]) all[count++] = all[i];
-  return all.subarray(0, count);
+/** A unique key may settle the query, and so may any equality, sooner than a range. */
+function turnOf({ spec }: DocumentIndex, { points }: Constraint): number {
+  if (!points) return 2;
+  return spec.unique ? 0 : 1;
 }
 
 /** The entries of an index that the constraints on its leading paths allow. It leaves their choices aside. */
@@ -69,9 +63,12 @@ export function spansIn(index: DocumentIndex, constraints: Constraints): { spans
   let prefixes = 1;
   for (const keys of index.paths) {
     const field = constraintAt(constraints.fields, keys);
-    prefixes *= field?.points?.length ?? 1;
-    if (!field?.points) limits = field?.limits ?? limits;
-    if (!field?.points || (columns.length > 0 && prefixes > MAX_PREFIXES)) break;
+    if (!field?.points) {
+      limits = field?.limits ?? limits;
+      break;
+    }
+    prefixes *= field.points.length;
+    if (columns.length > 0 && field.points.length > 1 && prefixes > constraints.maxKeys) break;
     columns.push(field.points);
   }
   const hasArrays = index.documentsWithArrays > 0;
@@ -89,7 +86,7 @@ export function spansIn(index: DocumentIndex, constraints: Constraints): { spans
   return { spans: spans.length === 1 ? spans : unite(spans), isExact };
 }
 
-/** Whether it is not worth asking another index, which might have to be put in order first. */
+/** Whether it is not worth asking another index, which might have to be built first. */
 function isFinal({ size, isExact }: Lookup): boolean {
   return size <= 1 || isExact;
 }
@@ -134,20 +131,24 @@ function lookupAny(
   const lookups: Lookup[] = [];
   let size = 0;
   for (const alternative of alternatives) {
-    const lookup = bestLookup(table, withAlternative(constraints, alternative), most - size);
+    const lookup = bestLookup(table, withAlternative(constraints, alternative, alternatives.length), most - size);
     if (!lookup) return undefined;
     size += lookup.size;
     if (size >= most) return undefined;
     lookups.push(lookup);
   }
   const names = new Set(lookups.map(({ index }) => index));
-  const slots = lookups.flatMap((lookup) => lookup.slots);
-  let spans = lookups.flatMap((lookup) => lookup.spans);
-  // Spans of one index can be joined, after which no document is counted twice unless it has several keys.
-  const source = table.indexes.find((index) => names.has(index.name));
-  const isOneTree = slots.length === 0 && spans.every(({ entries }) => entries === spans[0].entries);
-  if (isOneTree) spans = unite(spans);
-  const isExact =
-    isOneTree && names.size === 1 && !source?.documentsWithArrays && lookups.every((each) => each.isExact);
+  const slots = [...new Set(lookups.flatMap((lookup) => lookup.slots))];
+  const byTree = new Map<EntryTree, Span[]>();
+  for (const span of lookups.flatMap((lookup) => lookup.spans)) {
+    const others = byTree.get(span.entries);
+    if (others) others.push(span);
+    else byTree.set(span.entries, [span]);
+  }
+  // Once the spans of an index are joined, they hold no document twice unless it has several keys.
+  const spans = [...byTree.values()].flatMap(unite);
+  const hasArrays = table.indexes.some((index) => names.has(index.name) && index.documentsWithArrays > 0);
+  const isEachOnce = spans.length === 0 || (slots.length === 0 && byTree.size === 1 && !hasArrays);
+  const isExact = isEachOnce && lookups.every((each) => each.isExact);
   return { kind: 'lookup', index: [...names].join(' | '), slots, spans, size: slots.length + sizeOf(spans), isExact };
 }

@@ -1,6 +1,7 @@
 // Reads an index in the order of a sort.
+import type { EntryTree } from './entry-tree';
 import type { Walk } from './planner';
-import { sizeOf } from './span';
+import type { Span } from './span';
 
 /**
  * Gives `take` the slots in order, until it says that there are enough. Entries that tie come in insertion order, in
@@ -8,48 +9,93 @@ import { sizeOf } from './span';
  * It passes over up to `skip` entries without a look, and returns how many.
  */
 export function walk({ route, spans }: Walk, skip: number, take: (slot: number, passed: number) => boolean): number {
-  const { direction, orderedParts, isSorted } = route;
-  const { entries } = route.source;
-  // A group of ties may lie in two spans, and could then be passed over only in part.
-  let left = isSorted || spans.length === 1 ? Math.min(skip, sizeOf(spans)) : 0;
+  const { legs, isSorted } = route;
+  const entries = new JoinedSpans(route.source.entries, spans);
+  if (skip >= entries.size) return entries.size;
+  // Going forward through whole keys needs no grouping.
+  const depth = isSorted && legs[legs.length - 1].direction === 1 ? legs.length - 1 : legs.length;
   let passed = 0;
-  let isEnough = false;
-  let previous = 0;
-  for (let i = 0; i < spans.length; i++) {
-    let { start, end } = spans[direction === 1 ? i : spans.length - 1 - i];
-    let offset = 0;
-    if (left >= end - start) {
-      passed += end - start;
-      left -= end - start;
-      continue;
-    }
-    if (left > 0) {
-      // Go to the group that holds the first entry wanted.
-      if (direction === 1) {
-        const from = Math.max(start, entries.startOfTies(start + left, orderedParts));
-        offset = start + left - from;
-        start = from;
-      } else {
-        const to = Math.min(end, entries.endOfTies(end - 1 - left, orderedParts));
-        offset = left - (end - to);
-        end = to;
-      }
-      passed += isSorted ? left : left - offset;
-      if (!isSorted) offset = 0;
-      left = 0;
-    }
-    for (; start < end; offset = 0) {
-      const from = direction === 1 ? start : Math.max(start, entries.startOfTies(end - 1, orderedParts));
-      const to = direction === -1 || isSorted ? end : Math.min(end, entries.endOfTies(start, orderedParts));
-      if (isEnough && !entries.areTied(previous, from, orderedParts)) return passed;
-      for (let position = from + offset; position < to; position++) {
-        if (take(entries.slotAt(position), passed)) isEnough = true;
-        if (isEnough && isSorted) return passed;
-      }
-      previous = from;
+
+  const takeGroup = (start: number, end: number, toPass: number): boolean => {
+    const first = isSorted ? start + toPass : start;
+    passed += first - start;
+    let isEnough = false;
+    for (let i = first; i < end && !(isEnough && isSorted); i++) if (take(entries.slotAt(i), passed)) isEnough = true;
+    return isEnough;
+  };
+
+  /** Takes entries that tie in all earlier legs, a group at a time. It begins at the group of the first one wanted. */
+  const takeLeg = (start: number, end: number, toPass: number, leg: number): boolean => {
+    if (leg === depth) return takeGroup(start, end, toPass);
+    const { parts, direction } = legs[leg];
+    for (let left = toPass; start < end; left = 0) {
+      const first = direction === 1 ? start + left : end - 1 - left;
+      const from = first === start ? start : entries.startOfTies(first, parts);
+      const to = first === end - 1 ? end : entries.endOfTies(first, parts);
+      const before = direction === 1 ? from - start : end - to;
+      passed += before;
+      if (takeLeg(from, to, left - before, leg + 1)) return true;
       if (direction === 1) start = to;
       else end = from;
     }
-  }
+    return false;
+  };
+
+  takeLeg(0, entries.size, skip, 0);
   return passed;
+}
+
+/** The entries of some spans, numbered from 0 without the gaps, since a group of ties may lie in several. */
+class JoinedSpans {
+  readonly size: number;
+  readonly #entries: EntryTree;
+  readonly #spans: Span[];
+  /** The number of each span's first entry. */
+  readonly #firsts: number[] = [];
+
+  constructor(entries: EntryTree, spans: Span[]) {
+    this.#entries = entries;
+    this.#spans = spans;
+    let size = 0;
+    for (const { start, end } of spans) {
+      this.#firsts.push(size);
+      size += end - start;
+    }
+    this.size = size;
+  }
+
+  slotAt(number: number): number {
+    return this.#entries.slotAt(this.#positionOf(number));
+  }
+
+  startOfTies(number: number, parts: number): number {
+    return this.#countBefore(this.#entries.startOfTies(this.#positionOf(number), parts));
+  }
+
+  endOfTies(number: number, parts: number): number {
+    return this.#countBefore(this.#entries.endOfTies(this.#positionOf(number), parts));
+  }
+
+  #positionOf(number: number): number {
+    const i = this.#spans.length === 1 ? 0 : this.#lastSpan((each) => this.#firsts[each] <= number);
+    return this.#spans[i].start + number - this.#firsts[i];
+  }
+
+  #countBefore(position: number): number {
+    const i = this.#spans.length === 1 ? 0 : this.#lastSpan((each) => this.#spans[each].start <= position);
+    const { start, end } = this.#spans[i];
+    return this.#firsts[i] + Math.max(0, Math.min(position, end) - start);
+  }
+
+  /** The last span that passes the test, or else the first. */
+  #lastSpan(hasBegun: (span: number) => boolean): number {
+    let low = 0;
+    let high = this.#spans.length - 1;
+    while (low < high) {
+      const middle = (low + high + 1) >>> 1;
+      if (hasBegun(middle)) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
 }

@@ -1,7 +1,7 @@
 // The one path that every read and write takes, between memory and the commit log.
 import type { Doc, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
-import { expiredSlots, isExpired } from '../../query/indexes/expiry';
+import { countExpired, expiredSlots, isExpired } from '../../query/indexes/expiry';
 import type { CommitLog, Network, Sharing } from '../../storage/commit-log';
 import { ioError } from '../../storage/errors';
 import type { Commit, Operation, TableName } from '../../storage/format/operation';
@@ -84,8 +84,8 @@ export class Engine {
 
   /** How many documents there are that have not expired. */
   count(name: TableName): number {
-    const expired = this.#canExpire(name) ? expiredSlots(this.state.table(name)?.expiring ?? [], this.now).size : 0;
-    return this.state.sizeOf(name) - expired;
+    const table = this.#canExpire(name) ? this.state.table(name) : undefined;
+    return this.state.sizeOf(name) - (table ? countExpired(table, this.now).count : 0);
   }
 
   checkOpen(isClosing = false): void {

@@ -1,5 +1,9 @@
 // What a call has to look at, by `explain` and by the debug log. How long it takes is the benchmark's concern.
 import { openMemory } from '../../../src';
+import { compileFilter } from '../../../src/query/filter/filter';
+import { EntryTree } from '../../../src/query/indexes/entry-tree';
+import { plan } from '../../../src/query/indexes/planner';
+import { compileSort } from '../../../src/query/sort';
 import { Table } from '../../../src/query/table';
 
 function filled() {
@@ -132,4 +136,117 @@ test('a commit removes what has expired in any collection, through renames and r
   for (clock of [999, 1000, 2500, 3000, 4000]) db.kv.increment('commits');
   now.mockRestore();
   expect(removed).toEqual([[], ['c1'], ['renamed'], ['c3'], []]);
+});
+
+describe.each([2000, 8000])('among %i jobs', (size) => {
+  const lines = [];
+  const db = openMemory({ logger: { debug: (line) => lines.push(line) } });
+  const jobs = db.collection('jobs');
+  const stateOf = (n) => (n < size / 2 ? 'done' : ['new', 'retry'][n % 2]);
+  jobs.insertMany(
+    Array.from({ length: size }, (_, n) => ({ _id: n, at: n, prio: n % 5, queue: 'q', state: stateOf(n), n: n % 200 })),
+  );
+  for (const index of ['at', 'state', ['queue', 'at'], ['prio', 'at'], ['n', 'prio']]) jobs.createIndex(index);
+  const first = (filter, sort?) => jobs.explain(filter, { sort, limit: 1 });
+  const hundred = Array.from({ length: 100 }, (_, i) => i);
+  afterEach(() => jest.restoreAllMocks());
+
+  test('the first of many matches is found by a scan, and the first of few by the index', () => {
+    expect(first({ at: { $gte: 0 } })).toEqual({ index: null, examined: 33, returned: 1 });
+    expect(first({ at: { $gte: size - 20 } })).toEqual({ index: 'at', examined: 20, returned: 1 });
+    expect(first({ at: { $gte: size - 200 } })).toEqual({ index: 'at', examined: 200 + 16 + 32, returned: 1 });
+  });
+
+  test('late matches under many keys cost at most twice a scan, and under a few keys only those', () => {
+    expect(first({ at: { $gte: size / 2 } }).examined).toBeLessThanOrEqual(size);
+    expect(first({ state: { $in: ['new', 'retry'] } })).toEqual({ index: 'state', examined: 2, returned: 1 });
+  });
+
+  test('each removal from the front of a queue costs the same', () => {
+    const drain = () => {
+      for (let id = 0; id < 100; id++) {
+        expect(jobs.removeOne({ queue: 'q' })._id).toBe(id);
+        expect(lines.at(-1)).toContain('examined 33 ');
+      }
+      throw new Error('undone');
+    };
+    expect(() => db.transaction(drain)).toThrow('undone');
+  });
+
+  test('a sort in two directions examines only its page', () => {
+    const sort = { prio: -1, at: 1 };
+    expect(first({}, sort)).toEqual({ index: 'prio,at', examined: 1, returned: 1 });
+    expect(first({ prio: { $in: [1, 3] } }, sort)).toEqual({ index: 'prio,at', examined: 1, returned: 1 });
+    expect(jobs.explain({}, { sort, skip: size / 2, limit: 3 }).examined).toBe(3);
+  });
+
+  test('a walk that finds nothing gives way to a lookup', () => {
+    const { index, examined } = first({ state: 'new' }, { at: 1 });
+    expect(index).toBe('state');
+    expect(examined).toBeLessThan(size * 0.4);
+    expect(jobs.findOne({ state: 'new' }, { sort: { at: 1 } })._id).toBe(size / 2);
+  });
+
+  test('a list beside alternatives is looked up once', () => {
+    const seek = jest.spyOn(EntryTree.prototype, 'positionOf');
+    expect(jobs.count({ n: { $in: hundred }, $or: hundred.map((prio) => ({ prio: prio + 4 })) })).toBe(size / 10);
+    expect(seek.mock.calls.length).toBeLessThanOrEqual(400);
+  });
+
+  test('alternative ids are counted without a look', () => {
+    expect(jobs.count({ $or: [...hundred, 5, -1].map((_id) => ({ _id })) })).toBe(100);
+    expect(lines.at(-1)).toContain('examined 0 ');
+  });
+});
+
+test('a long list of conditions reads a document a few times', () => {
+  const numbers = Array.from({ length: 2500 }, (_, i) => i);
+  const readsOf = (filter, document) => {
+    let reads = 0;
+    const get = (target, key) => {
+      reads++;
+      return target[key];
+    };
+    return [compileFilter(filter).matches(new Proxy(document, { get })), reads < 40];
+  };
+  const pairs = numbers.map((i) => ({ x: i % 50, y: Math.floor(i / 50) }));
+  expect(readsOf({ $or: numbers.map((x) => ({ x })) }, { x: 2499 })).toEqual([true, true]);
+  expect(readsOf({ $nor: pairs }, { x: 49, y: 49 })).toEqual([false, true]);
+  expect(readsOf({ $and: numbers.map((x) => ({ x: { $ne: x } })) }, { x: -1 })).toEqual([true, true]);
+  expect(readsOf({ x: { $all: numbers } }, { x: numbers })).toEqual([true, true]);
+});
+
+test('expired documents are counted without a look, and once where two indexes expire them', () => {
+  const now = jest.spyOn(Date, 'now').mockReturnValue(0);
+  const logs = openMemory().collection('logs');
+  for (const path of ['at', 'until']) logs.createIndex(path, { expireAfterMs: 0 });
+  logs.insertMany(Array.from({ length: 1000 }, (_, n) => ({ at: new Date(n + 1) })));
+  logs.insertMany([{ at: new Date(5), until: new Date(5) }, { until: new Date(5) }]);
+  now.mockReturnValue(500);
+  const read = jest.spyOn(EntryTree.prototype, 'slotAt');
+  const result = [logs.count(), logs.count({}), read.mock.calls.length];
+  jest.restoreAllMocks();
+  expect(result).toEqual([500, 500, 4]);
+});
+
+test('the planner reads only the paths of an index that cannot serve the query', () => {
+  const table = new Table();
+  for (let n = 0; n < 50; n++) table.place(n, { _id: n, a: n % 5, b: n, c: n });
+  for (const paths of [['c', 'a'], ['a'], ['b']]) table.addIndex({ paths, unique: paths[0] === 'b' });
+  const touched = new Set();
+  const get = (index, key) => {
+    if (!['paths', 'spec', 'name'].includes(key)) touched.add(index.name);
+    return typeof index[key] === 'function' ? index[key].bind(index) : index[key];
+  };
+  table.indexes = table.indexes.map((index) => new Proxy(index, { get }));
+  const touchedBy = (filter, sort?) => {
+    touched.clear();
+    plan(table, compileFilter(filter).condition, compileSort(sort)?.by, 1);
+    return [...touched];
+  };
+  expect(touchedBy({}, { a: 1 })).toEqual(['a']);
+  expect(touchedBy({ z: 1 }, { z: 1 })).toEqual([]);
+  expect(touchedBy({ _id: 3 }, { a: 1 })).toEqual([]);
+  expect(touchedBy({ a: 3, b: 3 })).toEqual(['b']);
+  expect(touchedBy({ $or: [{ a: 1 }, { a: 2 }] })).toEqual(['a']);
 });

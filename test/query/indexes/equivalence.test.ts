@@ -26,6 +26,8 @@ afterEach(() => jest.restoreAllMocks());
 const idsOf = (documents) => Array.from(documents, ({ _id }) => _id);
 /** A double negation means the same, and gives the planner nothing to use, not even `_id`. */
 const opaque = (filter) => ({ $nor: [{ $nor: [filter] }] });
+/** What may answer in the place of a plan, once the query runs. */
+const rivalsOf = (chosen, limit) => (chosen?.kind === 'lookup' && chosen.size > 32 && limit < Infinity ? [null] : []);
 const textOf = (filter) => JSON.stringify(filter, (_key, value) => (typeof value === 'bigint' ? `${value}n` : value));
 
 test.each(KINDS)('results are the same with $name, whatever has happened to the collection', async (kind) => {
@@ -58,7 +60,8 @@ test.each(KINDS)('results are the same with $name, whatever has happened to the 
       const by = options.collation ? undefined : compileSort(options.sort)?.by;
       const chosen = plan(table, parseFilter(filter), by, limit && skip + limit);
       // That table lacks what has expired, which may tip the choice.
-      if (!expiring) expect(indexed.explain(filter, options).index).toBe(chosen?.index ?? null);
+      if (!expiring)
+        expect([chosen?.index ?? null, ...rivalsOf(chosen, limit)]).toContain(indexed.explain(filter, options).index);
       const path = paths[i % paths.length];
       const summary = (collection, each) =>
         textOf([collection.count(each), collection.distinct(path, each).map(exact)]);
@@ -170,4 +173,76 @@ test('a document with too many pairs of keys is still found, until it is removed
   expect(idsOf(items.find({ a: 5, b: 6 }))).toEqual([1, 2]);
   items.remove(1);
   expect(items.explain({ a: 5, b: 6 })).toEqual({ index: 'a,b', examined: 1, returned: 1 });
+});
+
+describe('in a collection large enough for plans to change on the way', () => {
+  const { below } = generator(7, { paths: [] });
+  const pick = (list) => list[below(list.length)];
+  const many = (most, make) => Array.from({ length: 1 + below(most) }, make);
+  const db = openMemory();
+  const [indexed, plain] = ['indexed', 'plain'].map((name) => db.collection(name));
+  // `late` and `at` follow insertion order, so their matches lie together.
+  const documents = Array.from({ length: 1500 }, (_, n) => {
+    return { _id: n, a: below(4), b: below(40), c: below(3), at: n + below(9), late: Math.floor(n / 300) };
+  });
+  for (const collection of [indexed, plain]) {
+    collection.insertMany(documents);
+    collection.removeMany({ b: 7 });
+  }
+  for (const each of [['a', 'b', 'c'], ['late', 'b'], 'at', 'c']) indexed.createIndex(each);
+
+  test('lookups and walks give what a scan does', () => {
+    const demands = [
+      () => ({ a: below(4) }),
+      () => ({ a: { $in: many(3, () => below(4)) } }),
+      () => ({ b: { $in: many(90, () => below(60)) } }),
+      () => ({ c: { $gte: below(3) } }),
+      () => ({ late: pick([below(5), { $gte: below(5) }]) }),
+      () => ({ at: { [pick(['$gt', '$lt'])]: below(1500) } }),
+      () => ({ _id: { $mod: [pick([2, 700]), 1] } }),
+      () => ({ $or: [{ b: { $lt: below(20) } }, { b: { $gt: below(40) } }] }),
+      () => ({ $or: many(30, () => pick([{ b: below(40) }, { a: below(4), b: below(40) }])) }),
+      () => ({ $or: many(30, () => ({ _id: below(1500) })) }),
+    ];
+    const orders = [[], [], ['a', 'b', 'c'], ['a', 'b'], ['b', 'c'], ['late', 'b'], ['late', 'b', 'a'], ['at']];
+    for (let i = 0; i < 400; i++) {
+      const filter = Object.assign({}, ...many(2, () => pick(demands)()));
+      const sort = Object.fromEntries(pick(orders).map((path) => [path, pick([1, -1])]));
+      const options = { sort, skip: pick([0, 0, 3, below(600)]), limit: pick([1, 1, 5, 60]) };
+      const answer = (collection, each) => [
+        filter,
+        options,
+        idsOf(collection.find(each, options)),
+        collection.count(each),
+      ];
+      expect(answer(indexed, filter)).toEqual(answer(plain, opaque(filter)));
+    }
+  });
+});
+
+test('a long list of conditions matches what its conditions do one by one', () => {
+  const random = generator(11, { arrays: true, paths: ['a', 'b', 'n.x'] });
+  const items = openMemory().collection('items');
+  items.insertMany(Array.from({ length: 60 }, (_, _id) => ({ _id, ...random.body() })));
+  const all = items.ids();
+  const equality = () => ({ [random.below(3) ? 'a' : 'n.x']: { $eq: random.body().a ?? null } });
+  const makers = [equality, equality, equality, () => ({ ...equality(), b: random.below(3) }), random.filter];
+  for (let i = 0; i < 60; i++) {
+    const list = Array.from({ length: 30 }, () => makers[random.below(i % 2 ? 4 : 5)]());
+    const matched = new Set(list.flatMap((each) => idsOf(items.find(each))));
+    expect(idsOf(items.find({ $or: list }))).toEqual(all.filter((id) => matched.has(id)));
+    expect(idsOf(items.find({ $and: list.map((each) => ({ $nor: [each] })) }))).toEqual(
+      all.filter((id) => !matched.has(id)),
+    );
+  }
+
+  const values = [1, 2n, 'a', '\0a', null, NaN, new Date(1), { x: 1, y: 2 }, [3]];
+  const lists = openMemory().collection('lists');
+  lists.insertMany(values.map((_, _id) => ({ _id, n: [{ x: values.filter((_value, i) => i !== _id) }] })));
+  lists.insert({
+    _id: 'spread',
+    n: [{ x: [1n, 2, 'a', '\0a', NaN] }, {}, { x: [new Date(1), { y: 2, x: 1 }] }, { x: [3] }],
+  });
+  lists.insert({ _id: 'whole', n: { x: values } });
+  expect(idsOf(lists.find({ 'n.x': { $all: [...values, 1] } }))).toEqual(['spread', 'whole']);
 });
