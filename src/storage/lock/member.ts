@@ -2,12 +2,17 @@ import { randomBytes } from 'node:crypto';
 import { bestEffort } from '../../errors';
 import type { File } from '../platform/file-system';
 import { writeAll } from '../platform/files';
+import { Patrol } from '../platform/patrol';
 import type { Cancel, Host, Identity } from '../platform/platform';
-import type { LockFolder } from './lock-folder';
+import { tokenIn, type LockFolder } from './lock-folder';
 
 /** How long a member may go without a heartbeat before those who cannot check its process take it for gone. */
 export const STALE_MS = 10_000;
 export const HEARTBEAT_MS = 1000;
+const HEARTBEAT_PACE = { busyMs: HEARTBEAT_MS, quietMs: HEARTBEAT_MS };
+/** Marks a member of a shared store that has never had to go by a heartbeat, so that idle members need give none. */
+const SIGHTED = '.sighted';
+export const COMPACTING = '.compacting';
 
 export const Status = { idle: 'i', waiting: 'w', holding: 'h', closed: 'c' } as const;
 export type Status = (typeof Status)[keyof typeof Status];
@@ -31,14 +36,17 @@ export class Member {
   status: Status = Status.idle;
   readonly #folder: LockFolder;
   readonly #host: Host;
-  #own: { file: File; path: string; inode?: number; stopHeartbeat?: Cancel } | undefined;
+  #own: { file: File; path: string; inode?: number; heartbeat?: Patrol } | undefined;
+  #isSighted: boolean;
   #temps = 0;
+  readonly #visitListeners = new Set<() => void>();
 
   constructor(folder: LockFolder, host: Host, shared: boolean) {
     const place = `${folder.store.dev}:${folder.store.ino}`;
     this.record = { status: Status.idle, ...host.identity(), place, staleMs: STALE_MS, shared };
     this.#folder = folder;
     this.#host = host;
+    this.#isSighted = shared;
   }
 
   /** Starts afresh under a new token. */
@@ -52,7 +60,14 @@ export class Member {
     writeAll(this.#own.file, Buffer.from(JSON.stringify(this.record)), 0);
     folder.makeFolder(folder.at(`${this.token}.work`));
     this.#own.inode = this.#own.file.stat().ino;
-    this.#keepBeating();
+    this.#own.heartbeat = new Patrol(this.#host, HEARTBEAT_PACE, () => this.#beatIfNeeded());
+    if (this.#isSighted) bestEffort(() => folder.mark(this.token + SIGHTED));
+  }
+
+  /** Call it before going by another member's heartbeat. */
+  askForHeartbeats(): void {
+    if (this.#isSighted && this.#own) this.#folder.fs.remove(this.#folder.at(this.token + SIGHTED));
+    this.#isSighted = false;
   }
 
   /** False once the record is removed, or replaced by a copy, which would not show this member's status. */
@@ -72,6 +87,12 @@ export class Member {
     bestEffort(() => this.#own && this.#folder.fs.touch(this.#own.path));
   }
 
+  /** Calls `listener` once a second while another member may be waiting for this one. */
+  onVisit(listener: () => void): Cancel {
+    this.#visitListeners.add(listener);
+    return () => this.#visitListeners.delete(listener);
+  }
+
   /** A fresh path for work in progress. Nothing can be renamed from or to it once this member is evicted. */
   tempPath(): string {
     return this.#folder.at(`${this.token}.work`, `${++this.#temps}.tmp`);
@@ -81,18 +102,27 @@ export class Member {
     if (!this.#own) return;
     // This reaches the record even if the store's folder has been renamed, where removing it by name does not.
     bestEffort(() => this.setStatus(Status.closed));
-    this.#own.stopHeartbeat?.();
+    this.#own.heartbeat?.stop();
     this.#own.file.close();
     this.#own = undefined;
     this.status = Status.idle;
     bestEffort(() => this.#folder.clear(this.token));
   }
 
-  #keepBeating(): void {
-    if (this.#own)
-      this.#own.stopHeartbeat = this.#host.after(HEARTBEAT_MS, () => {
-        this.beat();
-        return this.#keepBeating();
-      });
+  /**
+   * A heartbeat is a write to the disk, so it is given only when someone may be watching. In every release, a member
+   * has its record in the folder before it starts to time another's heartbeat, and so misses none.
+   */
+  #beatIfNeeded(): void {
+    if (bestEffort(() => this.#isWatched()) === false) return;
+    this.beat();
+    for (const listener of this.#visitListeners) listener();
+  }
+
+  #isWatched(): boolean {
+    const names = this.#folder.list();
+    const others = names.map(tokenIn).filter((token) => token && token !== this.token);
+    const mayBeAwaited = this.status !== Status.idle || names.includes(this.token + COMPACTING);
+    return others.some((token) => mayBeAwaited || !names.includes(token + SIGHTED));
   }
 }

@@ -78,6 +78,7 @@ export class OtherMembers {
 
   /** Looks for a change, on the monotonic clock. The dates themselves may come from a clock that is wrong. */
   #byHeartbeat(token: string, dates: string, staleMs: number): Liveness {
+    this.#me.askForHeartbeats();
     const nowMs = this.#host.monotonicMs();
     if (this.#heartbeats.size > MAX_REMEMBERED) this.#heartbeats.clear();
     let last = this.#heartbeats.get(token);

@@ -2,12 +2,13 @@ import { bestEffort, DaybookError, messageOf, type ErrorCode, type ErrorDetails 
 import { quotePath } from '../errors';
 import type { Folder } from '../folder';
 import { rename, withFile, writeAll } from '../platform/files';
+import { Patrol } from '../platform/patrol';
 import type { Cancel } from '../platform/platform';
 import { delay, type Task } from '../platform/task';
 import type { CompactResult } from '../results';
 import { Lock } from './lock';
 import { nameOf } from './locked';
-import { Status } from './member';
+import { HEARTBEAT_MS, Status } from './member';
 import { holdsOldLock } from './old-lock';
 import type { OtherMember } from './other-members';
 
@@ -15,7 +16,8 @@ import type { OtherMember } from './other-members';
 // makes `.request`, the owner renames it to `.working` and keeps touching it, and then the owner writes `.answer`.
 // So only those who may write to the folder can ask, and it works from another container.
 
-const OWNER_POLL_MS = 250;
+/** How often the owner shows that it is working on a request. */
+const SIGN_MS = 250;
 const ASKER_POLL_MS = 25;
 
 interface Answer {
@@ -25,11 +27,11 @@ interface Answer {
 
 /** Has the owner look for requests from now on. Returns how to stop. */
 export function serveRequests(folder: Folder, { files, member }: Lock, compact: () => Promise<CompactResult>): Cancel {
-  const working = new Set<string>();
   const serve = async (token: string): Promise<void> => {
-    working.add(token);
+    const sign = (): void => bestEffort(() => folder.fs.touch(files.at(`${token}.working`)));
+    const signs = new Patrol(folder.host, { busyMs: SIGN_MS, quietMs: SIGN_MS }, sign);
     const answer = await compact().then((result): Answer => ({ result }), describeFailure);
-    working.delete(token);
+    signs.stop();
     bestEffort(() => {
       // An asker that has left would never remove its answer.
       if (!folder.fs.stat(files.at(`${token}.working`))) return;
@@ -38,18 +40,14 @@ export function serveRequests(folder: Folder, { files, member }: Lock, compact: 
       rename(folder.platform, temp, files.at(`${token}.answer`));
     });
   };
-  const poll = (): void => {
-    cancel = folder.host.after(OWNER_POLL_MS, poll);
-    for (const token of working) bestEffort(() => folder.fs.touch(files.at(`${token}.working`)));
+  return member.onVisit(() => {
     bestEffort(() => {
       for (const token of files.tokens('.request')) {
         folder.fs.rename(files.at(`${token}.request`), files.at(`${token}.working`));
         void serve(token);
       }
     });
-  };
-  let cancel = folder.host.after(OWNER_POLL_MS, poll);
-  return () => cancel();
+  });
 }
 
 function describeFailure(error: unknown): Answer {
@@ -73,7 +71,8 @@ export function* askOwner(folder: Folder, timeoutMs: number): Task<CompactResult
     member.join();
     files.mark(`${member.token}.request`);
     let sign: number | undefined;
-    for (let deadlineMs = host.monotonicMs() + timeoutMs; ; yield delay(host, ASKER_POLL_MS)) {
+    // The owner looks only now and then, which must not count against it.
+    for (let deadlineMs = host.monotonicMs() + HEARTBEAT_MS + timeoutMs; ; yield delay(host, ASKER_POLL_MS)) {
       const owner = others.find('', isOwner);
       const answer = files.readJson<Answer>(`${member.token}.answer`);
       if (answer?.result) return answer.result;
@@ -86,8 +85,7 @@ export function* askOwner(folder: Folder, timeoutMs: number): Task<CompactResult
       }
       if (!owner?.record || owner.token !== first.token) return undefined;
       const touched = fs.stat(files.at(`${member.token}.working`))?.mtimeMs;
-      // The owner looks only now and then, which must not count against it.
-      if (touched !== sign) deadlineMs = host.monotonicMs() + Math.max(timeoutMs, OWNER_POLL_MS * 4);
+      if (touched !== sign) deadlineMs = host.monotonicMs() + Math.max(timeoutMs, SIGN_MS * 4);
       sign = touched;
       if (owner.liveness !== 'alive' || host.monotonicMs() < deadlineMs) continue;
       const message = `The store ${quotePath(folder.path)} is held by ${nameOf(owner.record, member.record)}, which did not answer within ${timeoutMs} ms. It may be stopped, or its event loop blocked: try again, or wait longer.`;

@@ -1,8 +1,7 @@
 import { join } from 'node:path';
 import { bestEffort } from '../../errors';
 import type { Lock } from '../lock/lock';
-
-const ENDING = '.compacting';
+import { COMPACTING } from '../lock/member';
 
 /** Lets one member of a shared store compact at a time. It only saves work: two compactions at once lose nothing. */
 export class CompactionClaim {
@@ -19,7 +18,7 @@ export class CompactionClaim {
   take(): boolean {
     this.#lock.assertHeld();
     const { files, member, others } = this.#lock;
-    const rival = others.find(ENDING);
+    const rival = others.find(COMPACTING);
     if (rival) {
       const work = `${rival.token}.work`;
       const names = [`${rival.token}.member`, ...files.list(work).map((name) => join(work, name))];
@@ -27,12 +26,12 @@ export class CompactionClaim {
       return false;
     }
     this.#leftOver = undefined;
-    files.mark(member.token + ENDING);
+    files.mark(member.token + COMPACTING);
     return true;
   }
 
   end(): void {
-    this.#leftOver = this.#lock.files.at(this.#lock.member.token + ENDING);
+    this.#leftOver = this.#lock.files.at(this.#lock.member.token + COMPACTING);
     this.tidy();
   }
 

@@ -2,11 +2,13 @@ import { bestEffort, codeOf, DaybookError } from '../../errors';
 import { ioError } from '../errors';
 import type { Commit } from '../format/operation';
 import { TRUST_MS } from '../lock/lock';
-import type { Cancel } from '../platform/platform';
+import { Patrol } from '../platform/patrol';
 import { FileGuard } from './file-guard';
 import { makeRoom } from './free-space';
 import type { OpenStore, WriterOptions } from './open-store';
 import { Turns } from './turns';
+
+const CHECK_PACE = { busyMs: TRUST_MS, quietMs: 2000 };
 
 /**
  * Owns the parts that keep memory and the folder in step: `Turns`, `FileGuard`, `Journal` and `Follower`. Each calls
@@ -18,20 +20,19 @@ export class Writer {
   readonly turns: Turns | undefined;
   readonly #store: OpenStore;
   readonly #options: WriterOptions;
+  readonly #checks: Patrol;
   #nextCheckMs = 0;
-  /** Absent once closed. */
-  #cancelTimer: Cancel | undefined;
 
   constructor(store: OpenStore, options: WriterOptions) {
     this.#store = store;
     this.#options = options;
     this.guard = new FileGuard(store, options.warn);
     this.turns = options.shared ? new Turns(store, this.guard, options) : undefined;
-    this.#keepChecking();
+    this.#checks = new Patrol(store.folder.host, CHECK_PACE, () => this.#checkQuietly());
   }
 
   get isClosed(): boolean {
-    return !this.#cancelTimer;
+    return this.#checks.isStopped;
   }
 
   /** Runs a step that needs the lock, outside any transaction. */
@@ -71,8 +72,9 @@ export class Writer {
     }
   }
 
-  /** Stands in for the timer while a loop of transactions keeps that from running. Never throws. */
+  /** Follows each commit, and stands in for the timer if that is slow or kept from running. Never throws. */
   tend(): void {
+    this.#checks.hurry();
     if (this.#store.folder.host.monotonicMs() >= this.#nextCheckMs) this.#checkQuietly();
   }
 
@@ -80,8 +82,7 @@ export class Writer {
   close(): void {
     const { journal, lock, status } = this.#store;
     this.turns?.stopWaiting();
-    this.#cancelTimer?.();
-    this.#cancelTimer = undefined;
+    this.#checks.stop();
     status.stop(new DaybookError('CLOSED', 'The store is closed.'));
     journal.chain.close();
     lock.close();
@@ -96,13 +97,6 @@ export class Writer {
     bestEffort(() => turns.catchUp());
     // Only under the lock do the files stand still.
     if (guard.findProblem(readAll)) turns.during(() => guard.check(readAll));
-  }
-
-  #keepChecking(): void {
-    this.#cancelTimer = this.#store.folder.host.after(TRUST_MS, () => {
-      this.#keepChecking();
-      this.#checkQuietly();
-    });
   }
 
   /** What goes wrong here has either stopped the writes, or is tried again next time. */

@@ -1,15 +1,18 @@
 import { messageOf } from '../../errors';
+import { Patrol } from '../../storage/platform/patrol';
 import type { Engine } from './engine';
 
-const POLL_MS = 25;
+const PACE = { busyMs: 25, quietMs: 500 };
 
 /**
  * Looks for other processes' commits until the store is closed, so that watchers hear of them without a read, and a
- * quiet handle does not fall a compaction behind. `fs.watch` would miss events on some mounts, and two `stat`s are cheap.
+ * quiet handle does not fall a compaction behind. `fs.watch` would miss events on some mounts.
  */
-export function poll(engine: Engine, lastFailure?: string): void {
-  engine.host.after(POLL_MS, () => {
-    if (engine.closed) return;
+export function poll(engine: Engine): void {
+  let lastSeq = engine.log.seq;
+  let lastFailure: string | undefined;
+  const patrol = new Patrol(engine.host, PACE, () => {
+    if (engine.closed) return patrol.stop();
     let failure: string | undefined;
     try {
       engine.read(() => undefined);
@@ -18,6 +21,8 @@ export function poll(engine: Engine, lastFailure?: string): void {
       if (failure !== lastFailure && !engine.closed)
         engine.logger.warn(`Other processes' commits cannot be read. ${failure}`);
     }
-    poll(engine, failure);
+    if (engine.log.seq !== lastSeq) patrol.hurry();
+    lastSeq = engine.log.seq;
+    lastFailure = failure;
   });
 }
