@@ -2,6 +2,7 @@ import { applyEdits, OWNS_ALL, type Owned } from '../../document/apply-edits';
 import { roughSize, roughSizeReplaced } from '../../document/rough-size';
 import type { Doc, Id, Value } from '../../document/value';
 import { quote } from '../../errors';
+import { heapLimitBytes, MIB } from '../../heap/limit';
 import { HeapWarning } from '../../heap/warning';
 import type { IndexSpec } from '../../query/indexes/document-index';
 import type { Table } from '../../query/table';
@@ -15,6 +16,9 @@ import { snapshotOf } from './snapshot';
 const ENTRY_BYTES = 40;
 /** A map doubles each time that its size passes a power of two. From this size on, that is a large step. */
 const LARGE_TABLE = 2 ** 16;
+/** How much of a journal may wait for its tables. Parsed, it takes several times that, and most may be overwritten. */
+const MAX_WAITING_BYTES = 64 * MIB;
+const MAX_WAITING_SHARE_OF_HEAP = 1 / 64;
 
 /** What an operation did, with enough to undo it and to tell watchers. */
 export type Effect = DocumentEffect | StructureEffect;
@@ -52,6 +56,7 @@ export class State implements MemoryState {
   readonly #applyLate = this.#changeLate.bind(this);
   /** The objects and arrays that nobody else has seen. At first that is all of them. */
   #owned: Owned | undefined = OWNS_ALL;
+  #waitingBytes = 0;
 
   /** Unless `isLazy`, loading parses everything, and so finds all that makes no sense. */
   constructor(heap = new HeapWarning(), isLazy = false) {
@@ -134,6 +139,7 @@ export class State implements MemoryState {
         const table =
           this.#tables.get(name) ?? (operation[0] === 'put' ? this.#create(name, effects) : this.#existing(name));
         if (effects && !table.isAwake) this.#wake(name, table);
+        if (!table.isLoaded && !this.#takeRoomToWait(operation)) table.load();
         if (!table.defer(operation)) return this.#change(table.partial, operation, effects, patched);
         if (operation[0] === 'remove') this.droppedBytes += table.typicalBytes;
         return;
@@ -212,6 +218,11 @@ export class State implements MemoryState {
     table.load();
     table.isAwake = true;
     this.expiry.note(name);
+  }
+
+  #takeRoomToWait(operation: DocumentOperation): boolean {
+    this.#waitingBytes += roughSize(operation as Value);
+    return this.#waitingBytes <= Math.min(MAX_WAITING_BYTES, heapLimitBytes() * MAX_WAITING_SHARE_OF_HEAP);
   }
 
   /** Applies an operation that has waited for its table. What it drops was counted when it came. */
