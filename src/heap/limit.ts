@@ -19,6 +19,11 @@ export function heapLimitBytes(): number {
   return limitBytes;
 }
 
+/** With garbage. It is 0 where there is no limit. */
+export function usedShareOfHeap(): number {
+  return heapLimitBytes() === Infinity ? 0 : v8.getHeapStatistics().used_heap_size / heapLimitBytes();
+}
+
 /** V8 reports only the sum of its limits for old and young objects. The young part is three semi-spaces. */
 function findLimitBytes(): number {
   const total = v8.getHeapStatistics().heap_size_limit;

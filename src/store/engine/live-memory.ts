@@ -1,3 +1,4 @@
+import { usedShareOfHeap } from '../../heap/limit';
 import { HeapWarning } from '../../heap/warning';
 import type { Commit, Loadable } from '../../storage/format/operation';
 import type { Memory } from '../../storage/memory';
@@ -10,6 +11,9 @@ import { ReloadedState } from './reloaded-state';
 import { State, type Effect } from './state';
 import { Watchers } from './watchers';
 
+/** With more of the heap in use, what a reload parses of the journals may not fit beside the state that it replaces. */
+const ROOMY_SHARE_OF_HEAP = 0.25;
+
 /** Holds the store's state in memory, and queues other processes' commits for the watchers. */
 export class LiveMemory implements Memory<State> {
   state: State;
@@ -18,6 +22,7 @@ export class LiveMemory implements Memory<State> {
   readonly #heap: HeapWarning;
   readonly #logger: StoreLogger;
   readonly #isLazy: boolean;
+  #isLoaded = false;
   /** While the store is open. */
   #background: { host: Host; cancel: Cancel } | undefined;
 
@@ -46,11 +51,13 @@ export class LiveMemory implements Memory<State> {
   blank(): State {
     // To tell listeners what a reload has changed, both states must be parsed, and fit in the heap together.
     const isListenedTo = !this.watchers.isEmpty || !this.observers.isEmpty;
-    return isListenedTo ? new ReloadedState(this.state, this.#heap) : new State(this.#heap, this.#isLazy);
+    const mustShare = isListenedTo || (this.#isLoaded && usedShareOfHeap() > ROOMY_SHARE_OF_HEAP);
+    return mustShare ? new ReloadedState(this.state, this.#heap) : new State(this.#heap, this.#isLazy);
   }
 
   replace(state: State, seq: number, time: number): void {
     this.#swap(state, seq, time);
+    this.#isLoaded = true;
     state.publish();
     if (state instanceof ReloadedState) state.finish();
     if (this.#background) this.start(this.#background.host);

@@ -43,3 +43,23 @@ test.each([
     expect(after).toBeLessThan(1.1 * before);
   },
 );
+
+test('a follower reloads a store that is all journal in a heap too small for two', async () => {
+  const owner = `(async () => {
+    const db = await require(process.argv[1]).open(process.argv[2], { compaction: false });
+    for (let id = 0; id < 36_000; id++) db.collection('c').insert((${DOCUMENT})(id));
+    await db.close();
+  })()`;
+  const { code, stdout } = await runWithHeap(
+    64,
+    `require('node:child_process').execFileSync(process.execPath, ['-e', args[1], args[2], args[0]]);
+    const files = require('node:fs');
+    const db = daybook.openSync(args[0], { readOnly: true });
+    const journal = args[0] + '/' + files.readdirSync(args[0]).find((name) => name.startsWith('journal'));
+    files.copyFileSync(journal, args[0] + '/copy');
+    files.renameSync(args[0] + '/copy', journal);
+    console.log(db.collection('c').count());`,
+    [tempDir(), owner, DIST],
+  );
+  expect({ code, stdout }).toEqual({ code: 0, stdout: '36000\n' });
+});
