@@ -42,7 +42,10 @@ async function use(adapter, dir, dataset) {
   await adapter.load?.();
   const heapBefore = heapBytes();
   let store;
-  const opened = await timeOnce(async () => (store = await adapter.open(dir, dataset)).get(first._id));
+  const opened = await timeOnce(async () => {
+    store = await adapter.open(dir, dataset);
+    return store.get(first._id);
+  });
   assertSame(opened.result, first);
   // Whatever a store does in the background after opening must not fall into the other rows.
   await untilQuiet();

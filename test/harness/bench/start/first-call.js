@@ -5,6 +5,7 @@ const { loadBuild } = require('../builds');
 const { users } = require('../datasets');
 const { serveJob } = require('../harness');
 const { longestStall, timeOnce, untilQuiet } = require('../timing');
+const { bytesOf } = require('./folders');
 
 /** A parsed document takes several times this. */
 const LEAST_BYTES_EACH = 100;
@@ -13,6 +14,7 @@ serveJob(async ({ build, dir, size, call }) => {
   const { open } = loadBuild(build);
   const wanted = users(size).documentAt(size >> 1);
   const query = (db) => db.collection('docs').findOne({ email: wanted.email });
+  const journalBytes = bytesOf(dir, 'journal');
   let db;
   const { ms, result } = await timeOnce(async () => {
     db = await open(dir);
@@ -27,5 +29,6 @@ serveJob(async ({ build, dir, size, call }) => {
     assert.equal(query(db)._id, wanted._id);
   }
   await db.close();
+  assert.equal(bytesOf(dir, 'journal'), journalBytes);
   return { ms: stall ?? ms };
 });

@@ -22,7 +22,8 @@ exports.floor = {
     const descriptor = fs.openSync(file, 'a');
     const docs = new Map();
     const bytes = fs.readFileSync(file);
-    for (let start = 0, end; (end = bytes.indexOf(10, start)) >= 0; start = end + 1) {
+    for (let start = 0, end; start < bytes.length; start = end + 1) {
+      end = bytes.indexOf(10, start);
       const body = bytes.subarray(start + 8, end);
       if (crc32(body) !== parseInt(bytes.toString('latin1', start, start + 8), 16))
         throw new Error('A line is damaged.');

@@ -78,7 +78,8 @@ exports['classic-level'] = {
       async scan() {
         const values = db.values();
         const found = [];
-        for (let page; (page = await values.nextv(1000)).length > 0;) found.push(...page.filter(predicateOf(scan)));
+        for (let page = await values.nextv(1000); page.length > 0; page = await values.nextv(1000))
+          found.push(...page.filter(predicateOf(scan)));
         await values.close();
         return found;
       },
