@@ -1,8 +1,8 @@
 // Reads the JSON that clients send. A short text can make a huge value, so it is measured before it is parsed.
+import v8 from 'node:v8';
 import { MAX_DIGITS, tooManyDigits } from '../document/limits';
 import { WIDE } from '../document/wide';
 import { DaybookError } from '../errors';
-import { heapLimitBytes } from '../heap/limit';
 import { endOfString, replaceLargeIntegers } from '../notation/large-integers';
 import { fromTagged } from '../notation/tagged-json';
 
@@ -49,7 +49,9 @@ export function checkFormFields(text: string): void {
 }
 
 function checkWideFields(count: number): void {
-  if (count * HEAP_BYTES_PER_WIDE_FIELD <= heapLimitBytes()) return;
+  // Bun has no such limit, and makes the number up.
+  if (count <= 0 || process.versions.bun) return;
+  if (count * HEAP_BYTES_PER_WIDE_FIELD <= v8.getHeapStatistics().heap_size_limit) return;
   const problem = "The body's objects have too many fields for this server's heap.";
   throw new DaybookError(
     'LIMIT_EXCEEDED',

@@ -221,7 +221,7 @@ export class State implements MemoryState {
   }
 
   #takeRoomToWait(operation: DocumentOperation): boolean {
-    this.#waitingBytes += roughSize(operation as Value);
+    this.#waitingBytes += roughSize(operation);
     return this.#waitingBytes <= Math.min(MAX_WAITING_BYTES, heapLimitBytes() * MAX_WAITING_SHARE_OF_HEAP);
   }
 
