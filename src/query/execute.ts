@@ -1,6 +1,7 @@
 // Runs a query on a table: follows the planner's choice, tests each candidate, then sorts and cuts.
 import type { Doc } from '../document/value';
 import type { CompiledFilter } from './filter/filter';
+import { samePath } from './indexes/constraints';
 import { countExpired, expiredSlots, isExpired } from './indexes/expiry';
 import type { Lookup } from './indexes/lookup';
 import { plan, type QueryPlan, type Walk } from './indexes/planner';
@@ -40,6 +41,8 @@ const ANY: DocumentTest = () => true;
 export function execute(table: Table, query: Query, now: () => number): QueryOutcome {
   const { filter, sorter, skip = 0, limit = Infinity } = query;
   const wanted = limit === 0 ? 0 : skip + limit;
+  const found = wanted > 0 && skip === 0 && !query.take ? findByKey(table, filter) : undefined;
+  if (found) return found;
   const chosen = plan(table, filter.condition, sorter?.by, wanted);
   const outcome: QueryOutcome = { documents: [], index: chosen?.index ?? null, examined: 0, returned: 0 };
   if (wanted === 0) return outcome;
@@ -62,6 +65,21 @@ export function execute(table: Table, query: Query, now: () => number): QueryOut
   if (skip > 0) outcome.documents = outcome.documents.slice(skip);
   outcome.returned += outcome.documents.length;
   return outcome;
+}
+
+/** The commonest query, one value of a unique field, needs no plan. */
+function findByKey({ indexes, expiring, rows }: Table, { condition }: CompiledFilter): QueryOutcome | undefined {
+  if (condition?.op !== 'field' || condition.test.op !== '$eq' || expiring.length > 0) return undefined;
+  const { value } = condition.test;
+  if (typeof value === 'object') return undefined;
+  for (const index of indexes) {
+    if (!index.spec.unique || index.paths.length > 1 || !samePath(index.paths[0], condition.keys)) continue;
+    const slot = index.onlySlotOf(value);
+    if (slot === undefined) return undefined;
+    const documents = slot < 0 ? [] : [rows[slot] as Doc];
+    return { documents, index: index.name, examined: documents.length, returned: documents.length };
+  }
+  return undefined;
 }
 
 /** Counts the matches, as `returned`. Where an index holds just the matches, it examines only what has expired. */

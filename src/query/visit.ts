@@ -11,7 +11,7 @@ import type { Table } from './table';
 export type Visitor = (document: Doc, slot: number) => boolean;
 
 /** A lookup of no more entries than this is read without a scan beside it. */
-const FIRST_ROUND = 32;
+const FIRST_ROUND = 64;
 
 /** The visitor stops at its `wanted`th match at the latest. An exact lookup gives it nothing but matches. */
 export function visit(
@@ -24,7 +24,7 @@ export function visit(
 ): void {
   work.index = lookup?.index ?? null;
   if (!lookup) {
-    scan(table, filter, 0, Infinity, work, isLast);
+    scan(table, filter, 0, table.rows.length, work, isLast);
     return;
   }
   const { rows } = table;
@@ -62,14 +62,21 @@ function race(
   const isLastScanned: Visitor = lookup.isExact ? (row, slot) => filter.matches(row) && isLast(row, slot) : isLast;
   let next: number | undefined = 0;
   for (let round = Math.max(FIRST_ROUND, wanted * 2); next !== undefined && !gatherer.gather(round); round *= 2)
-    next = scan(table, filter, next, round / 2, work, isLastScanned);
+    next = scan(table, filter, next, round >>> 1, work, isLastScanned);
   work.examined += gatherer.slots.length;
   if (next === undefined) {
     work.index = null;
     return;
   }
-  for (const slot of putInOrder(gatherer.slots, rows.length))
-    if (slot >= next && isLast(rows[slot] as Doc, slot)) return;
+  const { slots } = gatherer;
+  if (wanted === 1) {
+    // The earliest candidate mostly settles it, and can be found without sorting.
+    let first = rows.length;
+    for (const slot of slots) if (slot >= next && slot < first) first = slot;
+    if (first === rows.length || isLast(rows[first] as Doc, first)) return;
+    next = first + 1;
+  }
+  for (const slot of putInOrder(slots, rows.length)) if (slot >= next && isLast(rows[slot] as Doc, slot)) return;
 }
 
 /** Examines up to `most` documents from a slot on. Returns the slot to go on from, unless the query is done. */
@@ -83,14 +90,15 @@ function scan(
 ): number | undefined {
   const { rows } = table;
   const { key, low = 0, high = 0 } = (condition && numericPrefilterOf(condition)) ?? {};
-  const end = rows.length;
-  const stopAt = Math.min(most, end);
+  let end = Math.min(rows.length, from + most);
   let examined = 0;
   let slot = from;
-  for (; slot < end && examined < stopAt; slot++) {
+  for (; slot < end; slot++) {
     const document = rows[slot];
     if (document === undefined) {
-      slot = table.endOfHoles(slot) - 1;
+      const after = table.endOfHoles(slot);
+      end = Math.min(rows.length, end + after - slot);
+      slot = after - 1;
       continue;
     }
     examined++;
@@ -98,8 +106,8 @@ function scan(
       const value = document[key];
       if (typeof value === 'number' && (value < low || value > high)) continue;
     }
-    if (isLast(document, slot)) slot = end;
+    if (isLast(document, slot)) break;
   }
   work.examined += examined;
-  return slot < end ? slot : undefined;
+  return slot < end || slot >= rows.length ? undefined : slot;
 }

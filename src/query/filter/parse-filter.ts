@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import { refuseAsync, refusePromise } from '../../arguments/checks';
 import { withOneBudget } from '../../document/budget';
 import { copy } from '../../document/copy';
+import { MAX_NAME_LENGTH } from '../../document/limits';
 import { parsePath } from '../../document/path';
 import { describe, isPlainObject, type Value } from '../../document/value';
 import { messageOf, quote, type DaybookError } from '../../errors';
@@ -37,6 +38,16 @@ export function noticingOperatorsAsData<T>(inner: OperatorsAsDataListener, actio
 export function parseFilter(input: unknown): ParsedCondition {
   if (isPlainObject(input)) checkFilterSize(input);
   return withOneBudget(() => parseClause(input));
+}
+
+/** A filter of one field with a short string or a number, which needs none of the checks. `undefined` for any other. */
+export function parseSimpleFilter(input: unknown): ParsedCondition | undefined {
+  if (!isPlainObject(input)) return undefined;
+  const paths = Object.keys(input);
+  if (paths.length !== 1 || isOperator(paths[0])) return undefined;
+  const value = input[paths[0]];
+  const isSimple = typeof value === 'string' ? value.length <= MAX_NAME_LENGTH : typeof value === 'number';
+  return isSimple ? { op: 'field', keys: parsePath(paths[0]), test: { op: '$eq', value: value as Value } } : undefined;
 }
 
 /** Parses the filter `{ [key]: input }`, but names `path` in its errors and warnings. */

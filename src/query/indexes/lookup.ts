@@ -33,15 +33,9 @@ export function bestLookup(
   const { fields, choices } = constraints;
   const id = constraintAt(fields, ID);
   let best = id?.points && lookupIds(table, id.points, coversAll(constraints, 1));
-  // Asking an index may build it, so only those that begin with a constrained path are asked, the likeliest first.
-  for (let turn = 0; turn < 3; turn++) {
-    for (const index of table.indexes) {
-      if (best && isFinal(best)) return best;
-      const first = constraintAt(fields, index.paths[0]);
-      if (!first || index === except || turnOf(index, first) !== turn) continue;
-      if ((first.points?.length ?? 0) < table.size + SPARE_VALUES)
-        best = better(best, lookupIn(index, constraints), most);
-    }
+  for (const index of best && isFinal(best) ? [] : usableIndexes(table, fields, except)) {
+    best = better(best, lookupIn(index, constraints), most);
+    if (best && isFinal(best)) break;
   }
   if (best && isFinal(best)) return best;
   if (id && !id.points && table.idIndex !== except) best = better(best, lookupIn(table.idIndex, constraints), most);
@@ -50,10 +44,20 @@ export function bestLookup(
   return best;
 }
 
-/** A unique key may settle the query, and so may any equality, sooner than a range. */
-function turnOf({ spec }: DocumentIndex, { points }: Constraint): number {
-  if (!points) return 2;
-  return spec.unique ? 0 : 1;
+/** The indexes that begin with a constrained path. Asking one may build it, so the likeliest to settle a query lead. */
+function usableIndexes(table: Table, fields: Constraint[], except: DocumentIndex | undefined): DocumentIndex[] {
+  const usable: DocumentIndex[] = [];
+  for (const index of table.indexes) {
+    const first = index === except ? undefined : constraintAt(fields, index.paths[0]);
+    if (first && (first.points?.length ?? 0) < table.size + SPARE_VALUES) usable.push(index);
+  }
+  return usable.length > 1 ? usable.sort((a, b) => meritOf(b, fields) - meritOf(a, fields)) : usable;
+}
+
+/** A unique key comes before another equality, and that before a range. */
+function meritOf({ spec, paths }: DocumentIndex, fields: Constraint[]): number {
+  if (!constraintAt(fields, paths[0])?.points) return 0;
+  return spec.unique ? 2 : 1;
 }
 
 /** The entries of an index that the constraints on its leading paths allow. It leaves their choices aside. */
@@ -115,11 +119,23 @@ function lookupSlots(index: string, found: number[], isExact: boolean): Lookup {
 }
 
 function lookupIn(index: DocumentIndex, constraints: Constraints): Lookup {
-  const found = constraintAt(constraints.fields, index.paths[0])?.points?.map((value) => index.onlySlotOf(value));
-  if (found && !found.includes(undefined)) return lookupSlots(index.name, found as number[], coversAll(constraints, 1));
+  const points = constraintAt(constraints.fields, index.paths[0])?.points;
+  const found = points && onlySlotsOf(index, points);
+  if (found) return lookupSlots(index.name, found, coversAll(constraints, 1));
   const { spans, isExact } = spansIn(index, constraints);
-  const slots = [...index.unfiled];
+  const slots = index.unfiled.size > 0 ? [...index.unfiled] : [];
   return { kind: 'lookup', index: index.name, slots, spans, size: slots.length + sizeOf(spans), isExact };
+}
+
+/** `undefined` when only the index's tree can tell. */
+function onlySlotsOf(index: DocumentIndex, values: Value[]): number[] | undefined {
+  const slots: number[] = [];
+  for (const value of values) {
+    const slot = index.onlySlotOf(value);
+    if (slot === undefined) return undefined;
+    slots.push(slot);
+  }
+  return slots;
 }
 
 function lookupAny(

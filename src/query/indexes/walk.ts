@@ -50,7 +50,8 @@ class JoinedSpans {
   readonly size: number;
   readonly #entries: EntryTree;
   readonly #spans: Span[];
-  /** The number of each span's first entry. */
+  /** For each span, the position of its first entry, and that entry's number. */
+  readonly #starts: number[] = [];
   readonly #firsts: number[] = [];
 
   constructor(entries: EntryTree, spans: Span[]) {
@@ -58,6 +59,7 @@ class JoinedSpans {
     this.#spans = spans;
     let size = 0;
     for (const { start, end } of spans) {
+      this.#starts.push(start);
       this.#firsts.push(size);
       size += end - start;
     }
@@ -77,25 +79,25 @@ class JoinedSpans {
   }
 
   #positionOf(number: number): number {
-    const i = this.#spans.length === 1 ? 0 : this.#lastSpan((each) => this.#firsts[each] <= number);
-    return this.#spans[i].start + number - this.#firsts[i];
+    const i = lastAtMost(this.#firsts, number);
+    return this.#starts[i] + number - this.#firsts[i];
   }
 
   #countBefore(position: number): number {
-    const i = this.#spans.length === 1 ? 0 : this.#lastSpan((each) => this.#spans[each].start <= position);
+    const i = lastAtMost(this.#starts, position);
     const { start, end } = this.#spans[i];
     return this.#firsts[i] + Math.max(0, Math.min(position, end) - start);
   }
+}
 
-  /** The last span that passes the test, or else the first. */
-  #lastSpan(hasBegun: (span: number) => boolean): number {
-    let low = 0;
-    let high = this.#spans.length - 1;
-    while (low < high) {
-      const middle = (low + high + 1) >>> 1;
-      if (hasBegun(middle)) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+/** Where an ascending list has its last number that is not above the limit, or else 0. */
+function lastAtMost(numbers: number[], limit: number): number {
+  let low = 0;
+  let high = numbers.length - 1;
+  while (low < high) {
+    const middle = (low + high + 1) >>> 1;
+    if (numbers[middle] <= limit) low = middle;
+    else high = middle - 1;
   }
+  return low;
 }

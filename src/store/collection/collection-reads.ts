@@ -133,7 +133,11 @@ export class CollectionReads<T extends object, R> {
   >(filter?: FilterArgument<T>, options?: FindOptions<T, S, J, O>): Found<T, R, S, J, O> | undefined {
     const query = this.#queries.compileFind('findOne', filter, options);
     query.limit = Math.min(query.limit ?? 1, 1);
-    return this.#results('findOne', query, options)[0] as Found<T, R, S, J, O> | undefined;
+    if (options) return this.#results('findOne', query, options)[0] as Found<T, R, S, J, O> | undefined;
+    return this.#engine.read(() => {
+      const { documents } = this.#queries.run('findOne', query);
+      return documents.length > 0 ? this.#output(documents[0]) : undefined;
+    }) as Found<T, R, S, J, O> | undefined;
   }
 
   /**

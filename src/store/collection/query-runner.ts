@@ -5,12 +5,12 @@ import { compileCollation } from '../../query/collation';
 import { distinct } from '../../query/distinct';
 import { candidates, count, execute, type Query, type QueryOutcome, type QueryWork } from '../../query/execute';
 import { callsUser, executeLive } from '../../query/execute-live';
-import { compileFilter, compileOptionalFilter, type CompiledFilter } from '../../query/filter/filter';
+import { compileFilter, compileOptionalFilter, ConditionFilter, type CompiledFilter } from '../../query/filter/filter';
+import { parseSimpleFilter } from '../../query/filter/parse-filter';
 import { compileSort } from '../../query/sort';
 import { Table } from '../../query/table';
 import { stillMatching, type LiveTable } from '../../query/write-detector';
 import type { Engine } from '../engine/engine';
-import { withLocation } from '../errors';
 import { parsing } from '../warnings';
 import { refuseIdAsFilter } from './wrong-call';
 
@@ -47,6 +47,8 @@ export class QueryRunner implements LiveTable {
 
   /** For reads, where no filter means all documents. */
   compileFind(call: string, filter: unknown, options?: QueryOptions): Query {
+    const simple = options === undefined ? parseSimpleFilter(filter) : undefined;
+    if (simple) return withOptions(new ConditionFilter(simple), undefined);
     checkOptions(call, options, FIND_OPTIONS);
     refuseIdAsFilter(call, this.name, filter);
     return this.#compile(() => withOptions(compileOptionalFilter(filter), options));

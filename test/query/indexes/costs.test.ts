@@ -152,9 +152,9 @@ describe.each([2000, 8000])('among %i jobs', (size) => {
   afterEach(() => jest.restoreAllMocks());
 
   test('the first of many matches is found by a scan, and the first of few by the index', () => {
-    expect(first({ at: { $gte: 0 } })).toEqual({ index: null, examined: 33, returned: 1 });
+    expect(first({ at: { $gte: 0 } })).toEqual({ index: null, examined: 65, returned: 1 });
     expect(first({ at: { $gte: size - 20 } })).toEqual({ index: 'at', examined: 20, returned: 1 });
-    expect(first({ at: { $gte: size - 200 } })).toEqual({ index: 'at', examined: 200 + 16 + 32, returned: 1 });
+    expect(first({ at: { $gte: size - 200 } })).toEqual({ index: 'at', examined: 200 + 32 + 64, returned: 1 });
   });
 
   test('late matches under many keys cost at most twice a scan, and under a few keys only those', () => {
@@ -166,7 +166,7 @@ describe.each([2000, 8000])('among %i jobs', (size) => {
     const drain = () => {
       for (let id = 0; id < 100; id++) {
         expect(jobs.removeOne({ queue: 'q' })._id).toBe(id);
-        expect(lines.at(-1)).toContain('examined 33 ');
+        expect(lines.at(-1)).toContain('examined 65 ');
       }
       throw new Error('undone');
     };

@@ -27,7 +27,7 @@ const idsOf = (documents) => Array.from(documents, ({ _id }) => _id);
 /** A double negation means the same, and gives the planner nothing to use, not even `_id`. */
 const opaque = (filter) => ({ $nor: [{ $nor: [filter] }] });
 /** What may answer in the place of a plan, once the query runs. */
-const rivalsOf = (chosen, limit) => (chosen?.kind === 'lookup' && chosen.size > 32 && limit < Infinity ? [null] : []);
+const rivalsOf = (chosen, limit) => (chosen?.kind === 'lookup' && chosen.size > 64 && limit < Infinity ? [null] : []);
 const textOf = (filter) => JSON.stringify(filter, (_key, value) => (typeof value === 'bigint' ? `${value}n` : value));
 
 test.each(KINDS)('results are the same with $name, whatever has happened to the collection', async (kind) => {
@@ -139,6 +139,19 @@ describe('a field that holds 1, "1", true, null, an array or nothing', () => {
     expect(answers()).toEqual(scanned);
     expect(items.explain({ v: 1 })).toEqual({ index: 'v', examined: 2, returned: 2 });
   });
+});
+
+test('one value of a unique field finds what a scan does', () => {
+  const users = openMemory().collection('users');
+  users.insertMany([{ login: 'a' }, { login: 2n }, { login: ['b', 3] }, { login: NaN }, { login: null }, {}]);
+  const answers = () =>
+    ['a', 2, 2n, '2', 'b', 3, NaN, true, null, ['b', 3]].map((login) => [
+      users.findOne({ login }),
+      [{}, { skip: 1 }, { limit: 0 }, { sort: { _id: 1 } }].map((options) => users.find({ login }, options)),
+    ]);
+  const scanned = answers();
+  users.createIndex('login', { unique: true });
+  expect(answers()).toEqual(scanned);
 });
 
 test('a document with repeated tags is found, counted and updated once', () => {
