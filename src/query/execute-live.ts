@@ -13,6 +13,10 @@ export function callsUser({ filter: { condition }, sorter }: Query): boolean {
 
 /** Tests each document as it is when its turn comes, and leaves out a match that a later write has undone. */
 export function executeLive(live: LiveTable, query: Query): QueryOutcome {
+  return live.table().keepingSlots(() => executeOnSlots(live, query));
+}
+
+function executeOnSlots(live: LiveTable, query: Query): QueryOutcome {
   const { filter, sorter, take, skip = 0, limit = Infinity } = query;
   const wanted = limit === 0 ? 0 : skip + limit;
   const table = live.table();
@@ -45,7 +49,7 @@ export function executeLive(live: LiveTable, query: Query): QueryOutcome {
     next = slot + 1;
     return true;
   });
-  // A write may move index entries, renumber the slots and make any document match. So the rest go by their ids.
+  // A write may move index entries, and make any document match. So the rest go by their ids.
   for (; next < end && !isComplete; next++) {
     const row = rows[next];
     const document = row && live.latest(row);

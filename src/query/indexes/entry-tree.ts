@@ -1,6 +1,7 @@
 // A B+tree of an index's entries that knows its counts, so a range is two positions, and its size their difference.
 import { compare } from '../../document/compare';
 import type { Value } from '../../document/value';
+import { orderOf } from './entry-order';
 
 /** A document's values at an index's paths. */
 export type IndexKey = Value[];
@@ -12,6 +13,8 @@ export type Side = typeof BEFORE | typeof AFTER;
 
 /** The most entries in a leaf, and the most children of any other node. */
 const NODE_SIZE = 64;
+/** Nodes begin three quarters full, so that the first additions split none. */
+const FIRST_SIZE = NODE_SIZE * 0.75;
 
 /**
  * `cells` holds entries end to end, each a key and then a slot, so that an entry needs no object of its own. A node
@@ -44,14 +47,17 @@ export class EntryTree {
     this.width = width;
     this.#stride = stride;
     this.size = cells.length / stride;
-    const offsets = Array.from({ length: this.size }, (_, i) => i * stride);
-    offsets.sort((a, b) => compareCells(cells, a, cells, b, width));
-    let level = inGroups(offsets).map((group): Node => {
-      const sorted: Value[] = [];
-      for (const offset of group) for (let i = 0; i < stride; i++) sorted.push(cells[offset + i]);
+    const order = orderOf(cells, width);
+    let level = inGroups(order.length, (start, end): Node => {
+      const sorted = new Array<Value>((end - start) * stride);
+      for (let at = start, filled = 0; at < end; at++)
+        for (let i = 0; i < stride; i++) sorted[filled++] = cells[order[at] * stride + i];
       return { cells: sorted, children: undefined, counts: NO_COUNTS };
     });
-    while (level.length > 1) level = inGroups(level).map((children) => this.#parentOf(children));
+    while (level.length > 1) {
+      const nodes = level;
+      level = inGroups(nodes.length, (start, end) => this.#parentOf(nodes.slice(start, end)));
+    }
     this.#root = level.at(0) ?? { cells: [], children: undefined, counts: NO_COUNTS };
   }
 
@@ -98,7 +104,11 @@ export class EntryTree {
     return this.positionOf(this.keyAt(position, parts), AFTER);
   }
 
-  /** Takes a key with its slot at the end. */
+  /** Takes a key with its slot at the end, as `add` and `remove` do. */
+  has(entry: readonly Value[]): boolean {
+    return this.positionOf(entry, BEFORE) < this.positionOf(entry, AFTER);
+  }
+
   add(entry: readonly Value[]): void {
     this.size++;
     this.#leafEnd = 0;
@@ -132,8 +142,10 @@ export class EntryTree {
     }
     if (cells.length <= NODE_SIZE * stride) return undefined;
     const half = NODE_SIZE / 2;
+    // A copy, since an array that is cut short keeps its memory.
+    node.cells = cells.slice(0, half * stride);
     return {
-      cells: cells.splice(half * stride),
+      cells: cells.slice(half * stride),
       children: children?.splice(half),
       counts: children ? counts.splice(half) : NO_COUNTS,
     };
@@ -223,8 +235,8 @@ function compareCells(a: readonly Value[], aStart: number, b: readonly Value[], 
   return 0;
 }
 
-/** Nodes begin three quarters full, so that the first additions split none. */
-function inGroups<T>(items: T[]): T[][] {
-  const size = NODE_SIZE * 0.75;
-  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) => items.slice(i * size, (i + 1) * size));
+function inGroups(count: number, nodeOf: (start: number, end: number) => Node): Node[] {
+  const nodes: Node[] = [];
+  for (let start = 0; start < count; start += FIRST_SIZE) nodes.push(nodeOf(start, Math.min(start + FIRST_SIZE, count)));
+  return nodes;
 }

@@ -2,15 +2,20 @@ import type { Doc } from '../../document/value';
 import { isPresent } from '../present';
 import type { DocumentIndex } from './document-index';
 import type { IndexKey } from './entry-tree';
+import { changeOfItems } from './index-keys';
 import { spanOf } from './span';
 
-/** The slots of other documents that have one of this document's keys. `undefined` when it has too many to check. */
+/**
+ * The slots of other documents that have one of this document's keys. `undefined` when it has too many to check.
+ * The items of an array that its `previous` version had too are not checked again.
+ */
 export function rivalsOf(
   index: DocumentIndex,
   document: Doc,
   ownSlot: number | undefined,
+  previous?: Doc,
 ): { slot: number; key: IndexKey }[] | undefined {
-  const keys = index.keysOf(document);
+  const keys = (previous && changeOfItems(previous, document, index.paths)?.gained) ?? index.keysOf(document);
   if (!keys) return undefined;
   const rivals: { slot: number; key: IndexKey }[] = [];
   for (const key of keys) {

@@ -54,6 +54,7 @@ export function createIndex(
       engine.apply(['index', collection, spec]);
     }
     const index = table.indexOn(spec.paths) as DocumentIndex;
+    index.build();
     warnOfTimeless(engine, collection, index);
     if (exists || !spec.unique) return index.name;
     engine.removeExpired(collection);
@@ -88,14 +89,14 @@ export function dropIndex(engine: Engine, collection: string, path: unknown): bo
 export function checkUnique(engine: Engine, collection: string, document: Doc, previous: Doc | undefined): void {
   for (const index of engine.state.table(collection)?.indexes ?? []) {
     if (index.spec.unique && !(previous && index.sameKeys(previous, document)))
-      checkUniqueIn(engine, collection, index, document);
+      checkUniqueIn(engine, collection, index, document, previous);
   }
 }
 
-function checkUniqueIn(engine: Engine, collection: string, index: DocumentIndex, document: Doc): void {
+function checkUniqueIn(engine: Engine, collection: string, index: DocumentIndex, document: Doc, previous?: Doc): void {
   const table = engine.state.table(collection) as Table;
   const details = { collection, id: document._id, path: index.name };
-  const rivals = rivalsOf(index, document, table.slotOf(document._id));
+  const rivals = rivalsOf(index, document, table.slotOf(document._id), previous);
   if (!rivals) {
     const message = `The arrays of _id ${quote(document._id)} make too many combinations for the unique index ${quote(index.name)}. Index at most one array.`;
     throw new DaybookError('LIMIT_EXCEEDED', message, details);
