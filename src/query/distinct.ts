@@ -1,6 +1,6 @@
 import { hashKey, type HashKey } from '../document/canonical';
 import type { Doc, Value } from '../document/value';
-import type { QueryOutcome, QueryWork } from './execute';
+import type { QueryOutcome } from './execute';
 import type { CompiledFilter } from './filter/filter';
 import { constraintAt, constraintsOf, samePath } from './indexes/constraints';
 import { isExpired } from './indexes/expiry';
@@ -8,6 +8,7 @@ import { spansIn } from './indexes/lookup';
 import { isPresent } from './present';
 import type { Table } from './table';
 import { someAt } from './traverse';
+import type { QueryWork } from './visit';
 
 /** The different values at a path, in the order in which they first appear. An array gives its items. */
 export function distinct(

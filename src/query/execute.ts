@@ -9,7 +9,7 @@ import { putInOrder, slotsOf } from './indexes/slots';
 import { walk } from './indexes/walk';
 import type { Sorter } from './sort';
 import type { Table } from './table';
-import { visit, type Visitor } from './visit';
+import { visit, type QueryWork, type Visitor } from './visit';
 
 export interface Query {
   filter: CompiledFilter;
@@ -18,14 +18,6 @@ export interface Query {
   limit?: number;
   /** For a query with no sort, skip or limit: takes each match, in place of the list of them. */
   take?: (document: Doc) => void;
-}
-
-/** What a query took. */
-export interface QueryWork {
-  index: string | null;
-  /** Documents that were tested, and index entries that were gathered. A gathered document counts once. */
-  examined: number;
-  returned: number;
 }
 
 export interface QueryOutcome extends QueryWork {

@@ -1,11 +1,18 @@
 // Goes through a query's candidates in insertion order, by a scan, by a lookup, or by whichever of them ends first.
 import type { Doc } from '../document/value';
-import type { QueryWork } from './execute';
 import type { CompiledFilter } from './filter/filter';
 import { numericPrefilterOf } from './filter/numeric-prefilter';
 import type { Lookup } from './indexes/lookup';
 import { putInOrder, SlotGatherer } from './indexes/slots';
 import type { Table } from './table';
+
+/** What a query took. */
+export interface QueryWork {
+  index: string | null;
+  /** Documents that were tested, and index entries that were gathered. A gathered document counts once. */
+  examined: number;
+  returned: number;
+}
 
 /** Returns whether to stop. It must stop once it has written to the table. */
 export type Visitor = (document: Doc, slot: number) => boolean;

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { formatPath } from '../document/path';
 import { quote } from '../errors';
 import { hasPredicate, type ParsedCondition } from '../query/filter/parsed-condition';
-import type { QueryWork } from '../query/execute';
+import type { QueryWork } from '../query/visit';
 
 /** `console` and pino both fit. Each method gets one string. */
 export interface Logger {

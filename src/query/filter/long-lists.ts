@@ -3,8 +3,9 @@ import { hashKey, type HashKey } from '../../document/canonical';
 import { rankOf } from '../../document/compare';
 import type { Value } from '../../document/value';
 import { someAt } from '../traverse';
-import type { Matcher } from './match';
 import { conjuncts, type ParsedCondition } from './parsed-condition';
+
+type Accepts = (root: Value) => boolean;
 
 /** A shorter list is quicker to try one by one. */
 export const LONG_LIST = 8;
@@ -57,9 +58,9 @@ export function mostTelling(alternatives: ParsedCondition[]): Equalities | undef
 }
 
 /** Whether any of the conditions holds. It tries only those that demand a value which the document has. */
-export function anyByValue(group: Equalities, compileAny: (alternatives: ParsedCondition[]) => Matcher): Matcher {
-  const matchers = new Map<HashKey, Matcher>();
-  const matcherFor = (hash: HashKey): Matcher | undefined => {
+export function anyByValue(group: Equalities, compileAny: (alternatives: ParsedCondition[]) => Accepts): Accepts {
+  const matchers = new Map<HashKey, Accepts>();
+  const matcherFor = (hash: HashKey): Accepts | undefined => {
     const alternatives = group.byValue.get(hash);
     if (!alternatives) return undefined;
     if (!matchers.has(hash)) matchers.set(hash, compileAny(alternatives));
@@ -69,7 +70,7 @@ export function anyByValue(group: Equalities, compileAny: (alternatives: ParsedC
 }
 
 /** Whether the document has all the values. */
-export function allValues(group: Equalities): Matcher {
+export function allValues(group: Equalities): Accepts {
   const { byValue } = group;
   return (root) => {
     const found = new Set<HashKey>();

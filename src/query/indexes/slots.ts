@@ -26,7 +26,7 @@ export class SlotGatherer {
   gather(count: number): boolean {
     const { slots } = this;
     const goal = slots.length + count;
-    for (; this.#span < this.#spans.length; this.#span++, this.#position = 0) {
+    for (; this.#span < this.#spans.length; this.#span++) {
       const { entries, start, end } = this.#spans[this.#span];
       let position = Math.max(start, this.#position);
       while (position < end && slots.length < goal) {
@@ -38,6 +38,7 @@ export class SlotGatherer {
       }
       this.#position = position;
       if (position < end) return false;
+      this.#position = 0;
     }
     return true;
   }

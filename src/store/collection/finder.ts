@@ -1,9 +1,10 @@
 // Takes the documents that a query chose through the joins, `having`, `skip` and `limit`, and makes the results.
 import type { Doc, Id } from '../../document/value';
-import type { Query, QueryWork } from '../../query/execute';
+import type { Query } from '../../query/execute';
 import { callsUser } from '../../query/execute-live';
 import type { CompiledFilter } from '../../query/filter/filter';
 import { joinTo, parseJoins, prepareJoin, type Join } from '../../query/join';
+import type { QueryWork } from '../../query/visit';
 import { WriteDetector } from '../../query/write-detector';
 import type { Engine } from '../engine/engine';
 import { parsing } from '../warnings';
