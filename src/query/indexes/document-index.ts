@@ -23,6 +23,8 @@ const SLICE_ROWS = 4096;
 const KEYS_PER_LOOK = 16;
 /** With more than this share of the rows left, sorting them all is quicker than adding the rest one by one. */
 const SORTED_SHARE = 0.25;
+/** V8 makes a longer array a hash table. */
+const MAX_RESERVED_CELLS = 2 ** 24;
 
 /**
  * While every key is a number or string that one document has, a hash map finds it, and the tree is built only when a
@@ -198,13 +200,18 @@ export class DocumentIndex {
     if (!this.isBuilt) this.#slots = undefined;
     this.#startOver();
     const rows = this.#rows;
-    const cells: Value[] = [];
+    // Room for one key in each row, since growing would copy it many times.
+    const cells = new Array<Value>(Math.min(rows.length * (this.paths.length + 1), MAX_RESERVED_CELLS));
+    let filled = 0;
     for (let slot = 0; slot < rows.length; slot++) {
       const document = rows[slot];
       if (!document) continue;
       this.#heap.step();
-      for (const key of this.#count(slot, document, 1)) if (this.#isInTree(key)) appendEntry(cells, key, slot);
+      const keys = this.#count(slot, document, 1);
+      for (let i = 0; i < keys.length; i++)
+        if (this.#isInTree(keys[i])) filled = putEntry(cells, filled, keys[i], slot);
     }
+    cells.length = filled;
     this.#entries = new EntryTree(this.paths.length, cells);
     this.#filedUpTo = Infinity;
   }
@@ -223,7 +230,10 @@ export class DocumentIndex {
 
   #addKey(slot: number, key: IndexKey): void {
     this.#hash(slot, key[0]);
-    if (this.#isInTree(key)) this.#entries?.add(appendEntry([], key, slot));
+    if (!this.#entries || !this.#isInTree(key)) return;
+    // The key becomes the entry.
+    putEntry(key, 0, key, slot);
+    this.#entries.add(key);
   }
 
   #removeKey(slot: number, key: IndexKey): void {
@@ -250,9 +260,16 @@ function isHashed(value: Value): boolean {
   return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint';
 }
 
-/** The tree may keep a value after its document has been edited in place, so it gets its own objects. */
-function appendEntry(cells: Value[], key: IndexKey, slot: number): Value[] {
-  for (const value of key) cells.push(typeof value !== 'object' || isDate(value) ? value : copy(value));
-  cells.push(slot);
-  return cells;
+/**
+ * Writes an entry at `offset`, and returns where it ends. The tree may keep a value after its document has been edited
+ * in place, so it gets its own objects.
+ */
+function putEntry(cells: Value[], offset: number, key: IndexKey, slot: number): number {
+  const { length } = key;
+  for (let i = 0; i < length; i++) {
+    const value = key[i];
+    cells[offset + i] = typeof value !== 'object' || isDate(value) ? value : copy(value);
+  }
+  cells[offset + length] = slot;
+  return offset + length + 1;
 }

@@ -237,6 +237,7 @@ function compareCells(a: readonly Value[], aStart: number, b: readonly Value[], 
 
 function inGroups(count: number, nodeOf: (start: number, end: number) => Node): Node[] {
   const nodes: Node[] = [];
-  for (let start = 0; start < count; start += FIRST_SIZE) nodes.push(nodeOf(start, Math.min(start + FIRST_SIZE, count)));
+  for (let start = 0; start < count; start += FIRST_SIZE)
+    nodes.push(nodeOf(start, Math.min(start + FIRST_SIZE, count)));
   return nodes;
 }

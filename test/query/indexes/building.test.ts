@@ -11,14 +11,19 @@ afterEach(() => jest.restoreAllMocks());
 
 /** Every slice ends at its first look at the clock, so that a small table takes many. */
 function hurry() {
-  let ms = 0;
-  jest.spyOn(performance, 'now').mockImplementation(() => (ms += 10));
+  let looks = 0;
+  jest.spyOn(performance, 'now').mockImplementation(() => 10 * looks++);
 }
 
 const KINDS = [
   { name: 'distinct keys', paths: ['a'], body: (below, fresh) => ({ a: below(9) ? fresh() : null }) },
   { name: 'keys that are seldom repeated', paths: ['a'], body: (below, fresh) => ({ a: below(40) ? fresh() : 0 }) },
-  { name: 'distinct items', paths: ['a'], body: (below, fresh) => ({ a: [fresh(), fresh()] }), item: (_, fresh) => fresh() },
+  {
+    name: 'distinct items',
+    paths: ['a'],
+    body: (below, fresh) => ({ a: [fresh(), fresh()] }),
+    item: (_, fresh) => fresh(),
+  },
   {
     name: 'repeated items',
     paths: ['a'],
@@ -65,7 +70,8 @@ describe.each(KINDS)('an index on $name', (kind) => {
     table.addIndex({ paths: kind.paths, unique: false });
 
     function changed(document) {
-      if (!kind.item || !Array.isArray(document.a) || below(6) === 0) return { ...document, ...kind.body(below, fresh) };
+      if (!kind.item || !Array.isArray(document.a) || below(6) === 0)
+        return { ...document, ...kind.body(below, fresh) };
       const a = document.a.slice();
       a.splice(below(a.length + 1), below(3), ...Array.from({ length: below(3) }, () => kind.item(below, fresh)));
       return { ...document, a };
@@ -128,7 +134,9 @@ describe.each(KINDS)('an index on $name', (kind) => {
       const scanned = [];
       for (let slot = 0; slot < table.rows.length; slot = table.rows[slot] ? slot + 1 : table.endOfHoles(slot))
         if (table.rows[slot]) scanned.push(table.rows[slot]);
-      const isSame = documents.every((document, at) => scanned[at] === document && table.get(document._id) === document);
+      const isSame = documents.every(
+        (document, at) => scanned[at] === document && table.get(document._id) === document,
+      );
       expect([isSame, scanned.length, table.size]).toEqual([true, documents.length, documents.length]);
       if (steps % 40 === 39) check(table, index, true);
     }
@@ -145,7 +153,11 @@ test.each([
   ['kinds that must be compared', [1, 1n, 2n ** 70n, { a: 1 }, [1], Buffer.from('a'), 'a', null]],
 ])('a new index puts %s in the order of queries, and ties in the order of slots', (_, values) => {
   const { below } = generator(3, { paths: [] });
-  const entries = Array.from({ length: 900 }, (_, slot) => [values[below(values.length)], values[below(values.length)], slot]);
+  const entries = Array.from({ length: 900 }, (_, slot) => [
+    values[below(values.length)],
+    values[below(values.length)],
+    slot,
+  ]);
   const order = [...orderOf(entries.flat(), 2)];
   expect(order).toEqual(entries.sort((a, b) => compare(a, b)).map((entry) => entry[2]));
 });
