@@ -104,9 +104,19 @@ function gatherAssets() {
   fs.writeFileSync(path.join(UNBUNDLED, 'server/browser/assets.json'), JSON.stringify(assets));
 }
 
+/**
+ * V8 compiles a function in parentheses at once. Any other it skims first and parses again when it is called, which is
+ * wasted on the core's modules, since nearly all of them run. No line moves, so the source map still fits.
+ */
+function compileModulesAtOnce(file) {
+  const wrapper = /(?<name>__commonJS\(\{\n {2}"[^"]+")(?<method>\([^]*?\n {2}\})(?=\n\}\);)/g;
+  fs.writeFileSync(file, fs.readFileSync(file, 'utf8').replace(wrapper, '$<name>: (function$<method>)'));
+}
+
 async function main() {
   gatherAssets();
   await Promise.all([...Object.keys(SHARED).map(bundleShared), ...[...ENTRY_POINTS, BIN].map(bundleEntryPoint)]);
+  compileModulesAtOnce(path.join(DIST, 'core.js'));
   fs.chmodSync(path.join(DIST, BIN), 0o755);
 }
 
