@@ -15,7 +15,7 @@ const DIST = path.join(__dirname, 'dist');
  * that uses it, so it must keep no state that they have to agree on.
  */
 const SHARED = {
-  'core.js': /^(errors\.js|(arguments|document|heap|query|storage|store)\/)/,
+  'core.js': /^((errors|warnings)\.js|(arguments|document|heap|query|storage|store)\/)/,
   'transfer/bundle.js': /^transfer\//,
   'server/bundle.js': /^server\//,
   'postgres/bundle.js': /^postgres\/(?!worker\/|daybookdb-postgres-worker)/,

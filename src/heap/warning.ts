@@ -51,7 +51,7 @@ export class HeapWarning {
       `The heap is near its limit of ${limitMib} MiB, at which the process aborts. A store is held in memory as a ` +
       `whole. Start Node with a higher limit, such as --max-old-space-size=${2 * limitMib}, or remove documents.`;
     // `process.emitWarning` waits for the event loop, and so do many loggers, and `process.stderr` in a worker.
-    isPrinted ||= bestEffort(() => writeSync(2, `DaybookWarning: ${message}\n`)) !== undefined;
+    isPrinted ||= bestEffort(() => writeSync(2, `DaybookWarning: HEAP_NEARLY_FULL: ${message}\n`)) !== undefined;
     // A logger may write to the store, which it must not do in the middle of an operation.
     void Promise.resolve(message).then(this.#tell);
   }

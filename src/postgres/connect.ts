@@ -40,6 +40,7 @@ export async function connect(
   const { engine, roundTripMs } = await connectEngine(url, options);
   if (roundTripMs > FAR_MS && !options?.readOnly) {
     engine.logger.warn(
+      'SLOW_NETWORK',
       `A round trip to PostgreSQL takes ${Math.round(roundTripMs)} ms, and each write blocks this thread for two of them. Put writes in "await db.transactionAsync(() => …)", which does not block.`,
     );
   }
@@ -75,8 +76,8 @@ export async function connectEngine(
       memory,
       status: new LogStatus(() => clock.nowMs()),
       deliver: () => memory.watchers.deliver(),
-      warn: (message) => logger.warn(message),
-      error: (message) => logger.error(message),
+      warn: logger.warn,
+      error: logger.error,
     };
     const follower = new RowFollower(parts);
     await keepingAlive(host, follower.refresh());

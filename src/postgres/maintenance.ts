@@ -14,6 +14,7 @@ import type { VerifyReport } from '../storage/salvage/reports';
 import { LiveMemory } from '../store/engine/live-memory';
 import type { State } from '../store/engine/state';
 import { folderPath } from '../store/folder-path';
+import { StoreLogger } from '../store/logger';
 import { PAST_THROUGH_BACKUPS } from '../store/maintenance/history';
 import { countDocuments } from '../store/maintenance/verify';
 import { start } from '../store/open';
@@ -68,7 +69,7 @@ export async function copyStore(
   to: string,
   { at, replaces, ...access }: Access & { at?: number | Date; replaces: boolean },
 ): Promise<Copied> {
-  const warn = (message: string): void => access.logger.warn(message);
+  const { warn } = new StoreLogger(access);
   const keyring = new Keyring(access.encryptionKey);
   const bridge = isDatabaseUrl(to) ? new Bridge(workerSettings(to, access)) : undefined;
   const { log, state } = await loadPlace(from, access, at);

@@ -19,7 +19,10 @@ export function startPolling(parts: LogParts, follower: RowFollower, pollMs: num
     if (code === 'CORRUPT') notBeforeMs = host.monotonicMs() + PAUSE_AFTER_DAMAGE_MS;
     if (code === failure || isStopped) return;
     failure = code;
-    parts[code === 'UNAVAILABLE' ? 'warn' : 'error'](`Other instances' commits cannot be read. ${messageOf(error)}`);
+    parts[code === 'UNAVAILABLE' ? 'warn' : 'error'](
+      'CANNOT_FOLLOW',
+      `Other instances' commits cannot be read. ${messageOf(error)}`,
+    );
   }
 
   async function look(): Promise<void> {

@@ -73,7 +73,8 @@ export class RowCompactor extends CompactionScheduler {
     this.#cancelTrim?.();
     this.#cancelTrim = host.after(KEEP_COMMITS_MS, () => {
       new RunningTask(host, this.#trim(), false).result.catch((error: unknown) => {
-        if (codeOf(error) !== 'CLOSED') warn(`Old commits stay until the next compaction. ${messageOf(error)}`);
+        if (codeOf(error) !== 'CLOSED')
+          warn('TRIM_FAILED', `Old commits stay until the next compaction. ${messageOf(error)}`);
       });
     });
   }

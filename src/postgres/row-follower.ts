@@ -10,6 +10,7 @@ import { load } from './load';
 import type { LogSize, Head, Position, Reading, StoredCommit } from './protocol';
 import type { Records } from './records';
 import type { ServerClock } from './server-clock';
+import type { Warn } from '../warnings';
 
 /** The failures that last until something changes in the database, and that the log's status shows meanwhile. */
 const LASTING = ['NOT_A_STORE', 'UNAVAILABLE', 'CORRUPT'];
@@ -23,8 +24,8 @@ export interface LogParts {
   status: LogStatus;
   /** These three may run the user's code, and so are called only between transactions. */
   deliver: () => void;
-  warn: (message: string) => void;
-  error: (message: string) => void;
+  warn: Warn;
+  error: Warn;
 }
 
 /** What a reading was asked for from. */
@@ -216,6 +217,6 @@ export class RowFollower {
   #reportLoss(head: Head): void {
     const { host, records } = this.#parts;
     const message = `PostgreSQL has lost commits of ${records.store}: this handle had ${this.position.seq}, and the server has another history, with ${head.seq}. It was restored, or failed over to a standby that is not synchronous. The handle is loading the server's history.`;
-    host.soon(() => this.#parts.error(message));
+    host.soon(() => this.#parts.error('COMMITS_LOST', message));
   }
 }

@@ -1,4 +1,5 @@
 import { unicodeEscape } from '../errors';
+import { emitWarning } from '../warnings';
 
 /** Wraps a log so that a line holds nothing a terminal would act on, and a log that throws fails no request. */
 export function safeLog(log: (line: string) => void): (line: string) => void {
@@ -6,7 +7,7 @@ export function safeLog(log: (line: string) => void): (line: string) => void {
     try {
       log(line.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, unicodeEscape));
     } catch (error) {
-      process.emitWarning(`The server's log function failed: ${String(error)}`);
+      emitWarning('LISTENER_FAILED', `The server's log function failed: ${String(error)}`);
     }
   };
 }

@@ -125,7 +125,10 @@ export class DiskLog implements CommitLog {
     this.#syncEachCommit = options.durability === 'full';
     this.#compactor = new Compactor(parts, options.compaction, options.warn, oldestCommitTime);
     this.#syncer = new Syncer(journal, folder.host, options.syncIntervalMs, (error) => {
-      options.warn(`A background sync failed, so writes are refused until the store is reopened. ${messageOf(error)}`);
+      options.warn(
+        'WRITES_REFUSED',
+        `A background sync failed, so writes are refused until the store is reopened. ${messageOf(error)}`,
+      );
     });
     this.#syncer.schedule();
     this.#stopServing = turns ? undefined : serveRequests(folder, lock, () => this.compact());

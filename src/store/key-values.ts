@@ -252,7 +252,7 @@ export class KeyValues {
         ? 'edited its argument, but returned a part of it'
         : `made no edit, and returned ${describe(result)}`;
       const message = `kv.update of ${quote(key)} ${did}, which is now the whole value. To keep the object or list, return it or nothing.`;
-      this.#engine.logger.warnOnce([isObject ? 'part' : 'flattened', null], message);
+      this.#engine.logger.warnOnce('VALUE_REPLACED', [isObject ? 'part' : 'flattened', null], message);
     }
     return this.#admit(key, result);
   }

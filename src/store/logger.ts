@@ -3,6 +3,7 @@ import { formatPath } from '../document/path';
 import { quote } from '../errors';
 import { hasPredicate, type ParsedCondition } from '../query/filter/parsed-condition';
 import type { QueryWork } from '../query/visit';
+import { emitWarning, warningText, type Warn, type WarningCode } from '../warnings';
 
 /** `console` and pino both fit. Each method gets one string. */
 export interface Logger {
@@ -20,7 +21,7 @@ export class StoreLogger {
 
   readonly #slowQueryMs: number;
   readonly #warned = new Set<string>();
-  readonly #waiting: string[] = [];
+  readonly #waiting: [WarningCode, string][] = [];
   #holds = 0;
   #nestedCalls = 0;
 
@@ -51,30 +52,31 @@ export class StoreLogger {
     const way = outcome.index === null ? 'no index' : `the index ${quote(outcome.index)}`;
     const counts = `examined ${outcome.examined} and returned ${outcome.returned}`;
     const message = `${call} in ${quote(collection)} ${filter} used ${way}, ${counts} in ${tookMs.toFixed(1)} ms.`;
-    if (this.#logger.debug) this.#report('debug', message);
-    if (slow) this.warn(`Slow query: ${message} See createIndex and explain, or raise slowQueryMs.`);
+    if (this.#logger.debug)
+      this.#report('debug', message, () => emitWarning('LISTENER_FAILED', `The logger failed to take: ${message}`));
+    if (slow) this.warn('SLOW_QUERY', `Slow query: ${message} See createIndex and explain, or raise slowQueryMs.`);
   }
 
-  error(message: string): void {
-    if (this.#logger.error) this.#report('error', message);
-    else this.warn(message);
+  readonly error: Warn = (code, message) => {
+    if (this.#logger.error) this.#report('error', warningText(code, message), () => emitWarning(code, message));
+    else this.warn(code, message);
+  };
+
+  readonly warn: Warn = (code, message) => {
+    if (this.#holds > 0) this.#waiting.push([code, message]);
+    else this.warnAtOnce(code, message);
+  };
+
+  warnAtOnce(code: WarningCode, message: string): void {
+    this.#report('warn', warningText(code, message), () => emitWarning(code, message));
   }
 
-  warn(message: string): void {
-    if (this.#holds > 0) this.#waiting.push(message);
-    else this.warnAtOnce(message);
-  }
-
-  warnAtOnce(message: string): void {
-    this.#report(this.#logger.warn ? 'warn' : undefined, message);
-  }
-
-  /** `subject` tells one warning from another: its kind, the collection and the field. */
-  warnOnce(subject: readonly (string | null)[], message: string): void {
-    const key = JSON.stringify(subject);
+  /** `subject` tells one warning of a code from another: the collection and the field. */
+  warnOnce(code: WarningCode, subject: readonly (string | null)[], message: string): void {
+    const key = JSON.stringify([code, subject]);
     if (this.#warned.has(key)) return;
     this.#warned.add(key);
-    this.warn(message);
+    this.warn(code, message);
   }
 
   /** Keeps warnings back until `release`. A logger may write to the store, which must then not be in mid-change. */
@@ -85,7 +87,7 @@ export class StoreLogger {
   release(): void {
     if (--this.#holds > 0) return;
     // All are taken out first, or a write by the logger would give the rest from inside its own call.
-    if (this.#waiting.length > 0) for (const message of this.#waiting.splice(0)) this.warnAtOnce(message);
+    if (this.#waiting.length > 0) for (const [code, message] of this.#waiting.splice(0)) this.warnAtOnce(code, message);
   }
 
   holding<T>(action: () => T): T {
@@ -97,12 +99,12 @@ export class StoreLogger {
     }
   }
 
-  #report(level: keyof Logger | undefined, message: string): void {
+  #report(level: keyof Logger, text: string, otherwise: () => void): void {
     this.#nestedCalls++;
     try {
-      if (level && this.#nestedCalls <= MAX_NESTED_CALLS) {
-        const result: unknown = this.#logger[level]?.(message);
-        if (types.isPromise(result)) result.catch(() => this.#report(undefined, message));
+      if (this.#logger[level] && this.#nestedCalls <= MAX_NESTED_CALLS) {
+        const result: unknown = this.#logger[level](text);
+        if (types.isPromise(result)) result.catch(otherwise);
         return;
       }
     } catch {
@@ -110,7 +112,7 @@ export class StoreLogger {
     } finally {
       this.#nestedCalls--;
     }
-    process.emitWarning(message, 'DaybookWarning');
+    otherwise();
   }
 }
 

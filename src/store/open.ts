@@ -88,6 +88,7 @@ export function* openOn(
   const memory = new LiveMemory(logger);
   if (dir === ':memory:')
     logger.warn(
+      'MEMORY_AS_FOLDER',
       `":memory:" is taken for the folder ${quotePath(dirPath)}. For a store with no files, use openMemory().`,
     );
   const folder = new Folder(platform, dirPath, new Keyring(options.encryptionKey));
@@ -97,7 +98,10 @@ export function* openOn(
       const { bytes, file, line } = log.recovery;
       const note = log.noteOnTail();
       const what = note ? 'damaged writes' : 'an unfinished write';
-      logger.warn(`${bytes} bytes from line ${line} of ${quotePath(file)} are ${what}, and were not read.${note}`);
+      logger.warn(
+        'JOURNAL_CUT',
+        `${bytes} bytes from line ${line} of ${quotePath(file)} are ${what}, and were not read.${note}`,
+      );
     }
     // The past is shown as it was, whatever has been migrated since.
     return start(
@@ -144,7 +148,7 @@ function diskOptions(options: OpenOptions, blocking: boolean, logger: StoreLogge
     compaction: compactionPolicy(options),
     lock: { timeoutMs: options.lockTimeoutMs ?? (options.shared ? SHARED_LOCK_TIMEOUT_MS : LOCK_TIMEOUT_MS), blocking },
     keepHistoryMs: options.keepHistoryMs,
-    warn: (message) => logger.warn(message),
+    warn: logger.warn,
     holdingWarnings: (action) => logger.holding(action),
     isInTransaction: () => engine().transaction !== undefined,
     removeExpired: () => engine().removeAllExpired(),

@@ -432,10 +432,7 @@ export class Store {
       const engine = this.#engine;
       const target = new Folder(this.#platform, dirPath, engine.log.place.keyring);
       const copy = engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq));
-      return runAsync(
-        engine.host,
-        warningOfCuts(engine.log.place, copy, (message) => engine.logger.warn(message)),
-      );
+      return runAsync(engine.host, warningOfCuts(engine.log.place, copy, engine.logger.warn));
     });
   }
 

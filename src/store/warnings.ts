@@ -16,7 +16,11 @@ export function warnOfLosses(logger: StoreLogger, name: TableName): LossListener
     const subject = keys.length > 0 ? `The field ${quote(formatPath(keys))}` : 'A value';
     // Deeper keys may be ids or positions, of which there is no end.
     const field = name === null || keys.length === 0 ? '' : String(keys[0]);
-    logger.warnOnce([problem, name, field], `${subject} in ${name === null ? 'kv' : quote(name)} ${problem}`);
+    logger.warnOnce(
+      'CONTENT_LOST',
+      [problem, name, field],
+      `${subject} in ${name === null ? 'kv' : quote(name)} ${problem}`,
+    );
   };
 }
 
@@ -26,7 +30,7 @@ function warnOfOperatorsAsData(logger: StoreLogger, name: string): OperatorsAsDa
     const advice = 'Combine conditions with $or, $nor or $and. To compare with such an object, use $eq.';
     // Deeper keys may be ids or positions, of which there is no end.
     const [field] = parsePath(path);
-    logger.warnOnce(['operators as data', name, field], `${what}, which is compared as data and not run. ${advice}`);
+    logger.warnOnce('OPERATOR_AS_DATA', [name, field], `${what}, which is compared as data and not run. ${advice}`);
   };
 }
 
@@ -45,20 +49,20 @@ export function warnOfStripped(
     const what = `The field ${quote(field)}${isFromHook ? ', which a hook set,' : ''} is stripped by the schema of ${quote(name)}`;
     const effect = index ? `, so the index ${quote(index.name)} does not see it` : '';
     const advice = 'Name it in the schema, or set it in an afterValidate hook.';
-    logger.warnOnce(['stripped', name, field], `${what}${effect}. ${advice}`);
+    logger.warnOnce('FIELD_STRIPPED', [name, field], `${what}${effect}. ${advice}`);
   }
 }
 
 export function warnOfRepeatedTransform(logger: StoreLogger, name: string, keys: string[]): void {
   const what = `The schema of ${quote(name)} changed the field ${quote(formatPath(keys))}, which the write did not touch`;
   const advice = 'Make its transform safe to repeat, or move it to an afterValidate hook that looks at "changed".';
-  logger.warnOnce(['repeated', name, keys[0]], `${what}, and will change it again at every write. ${advice}`);
+  logger.warnOnce('TRANSFORM_REPEATS', [name, keys[0]], `${what}, and will change it again at every write. ${advice}`);
 }
 
 export function warnOfUnknownDefaults(logger: StoreLogger, name: string): void {
   const what = `The schema of ${quote(name)} cannot tell its defaults, since it refuses a document that lacks fields`;
   const advice = 'If it has any, give them in the option "defaults" too.';
-  logger.warnOnce(['unknown defaults', name], `${what}. So upserts and getOrDefault start without them. ${advice}`);
+  logger.warnOnce('DEFAULTS_UNKNOWN', [name], `${what}. So upserts and getOrDefault start without them. ${advice}`);
 }
 
 export function warnOfDatelessStamps(logger: StoreLogger, name: string, { createdAt, updatedAt }: Doc): void {
@@ -66,7 +70,11 @@ export function warnOfDatelessStamps(logger: StoreLogger, name: string, { create
   for (const [field, value] of Object.entries({ createdAt, updatedAt })) {
     if (value === undefined || isDate(value)) continue;
     const what = `The timestamp ${quote(field)} in ${quote(name)} holds ${describe(value)}`;
-    logger.warnOnce(['dateless', name, field], `${what}, so ranges of dates miss it. Give a Date, or leave it out.`);
+    logger.warnOnce(
+      'TIMESTAMP_NOT_DATE',
+      [name, field],
+      `${what}, so ranges of dates miss it. Give a Date, or leave it out.`,
+    );
   }
 }
 
@@ -81,7 +89,8 @@ export function warnIfTimeless(
     if (value === undefined) continue;
     const what = `The field ${quote(path)} in ${quote(name)} has an expiring index, but holds a ${typeof value}`;
     logger.warnOnce(
-      ['timeless', name, path],
+      'NEVER_EXPIRES',
+      [name, path],
       `${what}, so that document never expires. Store a Date, such as new Date().`,
     );
   }

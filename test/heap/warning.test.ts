@@ -1,6 +1,7 @@
 import { DOCUMENT, runWithHeap } from '../harness/support/small-heap';
 
-const WARNING = /^DaybookWarning: The heap is near its limit of 64 MiB.*--max-old-space-size=128.*\n$/;
+const WARNING =
+  /^DaybookWarning: HEAP_NEARLY_FULL: The heap is near its limit of 64 MiB.*--max-old-space-size=128.*\n$/;
 
 test('a growing store warns once on standard error, and tells its logger outside the transaction', async () => {
   const { code, stdout, stderr } = await runWithHeap(

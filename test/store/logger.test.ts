@@ -26,7 +26,7 @@ test("a logger whose methods need `this`, as pino's do, is warned of slow querie
   }
   const logger = new Logger();
   openMemory({ logger, slowQueryMs: 0 }).collection('a').count({ n: 1 });
-  expect(logger.lines).toEqual([expect.stringMatching(/^Slow query: count in "a" by "n"/)]);
+  expect(logger.lines).toEqual([expect.stringMatching(/^SLOW_QUERY: Slow query: count in "a" by "n"/)]);
 });
 
 test('a query under the threshold is no warning', () => {

@@ -181,7 +181,9 @@ test('a logger whose own write is warned of does not run until the stack is full
   const db = openMemory({ slowQueryMs: 0, logger: { warn } });
   db.collection('notes').updateOne({ title: 'a' }, { $set: { done: true } }, { upsert: true });
   expect([calls, db.seq]).toEqual([4, 5]);
-  expect(emitted.mock.calls).toEqual([[expect.stringContaining('Slow query'), 'DaybookWarning']]);
+  expect(emitted.mock.calls).toEqual([
+    [expect.stringContaining('Slow query'), { type: 'DaybookWarning', code: 'SLOW_QUERY' }],
+  ]);
   emitted.mockRestore();
 });
 
@@ -240,7 +242,7 @@ describe('a value that loses content on its way in', () => {
       expect(warnings).toEqual([]);
       for (let n = 0; n < 2; n++) write(guilds, make(), db);
       expect(warnings).toEqual([expect.stringMatching(message)]);
-      expect(warnings[0]).toMatch(/^The field "value" in ("guilds"|kv) /);
+      expect(warnings[0]).toMatch(/^CONTENT_LOST: The field "value" in ("guilds"|kv) /);
     });
   });
 

@@ -3,6 +3,7 @@ import type { ServerContext } from '../context';
 import { checkWritable, failureOf } from '../failures';
 import { Hono, HTTPException } from '../peers';
 import { DelayedRequests, type RequestOutcome } from './delayed-requests';
+import { emitWarning } from '../../warnings';
 
 /** Credentials have been checked by now, and are not kept. */
 const REPLAYED_HEADERS = ['content-type', 'if-match', 'if-none-match'];
@@ -46,7 +47,7 @@ export function delayedRoutes(context: ServerContext, rest: Hono): Hono {
       const outcome = await replay(api, target, { method, headers, body });
       if (outcome.state === 'failed' && queue.isClosed) {
         // Nobody can ask for the outcome any more.
-        process.emitWarning(`The job ${method} ${url.pathname} failed with ${outcome.status} at shutdown.`);
+        emitWarning('REQUEST_FAILED', `The job ${method} ${url.pathname} failed with ${outcome.status} at shutdown.`);
       }
       return outcome;
     });

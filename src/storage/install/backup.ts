@@ -10,10 +10,10 @@ import { holdingLock, installAbsent, installNew, installOver, type Fill } from '
 import { withFile } from '../platform/files';
 import type { Task } from '../platform/task';
 import { looksEncrypted } from '../salvage/salvage-file';
+import type { Warn } from '../../warnings';
 
 /** Called once the target is locked: if the source is the same folder, its owner may have written until then. */
 type Capture = () => { captured: Snapshot; seq: number };
-type Warn = (message: string) => void;
 
 /** Writes a captured state as a store of its own. The target must be absent or empty, and appears whole or not at all. */
 export function writeBackup(target: Folder, captured: Snapshot, seq: number): Task<void> {
@@ -49,6 +49,7 @@ function* replace(target: Folder, fill: Fill, lockTimeoutMs: number, warn: Warn)
     const replaced = yield* installOver(target, lock, fill, true);
     if (endsEncryption) {
       warn(
+        'ENCRYPTION_REMOVED',
         `${quotePath(target.path)} is no longer encrypted, because the store that it was restored from is not. To encrypt it again, use rekey, after moving ${quotePath(String(replaced))} away.`,
       );
     }

@@ -1,5 +1,6 @@
 // What changes under Deno's permissions and Node's permission model.
 import { isDenied } from '../../errors';
+import { emitWarning } from '../../warnings';
 
 const warned = new Set<string>();
 
@@ -17,5 +18,5 @@ export function unlessDenied<T>(action: () => T): T | undefined {
 export function warnOfRefusedSync(message: string): void {
   if (warned.has(message)) return;
   warned.add(message);
-  process.emitWarning(message, 'DaybookWarning');
+  emitWarning('SYNC_FORBIDDEN', message);
 }

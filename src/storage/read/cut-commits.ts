@@ -6,6 +6,7 @@ import { commitsBehindDamage, type CutBytes } from '../format/cut-bytes';
 import type { JournalReader } from '../format/journal-reader';
 import { unlessMissing } from '../platform/files';
 import { PAUSE, runSync, type Task } from '../platform/task';
+import type { Warn } from '../../warnings';
 
 const COMMITS_PER_SLICE = 1024;
 
@@ -29,10 +30,10 @@ export function* noteOnSideFile(folder: Folder, side: SideFile, store: string): 
 }
 
 /** Runs a task that copies a log's content, and then warns of the whole commits that the copy lacks. */
-export function* warningOfCuts<T>(place: Place, copy: Task<T>, warn: (message: string) => void): Task<T> {
+export function* warningOfCuts<T>(place: Place, copy: Task<T>, warn: Warn): Task<T> {
   const warnings = place.findUnloaded ? yield* place.findUnloaded() : [];
   const result = yield* copy;
-  for (const warning of warnings) warn(warning);
+  for (const warning of warnings) warn('COPY_INCOMPLETE', warning);
   return result;
 }
 

@@ -8,6 +8,7 @@ import type { CompactResult } from '../results';
 import { Backlog, type CompactionPolicy } from './backlog';
 import { compact, type WriteParts } from './compaction';
 import { CompactionScheduler, type Outcome } from './scheduler';
+import type { Warn } from '../../warnings';
 
 const BUSY_MS = 100;
 /** Each compaction that is cut short leaves a journal. */
@@ -17,12 +18,7 @@ export class Compactor extends CompactionScheduler {
   readonly #parts: WriteParts;
   readonly #backlog: JournalBacklog | undefined;
 
-  constructor(
-    parts: WriteParts,
-    policy: CompactionPolicy | false,
-    warn: (message: string) => void,
-    oldestCommitTime: number | undefined,
-  ) {
+  constructor(parts: WriteParts, policy: CompactionPolicy | false, warn: Warn, oldestCommitTime: number | undefined) {
     const backlog = policy ? new JournalBacklog(parts, policy, oldestCommitTime) : undefined;
     super({ host: parts.folder.host, status: parts.status, warn, backlog, busyMs: BUSY_MS, compactsWhenIdle: true });
     this.#parts = parts;

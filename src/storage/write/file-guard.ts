@@ -6,6 +6,7 @@ import { TRUST_MS } from '../lock/lock';
 import { runSync } from '../platform/task';
 import { FileCheck } from './file-check';
 import type { OpenStore } from './open-store';
+import type { Warn } from '../../warnings';
 
 const WAY_OUT = 'Reads still work, and db.backup(folder) saves what is in memory.';
 /** How often the store is written anew in one go, while a tool keeps changing its files. */
@@ -29,12 +30,12 @@ type State =
 export class FileGuard {
   readonly files: FileCheck;
   readonly #store: OpenStore;
-  readonly #warn: (message: string) => void;
+  readonly #warn: Warn;
   readonly #isShared: boolean;
   #state: State = { name: 'writing', lockedSeq: 0 };
   #hasWarnedOfStop = false;
 
-  constructor(store: OpenStore, warn: (message: string) => void) {
+  constructor(store: OpenStore, warn: Warn) {
     this.files = new FileCheck(store.folder, store.follower);
     this.#store = store;
     this.#warn = warn;
@@ -145,7 +146,10 @@ export class FileGuard {
       const aside =
         replaced.length > 0 ? ` The files that were there are now in ${replaced.map(quotePath).join(' and ')}.` : '';
       const advice = 'Keep the folder out of git and other tools that rewrite files.';
-      this.#warn(`${found}. Nothing is lost: the store was written anew from memory.${aside} ${advice}`);
+      this.#warn(
+        'FILES_REWRITTEN',
+        `${found}. Nothing is lost: the store was written anew from memory.${aside} ${advice}`,
+      );
     } catch (cause) {
       const { code, message, details } = ioError(cause, 'write the store anew in', folder.path);
       const isExplained = code === 'CORRUPT' || cause === unsaved?.error;
@@ -185,7 +189,8 @@ export class FileGuard {
 
   #refuseWrites(error: DaybookError): void {
     this.#store.status.stop(error);
-    if (!this.#hasWarnedOfStop) this.#warn(`Writes are refused until the store is reopened. ${error.message}`);
+    if (!this.#hasWarnedOfStop)
+      this.#warn('WRITES_REFUSED', `Writes are refused until the store is reopened. ${error.message}`);
     this.#hasWarnedOfStop = true;
   }
 }

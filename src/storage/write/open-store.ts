@@ -4,6 +4,7 @@ import type { Memory } from '../memory';
 import type { Follower } from '../read/follower';
 import type { LogStatus } from '../status';
 import type { Journal } from './journal';
+import type { Warn } from '../../warnings';
 
 /** A store that is loaded, with its newest journal open for writing. */
 export interface OpenStore {
@@ -18,7 +19,7 @@ export interface OpenStore {
 export interface WriterOptions {
   shared: boolean;
   lock: LockOptions;
-  warn: (message: string) => void;
+  warn: Warn;
   /** Keeps warnings back until `action` ends. A logger may write to the store, which must not happen halfway through. */
   holdingWarnings: <T>(action: () => T) => T;
 }

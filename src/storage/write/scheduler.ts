@@ -4,6 +4,7 @@ import { RunningTask, type Task } from '../platform/task';
 import type { CompactResult } from '../results';
 import type { LogStatus } from '../status';
 import type { Backlog } from './backlog';
+import type { Warn } from '../../warnings';
 
 const FAILING = 'COMPACTION_FAILING';
 const FIRST_BACKOFF_MS = 1000;
@@ -17,7 +18,7 @@ export type Outcome = CompactResult | undefined;
 interface Settings {
   host: Host;
   status: LogStatus;
-  warn: (message: string) => void;
+  warn: Warn;
   /** Absent when the store compacts only on request. */
   backlog: Backlog | undefined;
   /** How long to leave it when another process is compacting. */
@@ -186,7 +187,7 @@ export abstract class CompactionScheduler {
     const retry = this.isStopped ? '' : `, and will not be tried again for ${this.#backoffMs / 1000} s`;
     const message = `A compaction failed${retry}. ${messageOf(error)}`;
     status.report(FAILING, message);
-    warn(message);
+    warn('COMPACTION_FAILING', message);
   }
 
   #endBackoff(): void {

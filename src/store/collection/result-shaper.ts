@@ -35,7 +35,8 @@ export function compileNarrowing(
     if (!/^-\D/.test(path)) continue;
     const advice = `To leave a field out, write omit: [${quote(path.slice(1))}].`;
     engine.logger.warnOnce(
-      ['minus', name, path],
+      'MINUS_IN_PATH',
+      [name, path],
       `${omit ? 'omit' : 'select'} in ${quote(name)} names a field ${quote(path)}, with the minus. ${advice}`,
     );
   }

@@ -12,7 +12,8 @@ export function loadInBackground(state: State, host: Host, logger: StoreLogger):
   const slices = state.wakeInSlices((error) => damage.push(error));
   const next = (): void => {
     if (!slices.next().done) cancel = host.after(0, next);
-    for (const error of damage.splice(0)) logger.warn(`A collection cannot be used. ${messageOf(error)}`);
+    for (const error of damage.splice(0))
+      logger.warn('COLLECTION_DAMAGED', `A collection cannot be used. ${messageOf(error)}`);
   };
   let cancel = host.after(QUIET_MS, next);
   return () => cancel();

@@ -32,7 +32,9 @@ export class LiveMemory implements Memory<State> {
     this.#isLazy = isLazy;
     this.watchers = new Watchers(logger);
     // The process may not live to see the end of a transaction.
-    this.#heap = new HeapWarning(logger.takesWarnings ? (message) => logger.warnAtOnce(message) : undefined);
+    this.#heap = new HeapWarning(
+      logger.takesWarnings ? (message) => logger.warnAtOnce('HEAP_NEARLY_FULL', message) : undefined,
+    );
     this.state = new State(this.#heap);
     this.state.publish();
   }

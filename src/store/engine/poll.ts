@@ -19,7 +19,7 @@ export function poll(engine: Engine): void {
     } catch (error) {
       failure = messageOf(error);
       if (failure !== lastFailure && !engine.closed)
-        engine.logger.warn(`Other processes' commits cannot be read. ${failure}`);
+        engine.logger.warn('CANNOT_FOLLOW', `Other processes' commits cannot be read. ${failure}`);
     }
     if (engine.log.seq !== lastSeq) patrol.hurry();
     lastSeq = engine.log.seq;

@@ -92,7 +92,7 @@ export class Watchers {
 
   #guard(call: () => unknown): void {
     const report = (error: unknown): void =>
-      this.#logger.error(`A watch listener failed; the commit stands. ${reasonOf(error)}`);
+      this.#logger.error('LISTENER_FAILED', `A watch listener failed; the commit stands. ${reasonOf(error)}`);
     try {
       const result = call();
       if (types.isPromise(result)) result.catch(report);

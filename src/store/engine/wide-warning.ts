@@ -19,7 +19,8 @@ export function warnIfWide(logger: StoreLogger, name: TableName, id: string | nu
   const advice =
     name === null ? 'a key or a document of its own' : 'a document of its own, in a collection with an index';
   logger.warnOnce(
-    ['wide', name, path],
+    'WIDE_DOCUMENT',
+    [name, path],
     `Writes to ${where} are slow, because ${part} has very many members, which each write copies. Give each member ${advice}.`,
   );
 }

@@ -27,6 +27,7 @@ export function historyOf(
   const lastSeq = engine.read(() => engine.log.seq);
   if (typeof options.since === 'number' && options.since > lastSeq) {
     engine.logger.warn(
+      'COMMIT_NOT_REACHED',
       `history() was asked for the commits after ${options.since}, but the last one is ${lastSeq}. If the store was restored, those numbers will be given out again: read it afresh.`,
     );
   }

@@ -128,7 +128,7 @@ export function* restoreOn(
     return { captured: memory.state.capture(), seq: log.seq };
   };
   try {
-    const warn = (message: string): void => new StoreLogger({}).warn(message);
+    const { warn } = new StoreLogger({});
     const copy = writeOver(source.at(dirPath), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS, warn);
     const replaced = yield* warningOfCuts(log.place, copy, warn);
     return { seq: log.seq, replaced };

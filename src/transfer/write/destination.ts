@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { isDenied } from '../../errors';
 import { pause } from '../../addon/pause';
 import { DaybookError, newId } from '../../index';
+import { emitWarning } from '../../warnings';
 
 const CHUNK_LENGTH = 64 * 1024;
 /** Node's permission model forbids fsync. There each write waits for the disk instead, except on Windows. */
@@ -43,7 +44,7 @@ export async function writeFile(
 
 function warnIfDenied(error: unknown): void {
   if (!isDenied(error)) throw error;
-  process.emitWarning('The sandbox forbids fsync, so a power cut can lose this export.', 'DaybookWarning');
+  emitWarning('SYNC_FORBIDDEN', 'The sandbox forbids fsync, so a power cut can lose this export.');
 }
 
 /** Has `write` make a file or folder under a temporary name, and moves it into place only once it is whole. */

@@ -2,12 +2,13 @@
 const path = require('node:path');
 
 const SOURCE = path.join(__dirname, '../../../src');
-const BASE = ['errors', 'document', 'arguments'];
+const BASE = ['errors', 'warnings', 'document', 'arguments'];
 const ADD_ONS = ['transfer', 'adapters', 'server', 'search'];
 
 /** What each part of src/ may import besides itself. A part is a folder or a file directly in src/. */
 const ARROWS = {
   errors: [],
+  warnings: [],
   heap: ['errors'],
   document: ['errors'],
   arguments: ['errors', 'document'],

@@ -37,7 +37,10 @@ test.each([
   const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
   await restore(from, dir, fromKey);
   expect(warn.mock.calls).toEqual(
-    Array(count).fill([expect.stringContaining('no longer encrypted'), 'DaybookWarning']),
+    Array(count).fill([
+      expect.stringContaining('no longer encrypted'),
+      { type: 'DaybookWarning', code: 'ENCRYPTION_REMOVED' },
+    ]),
   );
 });
 
