@@ -1,6 +1,7 @@
 // The errors for damaged files and failed system calls.
 import { dirname } from 'node:path';
 import { codeOf, DaybookError, messageOf, quote, isDenied } from '../errors';
+import { permissionAdvice } from './platform/ownership';
 import type { Task } from './platform/task';
 
 const FULL_DISK_ADVICE =
@@ -56,7 +57,8 @@ export function ioError(error: unknown, doing: string, file: string, maybeCommit
   const code = codeOf(error) ?? '';
   const full = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(code);
   let advice = full ? FULL_DISK_ADVICE : 'Check the disk and the path.';
-  if (['EACCES', 'EPERM', 'EROFS'].includes(code)) advice = 'Check the permissions, or open with readOnly: true.';
+  if (['EPERM', 'EROFS'].includes(code)) advice = 'Check the permissions, or open with readOnly: true.';
+  if (code === 'EACCES') advice = permissionAdvice(file, (error as NodeJS.ErrnoException).path);
   if (isDenied(error)) advice = "Allow the path in the runtime's permission flags.";
   if (maybeCommitted) advice += ' The write may be on disk: reopen the store and look.';
   const message = `Could not ${doing} ${quotePath(file)}: ${messageOf(error)}. ${advice}`;
