@@ -20,6 +20,7 @@ export type { CompactResult, Recovery } from './storage/results';
 export type { RepairReport, VerifyReport } from './storage/salvage/reports';
 export type { RepairOptions } from './store/maintenance/repair';
 export type { VerifyOptions } from './store/maintenance/verify';
+export type { Health } from './store/types/health';
 export type { IndexInfo, Stats } from './store/types/stats';
 export type { Store } from './store/store';
 export type {

@@ -42,19 +42,31 @@ export class HeapWarning {
     this.#gap = Math.abs(usedBytes - this.#lastBytes) > FAST_CHANGE_BYTES ? 1 : Math.min(2 * this.#gap, MAX_GAP);
     this.#stepsLeft = this.#gap;
     this.#lastBytes = usedBytes;
-    if (isNearlyFull(usedBytes + comingBytes, limitBytes)) this.#warn(Math.round(limitBytes / MIB));
+    if (isNearlyFull(usedBytes + comingBytes, limitBytes)) this.#warn(messageFor(limitBytes));
   }
 
-  #warn(limitMib: number): void {
+  #warn(message: string): void {
     this.#isGiven = true;
-    const message =
-      `The heap is near its limit of ${limitMib} MiB, at which the process aborts. A store is held in memory as a ` +
-      `whole. Start Node with a higher limit, such as --max-old-space-size=${2 * limitMib}, or remove documents.`;
     // `process.emitWarning` waits for the event loop, and so do many loggers, and `process.stderr` in a worker.
     isPrinted ||= bestEffort(() => writeSync(2, `DaybookWarning: HEAP_NEARLY_FULL: ${message}\n`)) !== undefined;
     // A logger may write to the store, which it must not do in the middle of an operation.
     void Promise.resolve(message).then(this.#tell);
   }
+}
+
+/** What to say of the heap if it is nearly full at this moment. */
+export function heapTrouble(): string | undefined {
+  const limitBytes = heapLimitBytes();
+  const isFull = limitBytes !== Infinity && isNearlyFull(v8.getHeapStatistics().used_heap_size, limitBytes);
+  return isFull ? messageFor(limitBytes) : undefined;
+}
+
+function messageFor(limitBytes: number): string {
+  const limitMib = Math.round(limitBytes / MIB);
+  return (
+    `The heap is near its limit of ${limitMib} MiB, at which the process aborts. A store is held in memory as a ` +
+    `whole. Start Node with a higher limit, such as --max-old-space-size=${2 * limitMib}, or remove documents.`
+  );
 }
 
 /**

@@ -62,16 +62,22 @@ export class PostgresLog implements CommitLog, Network {
     return this.#follower.position.seq;
   }
 
+  get syncedSeq(): number {
+    return this.seq;
+  }
+
   checkWritable(): void {
     this.#turns();
   }
 
   append(commit: Commit): void {
     this.#turns().append(commit);
+    this.status.counters.commits++;
   }
 
   async appendLater(commit: Commit): Promise<void> {
     await this.#turns().appendLater(commit);
+    this.status.counters.commits++;
     this.#compactor.committed(false);
   }
 

@@ -2,6 +2,7 @@
 import type { DiskUse } from './folder';
 import type { Keyring } from './format/keyring';
 import type { Commit, Loadable } from './format/operation';
+import type { DiskSpace } from './platform/file-system';
 import type { Task } from './platform/task';
 import type { Point } from './read/starting-points';
 import type { CompactResult, Recovery } from './results';
@@ -11,6 +12,8 @@ export interface CommitLog {
   readonly place: Place;
   readonly status: LogStatus;
   readonly seq: number;
+  /** The last commit that is known to be as safe as this kind of log can make it. */
+  readonly syncedSeq: number;
   readonly recovery: Recovery | undefined;
   readonly isReadOnly: boolean;
 
@@ -39,6 +42,8 @@ export interface Place {
   readonly address: string | undefined;
   readonly keyring: Keyring | undefined;
   measure(): DiskUse;
+  /** The room on its disk, where that can be told. */
+  space?(): DiskSpace | undefined;
   /** Warnings of whole commits that lie here but were never loaded, and so would be missing from a copy. */
   findUnloaded?(): Task<string[]>;
 }

@@ -139,11 +139,16 @@ export class DiskLog implements CommitLog {
     return this.#parts.journal.seq;
   }
 
+  get syncedSeq(): number {
+    return this.#parts.journal.chain.journal.synced;
+  }
+
   checkWritable(): void {}
 
   append(commit: Commit): void {
     this.#syncer.syncIfOverdue();
     this.#parts.writer.append(commit, this.#syncEachCommit);
+    this.status.counters.commits++;
     if (!this.#syncEachCommit) this.#syncer.schedule();
   }
 

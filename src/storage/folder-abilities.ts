@@ -14,6 +14,7 @@ export function placeOf(folder: Folder, noteOnTail = (): string => ''): Place {
     address: folder.path,
     keyring: folder.keyring,
     measure: () => orIoError('measure', folder.path, () => folder.measure()),
+    space: () => folder.fs.space(folder.path),
     findUnloaded: () => findCutCommits(folder, noteOnTail()),
   };
 }

@@ -19,10 +19,15 @@ export class MemoryLog implements CommitLog {
   readonly recovery = undefined;
   seq = 0;
 
+  get syncedSeq(): number {
+    return this.seq;
+  }
+
   checkWritable(): void {}
 
   append(commit: Commit): void {
     this.seq = commit.seq;
+    this.status.counters.commits++;
   }
 
   afterCommit(): void {}

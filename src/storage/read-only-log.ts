@@ -69,6 +69,10 @@ export class ReadOnlyLog implements CommitLog {
     return typeof this.#source === 'number' ? this.#source : this.#source.chain.seq;
   }
 
+  get syncedSeq(): number {
+    return typeof this.#source === 'number' ? this.#source : this.#source.chain.journal.synced;
+  }
+
   noteOnTail(): string {
     if (typeof this.#source === 'number') return '';
     const { journal } = this.#source.chain;

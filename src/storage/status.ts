@@ -11,6 +11,10 @@ export interface Problem {
 
 /** What is wrong with a log. Any part may report to it, and asking it costs no I/O. */
 export class LogStatus {
+  /** What this handle has done since it was opened. */
+  readonly counters = { commits: 0, compactions: 0, lockWaitMs: 0 };
+  /** Called, perhaps in the middle of a write, when the problems may have changed. */
+  onChange: (() => void) | undefined;
   readonly #nowMs: () => number;
   readonly #reported = new Map<string, Problem>();
   #stop: { error: DaybookError; problem: Problem } | undefined;
@@ -33,6 +37,7 @@ export class LogStatus {
   stop(error: DaybookError): void {
     const { code, message } = refusal(error);
     this.#stop ??= { error, problem: { code, message, since: this.#nowMs(), isFailing: true } };
+    this.onChange?.();
   }
 
   /** Throws if writes have stopped. */
@@ -40,15 +45,19 @@ export class LogStatus {
     if (this.#stop) throw refusal(this.#stop.error);
   }
 
-  /** Notes a problem that may pass. Reporting its code again changes the message, and keeps the time. */
-  report(code: string, message: string, { isFailing = false } = {}): void {
-    const since = this.#reported.get(code)?.since ?? this.#nowMs();
-    this.#reported.set(code, { code, message, since, isFailing });
+  /**
+   * Notes a problem that may pass. Reporting it again changes the message, and keeps the time. A `key` keeps it apart
+   * from what another part reports with the same code.
+   */
+  report(code: string, message: string, { isFailing = false, key = code } = {}): void {
+    const since = this.#reported.get(key)?.since ?? this.#nowMs();
+    this.#reported.set(key, { code, message, since, isFailing });
+    this.onChange?.();
   }
 
   /** Takes back a report. A stop stays. */
-  clear(code: string): void {
-    this.#reported.delete(code);
+  clear(key: string): void {
+    if (this.#reported.delete(key)) this.onChange?.();
   }
 }
 

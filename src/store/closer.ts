@@ -5,6 +5,8 @@ import type { Engine } from './engine/engine';
 
 /** Closes a store once, after its `onClose` callbacks. One that throws keeps neither the others nor the close from running. */
 export class Closer {
+  /** When the store began to refuse calls. */
+  closedAtMs: number | undefined;
   readonly #engine: Engine;
   readonly #awaited: AwaitedTransactions;
   readonly #callbacks = new Set<{ run: () => unknown }>();
@@ -81,6 +83,7 @@ export class Closer {
 
   #shut(): void {
     this.#engine.shut();
+    this.closedAtMs = this.#engine.host.nowMs();
     for (const free of this.#resources) free();
   }
 }

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { formatPath } from '../document/path';
-import { quote } from '../errors';
+import { bestEffort, messageOf, quote } from '../errors';
 import { hasPredicate, type ParsedCondition } from '../query/filter/parsed-condition';
 import type { QueryWork } from '../query/visit';
 import { emitWarning, warningText, type Warn, type WarningCode } from '../warnings';
@@ -17,8 +17,9 @@ const MAX_NESTED_CALLS = 4;
 
 /** @internal The user's logger, with the default for what it lacks. A logger that throws must not fail a write. */
 export class StoreLogger {
+  /** Of the queries since the store was opened. */
+  readonly counters = { queries: 0, scans: 0, slowQueries: 0 };
   readonly #logger: Logger;
-
   readonly #slowQueryMs: number;
   readonly #warned = new Set<string>();
   readonly #waiting: [WarningCode, string][] = [];
@@ -44,6 +45,9 @@ export class StoreLogger {
     tookMs: number,
   ): void {
     const slow = tookMs >= this.#slowQueryMs;
+    this.counters.queries++;
+    if (outcome.index === null && outcome.examined > 0) this.counters.scans++;
+    if (slow) this.counters.slowQueries++;
     if (!slow && !this.#logger.debug) return;
     const paths = condition ? [...new Set(pathsOf(condition))] : [];
     const parts = paths.length > 0 ? [quote(paths.join(', '))] : [];
@@ -77,6 +81,17 @@ export class StoreLogger {
     if (this.#warned.has(key)) return;
     this.#warned.add(key);
     this.warn(code, message);
+  }
+
+  /** Calls a user's listener. If that throws or rejects, `failure` is logged with the reason. */
+  guard(failure: string, call: () => unknown): void {
+    const report = (error: unknown): void => this.error('LISTENER_FAILED', `${failure} ${reasonOf(error)}`);
+    try {
+      const result = call();
+      if (types.isPromise(result)) result.catch(report);
+    } catch (error) {
+      report(error);
+    }
   }
 
   /** Keeps warnings back until `release`. A logger may write to the store, which must then not be in mid-change. */
@@ -114,6 +129,11 @@ export class StoreLogger {
     }
     otherwise();
   }
+}
+
+/** Even describing what was thrown can throw, which would fail a committed write and jam the watchers for good. */
+function reasonOf(error: unknown): string {
+  return bestEffort(() => messageOf(error)) ?? 'It threw something that is no error.';
 }
 
 function pathsOf(condition: ParsedCondition): string[] {

@@ -29,6 +29,8 @@ import type { CommitEvent, HistoryOptions } from './types/events';
 import { historyOf } from './maintenance/history';
 import { listIndexes } from './collection/indexing';
 import { KeyValues } from './key-values';
+import type { HealthMonitor } from './health/monitor';
+import type { Health } from './types/health';
 import type { Stats } from './types/stats';
 import { refuseExtraArguments } from './extra-arguments';
 import type {
@@ -65,6 +67,7 @@ export class Store {
   readonly #awaited: AwaitedTransactions;
   readonly #closer: Closer;
   readonly #handles: Handles;
+  #monitor: HealthMonitor | undefined;
 
   /** @internal */
   constructor(engine: Engine, platform: Platform) {
@@ -481,6 +484,32 @@ export class Store {
   }
 
   /**
+   * Returns what is wrong at this moment, counters, and the queries that lack an index. It writes nothing, waits for
+   * nothing, and works on a store that is failing or closed.
+   *
+   * @example
+   * ```ts
+   * db.health().status; // => 'ok'
+   * ```
+   */
+  health(): Health {
+    return this.#health().read();
+  }
+
+  /**
+   * Calls the listener when the status or the set of problems' codes changes. Returns how to stop.
+   *
+   * @example
+   * ```ts
+   * const stop = db.watchHealth(({ status, problems }) => console.log(status, problems));
+   * stop();
+   * ```
+   */
+  watchHealth(listener: (health: Health) => unknown): () => void {
+    return this.#health().listeners.add(listener);
+  }
+
+  /**
    * Returns a SHA-256 of the content, in hex. The order of keys and documents, and the history, do not count.
    *
    * @example
@@ -492,6 +521,14 @@ export class Store {
    */
   digest(): string {
     return this.#engine.read(() => digest(this.#engine.state));
+  }
+
+  #health(): HealthMonitor {
+    if (this.#monitor) return this.#monitor;
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- A program that never asks does not load it.
+    const health = require('./health/monitor') as typeof import('./health/monitor');
+    this.#monitor = new health.HealthMonitor(this.#engine, this.#closer);
+    return this.#monitor;
   }
 
   #exists(name: string): boolean {

@@ -4,6 +4,8 @@ export interface FileSystem {
   open(path: string, mode: 'read' | 'write' | 'create'): File;
   /** `undefined` when nothing is there. */
   stat(path: string): FileStats | undefined;
+  /** `undefined` on a file system that does not tell. */
+  space(path: string): DiskSpace | undefined;
   list(folder: string): string[];
   /** Replaces a file or an empty folder at `to`. */
   rename(from: string, to: string): void;
@@ -38,6 +40,12 @@ export interface File {
   syncInBackground(): Promise<void>;
   /** Never throws, and is safe to repeat or to call during a background sync. */
   close(): void;
+}
+
+export interface DiskSpace {
+  /** What this process may still write. */
+  freeBytes: number;
+  totalBytes: number;
 }
 
 export interface Access {

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { bestEffort, ignoring, isDenied } from '../../errors';
 import { claim } from './claim';
-import type { Access, File, FileStats, FileSystem } from './file-system';
+import type { Access, DiskSpace, File, FileStats, FileSystem } from './file-system';
 import { unlessDenied, warnOfRefusedSync } from './sandbox';
 
 const fdatasync = promisify(fs.fdatasync);
@@ -22,6 +22,12 @@ const OPEN_FLAGS = {
 export const nodeFileSystem: FileSystem = {
   open: (path, mode) => new NodeFile(path, mode),
   stat: (path) => fs.statSync(path, { throwIfNoEntry: false }),
+  space(path: string): DiskSpace | undefined {
+    const { bsize, blocks, bfree, bavail } = fs.statfsSync(path);
+    // Root may also use the blocks that are kept back from others.
+    const free = process.geteuid?.() === 0 ? bfree : bavail;
+    return blocks > 0 ? { freeBytes: free * bsize, totalBytes: blocks * bsize } : undefined;
+  },
   list: (folder) => fs.readdirSync(folder),
   rename: (from, to) => fs.renameSync(from, to),
   remove: (path) => fs.rmSync(path, { recursive: true, force: true }),

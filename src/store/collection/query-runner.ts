@@ -12,6 +12,7 @@ import { Table } from '../../query/table';
 import type { QueryWork } from '../../query/visit';
 import { stillMatching, type LiveTable } from '../../query/write-detector';
 import type { Engine } from '../engine/engine';
+import { isWasteful, unindexedOf } from '../health/unindexed';
 import { parsing } from '../warnings';
 import { refuseIdAsFilter } from './wrong-call';
 
@@ -67,7 +68,7 @@ export class QueryRunner implements LiveTable {
 
   run(call: string, query: Query): QueryOutcome {
     const startMs = this.#engine.host.monotonicMs();
-    return this.#logged(call, query.filter, startMs, this.#execute(query));
+    return this.#logged(call, query, startMs, this.#execute(query));
   }
 
   /** The matches one by one, each as it is when the loop reaches it, since the loop may write. */
@@ -87,13 +88,13 @@ export class QueryRunner implements LiveTable {
   count(filter: CompiledFilter): number {
     if (callsUser({ filter })) return this.run('count', { filter }).returned;
     const startMs = this.#engine.host.monotonicMs();
-    return this.#logged('count', filter, startMs, count(this.table(), filter, this.now)).returned;
+    return this.#logged('count', { filter }, startMs, count(this.table(), filter, this.now)).returned;
   }
 
   distinct(path: string, filter: CompiledFilter): Value[] {
     const startMs = this.#engine.host.monotonicMs();
     const found = distinct(this.table(), parsePath(path), filter, this.now, () => this.#execute({ filter }));
-    return this.#logged('distinct', filter, startMs, found).values;
+    return this.#logged('distinct', { filter }, startMs, found).values;
   }
 
   /** A list that holds the query's documents. Unless it is sorted, `accepts` has yet to tell which they are. */
@@ -101,7 +102,7 @@ export class QueryRunner implements LiveTable {
     if (query.sorter) return this.run('iterate', query);
     const startMs = this.#engine.host.monotonicMs();
     const { documents, index, accepts } = candidates(this.table(), query.filter, this.#engine.now);
-    this.#logged('iterate', query.filter, startMs, { index, examined: documents.length, returned: documents.length });
+    this.#logged('iterate', query, startMs, { index, examined: documents.length, returned: documents.length });
     return { documents, accepts };
   }
 
@@ -121,8 +122,10 @@ export class QueryRunner implements LiveTable {
     return parsing(this.#engine.logger, this.name, undefined, compile);
   }
 
-  #logged<W extends QueryWork>(call: string, { condition }: CompiledFilter, startMs: number, work: W): W {
-    this.#engine.logger.query(call, this.name, condition, work, this.#engine.host.monotonicMs() - startMs);
+  #logged<W extends QueryWork>(call: string, query: Query, startMs: number, work: W): W {
+    const tookMs = this.#engine.host.monotonicMs() - startMs;
+    if (isWasteful(work)) unindexedOf(this.#engine).note(this.name, query, work);
+    this.#engine.logger.query(call, this.name, query.filter.condition, work, tookMs);
     return work;
   }
 }

@@ -1,6 +1,4 @@
-import { types } from 'node:util';
 import { checkArgument, is } from '../../arguments/checks';
-import { bestEffort, messageOf } from '../../errors';
 import type { Matcher } from '../../query/filter/match';
 import type { Operation } from '../../storage/format/operation';
 import { mayChange, toEvent, type StoredChange } from './changes';
@@ -91,18 +89,6 @@ export class Watchers {
   }
 
   #guard(call: () => unknown): void {
-    const report = (error: unknown): void =>
-      this.#logger.error('LISTENER_FAILED', `A watch listener failed; the commit stands. ${reasonOf(error)}`);
-    try {
-      const result = call();
-      if (types.isPromise(result)) result.catch(report);
-    } catch (error) {
-      report(error);
-    }
+    this.#logger.guard('A watch listener failed; the commit stands.', call);
   }
-}
-
-/** Even describing what was thrown can throw, which would fail a committed write and jam the queue for good. */
-function reasonOf(error: unknown): string {
-  return bestEffort(() => messageOf(error)) ?? 'It threw something that is no error.';
 }
