@@ -10,6 +10,7 @@ export type ErrorCode =
   | 'LIMIT_EXCEEDED'
   | 'ASYNC_TRANSACTION'
   | 'READ_ONLY'
+  | 'OUTDATED'
   | 'CLOSED'
   | 'LOCKED'
   | 'LOCK_LOST'

@@ -22,6 +22,7 @@ export type { RepairOptions } from './store/maintenance/repair';
 export type { VerifyOptions } from './store/maintenance/verify';
 export type { Health } from './store/types/health';
 export type { IndexInfo, Stats } from './store/types/stats';
+export type { ValidationReport } from './store/types/validation';
 export type { Store } from './store/store';
 export type {
   Change,

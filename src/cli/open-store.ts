@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { ANY_MIGRATION } from '../arguments/any-migration';
 import { isDatabaseUrl } from '../arguments/database-url';
 import { type Logger, open, type OpenOptions, type Store } from '../index';
 import { type EncryptionKey, readKey } from './key';
@@ -40,7 +41,12 @@ export async function openStore(
   options: StoreOptions & Pick<OpenOptions, 'readOnly' | 'create' | 'lockTimeoutMs' | 'compaction'>,
 ): Promise<Store> {
   if (isDatabaseUrl(place)) return (await databaseCalls()).connectCommand(place, options);
-  return open(place, options.readOnly ? options : { shared: true, lockTimeoutMs: LOCK_TIMEOUT_MS, ...options });
+  return open(
+    place,
+    options.readOnly
+      ? options
+      : { shared: true, lockTimeoutMs: LOCK_TIMEOUT_MS, migrations: ANY_MIGRATION, ...options },
+  );
 }
 
 /** Runs `use` on a store opened for reading only, so its owner may keep running, and closes it whatever happens. */

@@ -1,4 +1,5 @@
 // What the command line does to a store in PostgreSQL beyond its ordinary calls. None of it is exported to users.
+import { ANY_MIGRATION } from '../arguments/any-migration';
 import { isDatabaseUrl } from '../arguments/database-url';
 import { codeOf, DaybookError, messageOf } from '../errors';
 import type { CommitLog } from '../storage/commit-log';
@@ -48,7 +49,7 @@ const { host } = nodePlatform;
 
 /** Like `connect`, without the advice on distance, which is for programmers. */
 export async function connectCommand(url: string, options: ConnectOptions): Promise<Store> {
-  return start((await connectEngine(url, options)).engine, nodePlatform, {});
+  return start((await connectEngine(url, options)).engine, nodePlatform, { migrations: ANY_MIGRATION });
 }
 
 /** Loading checks every row that the store needs. */

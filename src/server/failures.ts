@@ -22,6 +22,7 @@ const ANSWERS: Answers = {
   VALIDATION_FAILED: [422],
   READ_ONLY: [403, 'The store is read-only.'],
   LOCKED: [503, 'Another process is using the store. Try again.'],
+  OUTDATED: [503, 'A newer version of the program has migrated the store, so this one cannot write.'],
   CLOSED: [503, 'The store is closed.'],
   UNAVAILABLE: [503, 'The database cannot be reached. Try again.'],
   DISK_FULL: [507, 'The disk is full.'],

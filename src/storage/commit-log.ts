@@ -29,7 +29,8 @@ export interface CommitLog {
   /** Upkeep that must wait until memory holds nothing but whole commits. Never throws. */
   afterCommit(): void;
   flush(): Promise<void>;
-  compact(): Promise<CompactResult>;
+  /** With `dropHistory`, it keeps none, whatever the store's setting. */
+  compact(dropHistory?: boolean): Promise<CompactResult>;
   /** Waits for background work, syncs and lets go of the files. */
   close(): Promise<void>;
   closeNow(): void;
@@ -69,6 +70,8 @@ export interface History {
    * `undefined` if nothing is kept. Throws `NOT_FOUND` when the point is no longer kept.
    */
   open(point: Point | undefined, blank: () => Loadable): Task<PastCommits> | undefined;
+  /** The commit after which the kept ones begin, if that can be told. */
+  startSeq?(): number | undefined;
 }
 
 export interface PastCommits {

@@ -165,9 +165,9 @@ export class DiskLog implements CommitLog {
     return this.#flush.checked;
   }
 
-  async compact(): Promise<CompactResult> {
+  async compact(dropHistory = false): Promise<CompactResult> {
     this.#options.removeExpired();
-    return this.#compactor.request();
+    return this.#compactor.request(dropHistory);
   }
 
   async close(): Promise<void> {

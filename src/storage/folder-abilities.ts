@@ -1,11 +1,12 @@
 // What every log on a folder has, whether it writes or only reads.
+import { bestEffort } from '../errors';
 import type { History, Place } from './commit-log';
 import { orIoError } from './errors';
 import type { Folder } from './folder';
 import { findCutCommits } from './read/cut-commits';
 import { JournalChain } from './read/journal-chain';
 import { readSteadily } from './read/read-steadily';
-import { startAt } from './read/starting-points';
+import { currentStart, startAt } from './read/starting-points';
 
 /** `noteOnTail` is for a log that leaves the journal's tail in place: sentences on the whole commits in it, or ''. */
 export function placeOf(folder: Folder, noteOnTail = (): string => ''): Place {
@@ -23,5 +24,9 @@ export function historyOf(folder: Folder): History {
   return {
     open: (point, blank) =>
       readSteadily(folder, (listing) => JournalChain.open(folder, startAt(folder, listing, point), blank(), 'read')),
+    startSeq: () =>
+      // A compaction elsewhere, or damage to an old file, leaves the journals that opening reads.
+      bestEffort(() => folder.headerOf(startAt(folder, folder.list(), undefined).journals[0]).seq) ??
+      bestEffort(() => folder.headerOf(currentStart(folder.list()).journals[0]).seq),
   };
 }

@@ -4,6 +4,10 @@
 export interface CompactResult {
   bytesBefore: number;
   bytesAfter: number;
+  /** Only if `keepHistoryMs` has kept history: its share of `bytesAfter`. It holds what was removed or overwritten. */
+  historyBytes?: number;
+  /** Only after `dropHistory`, if there are any: the side files and `replaced-*` folders, which are yours to delete. */
+  notErased?: string[];
 }
 
 /** What opening cut from the end of the journal: an unfinished write, or unsynced ones that a power cut tore. */

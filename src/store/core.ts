@@ -3,6 +3,7 @@ import type { Place } from '../storage/commit-log';
 import type { Engine } from './engine/engine';
 import type { Observer } from './engine/observers';
 import type { Transaction } from './engine/transaction';
+import { markMigrations } from './migrations';
 
 /** @internal What a kind of store can do. */
 export interface Abilities {
@@ -37,6 +38,11 @@ export class Core {
   /** The time by which documents expire. In PostgreSQL it is the server's. It stands still during a transaction. */
   now(): number {
     return this.#engine.transaction ? this.#engine.now : this.#engine.host.nowMs();
+  }
+
+  /** Records migrations as run, in the open transaction if there is one. Returns the names that were new. */
+  markMigrations(names: readonly string[]): string[] {
+    return markMigrations(this.#engine, names);
   }
 
   /** Calls the observer whenever memory's version of a document in the collection changes. Returns how to stop. */

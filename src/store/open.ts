@@ -9,7 +9,7 @@ import type { Platform } from '../storage/platform/platform';
 import { runAsync, runSync, type Task } from '../storage/platform/task';
 import { ReadOnlyLog } from '../storage/read-only-log';
 import { Engine } from './engine/engine';
-import { migrate } from './migrations';
+import { guardAgainstUnknown, migrate } from './migrations';
 import { LiveMemory } from './engine/live-memory';
 import {
   checkMemoryOptions,
@@ -123,7 +123,8 @@ export function* openOn(
 export function start(engine: Engine, platform: Platform, { migrations = [], keepHistoryMs }: OpenOptions): Store {
   const store = new Store(engine, platform);
   try {
-    if (keepHistoryMs !== undefined) {
+    guardAgainstUnknown(engine, migrations);
+    if (keepHistoryMs !== undefined && engine.vetoes.isEmpty) {
       engine.write(
         () => engine.state.keepHistoryMs === keepHistoryMs || engine.apply(['setting', 'keepHistoryMs', keepHistoryMs]),
       );

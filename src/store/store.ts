@@ -10,7 +10,7 @@ import {
   refusePromise,
   rule,
 } from '../arguments/checks';
-import type { Id } from '../document/value';
+import { isPlainObject, type Id } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { writeBackup } from '../storage/install/backup';
 import { Folder } from '../storage/folder';
@@ -304,6 +304,18 @@ export class Store {
   }
 
   /**
+   * Returns the names of the migrations that have run, in order.
+   *
+   * @example
+   * ```ts
+   * db.migrations(); // => []
+   * ```
+   */
+  migrations(): string[] {
+    return this.#engine.read(() => [...this.#engine.state.migrations.keys()]);
+  }
+
+  /**
    * Runs `action` and commits its writes as one, or none of them if it throws. Nested calls are savepoints.
    * Returns its result. Throws `ASYNC_TRANSACTION` if it is `async` or returns a promise.
    *
@@ -411,14 +423,26 @@ export class Store {
 
   /**
    * Replaces the journal with a snapshot while reads and writes go on. Resolves to the bytes before and after.
+   * `dropHistory` also erases the history that `keepHistoryMs` keeps, and leaves that setting as it is.
    *
    * @example
    * ```ts
    * const { bytesBefore, bytesAfter } = await db.compact();
    * ```
    */
-  compact(): Promise<CompactResult> {
-    return this.#awaiting('compact()', () => this.#engine.log.compact());
+  compact(options?: { dropHistory?: boolean }): Promise<CompactResult> {
+    return this.#awaiting('compact()', () => {
+      // A scheduler or a promise that is handed this method calls it with a value of its own.
+      const given = isPlainObject(options) || typeof options === 'function' ? options : undefined;
+      checkOptions('compact', given, { dropHistory: is.boolean });
+      const { log } = this.#engine;
+      if (given?.dropHistory && !log.history) {
+        const message =
+          'dropHistory needs a folder. In PostgreSQL, compact() erases the commits that are over ten minutes old.';
+        throw new DaybookError('INVALID_ARGUMENT', message, { path: 'dropHistory' });
+      }
+      return log.compact(given?.dropHistory);
+    });
   }
 
   /**
@@ -461,7 +485,7 @@ export class Store {
   }
 
   /**
-   * Returns the path, counts, indexes and bytes on disk.
+   * Returns the path, counts, indexes, bytes on disk, and how far back history reaches.
    *
    * @example
    * ```ts
@@ -471,7 +495,7 @@ export class Store {
   stats(): Stats {
     return this.#engine.read(() => {
       const engine = this.#engine;
-      const { place, seq } = engine.log;
+      const { history, place, seq } = engine.log;
       const bytes = place.measure();
       const collections = this.collections().map((name) => ({
         name,
@@ -479,7 +503,9 @@ export class Store {
         indexes: listIndexes(engine, name),
       }));
       const documents = collections.reduce((sum, collection) => sum + collection.documents, 0);
-      return { path: place.address, seq, documents, keys: engine.count(null), collections, bytes };
+      const start = history?.startSeq?.() ?? seq;
+      const past = { keepHistoryMs: engine.state.keepHistoryMs, earliestCommit: start < seq ? start + 1 : undefined };
+      return { path: place.address, seq, documents, keys: engine.count(null), collections, bytes, ...past };
     });
   }
 

@@ -4,7 +4,7 @@ import { formatPath, parsePath } from '../document/path';
 import { describe, isDate, type Doc, type Id } from '../document/value';
 import { quote } from '../errors';
 import { noticingOperatorsAsData, type OperatorsAsDataListener } from '../query/filter/parse-filter';
-import type { DocumentIndex } from '../query/indexes/document-index';
+import type { DocumentIndex, IndexSpec } from '../query/indexes/document-index';
 import type { Table } from '../query/table';
 import { valuesAt } from '../query/traverse';
 import type { TableName } from '../storage/format/operation';
@@ -51,6 +51,38 @@ export function warnOfStripped(
     const advice = 'Name it in the schema, or set it in an afterValidate hook.';
     logger.warnOnce('FIELD_STRIPPED', [name, field], `${what}${effect}. ${advice}`);
   }
+}
+
+export function warnOfStoredStripped(logger: StoreLogger, name: string, keys: string[]): void {
+  const what = `The stored field ${quote(formatPath(keys))} is stripped by the schema of ${quote(name)}`;
+  const advice = 'Name it in the schema to keep it, or remove it with a migration.';
+  logger.warnOnce(
+    'FIELD_STRIPPED',
+    [name, keys[0]],
+    `${what}, so each document loses it at its next update. ${advice}`,
+  );
+}
+
+/** `expired` counts the documents that only the new definition has expired. */
+export function warnOfReplacedIndex(
+  logger: StoreLogger,
+  name: string,
+  [old, spec]: IndexSpec[],
+  expired: number,
+): void {
+  const losses: string[] = [];
+  if (old.unique && !spec.unique) losses.push('is no longer unique, so duplicates can go in');
+  const [before = Infinity, after = Infinity] = [old.expireAfterMs, spec.expireAfterMs];
+  if (after === Infinity && before < after)
+    losses.push(`has lost its expireAfterMs of ${before}, so it expires nothing`);
+  if (after < before) {
+    const limit = `has an expireAfterMs of ${after} in place of ${old.expireAfterMs ?? 'none'}`;
+    losses.push(`${limit}, by which ${expired} ${expired === 1 ? 'document expires' : 'documents expire'} at once`);
+  }
+  if (losses.length === 0) return;
+  const what = `The index ${quote(spec.paths.join(','))} in ${quote(name)} was replaced: it ${losses.join(', and it ')}`;
+  const advice = 'If that was not meant, revert this commit, and give createIndex all of the options each time.';
+  logger.warn('INDEX_REPLACED', `${what}. ${advice}`);
 }
 
 export function warnOfRepeatedTransform(logger: StoreLogger, name: string, keys: string[]): void {

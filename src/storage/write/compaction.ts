@@ -5,7 +5,7 @@ import { withIoErrors } from '../errors';
 import type { Header } from '../format/header';
 import type { Snapshot } from '../format/block';
 import { fillSnapshot } from '../format/snapshot-writer';
-import { removed, syncFolder, unlessMissing } from '../platform/files';
+import { folderSynced, removed, syncFolder, unlessMissing } from '../platform/files';
 import type { Task } from '../platform/task';
 import type { CompactResult } from '../results';
 import { removeOldFiles, removeOrphanedTemps } from './free-space';
@@ -23,27 +23,27 @@ export interface WriteParts extends OpenStore {
  * Replaces the journals with a snapshot. At every step the files on disk make a whole store.
  * `undefined` when another member of a shared store is at it.
  */
-export function compact(parts: WriteParts): Task<CompactResult | undefined> {
-  return withIoErrors('compact', parts.folder.path, alone(parts));
+export function compact(parts: WriteParts, dropHistory: boolean): Task<CompactResult | undefined> {
+  return withIoErrors('compact', parts.folder.path, alone(parts, dropHistory));
 }
 
-function* alone(parts: WriteParts): Task<CompactResult | undefined> {
+function* alone(parts: WriteParts, dropHistory: boolean): Task<CompactResult | undefined> {
   const { status, turns, writer } = parts;
   status.check();
   if (turns && !writer.holding(() => turns.compactionClaim.take())) return undefined;
   try {
-    return yield* steps(parts);
+    return yield* steps(parts, dropHistory);
   } finally {
     turns?.compactionClaim.end();
   }
 }
 
-function* steps(parts: WriteParts): Task<CompactResult> {
+function* steps(parts: WriteParts, dropHistory: boolean): Task<CompactResult> {
   const { folder, lock, journal, memory, writer } = parts;
   const bytesBefore = folder.measure().total;
   // What may go goes first, since the disk may be too full for a snapshot.
   removeOrphanedTemps(lock, false);
-  yield* removeReplaced(parts);
+  yield* removeReplaced(parts, dropHistory);
   // Most of the old journal is synced off the thread, which leaves little for the switch to wait for.
   yield { now: () => journal.sync(), later: () => journal.syncInBackground() };
 
@@ -68,8 +68,22 @@ function* steps(parts: WriteParts): Task<CompactResult> {
     yield* putSnapshot(parts, snapshot.header, snapshot.captured, snapshot.like);
     snapshot.state.droppedBytes -= snapshot.droppedBytes;
   }
-  yield* removeReplaced(parts);
-  return { bytesBefore, bytesAfter: folder.measure().total };
+  yield* removeReplaced(parts, dropHistory);
+  return { bytesBefore, bytesAfter: folder.measure().total, ...whatStays(parts, dropHistory) };
+}
+
+/** Where removed and overwritten data may still lie. Side files and `replaced-*` can be the only copy of a commit. */
+function whatStays({ folder, memory }: WriteParts, dropHistory: boolean): Partial<CompactResult> {
+  const { snapshots, journals, cuts, replaced } = folder.list();
+  if (dropHistory) {
+    const notErased = [...cuts.map(({ path }) => path), ...replaced];
+    return notErased.length > 0 ? { notErased } : {};
+  }
+  if (memory.state.keepHistoryMs === 0) return {};
+  const newest = snapshots.at(-1)?.generation ?? 0;
+  const kept = [...snapshots, ...journals].filter(({ generation }) => generation < newest);
+  const historyBytes = kept.reduce((sum, { path }) => sum + (folder.fs.stat(path)?.size ?? 0), 0);
+  return historyBytes > 0 ? { historyBytes } : {};
 }
 
 function* putSnapshot(parts: WriteParts, header: Header, captured: Snapshot, like: string): Task<void> {
@@ -89,9 +103,10 @@ function* putSnapshot(parts: WriteParts, header: Header, captured: Snapshot, lik
   }
 }
 
-function removeReplaced(parts: WriteParts): Task<void> {
+function removeReplaced(parts: WriteParts, dropHistory: boolean): Task<void> {
   const { folder, lock, journal, memory, writer } = parts;
-  return removeOldFiles(folder, memory.state.keepHistoryMs, journal.header.generation, function* (path) {
+  const { keepHistoryMs } = memory.state;
+  return removeOldFiles(folder, dropHistory ? 0 : keepHistoryMs, journal.header.generation, function* (path) {
     const trash = lock.member.tempPath();
     writer.holding(() => unlessMissing(() => lock.move(path, trash)));
     // On Windows a deleted file keeps its name while a reader has it open. In the temp folder, that would keep this
@@ -103,5 +118,7 @@ function removeReplaced(parts: WriteParts): Task<void> {
     });
     // Freeing a large file's blocks takes long enough to be worth doing off the thread.
     yield removed(folder.fs, isOutside ? outside : trash);
+    // A power cut must leave no gap in kept history, and bring back nothing that was erased on request.
+    if (dropHistory || keepHistoryMs > 0) yield folderSynced(folder.fs, folder.path);
   });
 }

@@ -17,6 +17,8 @@ const PILE_OF_JOURNALS = 3;
 export class Compactor extends CompactionScheduler {
   readonly #parts: WriteParts;
   readonly #backlog: JournalBacklog | undefined;
+  /** Holds for the next compaction to start, which is the one that was asked for. */
+  #dropsHistory = false;
 
   constructor(parts: WriteParts, policy: CompactionPolicy | false, warn: Warn, oldestCommitTime: number | undefined) {
     const backlog = policy ? new JournalBacklog(parts, policy, oldestCommitTime) : undefined;
@@ -26,10 +28,11 @@ export class Compactor extends CompactionScheduler {
   }
 
   /** Waits for another member's compaction for as long as that shows progress. */
-  async request(): Promise<CompactResult> {
+  async request(dropHistory: boolean): Promise<CompactResult> {
     const { folder, turns } = this.#parts;
     let rival = { progress: '', sinceMs: folder.host.monotonicMs() };
     for (;;) {
+      this.#dropsHistory ||= dropHistory;
       const result = await this.requestOnce();
       if (result || !turns) return result as CompactResult;
       const [progress, nowMs] = [turns.compactionClaim.rivalProgress, folder.host.monotonicMs()];
@@ -46,7 +49,9 @@ export class Compactor extends CompactionScheduler {
   }
 
   protected *compact(): Task<Outcome> {
-    const result = yield* compact(this.#parts);
+    const dropHistory = this.#dropsHistory;
+    this.#dropsHistory = false;
+    const result = yield* compact(this.#parts, dropHistory);
     if (result) orIoError('measure', this.#parts.folder.path, () => this.#backlog?.measure(true));
     return result;
   }

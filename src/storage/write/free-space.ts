@@ -3,34 +3,27 @@ import { bestEffort, codeOf } from '../../errors';
 import { withIoErrors } from '../errors';
 import type { Folder } from '../folder';
 import type { MemoryState } from '../format/operation';
-import type { DataFile } from '../format/record-reader';
 import { Lock } from '../lock/lock';
 import { folderSynced, removed } from '../platform/files';
 import { runSync, type Task } from '../platform/task';
 import { replay } from '../read/replay';
+import { needlessFiles } from './kept-history';
 import type { OpenStore } from './open-store';
 
-/**
- * Keeps the newest snapshot that is older than the history to be kept, and all that came after it. Snapshots later
- * than `generation`, which the caller has not seen to be this store's, replace nothing.
- */
+/** Removes the files that neither the present nor kept history needs. `generation` is that of the caller's journal. */
 export function* removeOldFiles(
   folder: Folder,
   keepHistoryMs: number,
   generation: number,
   remove: (path: string) => Task<void>,
 ): Task<void> {
-  const { snapshots, journals, incoming } = folder.list();
-  const isOldEnough = (snapshot: DataFile): boolean =>
-    keepHistoryMs === 0 ||
-    (bestEffort(() => folder.headerOf(snapshot).time) ?? Infinity) + keepHistoryMs <= folder.host.nowMs();
-  const oldestKept = snapshots.findLast((file) => file.generation <= generation && isOldEnough(file))?.generation ?? 0;
-  const old = [...snapshots, ...journals].filter((file) => file.generation < oldestKept);
-  if (incoming || old.length === 0) return;
+  const listing = folder.list();
+  const old = needlessFiles(folder, listing, keepHistoryMs, generation);
+  if (listing.incoming || old.length === 0) return;
   // The snapshot's name must be on the disk before anything that it replaces goes.
   yield folderSynced(folder.fs, folder.path);
   // Oldest first, so that what is left is always an unbroken run.
-  for (const { path } of old.sort((a, b) => a.generation - b.generation)) yield* remove(path);
+  for (const { path } of old) yield* remove(path);
 }
 
 /**

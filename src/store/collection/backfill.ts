@@ -10,7 +10,7 @@ import { checkUnique } from './indexing';
 
 /** In one commit, or in none if nothing is lacking. */
 export function backfillAll(engine: Engine, name: string, defaults: Defaults): void {
-  if (!defaults.backfill || engine.log.isReadOnly) return;
+  if (!defaults.backfill || !engine.takesWrites) return;
   engine.write(() => {
     // A function that makes the defaults may take a number from a sequence, which a mere sample must not use up.
     engine.withoutWrites(() => defaults.takeSample());

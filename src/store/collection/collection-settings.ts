@@ -5,7 +5,7 @@ import type { Doc, Fields, Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import { Defaults } from './defaults';
 import { newId, uuidv7 } from './ids';
-import { isStandardSchema, Schema } from './schema';
+import { isStandardSchema, Schema, type Complaint } from './schema';
 import { STAMPS } from './timestamps';
 import type { CollectionOptions } from '../types';
 import { withLocation } from '../errors';
@@ -85,8 +85,17 @@ export class CollectionSettings {
     return typeof this.#ids === 'function' ? this.idFor(defaults.fill(fields), 0) : undefined;
   }
 
-  /** What the schema makes of a document. Throws `VALIDATION_FAILED`. */
-  validate(document: Doc): Fields {
-    return this.schema?.apply(this.#collection, document, this.timestamps ? ['_id', ...STAMPS] : ['_id']) ?? document;
+  /** What the schema makes of a document, which is to replace `stored` if that is given. Throws `VALIDATION_FAILED`. */
+  validate(document: Doc, stored?: Doc): Fields {
+    return this.schema?.apply(this.#collection, document, this.#managed, stored) ?? document;
+  }
+
+  /** What the schema has against a document. */
+  issuesOf(document: Doc): Complaint[] {
+    return this.schema?.issuesOf(document, this.#managed) ?? [];
+  }
+
+  get #managed(): string[] {
+    return this.timestamps ? ['_id', ...STAMPS] : ['_id'];
   }
 }

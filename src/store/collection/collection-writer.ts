@@ -15,7 +15,7 @@ import { Hooks } from './hooks';
 import { checkUnique } from './indexing';
 import { CollectionSettings } from './collection-settings';
 import { NewDocuments, type Upsert } from './new-documents';
-import { rewrittenPaths } from './rewritten-paths';
+import { rewrittenPaths, strippedPaths } from './rewritten-paths';
 import { withDateStamps, withStampsOf } from './timestamps';
 import { saveChange } from '../engine/save';
 import { warnIfWide } from '../engine/wide-warning';
@@ -24,6 +24,7 @@ import {
   warnOfDatelessStamps,
   warnOfLosses,
   warnOfRepeatedTransform,
+  warnOfStoredStripped,
   warnOfStripped,
   parsing,
 } from '../warnings';
@@ -255,7 +256,7 @@ export class CollectionWriter {
         ? this.hooks.runOnSave(event, this.name, document, event === 'beforeSave' ? previous : source, settle)
         : document;
     const hooked = through('beforeSave', given);
-    const valid = this.settings.validate(hooked);
+    const valid = this.settings.validate(hooked, source);
     if (valid === hooked) return through('afterValidate', hooked);
     if (source) this.#warnOfRepeats(source, hooked, valid);
     const output = settle(source && this.hooks.afterValidate.length > 0 ? withUntouched(valid, hooked, source) : valid);
@@ -263,6 +264,9 @@ export class CollectionWriter {
     // What `afterValidate` itself takes away is meant to go.
     const kept = stored === output ? output : { ...output, ...stored };
     warnOfStripped(this.#engine.logger, this.name, this.#engine.state.table(this.name), [given, hooked, kept]);
+    if (previous)
+      for (const keys of strippedPaths(previous, hooked, kept))
+        warnOfStoredStripped(this.#engine.logger, this.name, keys);
     return stored;
   }
 

@@ -39,6 +39,7 @@ import type {
   WithId,
 } from '../types';
 import { withLocation, idTaken, located, notFound } from '../errors';
+import type { ValidationReport } from '../types/validation';
 import type { CollectionWriter } from './collection-writer';
 
 const UPDATE = { upsert: is.boolean, arrayFilters: is.array, ...NARROWING };
@@ -447,6 +448,22 @@ export class Collection<
    */
   dropIndex(path: string | readonly string[]): boolean {
     return dropIndex(this.#engine, this.name, path);
+  }
+
+  /**
+   * Finds the stored documents that the schema would refuse, up to `limit` (100). Writes nothing, and yields.
+   *
+   * @example
+   * ```ts
+   * db.collection('members', { schema: (member) => member.coins <= 100 });
+   * const { failures } = await members.validate();
+   * failures.map(({ id }) => id); // => ['player2']
+   * ```
+   */
+  validate(options?: { limit?: number }): Promise<ValidationReport> {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- only a program that validates loads it
+    const { validateStored } = require('./validate') as typeof import('./validate');
+    return validateStored(this.#engine, this.#writer, options);
   }
 
   /**

@@ -10,7 +10,7 @@ import { rivalsOf } from '../../query/indexes/unique';
 import type { Table } from '../../query/table';
 import type { Engine } from '../engine/engine';
 import type { IndexInfo } from '../types/stats';
-import { warnIfTimeless } from '../warnings';
+import { warnIfTimeless, warnOfReplacedIndex } from '../warnings';
 
 const MAX_PATHS = 32;
 const PATHS = rule(`a path, or a list of 1 to ${MAX_PATHS} different paths`, (value) => {
@@ -48,6 +48,7 @@ export function createIndex(
     if (exists && spec.expireAfterMs === undefined) return spec.paths.join(',');
     if (!engine.state.table(collection)) engine.apply(['create', collection]);
     const table = engine.state.table(collection) as Table;
+    const replaced = exists ? undefined : table.indexOn(spec.paths)?.spec;
     // What has expired must not come back under a longer limit, nor count as a duplicate.
     if (!exists) {
       engine.removeExpired(collection);
@@ -56,9 +57,12 @@ export function createIndex(
     const index = table.indexOn(spec.paths) as DocumentIndex;
     index.build();
     warnOfTimeless(engine, collection, index);
-    if (exists || !spec.unique) return index.name;
-    engine.removeExpired(collection);
-    for (const document of table.documents()) checkUniqueIn(engine, collection, index, document);
+    const expired = replaced ? table.size - engine.count(collection) : 0;
+    if (!exists && spec.unique) {
+      engine.removeExpired(collection);
+      for (const document of table.documents()) checkUniqueIn(engine, collection, index, document);
+    }
+    if (replaced) warnOfReplacedIndex(engine.logger, collection, [replaced, spec], expired);
     return index.name;
   });
 }

@@ -2,16 +2,21 @@ import { types } from 'node:util';
 import { admitFields } from '../../document/admit';
 import { refusePromise } from '../../arguments/checks';
 import { copy } from '../../document/copy';
-import { formatPath } from '../../document/path';
+import { identical } from '../../document/diff';
+import { formatPath, parsePath } from '../../document/path';
 import { describe, getField, setField, withoutField, type Doc, type Fields } from '../../document/value';
-import { DaybookError, quote } from '../../errors';
+import { DaybookError, messageOf, quote } from '../../errors';
+import { valueAt } from '../../query/traverse';
 import { defaultsOf, repeatable } from './schema-defaults';
 import type { StandardSchema } from '../types';
 import { withLocation, located } from '../errors';
 
-interface Issue {
+export interface Complaint {
   path: string;
   message: string;
+}
+
+interface Issue extends Complaint {
   /** What the branches of a union said. */
   branches?: Issue[];
 }
@@ -79,14 +84,11 @@ export class Schema {
   }
 
   /** Returns what is to be stored, with the `managed` fields kept. Throws `VALIDATION_FAILED`. */
-  apply(collection: string, document: Doc, managed: readonly string[]): Fields {
-    let hidden = this.#hidden.filter((key) => managed.includes(key));
-    let result = this.#validate(hidden.reduce(withoutField, document));
+  apply(collection: string, document: Doc, managed: readonly string[], stored?: Doc): Fields {
+    const result = this.#ask(document, managed);
     if (result.issues) {
-      hidden = this.#unknownTo(document, managed);
-      if (hidden.join() !== this.#hidden.join()) result = this.#validate(hidden.reduce(withoutField, document));
-      if (result.issues) throw located(failure(result.issues), collection, document._id);
-      this.#hidden = hidden;
+      const blame = stored ? blameOfStored(result.issues, this.issuesOf(stored, managed), document, stored) : '';
+      throw located(failure(result.issues, blame), collection, document._id);
     }
     const { value } = result;
     const output = withLocation(collection, document._id, () =>
@@ -97,6 +99,30 @@ export class Schema {
       if (kept !== undefined && !Object.hasOwn(output, key)) output[key] = kept;
     }
     return output;
+  }
+
+  /** A function that throws, as zod's `parse` does, refuses the document too. */
+  issuesOf(document: Doc, managed: readonly string[]): Complaint[] {
+    let issues: Issue[];
+    try {
+      issues = this.#ask(document, managed).issues ?? [];
+    } catch (error) {
+      // This one is about the schema itself, such as that it is asynchronous.
+      if (error instanceof DaybookError && error.code === 'INVALID_ARGUMENT') throw error;
+      const thrown = failureIn({ success: false, error });
+      issues = thrown?.map(fromStandard) ?? [{ path: '', message: messageOf(error) }];
+    }
+    return issues.map(({ path, message }) => ({ path, message }));
+  }
+
+  #ask(document: Doc, managed: readonly string[]): Validation {
+    let hidden = this.#hidden.filter((key) => managed.includes(key));
+    let result = this.#validate(hidden.reduce(withoutField, document));
+    if (!result.issues) return result;
+    hidden = this.#unknownTo(document, managed);
+    if (hidden.join() !== this.#hidden.join()) result = this.#validate(hidden.reduce(withoutField, document));
+    if (!result.issues) this.#hidden = hidden;
+    return result;
   }
 
   /**
@@ -182,12 +208,27 @@ function printable(message: string): string {
   return quote(message, MESSAGE_LENGTH).slice(1, -1).replaceAll('\\"', '"');
 }
 
-function failure(issues: Issue[]): DaybookError {
+/** Sentences on an issue that the stored document had already, in a value that the write left alone; or ''. */
+function blameOfStored(issues: Issue[], storedIssues: Complaint[], document: Doc, stored: Doc): string {
+  const known = new Set(storedIssues.map(({ path, message }) => JSON.stringify([path, message])));
+  const isUntouched = (keys: string[]): boolean => identical(valueAt(document, keys), valueAt(stored, keys));
+  const old = issues.find(
+    ({ path, message }) => known.has(JSON.stringify([path, message])) && (path === '' || isUntouched(parsePath(path))),
+  );
+  if (!old) return '';
+  const fault =
+    old.path === ''
+      ? 'The stored document is at fault: it is refused without this write too.'
+      : `The stored value of ${quote(old.path)} is at fault: this write did not touch it.`;
+  return ` ${fault} Correct it with an update; the collection's validate() finds every such document.`;
+}
+
+function failure(issues: Issue[], blame: string): DaybookError {
   const lines = issues
     .slice(0, ISSUES_SHOWN)
     .map(({ path, message }) => (path === '' ? printable(message) : `${quote(path)}: ${printable(message)}`));
   if (issues.length > ISSUES_SHOWN) lines.push(`and ${issues.length - ISSUES_SHOWN} more`);
   const path = issues.find((issue) => issue.path !== '')?.path;
-  const message = `The schema refuses the document: ${lines.join('; ')}.`;
+  const message = `The schema refuses the document: ${lines.join('; ')}.${blame}`;
   return new DaybookError('VALIDATION_FAILED', message, path === undefined ? {} : { path }, { cause: issues });
 }

@@ -12,6 +12,7 @@ import type { StoreLogger } from '../logger';
 import type { Observers } from './observers';
 import type { State } from './state';
 import { Transaction } from './transaction';
+import { Vetoes } from './vetoes';
 import type { Watchers } from './watchers';
 
 /** Hooks that set each other off end here, well before the stack does, which could happen halfway through a change. */
@@ -26,6 +27,7 @@ export class Engine {
   readonly logger: StoreLogger;
   readonly watchers: Watchers;
   readonly observers: Observers;
+  readonly vetoes: Vetoes;
 
   #isClosed = false;
   readonly #memory: LiveMemory;
@@ -43,6 +45,7 @@ export class Engine {
     this.logger = logger;
     this.watchers = memory.watchers;
     this.observers = memory.observers;
+    this.vetoes = new Vetoes(log.status);
     memory.start(host);
   }
 
@@ -58,6 +61,16 @@ export class Engine {
 
   get state(): State {
     return this.#memory.state;
+  }
+
+  /** Whether upkeep that nobody has asked for, such as a backfill, may write. */
+  get takesWrites(): boolean {
+    return !this.log.isReadOnly && this.vetoes.isEmpty;
+  }
+
+  /** Calls the listener whenever memory has taken in a commit, from whichever process. It must not call the store. */
+  onAdvance(listener: () => void): void {
+    this.#memory.onAdvance(listener);
   }
 
   /** The transaction that is open, if any. */
@@ -191,7 +204,7 @@ export class Engine {
       for (const name of [null, ...this.state.collectionNames()]) if (this.#canExpire(name)) this.state.table(name);
       return this.state.expiry.due(this.now).length > 0;
     });
-    if (!isDue) return;
+    if (!isDue || !this.vetoes.isEmpty) return;
     this.write(() => this.state.expiry.due(this.now).forEach((name) => this.removeExpired(name)));
   }
 
@@ -234,6 +247,8 @@ export class Engine {
 
   /** Expired documents are removed along with other commits, never by a timer. */
   #commitOf({ operations }: Transaction): Commit {
+    // The lock is held and memory has caught up, so no commit that brings a veto can slip in before this one.
+    this.vetoes.check();
     const most = SWEEP_BATCH + operations.length;
     for (const name of this.state.expiry.due(this.now)) this.removeExpired(name, most);
     return { seq: this.log.seq + 1, time: this.now, operations };
@@ -241,6 +256,7 @@ export class Engine {
 
   #committed(transaction: Transaction): void {
     transaction.committed();
+    this.#memory.advanced();
     this.watchers.enqueue(this.log.seq, this.now, () => changesOf(transaction.effects));
     this.log.afterCommit();
   }

@@ -22,6 +22,7 @@ export class LiveMemory implements Memory<State> {
   readonly #heap: HeapWarning;
   readonly #logger: StoreLogger;
   readonly #isLazy: boolean;
+  readonly #advanceListeners: (() => void)[] = [];
   #isLoaded = false;
   /** While the store is open. */
   #background: { host: Host; cancel: Cancel } | undefined;
@@ -50,6 +51,15 @@ export class LiveMemory implements Memory<State> {
     this.#background = undefined;
   }
 
+  onAdvance(listener: () => void): void {
+    this.#advanceListeners.push(listener);
+  }
+
+  /** Call it when the state has taken in a whole commit. */
+  advanced(): void {
+    for (const listener of this.#advanceListeners) listener();
+  }
+
   blank(): State {
     // To tell listeners what a reload has changed, both states must be parsed, and fit in the heap together.
     const isListenedTo = !this.watchers.isEmpty || !this.observers.isEmpty;
@@ -63,6 +73,7 @@ export class LiveMemory implements Memory<State> {
     state.publish();
     if (state instanceof ReloadedState) state.finish();
     if (this.#background) this.start(this.#background.host);
+    this.advanced();
   }
 
   /** The commits in between are no longer on disk, so watchers get their net effect as one. */
@@ -72,7 +83,12 @@ export class LiveMemory implements Memory<State> {
     this.#announce(seq, time, () => changesBetween(old, state));
   }
 
-  follow({ seq, time, operations }: Commit, apply: (state: Loadable) => void): void {
+  follow(commit: Commit, apply: (state: Loadable) => void): void {
+    this.#takeIn(commit, apply);
+    this.advanced();
+  }
+
+  #takeIn({ seq, time, operations }: Commit, apply: (state: Loadable) => void): void {
     const state = this.state;
     if (!this.watchers.wouldHearOf(operations) && !this.observers.wouldHearOf(operations)) return apply(state);
     const effects: Effect[] = [];

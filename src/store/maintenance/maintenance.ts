@@ -1,4 +1,5 @@
 // `compact`, `restore` and `rekey`: the calls that work on a folder instead of an open store.
+import { ANY_MIGRATION } from '../../arguments/any-migration';
 import { checkArgument, checkOptions, is } from '../../arguments/checks';
 import { DaybookError } from '../../errors';
 import { writeOver } from '../../storage/install/backup';
@@ -60,7 +61,7 @@ export async function compact(dir: string | FileUrl, options?: CompactOptions): 
   const asking = withRoom(folder, 'compact', { blank: () => new State() }, () => askLiveOwner(folder, lockTimeoutMs));
   const answer = await runAsync(folder.host, asking);
   if (answer) return answer;
-  const db = await open(dir, { ...options, shared: true, create: false, compaction: false });
+  const db = await open(dir, { ...options, shared: true, create: false, compaction: false, migrations: ANY_MIGRATION });
   try {
     return await db.compact();
   } finally {

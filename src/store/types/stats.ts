@@ -16,4 +16,8 @@ export interface Stats {
   collections: { name: string; documents: number; indexes: IndexInfo[] }[];
   /** The newest snapshot, the journals since, and all files, history and side files included. */
   bytes: { snapshot: number; journal: number; total: number };
+  /** The stored setting; 0 if history goes at each compaction. */
+  keepHistoryMs: number;
+  /** The number of the oldest commit that `history` can still give, or `undefined` if there is none. */
+  earliestCommit: number | undefined;
 }
