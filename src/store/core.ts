@@ -3,6 +3,7 @@ import type { Place } from '../storage/commit-log';
 import type { Engine } from './engine/engine';
 import type { Observer } from './engine/observers';
 import type { Transaction } from './engine/transaction';
+import type { IndexChange } from './maintenance/index-history';
 import { markMigrations } from './migrations';
 
 /** @internal What a kind of store can do. */
@@ -38,6 +39,13 @@ export class Core {
   /** The time by which documents expire. In PostgreSQL it is the server's. It stands still during a transaction. */
   now(): number {
     return this.#engine.transaction ? this.#engine.now : this.#engine.host.nowMs();
+  }
+
+  /** What the kept commits did to indexes, by commit number. `since` is as for `history`. */
+  indexChanges(since?: number | Date): Promise<Map<number, IndexChange[]>> {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- Only the command `log` needs it.
+    const { indexChangesOf } = require('./maintenance/index-history') as typeof import('./maintenance/index-history');
+    return indexChangesOf(this.#engine, since);
   }
 
   /** Records migrations as run, in the open transaction if there is one. Returns the names that were new. */
