@@ -3,8 +3,8 @@
 //   PORT=3000 node examples/http-service.js [folder]
 //   curl -H 'content-type: application/json' -d '{"text":"Buy tea","tags":["home"]}' http://127.0.0.1:3000/notes
 //
-// POST /notes, GET /notes[?tag=home], and GET, PUT or DELETE /notes/<id>. It has no authentication, and so it
-// listens on the loopback address only.
+// POST /notes, GET /notes[?tag=home], and GET, PUT or DELETE /notes/<id>. GET /health is for probes. It has no
+// authentication, and so it listens on the loopback address only.
 const { once } = require('node:events');
 const http = require('node:http');
 const { open } = require('daybookdb');
@@ -70,7 +70,14 @@ async function route(notes, request) {
   }
 }
 
+/** A problem's message may name a file, so a probe gets only the codes. */
+function probe(db) {
+  const { status, problems } = db.health();
+  return [status === 'failing' ? 503 : 200, { status, problems: problems.map(({ code }) => code) }];
+}
+
 async function answer(db, request) {
+  if (request.method === 'GET' && request.url === '/health') return probe(db);
   try {
     const result = await route(db.collection('notes'), request);
     // The write already survives kill -9. After this it survives a power cut; requests that overlap share one sync.

@@ -5,6 +5,7 @@ import type { ServerContext, Settings } from './context';
 import { checkWritable, failureOf } from './failures';
 import { graphqlRoutes } from './graphql/routes';
 import { delayedRoutes } from './delayed/routes';
+import { healthRoutes } from './health/routes';
 import { jsonServerRoutes } from './json-server/routes';
 import { openApiRoutes } from './openapi/routes';
 import { cors, Hono } from './peers';
@@ -51,6 +52,7 @@ export function createApp(
   app.route(settings.asyncPrefix, delayedRoutes(context, dataRoutes(context).onError(onError)));
   simulateUnder('/graphql');
   app.route('/graphql', graphqlRoutes(context));
+  app.route('/', healthRoutes(context));
   app.route('/_browse', browserRoutes(context));
   app.route('/', openApiRoutes(context));
   app.post('/admin/reload', async (c) => {

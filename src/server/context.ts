@@ -1,6 +1,6 @@
 // What every group of routes is given.
 import type { Eventually } from '../addon/store-access';
-import type { Id, Store } from '../index';
+import type { Health, Id, Store } from '../index';
 import type { OwnIds } from './own-ids';
 
 /** What the routes need of the options, with the defaults filled in. */
@@ -42,6 +42,8 @@ export interface ServerContext {
   write<T>(action: () => T): Eventually<T>;
   /** Inside `write`, runs a `PUT` or `PATCH` so that the WebSocket can name its method. */
   edit(target: EditTarget, action: () => unknown): void;
+  /** The health of the handle that writes. It never fails. */
+  health(): Eventually<Health>;
   /** Whether a request has valid credentials, or needs none. */
   isAuthorised(request: Request): boolean;
   /** Has the handler's `close` run this. */

@@ -22,14 +22,17 @@ const ANSWERS: Answers = {
   VALIDATION_FAILED: [422],
   READ_ONLY: [403, 'The store is read-only.'],
   LOCKED: [503, 'Another process is using the store. Try again.'],
-  OUTDATED: [503, 'A newer version of the program has migrated the store, so this one cannot write.'],
   CLOSED: [503, 'The store is closed.'],
   UNAVAILABLE: [503, 'The database cannot be reached. Try again.'],
+  OUTDATED: [503, 'The store has been migrated for a newer version of this program, so this one may not write.'],
   DISK_FULL: [507, 'The disk is full.'],
 };
 
 /** A store across a network goes on after it has lost the lock, whereas a folder has to be opened again. */
 const NETWORK_ANSWERS: Answers = { ...ANSWERS, LOCK_LOST: [503, 'The write was interrupted. Try again.'] };
+
+/** Of the causes of a 503, those that waiting does not cure. */
+const LASTING: ErrorCode[] = ['CLOSED', 'OUTDATED'];
 
 const UNEXPECTED = 'The server failed. Its log has the cause.';
 
@@ -54,7 +57,7 @@ export function answerErrors(report: (line: string) => void, answersAtOnce: bool
     const { status, body } = failureOf(error, answersAtOnce);
     if (status >= 500 && !(error instanceof HTTPException))
       report(`${c.req.method} ${c.req.path} failed: ${String(error)}`);
-    if (status === 503 && body.code !== undefined && body.code !== 'CLOSED') c.header('Retry-After', '1');
+    if (status === 503 && body.code !== undefined && !LASTING.includes(body.code)) c.header('Retry-After', '1');
     return c.json(body, status);
   };
 }

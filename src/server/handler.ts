@@ -37,6 +37,7 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
       return transact(db, action);
     },
     edit: (target, action) => methods.edit(target, action),
+    health: () => db.health(),
     isAuthorised: (request) => !auth || authorised.has(request),
     onClose: (callback) => {
       closers.push(callback);

@@ -10,6 +10,10 @@ export const FIXED_ROUTES = [
   '/ws',
 ];
 
+/** Under a fixed route, where no prefix, static file or route of the application can be. */
+export const HEALTH_PATH = '/_browse/health';
+export const METRICS_PATH = '/_browse/metrics';
+
 export function isUnder(path: string, prefix: string): boolean {
   return path === prefix || path.startsWith(`${prefix}/`);
 }

@@ -169,7 +169,7 @@ test("the WebSocket tells of another server's changes", async () => {
 test('without the database, reads go on, and writes get 503 and no address, until it is back', async () => {
   const { db, proxy } = await behindProxy({ timeoutMs: 500 });
   const logged = [];
-  const { call, graphql, job } = serve(db, { log: (line) => logged.push(line) });
+  const { handler, call, graphql, job } = serve(db, { log: (line) => logged.push(line) });
   await call('POST', '/api/teas', { n: 1 });
   await cutOff(proxy);
   const refused = [
@@ -188,10 +188,17 @@ test('without the database, reads go on, and writes get 503 and no address, unti
   expect((await call('GET', '/api/teas')).body).toEqual([{ id: 0, n: 1 }]);
   expect((await graphql('{ teas { n } }')).body.data).toEqual({ teas: [{ n: 1 }] });
   expect((await call('GET', '/_browse/api/overview')).status).toBe(200);
+  expect(await call('GET', '/_browse/health')).toMatchObject({
+    status: 503,
+    body: { problems: [{ code: 'UNAVAILABLE' }] },
+  });
+  const metrics = await handler.fetch(new Request('http://localhost/_browse/metrics'));
+  expect(await metrics.text()).toContain('daybookdb_problem{code="UNAVAILABLE"} 1\n');
 
   await proxy.set({ refuse: false });
   await until('a write succeeds', async () => (await call('POST', '/api/teas', {})).status === 201);
   expect(db.collection('teas').count()).toBe(2);
+  expect((await call('GET', '/_browse/health')).status).toBe(200);
 });
 
 test('a write that lost its lock gets 503 and no address, and succeeds when it is sent again', async () => {

@@ -1,5 +1,7 @@
 import type { Settings } from '../context';
+import { HEALTH_PATH, METRICS_PATH } from '../paths';
 import { dataPaths } from './data-paths';
+import { metricsPath, probePath } from './health-paths';
 import { jsonServerPaths } from './json-server-paths';
 import {
   failure,
@@ -30,7 +32,13 @@ export function openApiDocument(settings: Settings, answersAtOnce = true): ApiPa
     responses: { 204: { description: 'Done.' } },
   };
   const data = settings.dialect === 'json-server' ? jsonServerPaths(settings) : dataPaths(settings);
-  const paths = { ...data, '/graphql': graphqlPath(), '/admin/reload': { post: reload } };
+  const paths = {
+    ...data,
+    '/graphql': graphqlPath(),
+    '/admin/reload': { post: reload },
+    [METRICS_PATH]: metricsPath(),
+  };
+  const security = authMethods.map((method) => ({ [method]: [] }));
   const guarded = answersAtOnce ? paths : withOutages(paths, settings);
   const guard = (operation: ApiOperation): ApiOperation =>
     authMethods.length === 0
@@ -44,9 +52,10 @@ export function openApiDocument(settings: Settings, answersAtOnce = true): ApiPa
       description: `${readOnly ? 'This server is read-only. ' : ''}A WebSocket at \`/ws\` tells of each change.`,
     },
     servers: [{ url: '/' }],
-    security: authMethods.map((method) => ({ [method]: [] })),
+    security,
     paths: {
       ...Object.fromEntries(Object.entries(guarded).map(([path, item]) => [path, mapOperations(item, guard)])),
+      [HEALTH_PATH]: probePath(security),
       ...(authMethods.includes('token') ? tokenPaths() : {}),
     },
     components: {

@@ -1,7 +1,7 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { isRecord } from '../../document/value';
 import type { Settings } from '../context';
-import { isUnder } from '../paths';
+import { HEALTH_PATH, isUnder, METRICS_PATH } from '../paths';
 import { Hono, HTTPException } from '../peers';
 import type { Authenticator } from './authenticator';
 import { limitBody } from './body-limit';
@@ -14,7 +14,7 @@ const MAX_FORM_BYTES = 64 * 1024;
 /** The sign-in form and the API docs, which a web browser must load before it can send credentials. They hold no data. */
 const OPEN_PAGES = /^\/(_browse(\/|\/methods|\/assets\/[\w-][\w.-]*)?|swagger(\/[\w.-]*)?|openapi\.json)?$/;
 
-/** Refuses every request without credentials, whatever its path, except for those pages. Notes those that pass. */
+/** Refuses every request without credentials, whatever its path, except for those pages and the probe. Notes those that pass. */
 export function requireCredentials(
   auth: Authenticator,
   settings: Settings,
@@ -24,9 +24,10 @@ export function requireCredentials(
     const verdict = auth.check(credentialOf(c), addressOf(c));
     const { method, path } = c.req;
     if (verdict.ok) passed.add(c.req.raw);
-    if (verdict.ok || ((method === 'GET' || method === 'HEAD') && OPEN_PAGES.test(path))) return next();
+    const isOpen = (method === 'GET' || method === 'HEAD') && (OPEN_PAGES.test(path) || path === HEALTH_PATH);
+    if (verdict.ok || isOpen) return next();
     // A Basic challenge would open the web browser's own dialog over the data browser's form.
-    const basic = settings.authMethods.includes('basic') && !isUnder(path, '/_browse');
+    const basic = settings.authMethods.includes('basic') && (!isUnder(path, '/_browse') || path === METRICS_PATH);
     if (verdict.status === 401) c.header('WWW-Authenticate', `${basic ? 'Basic' : 'Bearer'} realm="daybookdb"`);
     return c.json({ error: verdict.error }, verdict.status, verdict.headers);
   };

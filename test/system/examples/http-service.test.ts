@@ -39,6 +39,16 @@ test('the service has every answered write after kill -9, and no refused one', a
   expect((await call('GET', '/notes?tag=work')).body).toEqual([]);
 });
 
+test('the health route turns to 503 once writes are refused', async () => {
+  const dir = tempDir();
+  const { call } = await startService(dir);
+  await call('POST', '/notes', { text: 'tea' });
+  expect(await call('GET', '/health')).toEqual({ status: 200, body: { status: 'ok', problems: [] } });
+  fs.rmSync(dir, { recursive: true });
+  expect((await call('POST', '/notes', { text: 'milk' })).status).toBe(500);
+  expect(await call('GET', '/health')).toMatchObject({ status: 503, body: { status: 'failing' } });
+});
+
 test.each(['SIGTERM', 'SIGINT'])('on %s the service finishes a request and frees the store', async (signal) => {
   const dir = tempDir();
   const service = await startService(dir);
