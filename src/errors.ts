@@ -2,6 +2,7 @@
 export type ErrorCode =
   | 'NOT_FOUND'
   | 'DUPLICATE_KEY'
+  | 'CONFLICT'
   | 'INVALID_DOCUMENT'
   | 'INVALID_QUERY'
   | 'INVALID_UPDATE'

@@ -27,6 +27,7 @@ export type WarningCode =
   | 'TRANSFORM_REPEATS'
   | 'TRIM_FAILED'
   | 'UNKNOWN_MIGRATION'
+  | 'TYPE_CHANGED'
   | 'VALUE_REPLACED'
   | 'WIDE_DOCUMENT'
   | 'WRITES_REFUSED';

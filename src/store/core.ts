@@ -1,8 +1,10 @@
 // The seam on which add-ons stand, beside the public API. It is not exported, so it can change.
 import type { Place } from '../storage/commit-log';
+import type { ExecuteOptions, Outcome, ResultOf, StoreCommand } from './commands/command';
 import type { Engine } from './engine/engine';
 import type { Observer } from './engine/observers';
 import type { Transaction } from './engine/transaction';
+import type { Store } from './store';
 import type { IndexChange } from './maintenance/index-history';
 import { markMigrations } from './migrations';
 
@@ -22,13 +24,15 @@ export class Core {
   /** A folder's path, or a database's URL without its password. */
   readonly address: string | undefined;
   readonly #engine: Engine;
+  readonly #db: Store;
 
-  constructor(engine: Engine) {
+  constructor(engine: Engine, db: Store) {
     const { history, network, place } = engine.log;
     this.can = { history: history !== undefined, answerAtOnce: network === undefined };
     this.kind = place.kind;
     this.address = place.address;
     this.#engine = engine;
+    this.#db = db;
   }
 
   /** The transaction that is open, if any. */
@@ -51,6 +55,12 @@ export class Core {
   /** Records migrations as run, in the open transaction if there is one. Returns the names that were new. */
   markMigrations(names: readonly string[]): string[] {
     return markMigrations(this.#engine, names);
+  }
+
+  /** Runs a command on this handle. `askOwner` in commands/ask.ts has another process run it. */
+  execute<C extends StoreCommand>(command: C, options?: ExecuteOptions): Promise<Outcome<ResultOf<C>>> {
+    const { execute } = require('./commands/execute') as typeof import('./commands/execute');
+    return execute(this.#db, this.#engine, command, options) as Promise<Outcome<ResultOf<C>>>;
   }
 
   /** Calls the observer whenever memory's version of a document in the collection changes. Returns how to stop. */

@@ -4,10 +4,12 @@ import { DiskLog, type DiskOptions } from '../storage/disk-log';
 import { quotePath } from '../storage/errors';
 import { Folder } from '../storage/folder';
 import { Keyring } from '../storage/format/keyring';
+import { takeCommands } from '../storage/lock/inbox';
 import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync, runSync, type Task } from '../storage/platform/task';
 import { ReadOnlyLog } from '../storage/read-only-log';
+import type { CommandServer } from './commands/serve';
 import { Engine } from './engine/engine';
 import { guardAgainstUnknown, migrate } from './migrations';
 import { LiveMemory } from './engine/live-memory';
@@ -110,13 +112,31 @@ export function* openOn(
       options.at === undefined ? { migrations: options.migrations } : {},
     );
   }
+  const whenOpen = options.commands === false ? undefined : serveCommands(folder);
   const log = yield* DiskLog.open(
     folder,
     memory,
     diskOptions(options, blocking, logger, () => engine),
   );
   const engine: Engine = new Engine(platform.host, memory, log, logger);
-  return start(engine, platform, options);
+  const store = start(engine, platform, options);
+  whenOpen?.(store, engine);
+  return store;
+}
+
+/** Commands wait until the returned function is given the open store. What carries them out is loaded at the first. */
+function serveCommands(folder: Folder): (db: Store, engine: Engine) => void {
+  let opened: { db: Store; engine: Engine } | undefined;
+  let server: CommandServer | undefined;
+  takeCommands(folder, (lock) => {
+    if (!opened) return;
+    const serve = require('./commands/serve') as typeof import('./commands/serve');
+    server ??= new serve.CommandServer(opened.db, opened.engine, folder, lock);
+    server.look();
+  });
+  return (db, engine) => {
+    opened = { db, engine };
+  };
 }
 
 /** @internal Makes the store for an engine whose log is loaded, and migrates it. If that fails, the log is closed. */

@@ -31,6 +31,8 @@ export interface OpenOptions extends MemoryOptions {
   lockTimeoutMs?: number;
   /** Let several processes and threads write. Each of them must ask for it. */
   shared?: boolean;
+  /** Carry out the command line's commands while this handle has the store open. Default true. */
+  commands?: boolean;
   /** Take no lock, write no byte, and follow a live writer. */
   readOnly?: boolean;
   /** A passphrase or 32 bytes. An explicit `undefined` is an error, so that an unset variable cannot make a plain store. */
@@ -73,6 +75,7 @@ export const OPEN_RULES = {
   create: is.boolean,
   lockTimeoutMs: is.amount,
   shared: is.boolean,
+  commands: is.boolean,
   readOnly: is.boolean,
   encryptionKey: is.anything,
   keepHistoryMs: is.amount,

@@ -77,7 +77,7 @@ export class Store {
     this.#closer = new Closer(engine, this.#awaited);
     this.#handles = new Handles(engine);
     this.kv = new KeyValues(engine);
-    this.core = new Core(engine);
+    this.core = new Core(engine, this);
     Object.defineProperty(this, 'core', { enumerable: false });
   }
 

@@ -19,6 +19,7 @@ import type { Folder } from '../folder';
 import { rename, withFile, writeAll } from '../platform/files';
 import { delay, type Task } from '../platform/task';
 import { Claims, MUST_FENCE, MUST_RECOVER, type Delay } from './claims';
+import { ASKING, inboxOf } from './inbox';
 import { LockFolder } from './lock-folder';
 import { isSameThread, locked } from './locked';
 import { Member, Status } from './member';
@@ -63,6 +64,10 @@ export class Lock {
     this.member = new Member(this.files, folder.host, shared);
     this.others = new OtherMembers(this.files, folder.host, this.member);
     this.claims = new Claims(this.files, folder.host, this.member, this.others);
+    const inbox = inboxOf(folder);
+    if (!inbox) return;
+    this.member.record.commands = 1;
+    this.member.onVisit(() => bestEffort(() => this.files.tokens(ASKING).length > 0 && inbox(this)));
   }
 
   /** Whether the last holder went without letting go, so that its last steps may be unfinished. */

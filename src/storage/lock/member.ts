@@ -27,6 +27,8 @@ export interface MemberRecord extends Identity {
   /** The member says how long to wait for its heartbeat, so that everyone waits alike. */
   staleMs: number;
   shared: boolean;
+  /** The version of the exchange by which it takes commands, if it does. */
+  commands?: number;
 }
 
 /** One handle's files in the lock folder: its record, `<token>.member`, and its temp folder, `<token>.work`. */

@@ -23,6 +23,9 @@ const ARROWS = {
   cli: [...BASE, 'heap', 'index', 'addon', 'notation', 'postgres', ...ADD_ONS, '../package.json'],
 };
 
+/** The one folder inside a part that others may import: commands are shared, but are no public API. */
+const COMMANDS = { folder: path.join(SOURCE, 'store', 'commands', path.sep), users: ['cli', 'server', 'transfer'] };
+
 function partOf(file) {
   const steps = path.relative(SOURCE, file).split(path.sep);
   return steps[0] === '..' ? steps.join('/') : path.parse(steps[0]).name || 'index';
@@ -51,6 +54,8 @@ module.exports = {
     if (!allowed) return { Program: (node) => context.report({ node, messageId: 'unknown', data: { from } }) };
     function check(node) {
       if (typeof node?.value !== 'string') return;
+      const file = path.resolve(path.dirname(context.filename), node.value);
+      if (file.startsWith(COMMANDS.folder) && COMMANDS.users.includes(from)) return;
       const to = targetOf(node.value, context.filename);
       if (to === undefined || to === from || allowed.includes(to)) return;
       context.report({ node, messageId: 'forbidden', data: { from, to, allowed: allowed.join(', ') || 'nothing' } });
