@@ -10,7 +10,7 @@ export { verify } from './store/maintenance/verify';
 export type { FileUrl } from './arguments/file-url';
 export type { Id } from './document/value';
 export type { Collection } from './store/collection/collection';
-export type { ChangeEvent, CommitEvent, HistoryOptions } from './store/types/events';
+export type { ChangeEvent, CommitEvent, HistoryOptions, RevertOptions, RevertResult } from './store/types/events';
 export type { CompactOptions, RekeyOptions, RestoreOptions, RestoreResult } from './store/maintenance/maintenance';
 export type { Migration } from './store/migrations';
 export type { KeyValues } from './store/key-values';

@@ -1,7 +1,7 @@
 // The one interface between a store and the place where its commits are kept.
 import type { DiskUse } from './folder';
 import type { Keyring } from './format/keyring';
-import type { Commit, Loadable } from './format/operation';
+import type { Commit, Loadable, Sieve } from './format/operation';
 import type { DiskSpace } from './platform/file-system';
 import type { Task } from './platform/task';
 import type { Point } from './read/starting-points';
@@ -77,7 +77,8 @@ export interface History {
 export interface PastCommits {
   /** The last commit read. */
   readonly seq: number;
-  next(): Task<Commit | undefined>;
+  /** The commit has at least the operations that `sieve` picks. */
+  next(sieve?: Sieve): Task<Commit | undefined>;
   /** Applies the commit read last. One that does not fit the state is `CORRUPT`. */
   apply(commit: Commit, state: Loadable): Task<void>;
   close(): void;

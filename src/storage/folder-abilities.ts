@@ -1,6 +1,6 @@
 // What every log on a folder has, whether it writes or only reads.
 import { bestEffort } from '../errors';
-import type { History, Place } from './commit-log';
+import type { History, PastCommits, Place } from './commit-log';
 import { orIoError } from './errors';
 import type { Folder } from './folder';
 import { findCutCommits } from './read/cut-commits';
@@ -22,11 +22,30 @@ export function placeOf(folder: Folder, noteOnTail = (): string => ''): Place {
 
 export function historyOf(folder: Folder): History {
   return {
-    open: (point, blank) =>
-      readSteadily(folder, (listing) => JournalChain.open(folder, startAt(folder, listing, point), blank(), 'read')),
+    *open(point, blank) {
+      const chain = yield* readSteadily(folder, (listing) =>
+        JournalChain.open(folder, startAt(folder, listing, point), blank(), 'read'),
+      );
+      return pastCommitsOf(chain);
+    },
     startSeq: () =>
       // A compaction elsewhere, or damage to an old file, leaves the journals that opening reads.
       bestEffort(() => folder.headerOf(startAt(folder, folder.list(), undefined).journals[0]).seq) ??
       bestEffort(() => folder.headerOf(currentStart(folder.list()).journals[0]).seq),
+  };
+}
+
+function pastCommitsOf(chain: JournalChain): PastCommits {
+  return {
+    get seq() {
+      return chain.seq;
+    },
+    next(sieve) {
+      chain.moveOn();
+      chain.journal.sieve = sieve;
+      return chain.next();
+    },
+    apply: (commit, state) => chain.apply(commit, state),
+    close: () => chain.close(),
   };
 }

@@ -25,7 +25,7 @@ import { Core } from './core';
 import { digest } from './digest';
 import { AwaitedTransactions } from './engine/awaited-transactions';
 import type { Engine } from './engine/engine';
-import type { CommitEvent, HistoryOptions } from './types/events';
+import type { CommitEvent, HistoryOptions, RevertOptions, RevertResult } from './types/events';
 import { historyOf } from './maintenance/history';
 import { listIndexes } from './collection/indexing';
 import { KeyValues } from './key-values';
@@ -394,6 +394,23 @@ export class Store {
    */
   history(options?: HistoryOptions): AsyncIterableIterator<CommitEvent> {
     return historyOf(this.#engine, this.#closer, options);
+  }
+
+  /**
+   * Takes commits back in one new commit, and keeps all others. Rejects with `CONFLICT` where a field has changed
+   * since, and with `NOT_FOUND` when a commit is no longer kept.
+   *
+   * @example
+   * ```ts
+   * members.updateMany({}, { $set: { coins: 0 } });
+   * await db.revert(db.seq);
+   * members.get('player1')?.coins; // => 50
+   * ```
+   */
+  revert(seq: number | readonly number[], options?: RevertOptions): Promise<RevertResult> {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded at its first use
+    const { revert } = require('./undo/revert') as typeof import('./undo/revert');
+    return this.#awaiting('revert()', () => revert(this.#engine, seq, options));
   }
 
   /**

@@ -4,7 +4,7 @@ import { PAUSE, Pacer, type Task } from '../platform/task';
 import { CommitAssembler, parseJournalRecord, type JournalRecord } from './journal-record';
 import type { LinePosition } from './line-reader';
 import { withoutReturn } from './line-splitter';
-import type { Commit } from './operation';
+import type { Commit, Sieve } from './operation';
 import type { RecordReader } from './record-reader';
 
 /** Bytes in a journal that are no part of the store's content. */
@@ -26,6 +26,7 @@ export class JournalReader {
   synced: number;
   /** How much of the file this process has synced itself. */
   syncedBytes = 0;
+  sieve: Sieve | undefined;
   readonly #pacer = new Pacer();
   readonly #heap = new HeapWarning();
   #readAheadIsGood = true;
@@ -64,6 +65,7 @@ export class JournalReader {
         return;
       }
       if (record.seq !== this.seq + 1) throw records.corrupt(`holds commit ${record.seq} instead of ${this.seq + 1}`);
+      if (this.sieve) record.ops = this.sieve(record.ops);
       if (!assembler.add(record)) throw records.corrupt(`holds a part of commit ${record.seq} out of order`);
       if (this.#pacer.due(line.length)) yield PAUSE;
       // A commit of many lines is held whole before any of it is applied.

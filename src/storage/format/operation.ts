@@ -27,6 +27,9 @@ export interface Commit {
   operations: Operation[];
 }
 
+/** Picks from some of a commit's operations those that a reader needs, so that a large commit is never held whole. */
+export type Sieve = (operations: Operation[]) => Operation[];
+
 /** What a store is loaded into. */
 export interface Loadable {
   /** Throws if the operation does not fit what is there. */

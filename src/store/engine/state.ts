@@ -50,6 +50,8 @@ export class State implements MemoryState {
   readonly expiry = new ExpirySchedule((name) => (this.#tables.get(name)?.isAwake ? this.table(name) : undefined));
   readonly keep: MemoryState['keep'];
   droppedBytes = 0;
+  /** Counts drops and renames. While it stays the same, a name means the same collection. */
+  moves = 0;
   /** The table `null` holds `{ _id: key, value, expiresAt? }` for each key. */
   readonly #tables = new Map<TableName, LazyTable>();
   readonly #heap: HeapWarning;
@@ -289,12 +291,14 @@ export class State implements MemoryState {
     if (to === undefined) this.droppedBytes += roughSize(table.partial.documents()) + table.unparsedBytes;
     else this.#create(to, effects, table);
     this.#tables.delete(from);
+    this.moves++;
     const note = (): void => {
       for (const name of [from, to ?? from]) this.expiry.note(name);
     };
     note();
     const undo = (): void => {
       this.#tables.set(from, table);
+      this.moves--;
       note();
     };
     effects?.push({ undo, moved: { documents: table.partial.documents(), from, to } });

@@ -10,7 +10,8 @@ import type { Engine } from '../engine/engine';
 import { changesOf, toEvent, type StoredChange } from '../engine/changes';
 import type { CommitEvent, HistoryOptions } from '../types/events';
 import { POINT } from '../point';
-import { State, type Effect } from '../engine/state';
+import type { Effect } from '../engine/state';
+import { PartialPast } from './partial-past';
 
 export const PAST_THROUGH_BACKUPS =
   'A store in PostgreSQL keeps no history. To keep the past, call db.backup(folder) now and then, and open a backup.';
@@ -22,8 +23,7 @@ export function historyOf(
   given: HistoryOptions | undefined,
 ): AsyncGenerator<CommitEvent> {
   const options = checkHistoryOptions(given);
-  const { history } = engine.log;
-  if (!history) throw new DaybookError('INVALID_ARGUMENT', `history() needs a folder. ${PAST_THROUGH_BACKUPS}`);
+  const history = requireHistory(engine, 'history()');
   const lastSeq = engine.read(() => engine.log.seq);
   if (typeof options.since === 'number' && options.since > lastSeq) {
     engine.logger.warn(
@@ -32,6 +32,20 @@ export function historyOf(
     );
   }
   return readHistory(engine, closer, history, { ...options, lastSeq });
+}
+
+export function requireHistory({ log }: Engine, call: string): History {
+  if (!log.history) throw new DaybookError('INVALID_ARGUMENT', `${call} needs a folder. ${PAST_THROUGH_BACKUPS}`);
+  return log.history;
+}
+
+/** What to throw for an error that came while the history was being read. */
+export function historyFailure({ log }: Engine, error: unknown): unknown {
+  const file = String(log.place.address);
+  if (codeOf(error) !== 'ENOENT') return ioError(error, 'read the history of', file);
+  const message =
+    'A compaction removed the rest of the history while it was being read. To keep it, set keepHistoryMs.';
+  return new DaybookError('NOT_FOUND', message, { file }, { cause: error });
 }
 
 function checkHistoryOptions(options: HistoryOptions | undefined): HistoryOptions {
@@ -67,7 +81,7 @@ async function* readHistory(
   });
   try {
     for (;;) {
-      replay ??= await runAsync(engine.host, openReplay(history, given ?? question.since));
+      replay ??= await runAsync(engine.host, openReplay(history, given ?? question.since, question.id));
       const event = replay && (await runAsync(engine.host, nextEvent(replay, question, given)));
       if (!event) return;
       given = event.seq;
@@ -77,11 +91,7 @@ async function* readHistory(
       isPaused = false;
     }
   } catch (error) {
-    const file = String(engine.log.place.address);
-    if (codeOf(error) !== 'ENOENT') throw ioError(error, 'read the history of', file);
-    const message =
-      'A compaction removed the rest of the history while it was being read. To keep it, set keepHistoryMs.';
-    throw new DaybookError('NOT_FOUND', message, { file }, { cause: error });
+    throw historyFailure(engine, error);
   } finally {
     letGo();
     free();
@@ -91,36 +101,37 @@ async function* readHistory(
 /** The journal records effects and not whole documents, so `before` and `after` come from replaying it into a second state. */
 interface Replay {
   commits: PastCommits;
-  state: State;
+  past: PartialPast;
 }
 
-function* openReplay(history: History, since: HistoryOptions['since']): Task<Replay | undefined> {
-  let state = new State();
+function* openReplay(history: History, since: HistoryOptions['since'], id: Id | undefined): Task<Replay | undefined> {
+  const interest = id === undefined ? undefined : { ids: new Set([id]), collections: new Set<string>() };
+  let past = new PartialPast(interest);
   // A snapshot from the very millisecond asked for could already hold a commit made in that millisecond.
   const opening = history.open(typeof since === 'object' ? new Date(since.getTime() - 1) : since, () => {
-    state = new State();
-    return { apply: (operation) => apply(state, operation) };
+    past = new PartialPast(interest);
+    return past;
   });
-  return opening && { commits: yield* opening, state };
+  return opening && { commits: yield* opening, past };
 }
 
 /** The next commit to show after the commit `given`. */
 function* nextEvent(
-  { commits, state }: Replay,
+  { commits, past }: Replay,
   { collection, id, since, lastSeq }: Question,
   given = 0,
 ): Task<CommitEvent | undefined> {
   while (commits.seq < lastSeq) {
-    const commit = yield* commits.next();
+    const commit = yield* commits.next(past.sieve);
     if (!commit) break;
     const wanted = typeof since === 'object' ? commit.time >= since.getTime() : commit.seq > (since ?? 0);
     const filtered = collection !== undefined || id !== undefined;
     const isShown =
       wanted && commit.seq > given && (!filtered || commit.operations.some((each) => mayConcern(each, collection, id)));
     const effects: Effect[] | undefined = isShown ? [] : undefined;
-    yield* commits.apply(commit, { apply: (operation) => apply(state, operation, effects) });
+    yield* commits.apply(commit, { apply: (operation) => past.apply(operation, effects) });
     if (!effects) continue;
-    state.tidyAfter(effects);
+    past.state.tidyAfter(effects);
     const changes = changesOf(effects).filter((change) => concerns(change, collection, id));
     if (changes.length > 0 || !filtered)
       return { seq: commit.seq, time: new Date(commit.time), changes: changes.map(toEvent) };
@@ -140,9 +151,4 @@ function concerns(
   id: Id | undefined,
 ): boolean {
   return (collection === undefined || name === collection) && (id === undefined || (before ?? after)?._id === id);
-}
-
-/** Nothing queries this state, so it needs no indexes. */
-function apply(state: State, operation: Operation, effects?: Effect[]): void {
-  if (operation[0] !== 'index') state.apply(operation, effects);
 }

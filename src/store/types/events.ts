@@ -27,3 +27,16 @@ export interface HistoryOptions {
   /** Only the commits after this `seq`, or from this time on. */
   since?: number | Date;
 }
+
+export interface RevertOptions {
+  /** Puts the earlier value back also where a later commit has changed it. */
+  force?: boolean;
+  /** Changes nothing, and gives the same `changes` or the same error. */
+  dryRun?: boolean;
+}
+
+export interface RevertResult {
+  /** The new commit. `undefined` if none was made: in a dry run, or when there was nothing to take back. */
+  seq: number | undefined;
+  changes: ChangeEvent[];
+}
