@@ -81,7 +81,10 @@ export function warnOfReplacedIndex(
   }
   if (losses.length === 0) return;
   const what = `The index ${quote(spec.paths.join(','))} in ${quote(name)} was replaced: it ${losses.join(', and it ')}`;
-  const advice = 'If that was not meant, revert this commit, and give createIndex all of the options each time.';
+  const advice =
+    expired > 0
+      ? 'If that was not meant, revert this commit before any other write: a longer limit brings nothing back.'
+      : 'If that was not meant, create it again with all of its options.';
   logger.warn('INDEX_REPLACED', `${what}. ${advice}`);
 }
 
