@@ -29,6 +29,7 @@ export class Follower {
   #state: 'following' | 'lost' | 'torn' = 'following';
   #watched!: { journal: JournalReader; inode: number; successor: DataFile; longTail?: string };
   #reportedCode: string | undefined;
+  #listener: (() => void) | undefined;
 
   constructor(folder: Folder, memory: Memory, chain: JournalChain, mode: 'read' | 'write', status: LogStatus) {
     this.#folder = folder;
@@ -61,7 +62,13 @@ export class Follower {
       throw failure;
     } finally {
       this.#memory.caughtUp();
+      this.#listener?.();
     }
+  }
+
+  /** Calls `listener` at the end of each `catchUp`, also one that fails. It must not throw. */
+  afterCatchUp(listener: () => void): void {
+    this.#listener = listener;
   }
 
   /** For the lock's holder. It cuts unfinished writes off, so it always reads the tail, even one that looks unchanged. */

@@ -44,6 +44,14 @@ export class FileCheck {
     if (stamp) this.#stamps.set(path, stamp);
   }
 
+  /** Has the next look read the snapshot of the journal in use, if there is one, whatever its date. */
+  doubtSnapshot(): void {
+    const { generation } = this.#follower.chain.journal.records.header;
+    const { path } = this.#folder.dataFile('snapshot', generation);
+    const size = this.#stamps.get(path)?.size ?? this.#folder.fs.stat(path)?.size;
+    if (size !== undefined) this.#stamps.set(path, { size, mtimeMs: NaN });
+  }
+
   /** What is wrong with the journal in use. With `isOnlyWriter`, so are bytes after the last commit. */
   journalProblem(isOnlyWriter: boolean, readAll = false): string | undefined {
     const { journal } = this.#follower.chain;

@@ -1,14 +1,16 @@
 import { codeOf, DaybookError } from '../../errors';
 import { ioError, quotePath } from '../errors';
+import type { JournalReader } from '../format/journal-reader';
 import { fillWith } from '../install/backup';
 import { finishInstall, installOver } from '../install/install';
 import { TRUST_MS } from '../lock/lock';
 import { runSync } from '../platform/task';
 import { FileCheck } from './file-check';
+import type { Holdings } from './holdings';
 import type { OpenStore } from './open-store';
 import type { Warn } from '../../warnings';
 
-const WAY_OUT = 'Reads still work, and db.backup(folder) saves what is in memory.';
+const WAY_OUT = 'This process has the data: do not stop it before db.backup(folder) has saved what is in memory.';
 /** How often the store is written anew in one go, while a tool keeps changing its files. */
 const MAX_REWRITES = 3;
 const MAX_RETRY_MS = 60_000;
@@ -25,21 +27,25 @@ type State =
 
 /**
  * Keeps watch over the files of an open store. When they are changed from outside, memory still has everything, so it
- * is written out anew. If another process may be using the folder, writes are refused instead.
+ * is written out anew. In a shared store that falls to a member that has every commit, and the others wait for it. A
+ * handle that has lost the lock refuses writes instead.
  */
 export class FileGuard {
   readonly files: FileCheck;
   readonly #store: OpenStore;
   readonly #warn: Warn;
-  readonly #isShared: boolean;
+  /** In a shared store. */
+  readonly #holdings: Holdings | undefined;
   #state: State = { name: 'writing', lockedSeq: 0 };
   #hasWarnedOfStop = false;
+  /** Set while the mending is left to another member. It lapses once this one has moved on from `journal`. */
+  #behind: { journal: JournalReader; error: DaybookError } | undefined;
 
-  constructor(store: OpenStore, warn: Warn) {
+  constructor(store: OpenStore, holdings: Holdings | undefined, warn: Warn) {
     this.files = new FileCheck(store.folder, store.follower);
     this.#store = store;
     this.#warn = warn;
-    this.#isShared = store.lock.member.record.shared === true;
+    this.#holdings = holdings;
   }
 
   /** Whether a check that nobody has asked for could change anything. */
@@ -55,13 +61,16 @@ export class FileGuard {
    */
   check(readAll = false): void {
     const problem = this.findProblem(readAll);
-    if (problem) this.#save(problem);
+    if (!problem) return;
+    this.#leaveToOthersIfBehind(problem);
+    this.#save(problem);
   }
 
   /** Like `check`, but returns what is wrong with the files instead of mending it. */
   findProblem(readAll: boolean): string | undefined {
     this.#watchLock();
     const problem = this.#problem(readAll);
+    if (!problem) this.#endWait();
     if (this.#state.name === 'unsure' && !problem) throw this.#state.error;
     return problem && this.#state.name === 'stopped' && this.#isKeptElsewhere() ? undefined : problem;
   }
@@ -69,6 +78,13 @@ export class FileGuard {
   /** Throws what earlier checks have found, without a look at the files. */
   throwIfUnsafe(): void {
     if ('error' in this.#state) throw this.#state.error;
+    this.throwIfBehind();
+  }
+
+  /** Throws while another member may have commits that the files lack, whose numbers a new commit would take. */
+  throwIfBehind(): void {
+    if (this.#behind?.journal === this.#store.journal.chain.journal) throw this.#behind.error;
+    this.#endWait();
   }
 
   /** For a member of a shared store that cannot follow the journals: whether loading the folder afresh would lose commits. */
@@ -115,7 +131,7 @@ export class FileGuard {
 
   #problem(readAll: boolean): string | undefined {
     const { lock, status } = this.#store;
-    const isOnlyWriter = !status.failure && (!this.#isShared || lock.isUndisturbed);
+    const isOnlyWriter = !status.failure && (!this.#holdings || lock.isUndisturbed);
     return this.files.journalProblem(isOnlyWriter, readAll) ?? this.files.folderProblem();
   }
 
@@ -130,14 +146,37 @@ export class FileGuard {
     return later?.store === journal.header.store && later.seq >= journal.seq;
   }
 
+  #leaveToOthersIfBehind(problem: string): void {
+    const { folder, journal, lock, status } = this.#store;
+    if (!lock.isHeld || status.failure || this.#hasFolderMoved()) return;
+    if (!this.#holdings?.mayLackCommits(this.#isJournalWhole())) return this.#endWait();
+    const message = `${problem} while the store was open. Another process has it open too: do not stop it, or this one. The one that has every commit writes the store anew within seconds, so try again. If this lasts, call db.backup(folder) in each, and restore the backup that has the most.`;
+    const error = new DaybookError('CORRUPT', message, { file: folder.path });
+    if (!this.#behind) this.#warn('WRITES_REFUSED', `Writes are refused for now. ${message}`);
+    this.#behind = { journal: journal.chain.journal, error };
+    status.report('CORRUPT', message, { isFailing: true });
+    throw error;
+  }
+
+  #endWait(): void {
+    if (this.#behind) this.#store.status.clear('CORRUPT');
+    this.#behind = undefined;
+  }
+
+  /** Whether the journal in use is still the newest, and unharmed, so that any member's commits are in it. */
+  #isJournalWhole(): boolean {
+    const { folder, journal } = this.#store;
+    return !this.files.journalProblem(false) && folder.list().journals.at(-1)?.path === journal.path;
+  }
+
   #save(problem: string): void {
     const { folder, lock, status } = this.#store;
     const unsaved = this.#state.name === 'unsaved' ? this.#state : undefined;
     const found = `${problem} while the store was open`;
     try {
-      if (this.#isShared && unsaved) throw unsaved.error;
+      if (this.#holdings && unsaved) throw unsaved.error;
       if (this.#hasFolderMoved()) lock.look();
-      if (this.#isShared && (!lock.isHeld || lock.wasEvicted || lock.others.find('.member'))) {
+      if (this.#holdings && (!lock.isHeld || (lock.wasEvicted && !this.#isJournalWhole()))) {
         const message = `${found}, and other processes may be using the folder, so this one leaves it alone. ${WAY_OUT}`;
         throw new DaybookError('CORRUPT', message, { file: folder.path });
       }

@@ -5,6 +5,7 @@ import { TRUST_MS } from '../lock/lock';
 import { Patrol } from '../platform/patrol';
 import { FileGuard } from './file-guard';
 import { makeRoom } from './free-space';
+import { Holdings } from './holdings';
 import type { OpenStore, WriterOptions } from './open-store';
 import { Turns } from './turns';
 
@@ -21,12 +22,15 @@ export class Writer {
   readonly #store: OpenStore;
   readonly #options: WriterOptions;
   readonly #checks: Patrol;
+  readonly #holdings: Holdings | undefined;
+  #isInStep = false;
   #nextCheckMs = 0;
 
   constructor(store: OpenStore, options: WriterOptions) {
     this.#store = store;
     this.#options = options;
-    this.guard = new FileGuard(store, options.warn);
+    this.#holdings = options.shared ? new Holdings(store) : undefined;
+    this.guard = new FileGuard(store, this.#holdings, options.warn);
     this.turns = options.shared ? new Turns(store, this.guard, options) : undefined;
     this.#checks = new Patrol(store.folder.host, CHECK_PACE, () => this.#checkQuietly());
   }
@@ -35,20 +39,27 @@ export class Writer {
     return this.#checks.isStopped;
   }
 
-  /** Runs a step that needs the lock, outside any transaction. */
+  /** Runs a step of a compaction that needs the lock, outside any transaction. */
   holding<T>(action: () => T): T {
-    return this.#options.holdingWarnings(() => (this.turns ? this.turns.during(action) : action()));
+    this.#isInStep = true;
+    try {
+      return this.#options.holdingWarnings(() => (this.turns ? this.turns.during(action) : action()));
+    } finally {
+      this.#isInStep = false;
+    }
   }
 
   /** With `sync`, it returns only once the commit is on the disk, in files that opening would read. */
   append(commit: Commit, sync: boolean): void {
     const { folder, journal, status } = this.#store;
+    this.guard.throwIfBehind();
     try {
       journal.append(commit, sync);
     } catch (error) {
       if (codeOf(error) !== 'DISK_FULL' || !makeRoom(this.#store)) throw error;
       journal.append(commit, sync);
     }
+    this.#holdings?.publish();
     if (!sync) return;
     try {
       this.check();
@@ -62,11 +73,14 @@ export class Writer {
 
   /** `FileGuard.check`, with a turn taken for it if one is needed. */
   check(readAll = false): void {
-    const { folder } = this.#store;
+    const { folder, journal } = this.#store;
     if (this.isClosed) return this.guard.throwIfUnsafe();
+    // A compaction with no commit to fold keeps the files, whose damage need not show in their length or date.
+    const keepsFiles = this.#isInStep && journal.seq === journal.header.seq;
+    if (keepsFiles) this.guard.files.doubtSnapshot();
     this.#nextCheckMs = folder.host.monotonicMs() + TRUST_MS;
     try {
-      this.#options.holdingWarnings(() => this.#checkAndMend(readAll));
+      this.#options.holdingWarnings(() => this.#checkAndMend(readAll || keepsFiles));
     } catch (error) {
       throw ioError(error, 'check the files in', folder.path);
     }
@@ -85,6 +99,7 @@ export class Writer {
     this.#checks.stop();
     status.stop(new DaybookError('CLOSED', 'The store is closed.'));
     journal.chain.close();
+    this.#holdings?.close();
     lock.close();
   }
 

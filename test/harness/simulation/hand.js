@@ -35,10 +35,10 @@ class Hand {
     this.#fs.syncFolder(this.#dir);
   }
 
-  /** Empties the lock folder. */
-  takeLock() {
+  /** Empties the lock folder, or takes only the files with one ending. */
+  takeLock(ending = '') {
     const lock = `${this.#dir}/daybookdb.lock`;
-    for (const name of this.#fs.list(lock)) this.#moveAway(`${lock}/${name}`);
+    for (const name of this.#fs.list(lock)) if (name.endsWith(ending)) this.#moveAway(`${lock}/${name}`);
   }
 
   #moveAway(path) {

@@ -85,6 +85,19 @@ describe.each([false, true])('with shared: %s', (shared) => {
     expect(await onDisk(dir)).toEqual([1, 2, 3, 4]);
   });
 
+  test.each([0, 1])('compact mends damage that kept length and date, with %i commits to fold', async (count) => {
+    const { db, dir } = await running({ shared });
+    await db.compact();
+    const snapshot = path.join(dir, 'snapshot-3.jsonl');
+    fs.utimesSync(snapshot, 1, 1);
+    await db.flush();
+    if (count) db.kv.set('key', 1);
+    edit(snapshot, (text) => text.replace('note 1', 'note 9'));
+    fs.utimesSync(snapshot, 1, 1);
+    await db.compact();
+    expect(await verify(dir)).toMatchObject({ ok: true, documents: 4 });
+  });
+
   test('files that are only touched, or a snapshot that is put back as it was, change nothing', async () => {
     const { db, dir, journal, snapshot, warnings } = await running({ shared });
     const before = dataFiles(dir);
@@ -223,10 +236,68 @@ test('a read-only handle follows the store across it', async () => {
 });
 
 describe('beside other members of a shared store', () => {
-  test('the folder is left alone, writes are refused, and each can back up every commit', async () => {
-    const { db, dir, journal, warnings } = await running({ shared: true });
-    const other = await openStore(dir, { shared: true, logger: recordingLogger() });
+  async function twoMembers() {
+    const store = await running({ shared: true });
+    return { ...store, other: await openStore(store.dir, { shared: true, logger: recordingLogger() }) };
+  }
+
+  test.each(Object.keys(HANDS))('when %s, one saves every commit, and both go on', async (hand) => {
+    const { db, other, ...store } = await twoMembers();
+    await HANDS[hand](store);
+    await db.flush();
     add(other, 5);
+    add(db, 6);
+    await Promise.all([db.close(), other.close()]);
+    expect([await onDisk(store.dir), (await verify(store.dir)).ok]).toEqual([[1, 2, 3, 4, 5, 6], true]);
+  });
+
+  test('a member that lacks a commit waits for the one that has it', async () => {
+    const { db, other, dir, journal } = await twoMembers();
+    add(other, 5);
+    edit(journal, (text) => withoutLastLine(withoutLastLine(text)));
+    const refusal = { code: 'CORRUPT', message: expect.stringContaining('do not stop it') };
+    expect(thrownBy(() => add(db, 6))).toMatchObject(refusal);
+    await expect(db.flush()).rejects.toMatchObject(refusal);
+    await other.flush();
+    add(db, 6);
+    await db.flush();
+    expect(await onDisk(dir)).toEqual([1, 2, 3, 4, 5, 6]);
+  });
+
+  test('a commit is saved by the member that read it, after its maker has gone', async () => {
+    const { db, other, dir, journal, snapshot } = await twoMembers();
+    const visitor = await openStore(dir, { shared: true });
+    add(visitor, 5);
+    visitor[Symbol.dispose]();
+    expect(ids(other)).toHaveLength(5);
+    // To the member that has not read that commit, the journal looks whole.
+    edit(journal, withoutLastLine);
+    fs.rmSync(snapshot);
+    await expect(db.flush()).rejects.toMatchObject({ code: 'CORRUPT' });
+    expect(thrownBy(() => add(db, 6)).code).toBe('CORRUPT');
+    await other.flush();
+    expect([ids(db), await onDisk(dir)]).toEqual(Array(2).fill([1, 2, 3, 4, 5]));
+  });
+
+  test("a commit that was added to an older copy is not written over by the other's", async () => {
+    const { db, other, dir, journal } = await twoMembers();
+    [5, 6].forEach((id) => add(other, id));
+    edit(journal, (text) => withoutLastLine(withoutLastLine(text)));
+    const cutAtMs = Date.now();
+    while (Date.now() === cutAtMs);
+    add(db, 7);
+    await expect(other.flush()).rejects.toMatchObject({ code: 'CORRUPT' });
+    const copy = tempDir();
+    await other.backup(copy);
+    expect(await onDisk(dir)).toEqual([1, 2, 3, 4, 7]);
+    expect(await onDisk(copy)).toEqual([1, 2, 3, 4, 5, 6]);
+  });
+
+  test('beside one that does not say what it holds, a damaged journal is left alone, and backups work', async () => {
+    const { db, other, dir, journal } = await twoMembers();
+    add(other, 5);
+    const lock = path.join(dir, 'daybookdb.lock');
+    for (const name of fs.readdirSync(lock)) if (name.endsWith('.holds')) fs.rmSync(path.join(lock, name));
     replace(journal, (text) => withoutLastLine(withoutLastLine(text)));
     const before = fs.readFileSync(journal);
     for (const member of [db, other]) {
@@ -239,7 +310,6 @@ describe('beside other members of a shared store', () => {
       await member.backup(copy);
       expect(await onDisk(copy)).toEqual([1, 2, 3, 4, 5]);
     }
-    expect(warnings).toEqual([expect.stringContaining('Writes are refused')]);
     expect(fs.readFileSync(journal)).toEqual(before);
   });
 

@@ -46,9 +46,10 @@ async function withOlderCopy(session) {
 /** The files change under an open store, which must have saved everything by the time that it next promises anything. */
 async function outsideHand(session, arm) {
   const { random, model, process, settings } = session;
-  // The only member of a shared store may save it too.
   const shared = settings.seed % 4 === 3;
   await create(session, { shared });
+  // Beside another member, which stays idle and so falls behind.
+  if (shared && settings.seed % 12 !== 7) await session.open({ shared });
   const older = await withOlderCopy(session);
   // The store may be idle with nothing to sync, or in the middle of a compaction.
   const before = random.below(3);
@@ -85,7 +86,7 @@ async function expectRefusal(session, what, work) {
   assert(session.model.holds(session.db, session.model.returned), 'The reads have changed.');
 }
 
-/** The files change where another process may be using the folder. Only a backup can then save what is in memory. */
+/** The files change where nothing tells what another process has. Only a backup can then save what is in memory. */
 async function stranded(session, arm) {
   const { model, process, settings } = session;
   const shared = settings.seed % 4 < 2;
@@ -93,12 +94,15 @@ async function stranded(session, arm) {
   if (shared) await session.open({ shared });
   const older = await withOlderCopy(session);
   const { db } = session;
+  // While its journal is whole, a member knows that it has every commit.
+  const isMendable = (name) => name === 'sameBytes' || (shared && name.endsWith('Snapshot'));
   tamper(
     session,
     older,
-    Object.keys(CHANGES).filter((name) => name !== 'sameBytes'),
+    Object.keys(CHANGES).filter((name) => !isMendable(name)),
   );
-  if (!shared) new Hand(session).takeLock();
+  // Members of an older release keep no note of what they hold.
+  new Hand(session).takeLock(shared ? '.holds' : '');
   arm();
   await expectRefusal(session, 'A flush', () => process.wait(db.flush()));
   await expectRefusal(session, 'A write', () => session.write());
