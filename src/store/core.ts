@@ -59,6 +59,7 @@ export class Core {
 
   /** Runs a command on this handle. `askOwner` in commands/ask.ts has another process run it. */
   execute<C extends StoreCommand>(command: C, options?: ExecuteOptions): Promise<Outcome<ResultOf<C>>> {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded at its first use
     const { execute } = require('./commands/execute') as typeof import('./commands/execute');
     return execute(this.#db, this.#engine, command, options) as Promise<Outcome<ResultOf<C>>>;
   }

@@ -130,6 +130,7 @@ function serveCommands(folder: Folder): (db: Store, engine: Engine) => void {
   let server: CommandServer | undefined;
   takeCommands(folder, (lock) => {
     if (!opened) return;
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded at its first use
     const serve = require('./commands/serve') as typeof import('./commands/serve');
     server ??= new serve.CommandServer(opened.db, opened.engine, folder, lock);
     server.look();

@@ -13,12 +13,9 @@ import { ioError } from '../errors';
 import type { Folder } from '../folder';
 import { rename, unlessMissing, withFile, writeAll } from '../platform/files';
 import type { Lock } from './lock';
-import { ASKING } from './inbox';
 import { Status } from './member';
 import type { OtherMember } from './other-members';
 
-/** How often the owner shows that it is working on a request. */
-export const SIGN_MS = 250;
 export const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
 
 const FILE_TYPE = 0o170000;
@@ -52,7 +49,6 @@ export class Exchange {
 
   post(request: Buffer): void {
     if (request.length > MAX_MESSAGE_BYTES) throw tooLarge(request.length, MAX_MESSAGE_BYTES);
-    this.#lock.files.mark(this.asker + ASKING);
     this.#write('posted', request);
   }
 

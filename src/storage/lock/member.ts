@@ -9,6 +9,8 @@ import { tokenIn, type LockFolder } from './lock-folder';
 /** How long a member may go without a heartbeat before those who cannot check its process take it for gone. */
 export const STALE_MS = 10_000;
 export const HEARTBEAT_MS = 1000;
+/** How often an owner shows that it is working on a request. */
+export const SIGN_MS = 250;
 const HEARTBEAT_PACE = { busyMs: HEARTBEAT_MS, quietMs: HEARTBEAT_MS };
 /** Marks a member of a shared store that has never had to go by a heartbeat, so that idle members need give none. */
 const SIGHTED = '.sighted';

@@ -8,7 +8,7 @@ import { delay, type Task } from '../platform/task';
 import type { CompactResult } from '../results';
 import { Lock } from './lock';
 import { nameOf } from './locked';
-import { HEARTBEAT_MS, Status } from './member';
+import { HEARTBEAT_MS, SIGN_MS, Status } from './member';
 import { holdsOldLock } from './old-lock';
 import type { OtherMember } from './other-members';
 
@@ -16,8 +16,6 @@ import type { OtherMember } from './other-members';
 // makes `.request`, the owner renames it to `.working` and keeps touching it, and then the owner writes `.answer`.
 // So only those who may write to the folder can ask, and it works from another container.
 
-/** How often the owner shows that it is working on a request. */
-const SIGN_MS = 250;
 const ASKER_POLL_MS = 25;
 
 interface Answer {

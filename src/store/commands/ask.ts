@@ -1,12 +1,14 @@
 // The asker's side: has a running process carry out a command, and finds out what became of it.
-import { codeOf, DaybookError } from '../../errors';
-import { quotePath, withIoErrors } from '../../storage/errors';
+import { ANY_MIGRATION } from '../../arguments/any-migration';
+import { bestEffort, codeOf, DaybookError } from '../../errors';
+import { ioError, quotePath, withIoErrors } from '../../storage/errors';
 import { Folder } from '../../storage/folder';
 import { Keyring, type EncryptionKey } from '../../storage/format/keyring';
-import { Exchange, findOwner, SIGN_MS } from '../../storage/lock/exchange';
+import { Exchange, findOwner } from '../../storage/lock/exchange';
+import { ASKING } from '../../storage/lock/inbox';
 import { Lock } from '../../storage/lock/lock';
 import { nameOf } from '../../storage/lock/locked';
-import { HEARTBEAT_MS, type MemberRecord } from '../../storage/lock/member';
+import { HEARTBEAT_MS, SIGN_MS, type MemberRecord } from '../../storage/lock/member';
 import { isGone, type OtherMember } from '../../storage/lock/other-members';
 import { nodePlatform } from '../../storage/platform/node-platform';
 import { delay, runAsync, type Task } from '../../storage/platform/task';
@@ -23,6 +25,9 @@ import { hasRun } from './receipts';
 const POLL_MS = 10;
 /** The owner gives no sign while it is inside a transaction, so a large request gets more time. */
 const BYTES_PER_MS = 1000;
+
+/** For an open that only fences. A successor that has the lock has done so by the time it gives up. */
+const BRIEFLY = { compaction: false, lockTimeoutMs: 1000, migrations: ANY_MIGRATION } as const;
 
 export interface AskOptions extends ExecuteOptions {
   encryptionKey?: EncryptionKey;
@@ -50,8 +55,17 @@ export async function askOwner<C extends StoreCommand>(
 ): Promise<OwnersOutcome<ResultOf<C>> | undefined> {
   checkCommand(command);
   const folder = new Folder(nodePlatform, folderPath('dir', dir), new Keyring(options.encryptionKey));
+  return runAsync(folder.host, askOwnerOf(folder, command, options));
+}
+
+/** {@link askOwner} as a task. The folder must have the options' key. */
+export function askOwnerOf<C extends StoreCommand>(
+  folder: Folder,
+  command: C,
+  options: AskOptions,
+): Task<OwnersOutcome<ResultOf<C>> | undefined> {
   const asking = withIoErrors('send a command to', folder.path, ask(folder, command, options));
-  return (await runAsync(folder.host, asking)) as OwnersOutcome<ResultOf<C>> | undefined;
+  return asking as Task<OwnersOutcome<ResultOf<C>> | undefined>;
 }
 
 function* ask(folder: Folder, command: StoreCommand, options: AskOptions): Task<OwnersOutcome | undefined> {
@@ -65,6 +79,7 @@ function* ask(folder: Folder, command: StoreCommand, options: AskOptions): Task<
     yield* folder.unlock();
     try {
       lock.member.join();
+      lock.files.mark(lock.member.token + ASKING);
       const outcome = yield* new Asker(folder, lock, owner, options).ask(command);
       if (outcome) return outcome;
     } finally {
@@ -99,11 +114,17 @@ class Asker {
     const request = { command, dryRun: this.#options.dryRun ?? false, expiresMs: host.nowMs() + patienceMs };
     const bytes = new Channel<Request>(keyring, asker, owner).pack(request);
     this.#exchange.post(bytes);
-    const outcome = yield* this.#awaitOutcome(patienceMs + bytes.length / BYTES_PER_MS);
-    return outcome && { ...outcome, owner: this.#ownersName };
+    try {
+      const outcome = yield* this.#awaitOutcome(command, patienceMs + bytes.length / BYTES_PER_MS);
+      return outcome && { ...outcome, owner: this.#ownersName };
+    } catch (error) {
+      if (error instanceof DaybookError) throw error;
+      const mayHaveRun = !bestEffort(() => this.#exchange.withdraw());
+      throw ioError(error, 'wait for the owner of', this.#folder.path, mayHaveRun);
+    }
   }
 
-  *#awaitOutcome(patienceMs: number): Task<Outcome | undefined> {
+  *#awaitOutcome(command: StoreCommand, patienceMs: number): Task<Outcome | undefined> {
     const { host } = this.#folder;
     const exchange = this.#exchange;
     let lastSign: string | undefined;
@@ -120,7 +141,8 @@ class Asker {
       if (!exchange.withdraw()) {
         // It was accepted just now, so the reply is near.
         if (isLate && exchange.lastSign() !== sign) continue;
-        return yield* this.#consultStore(owner);
+        if (!isUpkeep(command)) return yield* this.#consultStore(owner);
+        if (isLate) throw this.#error('has begun the work, but stopped answering. It may still finish.', true);
       }
       if (!isLate) return undefined;
       throw this.#error(
@@ -173,7 +195,7 @@ class Asker {
     const { encryptionKey } = this.#options;
     const options = { shared: true, create: false, commands: false, ...(encryptionKey && { encryptionKey }) };
     try {
-      const db = yield* openOn(platform, path, { ...options, compaction: false }, false);
+      const db = yield* openOn(platform, path, { ...options, ...BRIEFLY }, false);
       db[Symbol.dispose]();
     } catch (error) {
       if (codeOf(error) !== 'LOCKED') throw error;

@@ -59,7 +59,10 @@ const SHAPES: Record<StoreCommand['type'], Shape> = {
     onConflict: is.oneOf('overwrite', 'skip', 'fail'),
   },
   markMigrations: { names: listOf(rule('a name', isText)) },
+  undo: { seqs: listOf(is.count), force: FLAG },
   compact: { dropHistory: FLAG },
+  health: {},
+  validate: { collection: optional(is.string), limit: optional(is.amount) },
 };
 
 /** Throws `INVALID_ARGUMENT`, also for a member that only a later version knows, since ignoring it could do harm. */

@@ -4,6 +4,8 @@ import type { IndexDefinition } from '../../storage/format/operation';
 import type { CompactResult } from '../../storage/results';
 import type { WarningCode } from '../../warnings';
 import type { ChangeEvent } from '../types/events';
+import type { Health } from '../types/health';
+import type { ValidationReport } from '../types/validation';
 
 /** A filter, or the ids that a typed word may mean, of which the first that exists is taken. */
 export type Target = Id[] | PlainFields;
@@ -58,10 +60,14 @@ export type WritingCommand =
   | { type: 'dropIndex'; collection: string; paths: string[] }
   | ({ type: 'edit' } & Edit)
   | ({ type: 'import' } & Import)
-  | { type: 'markMigrations'; names: string[] };
+  | { type: 'markMigrations'; names: string[] }
+  | { type: 'undo'; seqs: number[]; force?: boolean };
 
 /** These leave the content as it is. Any process of a shared store can answer them. */
-export type UpkeepCommand = { type: 'compact'; dropHistory?: boolean };
+export type UpkeepCommand =
+  | { type: 'compact'; dropHistory?: boolean }
+  | { type: 'health' }
+  | { type: 'validate'; collection?: string; limit?: number };
 
 export type StoreCommand = WritingCommand | UpkeepCommand;
 
@@ -81,6 +87,10 @@ export interface Results {
   /** The names that had not run yet. */
   markMigrations: { marked: string[] };
   compact: CompactResult;
+  health: Health;
+  /** Of all collections, unless one was named. Where the handle has no schema, `checked` is 0. */
+  validate: { collections: (ValidationReport & { name: string })[] };
+  undo: Preview;
 }
 
 export type ResultOf<C extends StoreCommand> = Results[C['type']];
@@ -95,7 +105,7 @@ export interface CommandWarning {
   message: string;
 }
 
-/** What a dry run would have done to documents and keys. */
+/** How many documents and keys change, and the first few. */
 export interface Preview {
   changed: number;
   first: ChangeEvent[];

@@ -4,6 +4,8 @@ import { changesOf, toEvent, type StoredChange } from '../engine/changes';
 import type { Engine } from '../engine/engine';
 import type { Transaction } from '../engine/transaction';
 import type { Store } from '../store';
+import { applyRevert } from '../undo/apply';
+import { planRevert } from '../undo/plan';
 import { checkCommand } from './check';
 import {
   isUpkeep,
@@ -11,10 +13,12 @@ import {
   type ExecuteOptions,
   type Outcome,
   type Preview,
+  type Results,
   type StoreCommand,
   type UpkeepCommand,
 } from './command';
-import { divertingWarnings, warnOfLostDates } from './warnings';
+import { existingCollection } from './lookup';
+import { divertingWarnings } from './warnings';
 import { write } from './writes';
 
 const PREVIEW_LENGTH = 5;
@@ -38,7 +42,7 @@ export async function execute(
     if (options.dryRun) throw new DaybookError('INVALID_ARGUMENT', `${command.type} has no dry run.`);
     return { result: await keepUp(db, command), warnings: [] };
   }
-  const change = (): unknown => write(db, engine, command);
+  const change = command.type === 'undo' ? await planUndo(engine, command) : (): unknown => write(db, engine, command);
   if (!options.dryRun) return commit(db, engine, change, options);
   await db.refresh();
   return engine.withoutWrites(() => {
@@ -47,8 +51,22 @@ export async function execute(
   });
 }
 
-function keepUp(db: Store, _command: UpkeepCommand): Promise<unknown> {
-  return db.compact();
+async function keepUp(db: Store, command: UpkeepCommand): Promise<unknown> {
+  if (command.type === 'health') return db.health();
+  if (command.type === 'compact') return db.compact({ dropHistory: command.dropHistory });
+  const collections: Results['validate']['collections'] = [];
+  for (const name of command.collection === undefined ? db.collections() : [command.collection])
+    collections.push({ name, ...(await existingCollection(db, name).validate({ limit: command.limit })) });
+  return { collections };
+}
+
+/** Reads the history, which takes time, and returns the step that belongs in the transaction. */
+async function planUndo(engine: Engine, { seqs, force }: { seqs: number[]; force?: boolean }): Promise<() => Preview> {
+  const plan = await planRevert(engine, seqs);
+  return () => {
+    const changes = applyRevert(engine, plan, { force });
+    return { changed: changes.length, first: changes.slice(0, PREVIEW_LENGTH) };
+  };
 }
 
 async function commit(db: Store, engine: Engine, change: () => unknown, options: Execution): Promise<Outcome> {
@@ -74,7 +92,6 @@ function observe(
   return divertingWarnings(engine.logger, warnings, () => {
     const result = change();
     const changes = changesOf(transaction.effects.slice(start.effects));
-    for (const each of changes) warnOfLostDates(engine.logger, each);
     return { outcome: { result, warnings }, changes, hasWritten: transaction.operations.length > start.operations };
   });
 }

@@ -2,9 +2,10 @@
 import { bestEffort, DaybookError } from '../../errors';
 import { heapLimitBytes, MIB, usedShareOfHeap } from '../../heap/limit';
 import type { Folder } from '../../storage/folder';
-import { Exchange, MAX_MESSAGE_BYTES, SIGN_MS } from '../../storage/lock/exchange';
+import { Exchange, MAX_MESSAGE_BYTES } from '../../storage/lock/exchange';
 import { ASKING } from '../../storage/lock/inbox';
 import type { Lock } from '../../storage/lock/lock';
+import { SIGN_MS } from '../../storage/lock/member';
 import { isGone } from '../../storage/lock/other-members';
 import { Patrol } from '../../storage/platform/patrol';
 import type { Engine } from '../engine/engine';
@@ -68,6 +69,8 @@ export class CommandServer {
     };
     try {
       const { command, dryRun } = this.#read(exchange);
+      // A compaction cannot be taken back, so it must be past withdrawing before it begins.
+      if (command?.type === 'compact') exchange.accept(replies.pack({}));
       const outcome = await execute(this.#db, this.#engine, command as StoreCommand, { dryRun, beforeCommit: accept });
       if (outcome.seq === undefined) exchange.reply(replies.pack({ outcome }));
       else bestEffort(() => exchange.confirm());

@@ -1,16 +1,29 @@
 // What each writing command does. It goes through the store's public calls, so schemas and hooks apply.
-import { checkName } from '../../arguments/checks';
 import type { PlainFields } from '../../document/value';
 import { DaybookError } from '../../errors';
+import { changesOf } from '../engine/changes';
 import type { Engine } from '../engine/engine';
+import type { Transaction } from '../engine/transaction';
+import { markMigrations } from '../migrations';
 import type { Store } from '../store';
 import type { ResultOf, Target, WritingCommand } from './command';
 import { saveEdit } from './edit';
 import { writeImport } from './import';
 import { existingCollection, existingId, existingKey, putDocument } from './lookup';
+import { warnOfLostDates } from './warnings';
+
+type DirectCommand = Exclude<WritingCommand, { type: 'undo' }>;
 
 /** Call it inside a transaction. */
-export function write(db: Store, engine: Engine, command: WritingCommand): ResultOf<WritingCommand> {
+export function write(db: Store, engine: Engine, command: DirectCommand): ResultOf<DirectCommand> {
+  const { effects } = engine.transaction as Transaction;
+  const start = effects.length;
+  const result = carryOut(db, engine, command);
+  for (const change of changesOf(effects.slice(start))) warnOfLostDates(engine.logger, change);
+  return result;
+}
+
+function carryOut(db: Store, engine: Engine, command: DirectCommand): ResultOf<DirectCommand> {
   switch (command.type) {
     case 'put':
       return { ids: command.documents.map((each) => putDocument(db.collection(command.collection), each)) };
@@ -48,10 +61,4 @@ function dropIndex(db: Store, collection: string, paths: string[]): string {
   if (existingCollection(db, collection).dropIndex(paths.length === 1 ? paths[0] : paths)) return paths.join(',');
   const message = `${JSON.stringify(collection)} has no index on ${JSON.stringify(paths)}.`;
   throw new DaybookError('NOT_FOUND', message, { collection });
-}
-
-function markMigrations(engine: Engine, names: string[]): string[] {
-  const marked = [...new Set(names)].filter((name) => !engine.state.migrations.has(name));
-  for (const name of marked) engine.apply(['migration', checkName("A migration's name", name)]);
-  return marked;
 }

@@ -1,7 +1,7 @@
 // `compact`, `restore` and `rekey`: the calls that work on a folder instead of an open store.
 import { ANY_MIGRATION } from '../../arguments/any-migration';
 import { checkArgument, checkOptions, is } from '../../arguments/checks';
-import { DaybookError } from '../../errors';
+import { codeOf, DaybookError } from '../../errors';
 import { writeOver } from '../../storage/install/backup';
 import { Folder } from '../../storage/folder';
 import { Keyring } from '../../storage/format/keyring';
@@ -15,6 +15,7 @@ import { warningOfCuts } from '../../storage/read/cut-commits';
 import { rekeyFolder } from '../../storage/install/rekey';
 import type { CompactResult } from '../../storage/results';
 import { withRoom } from '../../storage/write/free-space';
+import type { AskOptions } from '../commands/ask';
 import { LiveMemory } from '../engine/live-memory';
 import { State } from '../engine/state';
 import { StoreLogger } from '../logger';
@@ -24,7 +25,10 @@ import { POINT } from '../point';
 import type { FileUrl } from '../../arguments/file-url';
 import { folderPath } from '../folder-path';
 
-export type CompactOptions = Pick<OpenOptions, 'encryptionKey' | 'lockTimeoutMs' | 'logger'>;
+export type CompactOptions = Pick<OpenOptions, 'encryptionKey' | 'lockTimeoutMs' | 'logger'> & {
+  /** Also erase the history that `keepHistoryMs` keeps. */
+  dropHistory?: boolean;
+};
 
 export type RestoreOptions = Pick<OpenOptions, 'at' | 'encryptionKey' | 'lockTimeoutMs'>;
 
@@ -55,15 +59,55 @@ export interface RekeyOptions {
  */
 export async function compact(dir: string | FileUrl, options?: CompactOptions): Promise<CompactResult> {
   const dirPath = folderPath('dir', dir);
-  checkOptions('compact', options, { encryptionKey: is.anything, lockTimeoutMs: is.anything, logger: is.anything });
-  const { encryptionKey, lockTimeoutMs = SHARED_LOCK_TIMEOUT_MS } = checkOpenOptions(options);
+  const anything = is.anything;
+  checkOptions('compact', options, {
+    encryptionKey: anything,
+    lockTimeoutMs: anything,
+    logger: anything,
+    dropHistory: is.boolean,
+  });
+  const { dropHistory, ...opening } = options ?? {};
+  const { encryptionKey, lockTimeoutMs: timeoutMs = SHARED_LOCK_TIMEOUT_MS } = checkOpenOptions(opening);
   const folder = new Folder(nodePlatform, dirPath, new Keyring(encryptionKey));
-  const asking = withRoom(folder, 'compact', { blank: () => new State() }, () => askLiveOwner(folder, lockTimeoutMs));
-  const answer = await runAsync(folder.host, asking);
+  const ask = (asking: () => Task<CompactResult | undefined>): Promise<CompactResult | undefined> =>
+    runAsync(folder.host, withRoom(folder, 'compact', { blank: () => new State() }, asking));
+  const byCommand = (): Task<CompactResult | undefined> =>
+    sendCompact(folder, dropHistory, { encryptionKey, timeoutMs });
+  // Every release answers a plain request, but would take no notice of `dropHistory` in one.
+  const answer = await ask(dropHistory ? byCommand : () => askLiveOwner(folder, timeoutMs));
   if (answer) return answer;
-  const db = await open(dir, { ...options, shared: true, create: false, compaction: false, migrations: ANY_MIGRATION });
   try {
-    return await db.compact();
+    return await joinAndCompact(dirPath, opening, dropHistory);
+  } catch (error) {
+    // A process that shares the store has it whole in memory, and so can replace damaged files.
+    const mended = codeOf(error) === 'CORRUPT' && (await ask(byCommand));
+    if (mended) return mended;
+    throw error;
+  }
+}
+
+function* sendCompact(
+  folder: Folder,
+  dropHistory: boolean | undefined,
+  options: AskOptions,
+): Task<CompactResult | undefined> {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded at its first use
+  const { askOwnerOf } = require('../commands/ask') as typeof import('../commands/ask');
+  const outcome = yield* askOwnerOf(folder, { type: 'compact', dropHistory }, options);
+  return outcome?.result;
+}
+
+async function joinAndCompact(dir: string, options: OpenOptions, dropHistory?: boolean): Promise<CompactResult> {
+  const db = await open(dir, {
+    ...options,
+    shared: true,
+    create: false,
+    compaction: false,
+    commands: false,
+    migrations: ANY_MIGRATION,
+  });
+  try {
+    return await db.compact({ dropHistory });
   } finally {
     await db.close();
   }
