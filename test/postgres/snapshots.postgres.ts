@@ -177,7 +177,7 @@ test('awaited writes go on while a snapshot that is overdue cannot be uploaded, 
     async () => (await query(url, 'SELECT 1 FROM pg_locks WHERE NOT granted')).length > 0,
   );
   await query(url, 'SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted');
-  await until('it is logged', () => logger.warnings.some((text) => text.startsWith('A compaction failed')));
+  await until('it is logged', () => logger.warnings.some((text) => text.startsWith('COMPACTION_FAILING: ')));
   await blocker.end();
 });
 
