@@ -1,8 +1,9 @@
 import { DaybookError } from '../errors';
-import type { CommitLog, Network, Place } from '../storage/commit-log';
+import type { CommitLog, Network, Place, Sharing } from '../storage/commit-log';
 import type { Commit } from '../storage/format/operation';
 import type { Cancel } from '../storage/platform/platform';
 import { keepingAlive, runAsync, runSync } from '../storage/platform/task';
+import { Refusals } from '../storage/refusals';
 import type { CompactResult } from '../storage/results';
 import type { LogStatus } from '../storage/status';
 import type { CompactionPolicy } from '../storage/write/backlog';
@@ -29,7 +30,9 @@ export class PostgresLog implements CommitLog, Network {
   readonly history = undefined;
   readonly network = this;
   readonly isReadOnly: boolean;
-  readonly sharing: WritingTurns | ReadingTurns;
+  readonly sharing: Sharing;
+  readonly #writing: WritingTurns | undefined;
+  readonly #refusals: Refusals;
   readonly #parts: LogParts;
   readonly #follower: RowFollower;
   readonly #compactor: RowCompactor;
@@ -48,9 +51,9 @@ export class PostgresLog implements CommitLog, Network {
     };
     this.status = parts.status;
     this.isReadOnly = options.readOnly;
-    this.sharing = options.readOnly
-      ? new ReadingTurns(parts, follower)
-      : new WritingTurns(parts, follower, options.lockTimeoutMs);
+    this.#refusals = new Refusals(this, parts.host);
+    this.#writing = options.readOnly ? undefined : new WritingTurns(parts, follower, options.lockTimeoutMs);
+    this.sharing = this.#writing ? this.#refusals.watching(this.#writing) : new ReadingTurns(parts, follower);
     this.#parts = parts;
     this.#follower = follower;
     this.#compactor = new RowCompactor(parts, follower, options.compaction, options.pollMs !== false);
@@ -71,13 +74,23 @@ export class PostgresLog implements CommitLog, Network {
   }
 
   append(commit: Commit): void {
-    this.#turns().append(commit);
-    this.status.counters.commits++;
+    const turns = this.#turns();
+    try {
+      turns.append(commit);
+    } catch (error) {
+      throw this.#refusals.noted(error);
+    }
+    this.#noteCommit();
   }
 
   async appendLater(commit: Commit): Promise<void> {
-    await this.#turns().appendLater(commit);
-    this.status.counters.commits++;
+    const turns = this.#turns();
+    try {
+      await turns.appendLater(commit);
+    } catch (error) {
+      throw this.#refusals.noted(error);
+    }
+    this.#noteCommit();
     this.#compactor.committed(false);
   }
 
@@ -101,6 +114,7 @@ export class PostgresLog implements CommitLog, Network {
   async close(): Promise<void> {
     this.#stopPolling();
     await Promise.allSettled(this.#underWay);
+    this.#refusals.clear();
     await this.#compactor.settle();
     this.#compactor.stopTrimming();
     await runAsync(this.#parts.host, this.#parts.bridge.close());
@@ -108,10 +122,16 @@ export class PostgresLog implements CommitLog, Network {
 
   closeNow(): void {
     this.#stopPolling();
-    if (this.sharing instanceof WritingTurns) this.sharing.finishAppend();
+    this.#refusals.clear();
+    this.#writing?.finishAppend();
     this.#compactor.settleNow(true);
     this.#compactor.stopTrimming();
     runSync(this.#parts.bridge.close());
+  }
+
+  #noteCommit(): void {
+    this.status.counters.commits++;
+    this.#refusals.clear();
   }
 
   #beforeClose<T>(call: Promise<T>): Promise<T> {
@@ -120,7 +140,7 @@ export class PostgresLog implements CommitLog, Network {
   }
 
   #turns(): WritingTurns {
-    if (this.sharing instanceof WritingTurns) return this.sharing;
+    if (this.#writing) return this.#writing;
     const message = `This handle on ${this.#parts.records.store} is for reading only. Connect without readOnly to write.`;
     throw new DaybookError('READ_ONLY', message);
   }

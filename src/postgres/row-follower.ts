@@ -14,6 +14,9 @@ import type { Warn } from '../warnings';
 
 /** The failures that last until something changes in the database, and that the log's status shows meanwhile. */
 const LASTING = ['NOT_A_STORE', 'UNAVAILABLE', 'CORRUPT'];
+/** Those that it shows only if they keep the log from being read, and until it has been. */
+const UNREADABLE = ['IO_ERROR', 'WRONG_KEY', 'NEWER_FORMAT'];
+const CANNOT_FOLLOW = 'following';
 
 export interface LogParts {
   host: Host;
@@ -88,6 +91,7 @@ export class RowFollower {
   take({ from, askedMs }: Question, reading: Reading): Head {
     const head = this.#check(reading, askedMs);
     if (this.#mustLoad) return head;
+    this.#parts.status.clear(CANNOT_FOLLOW);
     const first = reading.commits.at(0);
     // A standby that lags has lost nothing.
     const isLagging = reading.isStandby && head.seq < from.seq;
@@ -150,7 +154,11 @@ export class RowFollower {
   *#catchUp(): Task<void> {
     try {
       yield* this.#readToHead();
+      this.#parts.status.clear(CANNOT_FOLLOW);
     } catch (error) {
+      const code = codeOf(error) ?? '';
+      if (UNREADABLE.includes(code))
+        this.#parts.status.report(code, messageOf(error), { isFailing: true, key: CANNOT_FOLLOW });
       throw this.#noted(error);
     }
   }

@@ -40,7 +40,9 @@ export class WritingTurns implements Sharing {
       if (attempt > 1) this.#checkDeadline(startMs);
       const isInherited = this.#asking !== undefined;
       const ask = this.#asking ?? this.#ask(attempt);
+      const askedMs = host.monotonicMs();
       ask.call.now();
+      this.#countWait(askedMs);
       try {
         if (this.#takeUp(ask) === 'behind') this.#follower.catchUpNow();
         // That request read the head before this call began, and its lock may have been lost since.
@@ -61,6 +63,8 @@ export class WritingTurns implements Sharing {
       if (attempt > 1) this.#checkDeadline(startMs);
       const ask = this.#ask(attempt);
       await ask.call.later(host, true);
+      // A blocking write that took the request over has counted its own wait.
+      if (this.#asking === ask) this.#countWait(ask.askedMs);
       const outcome = this.#asking === ask ? this.#takeUp(ask) : 'missed';
       if (outcome === 'missed') return this.#parts.deliver();
       if (outcome === 'behind') await keepingAlive(host, this.#follower.refresh());
@@ -142,6 +146,10 @@ export class WritingTurns implements Sharing {
     yield call;
     this.#follower.resultOf(call);
     this.#follower.takeOwn(commit, stored);
+  }
+
+  #countWait(startMs: number): void {
+    this.#parts.status.counters.lockWaitMs += this.#parts.host.monotonicMs() - startMs;
   }
 
   #checkDeadline(startMs: number): void {

@@ -15,12 +15,15 @@ import { syncParents } from './platform/files';
 import type { Task } from './platform/task';
 import { replay } from './read/replay';
 import type { Memory } from './memory';
+import { Refusals } from './refusals';
 import type { CompactResult, Recovery } from './results';
 import { LogStatus } from './status';
 import { withRoom } from './write/free-space';
+import { noteCompaction } from './write/noted-compaction';
 import type { WriterOptions } from './write/open-store';
 import { Syncer } from './write/syncer';
 import { takeOver } from './write/takeover';
+import { canWrite } from './write/trial-write';
 import { Writer } from './write/writer';
 
 export interface DiskOptions extends WriterOptions {
@@ -48,6 +51,7 @@ export class DiskLog implements CommitLog {
   readonly #parts: WriteParts;
   readonly #options: DiskOptions;
   readonly #syncer: Syncer;
+  readonly #refusals: Refusals;
   readonly #compactor: Compactor;
   readonly #forgetExit: () => void;
   readonly #stopServing: (() => void) | undefined;
@@ -117,13 +121,19 @@ export class DiskLog implements CommitLog {
     this.place = placeOf(folder);
     this.history = historyOf(folder);
     this.recovery = recovery;
-    this.sharing = turns;
+    this.#refusals = new Refusals(this, folder.host, () => canWrite(parts));
+    this.sharing = turns && this.#refusals.watching(turns);
     this.status = parts.status;
     this.#parts = parts;
     this.#options = options;
     this.#openedAtSeq = journal.seq;
     this.#syncEachCommit = options.durability === 'full';
-    this.#compactor = new Compactor(parts, options.compaction, options.warn, oldestCommitTime);
+    const NotedCompactor = class extends Compactor {
+      protected override compact(...how: Parameters<Compactor['compact']>): ReturnType<Compactor['compact']> {
+        return noteCompaction(parts.status, super.compact(...how));
+      }
+    };
+    this.#compactor = new NotedCompactor(parts, options.compaction, options.warn, oldestCommitTime);
     this.#syncer = new Syncer(journal, folder.host, options.syncIntervalMs, (error) => {
       options.warn(
         'WRITES_REFUSED',
@@ -147,7 +157,12 @@ export class DiskLog implements CommitLog {
 
   append(commit: Commit): void {
     this.#syncer.syncIfOverdue();
-    this.#parts.writer.append(commit, this.#syncEachCommit);
+    try {
+      this.#parts.writer.append(commit, this.#syncEachCommit);
+    } catch (error) {
+      throw this.#refusals.noted(error);
+    }
+    this.#refusals.clear();
     this.status.counters.commits++;
     if (!this.#syncEachCommit) this.#syncer.schedule();
   }
@@ -209,6 +224,7 @@ export class DiskLog implements CommitLog {
     this.#forgetExit();
     this.#stopServing?.();
     this.#syncer.stop();
+    this.#refusals.clear();
     writer.close();
   }
 }

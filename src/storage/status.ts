@@ -50,7 +50,8 @@ export class LogStatus {
    * from what another part reports with the same code.
    */
   report(code: string, message: string, { isFailing = false, key = code } = {}): void {
-    const since = this.#reported.get(key)?.since ?? this.#nowMs();
+    const earlier = this.#reported.get(key);
+    const since = earlier?.code === code ? earlier.since : this.#nowMs();
     this.#reported.set(key, { code, message, since, isFailing });
     this.onChange?.();
   }

@@ -2,7 +2,6 @@ import { codeOf } from '../../errors';
 import type { Sharing } from '../commit-log';
 import { ioError } from '../errors';
 import { finishInstall } from '../install/install';
-import type { LockOptions } from '../lock/lock';
 import { RunningTask, runSync, type Task } from '../platform/task';
 import { CompactionClaim } from './compaction-claim';
 import type { FileGuard } from './file-guard';
@@ -53,7 +52,7 @@ export class Turns implements Sharing {
     this.#lastMs = nowMs;
     try {
       const isSameClaim = !isGranted && lock.tryAcquire();
-      if (!isSameClaim && !isGranted) runSync(lock.acquire(this.#lockOptions(true)));
+      if (!isSameClaim && !isGranted) runSync(this.#acquire(true));
       if (lock.isInherited) finishInstall(folder, lock);
       const found = follower.catchUpToWrite(this.#keepsMemory);
       if (found === 'olderFiles') this.#guard.check();
@@ -97,7 +96,7 @@ export class Turns implements Sharing {
       status.check();
       this.#follow();
       this.#awaited = 'inLine';
-      for (const wait of lock.tryAcquire() ? [] : lock.acquire(this.#lockOptions(false))) {
+      for (const wait of lock.tryAcquire() ? [] : this.#acquire(false)) {
         // The wait for a fenced holder comes with the lock held, which other code would take for a turn.
         if (lock.isHeld) wait.now();
         else yield wait;
@@ -122,7 +121,13 @@ export class Turns implements Sharing {
     this.#store.follower.catchUp(this.#keepsMemory);
   }
 
-  #lockOptions(blocking: boolean): LockOptions {
-    return { timeoutMs: this.timeoutMs, blocking, meanwhile: () => this.#follow() };
+  *#acquire(blocking: boolean): Task<void> {
+    const { folder, lock, status } = this.#store;
+    const startMs = folder.host.monotonicMs();
+    try {
+      yield* lock.acquire({ timeoutMs: this.timeoutMs, blocking, meanwhile: () => this.#follow() });
+    } finally {
+      status.counters.lockWaitMs += folder.host.monotonicMs() - startMs;
+    }
   }
 }

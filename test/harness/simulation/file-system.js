@@ -121,6 +121,7 @@ function simulatedFileSystem(disk, { random, before, later }) {
   const onPath = {
     open: (path, mode) => fileOf(mode === 'create' ? make(path, false) : existing(path), path, mode !== 'read'),
     stat: (path) => names.find(path) && statsOf(names.find(path)),
+    space: () => ({ freeBytes: disk.freeBytes, totalBytes: disk.capacity }),
     list: (path) => [...existing(path).names.keys()],
     // With no other process to come between them, the two steps are as good as one.
     rename: (from, to) => names.move(existing(from), to),

@@ -143,3 +143,13 @@ test('background loading keeps no process alive', async () => {
     JSON.parse = (text) => { if (text.includes('"nested"')) console.log('parsed'); return parse(text); };`;
   expect(await startScript(script, [await stored()]).ended).toMatchObject({ code: 0, stdout: '', stderr: '' });
 });
+
+test('health() parses no collection, and is failing once the background has found one damaged', async () => {
+  const dir = await stored();
+  reseal(dir, 'snapshot-2.jsonl', (text) => text.replace('{"_id":"only"}', '{"_id":only}'));
+  const db = await openStore(dir, { logger: { warn() {} } });
+  const before = parsed();
+  expect([db.health().status, parsed()]).toEqual(['ok', before]);
+  const health = await new Promise((resolve) => db.watchHealth(resolve));
+  expect(health).toMatchObject({ status: 'failing', problems: [{ code: 'CORRUPT' }] });
+});
