@@ -1,11 +1,11 @@
-// Usage: npm run torture -- [cuts] [races] [kills] [writers] [size] [--scale=0.01]
+// Usage: npm run torture -- [cuts] [races] [kills] [writers] [commands] [size] [--scale=0.01]
 // With no part named, every part runs. The scale multiplies the counts that all but `size` aim for.
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
 
-const PARTS = { cuts: './cuts', races: './races', kills: './kills', writers: './writers', size: './size' };
+const PARTS = { cuts: './cuts', races: './races', kills: './kills', writers: './writers', commands: './commands', size: './size' };
 
 async function runPart(name, scale) {
   if (name === 'writers' && process.platform !== 'linux') return console.log('writers: not run, since it needs /proc');
