@@ -16,7 +16,10 @@ afterAll(() => bouncer?.remove());
 
 /** Resolves, once the instance has taken some orders, to a function that ends it. */
 async function startInstance(url, name, version) {
-  const child = fork(path.join(__dirname, '../harness/postgres/instance.js'), [url, name, version], { silent: true, execArgv: [] });
+  const child = fork(path.join(__dirname, '../harness/postgres/instance.js'), [url, name, version], {
+    silent: true,
+    execArgv: [],
+  });
   children.push(child);
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'])

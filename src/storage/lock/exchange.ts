@@ -6,8 +6,8 @@
 //   .posted -> .taken -> .accepted     by the owner; the last step comes just before the commit
 //   .posted or .taken -> .withdrawn    by the asker
 //
-// Only one rename of a name succeeds, so a request that was withdrawn is never committed. The owner writes its reply
-// as `.draft` before it accepts, and renames that to `.reply` once the commit is on the disk.
+// Only one rename of a name succeeds, so a request that was withdrawn is never committed. The owner writes `.reply`
+// once the commit is on the disk, and a `.draft` of it before it accepts, in case it dies in between.
 import { bestEffort, DaybookError } from '../../errors';
 import { ioError } from '../errors';
 import type { Folder } from '../folder';
@@ -98,10 +98,6 @@ export class Exchange {
       throw ioError(error, 'accept a command in', this.#folder.path);
     }
     throw new DaybookError('LOCKED', 'The command was withdrawn, and did not run.');
-  }
-
-  confirm(): void {
-    this.#move('draft', 'reply');
   }
 
   reply(reply: Buffer): void {

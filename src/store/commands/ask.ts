@@ -168,7 +168,7 @@ class Asker {
 
   /** For a request that could not be withdrawn, and has no reply. */
   *#consultStore(owner: OtherMember): Task<Outcome | undefined> {
-    const bytes = this.#exchange.readDraft() ?? this.#exchange.readReply();
+    const bytes = this.#exchange.readReply() ?? this.#exchange.readDraft();
     const { outcome, failure } = (bytes && this.#unpack(bytes)) ?? {};
     if (bytes && (failure || (outcome && outcome.seq === undefined))) return this.#outcomeIn(bytes);
     let cause: unknown;

@@ -89,7 +89,7 @@ function observe(
   const transaction = engine.transaction as Transaction;
   const start = transaction.savepoint();
   const warnings: CommandWarning[] = [];
-  return divertingWarnings(engine.logger, warnings, () => {
+  return divertingWarnings(engine, warnings, () => {
     const result = change();
     const changes = changesOf(transaction.effects.slice(start.effects));
     return { outcome: { result, warnings }, changes, hasWritten: transaction.operations.length > start.operations };

@@ -72,8 +72,9 @@ export class CommandServer {
       // A compaction cannot be taken back, so it must be past withdrawing before it begins.
       if (command?.type === 'compact') exchange.accept(replies.pack({}));
       const outcome = await execute(this.#db, this.#engine, command as StoreCommand, { dryRun, beforeCommit: accept });
-      if (outcome.seq === undefined) exchange.reply(replies.pack({ outcome }));
-      else bestEffort(() => exchange.confirm());
+      const reply = replies.pack({ outcome });
+      // A command that has run must never be reported as failed.
+      bestEffort(() => exchange.reply(reply));
     } catch (error) {
       bestEffort(() => exchange.reply(replies.pack({ failure: toFailure(error) })));
     } finally {

@@ -7,7 +7,7 @@ const { Random } = require('../simulation/random');
 const LANES = [
   { name: 'plain', options: {} },
   { name: 'encrypted', options: { encryptionKey: Buffer.alloc(32, 7) } },
-  { name: 'stalling', options: {}, stallMs: 1500, timeoutMs: 250 },
+  { name: 'stalling', options: {}, stallMs: 2000, timeoutMs: 250 },
 ];
 const AT_ONCE = 4;
 
@@ -29,7 +29,7 @@ function failAtRandom(random, chance, stallMs) {
 }
 
 async function own(dir, { options, stallMs }, seed) {
-  failAtRandom(new Random(seed), 1 / 120, stallMs);
+  failAtRandom(new Random(seed), stallMs ? 1 / 100 : 1 / 250, stallMs);
   const { open } = require('../../../dist');
   await open(dir, { ...options, lockTimeoutMs: 30_000, compaction: { minBytes: 20_000 } });
   setInterval(() => undefined, 1000);
@@ -38,7 +38,7 @@ async function own(dir, { options, stallMs }, seed) {
 async function ask(dir, { options, timeoutMs }, seed) {
   const { writeSync } = fs;
   const say = (...words) => writeSync(1, `${words.join(' ')}\n`);
-  failAtRandom(new Random(seed), 1 / 400);
+  failAtRandom(new Random(seed), 1 / 300);
   const { askOwner } = require('../../../dist/core.js')['store/commands/ask.js']();
   let count = 0;
   const askOne = async () => {

@@ -10,7 +10,8 @@ const { LANES } = require('./command-sides');
 
 const COMMANDS = 1000;
 /** The part of the commands that each lane takes. Stalls are slow. */
-const SHARES = [0.45, 0.45, 0.1];
+const SHARES = [0.47, 0.47, 0.06];
+const GIVE_UP_MS = 600_000;
 
 /** Starts one side again whenever it has been killed, until `signal` says that it is over. */
 async function keepRunning(side, dir, lane, signal, onLine) {
@@ -52,8 +53,11 @@ async function runLane(dir, lane, goal, counts) {
     reports.set(name, { state, detail: detail.join(' ') });
     if (state === 'ran' && ++successes >= goal) end.abort();
   };
+  const timer = setTimeout(() => end.abort(), GIVE_UP_MS).unref();
   const sides = ['owner', 'asker'].map((side) => keepRunning(side, dir, lane, end.signal, onLine));
   const [ownersKilled, askersKilled] = await Promise.all(sides).finally(() => end.abort());
+  clearTimeout(timer);
+  assert(successes >= goal, `Only ${successes} of ${goal} commands got through to ${dir}.`);
   const db = await open(dir, options);
   check(db.collection('runs').find(), reports, LANES[lane]);
   await db.close();

@@ -5,7 +5,14 @@ const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
 
-const PARTS = { cuts: './cuts', races: './races', kills: './kills', writers: './writers', commands: './commands', size: './size' };
+const PARTS = {
+  cuts: './cuts',
+  races: './races',
+  kills: './kills',
+  writers: './writers',
+  commands: './commands',
+  size: './size',
+};
 
 async function runPart(name, scale) {
   if (name === 'writers' && process.platform !== 'linux') return console.log('writers: not run, since it needs /proc');

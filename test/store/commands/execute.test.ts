@@ -16,7 +16,11 @@ const update = (target, change) => ({ type: 'update', collection: 'tasks', targe
 test("a command's number is that of its own commit, whatever a listener writes", async () => {
   const db = seeded();
   db.collection('tasks').watch(() => db.kv.increment('heard'));
-  expect(await db.core.execute(update([2, '2'], { points: 5 }))).toEqual({ result: { matched: 1 }, seq: 2, warnings: [] });
+  expect(await db.core.execute(update([2, '2'], { points: 5 }))).toEqual({
+    result: { matched: 1 },
+    seq: 2,
+    warnings: [],
+  });
   expect(db.seq).toBe(3);
   expect((await db.core.execute(update({ points: 9 }, { points: 1 }))).seq).toBeUndefined();
 });
@@ -64,7 +68,13 @@ test('the warning about a replaced index comes with the result', async () => {
 test('an edit is saved only over what it was made from', async () => {
   const db = seeded();
   const expected = [{ id: '2', value: { _id: '2', points: 2 } }];
-  const edit = { type: 'edit', collection: 'tasks', expected, removed: [], written: [{ id: '2', value: { points: 7 } }] };
+  const edit = {
+    type: 'edit',
+    collection: 'tasks',
+    expected,
+    removed: [],
+    written: [{ id: '2', value: { points: 7 } }],
+  };
   const conflictAt = (id) => ({ code: 'CONFLICT', details: { id } });
   await expect(db.core.execute({ ...edit, isWhole: true })).rejects.toMatchObject(conflictAt(1));
   expect((await db.core.execute(edit)).result).toEqual({ inserted: 0, updated: 1, removed: 0, ids: ['2'] });

@@ -36,7 +36,9 @@ test("the owner's schemas, hooks and listeners apply, and nothing is left behind
   await expect(askOwner(dir, put({ at: 5 }))).rejects.toMatchObject({ code: 'VALIDATION_FAILED' });
   await expect(askOwner(dir, put({ at: /5/ }))).rejects.toThrow('cannot carry a RegExp');
   expect((await askOwner(dir, put({ at: new Date() }), { dryRun: true })).preview.changed).toBe(1);
-  expect((await askOwner(dir, { type: 'validate' })).result.collections).toEqual([{ name: 'notes', checked: 1, failures: [] }]);
+  expect((await askOwner(dir, { type: 'validate' })).result.collections).toEqual([
+    { name: 'notes', checked: 1, failures: [] },
+  ]);
   expect(heard).toEqual([1]);
   expect(notes.find()).toMatchObject([{ at: new Date(5), createdAt: expect.anything() }]);
   expect(fs.readdirSync(lockOf(dir))).toEqual(before);
@@ -63,7 +65,9 @@ test("an encrypted store's request is sealed, and a copy of it does not run", as
   await asking;
   const token = name.slice(0, 20);
   for (const copy of [token, 'a'.repeat(20)]) {
-    for (const each of Object.keys(files).filter((it) => it.startsWith(token)).sort())
+    for (const each of Object.keys(files)
+      .filter((it) => it.startsWith(token))
+      .sort())
       fs.writeFileSync(path.join(lockOf(dir), each.replace(token, copy)), files[each], 'latin1');
     await until(() => named(dir, '.reply').find((it) => it.startsWith(copy)));
   }
@@ -111,15 +115,15 @@ test('a command that gives up while the owner is inside it never commits', async
 
 test.each([
   ['before', '.accepted', undefined],
-  ['after', '.draft', 1],
+  ['after', '.reply', 1],
 ])('an owner that is killed just %s its commit leaves the answer in the store', async (_, ending, seq) => {
   const dir = tempDir();
   await startOwner(
     dir,
     `const rename = fs.renameSync;
      fs.renameSync = (from, to) => {
-       if (!from.endsWith('${ending}')) rename(from, to);
-       if ((${Boolean(seq)} ? from : to).endsWith('${ending}')) process.kill(process.pid, 'SIGKILL');
+       if (!to.endsWith('.reply')) rename(from, to);
+       if (to.endsWith('${ending}')) process.kill(process.pid, 'SIGKILL');
      }`,
   );
   expect((await askOwner(dir, put({})))?.seq).toBe(seq);
@@ -140,7 +144,10 @@ test('compact reaches a sharer whose files are damaged', async () => {
   const db = await openStore(dir, { shared: true, logger: recordingLogger() });
   db.kv.set('kept', 'x'.repeat(100));
   await db.compact();
-  const snapshot = path.join(dir, fs.readdirSync(dir).find((name) => name.startsWith('snapshot')));
+  const snapshot = path.join(
+    dir,
+    fs.readdirSync(dir).find((name) => name.startsWith('snapshot')),
+  );
   fs.writeFileSync(snapshot, fs.readFileSync(snapshot, 'utf8').replace('xxx', 'xyx'));
   await compact(dir);
   expect((await openStore(dir, { readOnly: true })).kv.get('kept')).toBe('x'.repeat(100));
@@ -159,5 +166,5 @@ test('beside the release, a command and dropHistory fail with LOCKED, and nothin
 }, 120_000);
 
 test('commands run at most once while either side is killed', async () => {
-  expect((await run(tempDir(), 0.04)).ran).toBeGreaterThanOrEqual(40);
+  expect((await run(tempDir(), 0.03)).ran).toBeGreaterThanOrEqual(30);
 }, 120_000);

@@ -56,7 +56,10 @@ test('after a failed sync it has the error of the next write, and changes no fil
   const { code, message } = thrownBy(() => owner.notes.insert({}));
   const calls = new Set();
   owner.before = (call) => calls.add(call);
-  expect(owner.db.health()).toMatchObject({ status: 'failing', problems: [{ code, message, since: expect.any(Date) }] });
+  expect(owner.db.health()).toMatchObject({
+    status: 'failing',
+    problems: [{ code, message, since: expect.any(Date) }],
+  });
   expect([...calls].sort()).toEqual(['list', 'stat']);
   calls.clear();
   owner.db.health();

@@ -29,7 +29,10 @@ function cpuOfCalls(db) {
 function measure() {
   return withTempDir(async (dir) => {
     const stores = [await storeOf(path.join(dir, 'small'), 1), await storeOf(path.join(dir, 'large'), 10)];
-    const { small, large } = await takeTurns({ small: () => cpuOfCalls(stores[0]), large: () => cpuOfCalls(stores[1]) }, 15);
+    const { small, large } = await takeTurns(
+      { small: () => cpuOfCalls(stores[0]), large: () => cpuOfCalls(stores[1]) },
+      15,
+    );
     for (const db of stores) await db.close();
     return [{ name: "health() at ten times the store's size", ratio: large.cpu / small.cpu, limit: 1.5 }];
   });

@@ -7,7 +7,7 @@ const { project } = require('../projects');
 /** nodemon with its default settings, which watch every .js and .json file under the project. */
 async function nodemon({ command }, check) {
   for (const mode of ['exclusive', 'shared']) {
-    for (const activity of ['idle', 'writing']) {
+    for (const activity of ['idle', 'writing', 'asked']) {
       await check(`an app starts once, and again when its source changes (${mode}, ${activity})`, async () => {
         const cwd = await project();
         const args = [tool('nodemon/bin/nodemon.js'), '--no-update-notifier', 'watched.js', mode, activity];
