@@ -5,7 +5,9 @@ import { permissionAdvice } from './platform/ownership';
 import type { Task } from './platform/task';
 
 const FULL_DISK_ADVICE =
-  'Free some space and try again. Until then the store opens with readOnly: true, and backup copies it to another disk.';
+  'Free some space, but delete no journal or snapshot, and try again. Until then the store opens with readOnly: true, and backup copies it to another disk.';
+const FAILING_DISK_ADVICE =
+  'Check the disk. If a process has the store open, do not stop it before db.backup(folder) has copied it to another disk.';
 
 /** What is wrong with a file. `message` completes a sentence that begins with the file's name. */
 interface FileProblem {
@@ -26,10 +28,27 @@ export function repairCommand(folder: string): string {
   return `npx daybookdb repair ${quotePath(folder)} --out <new folder>`;
 }
 
-/** Damage in a store's file. `problem` completes a sentence that begins with the file's name. */
-export function corrupt(file: string, line: number | undefined, problem: string, cause?: unknown): DaybookError {
+export function compactCommand(folder: string): string {
+  return `npx daybookdb compact ${quotePath(folder)}`;
+}
+
+/** For a damaged store that no process has open. */
+export function restoreOrRepair(folder: string): string {
+  return `Restore a backup, which lacks the commits since, or save all that is readable with: ${repairCommand(folder)}`;
+}
+
+/**
+ * Damage in a store's file. `problem` completes a sentence that begins with the file's name. The default advice is for
+ * those who know only the file; `salvage/advice.ts` looks at the folder.
+ */
+export function corrupt(
+  file: string,
+  line: number | undefined,
+  problem: string,
+  cause?: unknown,
+  advice = `If a process has the store open, do not stop it before you know more. Run: npx daybookdb verify ${quotePath(dirname(file))}`,
+): DaybookError {
   const where = line === undefined ? quotePath(file) : `${quotePath(file)}, line ${line},`;
-  const advice = `Restore a backup, or run: ${repairCommand(dirname(file))}`;
   const details = line === undefined ? { file } : { file, line };
   const error = new DaybookError('CORRUPT', `${where} ${problem}. Nothing was changed. ${advice}`, details, { cause });
   problems.set(error, { ...details, message: problem });
@@ -59,6 +78,7 @@ export function ioError(error: unknown, doing: string, file: string, maybeCommit
   let advice = full ? FULL_DISK_ADVICE : 'Check the disk and the path.';
   if (['EPERM', 'EROFS'].includes(code)) advice = 'Check the permissions, or open with readOnly: true.';
   if (code === 'EACCES') advice = permissionAdvice(file, (error as NodeJS.ErrnoException).path);
+  if (code === 'EIO') advice = FAILING_DISK_ADVICE;
   if (isDenied(error)) advice = "Allow the path in the runtime's permission flags.";
   if (maybeCommitted) advice += ' The write may be on disk: reopen the store and look.';
   const message = `Could not ${doing} ${quotePath(file)}: ${messageOf(error)}. ${advice}`;

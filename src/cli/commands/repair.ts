@@ -11,13 +11,16 @@ export function addRepair(program: Command): void {
     .description('save all that is readable to a new store, and list what is lost')
     .argument('<dir>', "the damaged store's folder, which is left as it is")
     .requiredOption('--out <dir>', 'an absent or empty folder for the new store')
-    .action(async (dir: string, { out }: { out: string }, command: Command) => {
-      const report = await repair(dir, out, keyOptions(command));
-      // The skipped operations can be most of a journal, which is more than one string holds.
-      await streamLines([
-        wantsJson(command) ? asJson(report) : asLines(wrapped(process.stdout, describe(report, out))),
-      ]);
-    });
+    .option('--accept-edits', 'keep lines that are valid but for their checksum, and list them')
+    .action(
+      async (dir: string, { out, acceptEdits = false }: { out: string; acceptEdits?: boolean }, command: Command) => {
+        const report = await repair(dir, out, { ...keyOptions(command), acceptEdits });
+        // The skipped operations can be most of a journal, which is more than one string holds.
+        await streamLines([
+          wantsJson(command) ? asJson(report) : asLines(wrapped(process.stdout, describe(report, out))),
+        ]);
+      },
+    );
 }
 
 function* asJson(report: RepairReport): Generator<Piece> {
@@ -35,7 +38,7 @@ function* asJson(report: RepairReport): Generator<Piece> {
 }
 
 function* describe(report: RepairReport, out: string): Generator<string> {
-  const { seq, documents, findings, lost, suspect, skipped, duplicates, sequences } = report;
+  const { seq, documents, findings, lost, suspect, skipped, duplicates, sequences, advice } = report;
   const show = (value: unknown): string => JSON.stringify(value);
   for (const finding of findings) yield `found: ${describeFinding(finding)}`;
   yield* lost.map(describeLoss);
@@ -45,10 +48,10 @@ function* describe(report: RepairReport, out: string): Generator<string> {
   for (const each of duplicates)
     yield `duplicate: ${show(each.ids)} share ${show(each.index)} in ${show(each.collection)}`;
   for (const name of sequences) yield `sequence: ${show(name)} may have gone back`;
+  if (advice) yield advice;
   yield `Saved ${formatCount(documents)} documents at commit ${seq} to ${out}.`;
-  yield lost.length + skipped.length === 0
-    ? 'No loss was found.'
-    : 'Whatever the lost parts held is missing or out of date.';
+  if (lost.length + skipped.length > 0) yield 'Whatever the lost parts held is missing or out of date.';
+  else yield advice ? 'No loss was found in the files that were used.' : 'No loss was found.';
 }
 
 function describeLoss({ file, kind, from, to, partly }: RepairReport['lost'][number]): string {

@@ -15,12 +15,11 @@ export function addVerify(program: Command): void {
       const report = isDatabase
         ? await (await databaseCalls()).verifyDatabase(dir, storeOptions(command))
         : await verify(dir, keyOptions(command));
-      const advice = isDatabase ? '' : ' Restore a backup, or run: npx daybookdb repair <dir> --out <new folder>';
       if (!report.ok) process.exitCode = 1;
-      printResult(command, report, ({ ok, seq, documents, problems, warnings }) => [
+      printResult(command, report, ({ ok, seq, documents, problems, warnings, advice }: VerifyReport) => [
         ...problems.map((problem) => `damage: ${describeFinding(problem)}`),
         ...warnings.map((warning) => `warning: ${describeFinding(warning)}`),
-        ok ? `Sound: ${formatCount(documents)} documents at commit ${seq}.` : `Damaged.${advice}`,
+        ok ? `Sound: ${formatCount(documents)} documents at commit ${seq}.` : `Damaged. ${advice ?? ''}`.trimEnd(),
       ]);
     });
 }

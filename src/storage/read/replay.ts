@@ -8,6 +8,7 @@ import type { Folder, Listing } from '../folder';
 import type { Header } from '../format/header';
 import type { MemoryState } from '../format/operation';
 import type { Task } from '../platform/task';
+import { withAdvice } from '../salvage/advice';
 
 export interface Replayed<C> {
   state: C;
@@ -20,13 +21,17 @@ export interface Replayed<C> {
 }
 
 /** Loads the store as it is, or as it was at a point. Changes no file. */
-export function replay<C extends MemoryState>(
+export function* replay<C extends MemoryState>(
   folder: Folder,
   blank: () => C,
   mode: 'read' | 'write',
   at?: Point,
 ): Task<Replayed<C>> {
-  return readSteadily(folder, (listing) => replayListing(folder, listing, blank(), mode, at));
+  try {
+    return yield* readSteadily(folder, (listing) => replayListing(folder, listing, blank(), mode, at));
+  } catch (error) {
+    throw withAdvice(folder, error, mode);
+  }
 }
 
 function* replayListing<C extends MemoryState>(

@@ -9,6 +9,7 @@ import type { MemoryState } from '../format/operation';
 import type { DataFile } from '../format/record-reader';
 import { readSnapshot } from '../format/snapshot-reader';
 import type { Task } from '../platform/task';
+import { adviceOnRunningStore } from './advice';
 import type { Finding } from './reports';
 import { findSalvageFiles, storeOf, type SalvageFile } from './salvage-file';
 
@@ -16,6 +17,8 @@ export interface Inspection {
   seq: number;
   problems: Finding[];
   warnings: Finding[];
+  /** Whether the store opens, so that any problem is in its history. */
+  isLoaded: boolean;
 }
 
 const STRAY = 'written after the next journal began, and never acknowledged';
@@ -23,7 +26,7 @@ const UNFINISHED = 'of a write that is under way or was cut short; opening moves
 
 /** Loads the store into `state` with the readers that opening uses, and then checks every file which that left out. */
 export function* inspect(folder: Folder, listing: Listing, state: MemoryState): Task<Inspection> {
-  const result: Inspection = { seq: 0, problems: [], warnings: [] };
+  const result: Inspection = { seq: 0, problems: [], warnings: [], isLoaded: false };
   const { problems, warnings } = result;
   const sources = yield* findSalvageFiles(folder, listing, problems);
   const start = currentStart(listing);
@@ -51,7 +54,7 @@ export function* inspect(folder: Folder, listing: Listing, state: MemoryState): 
   }
   for (const file of listing.replaced)
     warnings.push({ file, message: 'holds files that were set aside, by a restore or after a change from outside' });
-  return { seq: result.seq, problems: onePerFile(problems), warnings: onePerFile(warnings) };
+  return { seq: result.seq, problems: onePerFile(problems), warnings: onePerFile(warnings), isLoaded: loaded };
 }
 
 function* load(folder: Folder, listing: Listing, state: MemoryState, result: Inspection): Task<void> {
@@ -104,7 +107,10 @@ function* noting(problems: Finding[], check: Task<void>): Task<boolean> {
 function unfinished(folder: Folder, journal: JournalReader): Finding[] {
   const tail = journal.tail();
   const note = noteOnTail(folder, journal);
-  return tail ? [leftover(tail, note ? `of damaged writes, which opening cuts off.${note}` : UNFINISHED)] : [];
+  if (!tail || !note) return tail ? [leftover(tail, UNFINISHED)] : [];
+  // A running process also has the commits that are damaged, which no repair can save.
+  const running = adviceOnRunningStore(folder);
+  return [leftover(tail, `of damaged writes, which opening cuts off.${running ? ` ${running}` : note}`)];
 }
 
 function leftover({ file, line, bytes }: Leftover, what: string): Finding {

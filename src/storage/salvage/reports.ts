@@ -17,6 +17,8 @@ export interface VerifyReport {
   problems: Finding[];
   /** What is no damage: an unfinished write, stray bytes, side files. */
   warnings: Finding[];
+  /** What to do next. Present when there are problems. */
+  advice?: string;
 }
 
 /** A run of commits, or of a snapshot's blocks, that could not be read. */
@@ -44,6 +46,8 @@ export interface RepairReport {
   duplicates: { collection: string; index: string; ids: (string | number)[] }[];
   /** Sequences that may have gone back. */
   sequences: string[];
-  /** Everything amiss in the files that were read, whether or not it cost data. */
+  /** Everything amiss in the files that were read, whether or not it cost data, and each edit that was kept. */
   findings: Finding[];
+  /** Present when another way may save more: a process has the store open, or the files were edited or mixed. */
+  advice?: string;
 }

@@ -18,6 +18,8 @@ const ENVELOPE_OR_CIPHER = /\{"crc":"[0-9a-f]{8}","(?:nonce":"|daybookdb":.*"cip
 export interface SalvageFile extends DataFile {
   header: Header | undefined;
   codec: Codec;
+  /** Set if the codec also reads lines whose checksum is wrong. */
+  acceptsEdits?: true;
 }
 
 type Candidate = DataFile & { header: Header | undefined };

@@ -6,6 +6,7 @@ import { LineReader } from '../format/line-reader';
 import { parseRecord, plainCodec, RECORD_START } from '../format/record';
 import type { File } from '../platform/file-system';
 import { PAUSE, Pacer, type Task } from '../platform/task';
+import { noteOnEdit } from './edited-lines';
 import type { Finding } from './reports';
 import type { SalvageFile } from './salvage-file';
 
@@ -36,7 +37,7 @@ export function joinChecksums(earlier: number, next: number): number {
 /** Offers every sound record of a file to `take`, which says whether it is of the kind expected. */
 export function* scan<T>(
   file: File,
-  { path, codec }: SalvageFile,
+  { path, codec, acceptsEdits }: SalvageFile,
   findings: Finding[],
   take: (record: Partial<T>, extent: Extent) => boolean,
 ): Task<Ending> {
@@ -57,6 +58,8 @@ export function* scan<T>(
     const found = (message: string): number => findings.push({ file: path, line: lines.line, message });
     if (isHeader(line) || offer(line, start, true)) {
       ending = 'clean';
+      const edit = acceptsEdits && !isHeader(line) && noteOnEdit(line);
+      if (edit) found(edit);
       if (!lines.terminated) found('lacks its newline');
       continue;
     }

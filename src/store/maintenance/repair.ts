@@ -1,3 +1,4 @@
+import { checkOptions, is } from '../../arguments/checks';
 import { stringify } from '../../document/encode';
 import type { Id, Value } from '../../document/value';
 import { ignoring, messageOf } from '../../errors';
@@ -10,6 +11,9 @@ import type { Operation, TableName } from '../../storage/format/operation';
 import { refuseOccupied } from '../../storage/install/install';
 import { runAsync, type Task } from '../../storage/platform/task';
 import { readSteadily } from '../../storage/read/read-steadily';
+import { adviceBeforeRepair } from '../../storage/salvage/advice';
+import { acceptingEdits } from '../../storage/salvage/edited-lines';
+import { refuseToChoose } from '../../storage/salvage/mixed-stores';
 import type { Finding, Loss, RepairReport } from '../../storage/salvage/reports';
 import { Salvage, type Receiver } from '../../storage/salvage/salvage';
 import { findSalvageFiles, refuseUnreadable, storeOf } from '../../storage/salvage/salvage-file';
@@ -21,12 +25,15 @@ import { countDocuments, folderToRead } from './verify';
 import type { FileUrl } from '../../arguments/file-url';
 import { folderPath } from '../folder-path';
 
-export type RepairOptions = Pick<OpenOptions, 'encryptionKey'>;
+export type RepairOptions = Pick<OpenOptions, 'encryptionKey'> & {
+  /** Keeps lines that are valid but for their checksum, and lists them in `findings`. No effect on an encrypted store. */
+  acceptEdits?: boolean;
+};
 
 /**
  * Writes all that is readable in `dir` to a new store under the same key, and resolves to what is lost or in doubt.
- * `dir` is left as it is. Rejects with `INVALID_ARGUMENT` unless `outDir` is absent or empty, with `CORRUPT` when an
- * encrypted store has no header left, or as `verify` does.
+ * `dir` is left as it is. Rejects with `INVALID_ARGUMENT` unless `outDir` is absent or empty, with `CORRUPT` when `dir`
+ * holds two stores or an encrypted one has no header left, or as `verify` does.
  *
  * @example
  * ```ts
@@ -40,18 +47,23 @@ export async function repair(
   outDir: string | FileUrl,
   options?: RepairOptions,
 ): Promise<RepairReport> {
-  const folder = folderToRead('repair', dir, options);
+  const dirPath = folderPath('dir', dir);
+  checkOptions('repair', options, { encryptionKey: is.anything, acceptEdits: is.boolean });
+  const folder = folderToRead(dirPath, options);
   const outDirPath = folderPath('outDir', outDir);
-  return runAsync(folder.host, withIoErrors('repair', folder.path, repairFolder(folder, folder.at(outDirPath))));
+  const repairing = repairFolder(folder, folder.at(outDirPath), options?.acceptEdits ?? false);
+  return runAsync(folder.host, withIoErrors('repair', folder.path, repairing));
 }
 
-function* repairFolder(folder: Folder, target: Folder): Task<RepairReport> {
+function* repairFolder(folder: Folder, target: Folder, acceptEdits: boolean): Task<RepairReport> {
   refuseOccupied(target);
   // Side files alone are no reason to stop: the reader reports the missing journal.
   ignoring(['CORRUPT'], () => folder.check(false));
   function* read(listing: Listing): Task<{ receiver: RepairedState; seq: number; findings: Finding[] }> {
     const findings: Finding[] = [];
-    const sources = yield* findSalvageFiles(folder, listing, findings);
+    const found = yield* findSalvageFiles(folder, listing, findings);
+    refuseToChoose(folder, () => adviceBeforeRepair(folder, []));
+    const sources = acceptEdits && !folder.keyring.hasKey ? found.map(acceptingEdits) : found;
     refuseUnreadable(folder, sources);
     const salvaged = yield* new Salvage(folder, sources, findings, () => new RepairedState()).read();
     yield* salvageSideFiles(folder, listing.cuts, storeOf(sources), salvaged, findings);
@@ -70,7 +82,8 @@ function* repairFolder(folder: Folder, target: Folder): Task<RepairReport> {
     findings: [...new Map(findings.map((finding) => [JSON.stringify(finding), finding])).values()],
   };
   yield* writeBackup(target, state.capture(), seq);
-  return report;
+  const advice = adviceBeforeRepair(folder, acceptEdits ? [] : report.findings);
+  return advice ? { ...report, advice } : report;
 }
 
 /** Builds the content from what was read, and keeps account of what a loss puts in doubt. */

@@ -6,7 +6,9 @@ import { Keyring } from '../../storage/format/keyring';
 import { nodePlatform } from '../../storage/platform/node-platform';
 import { runAsync, type Task } from '../../storage/platform/task';
 import { readSteadily } from '../../storage/read/read-steadily';
+import { adviceOnDamage, adviceOnHistory } from '../../storage/salvage/advice';
 import { inspect } from '../../storage/salvage/inspect';
+import { adviceOnMixedStores } from '../../storage/salvage/mixed-stores';
 import type { VerifyReport } from '../../storage/salvage/reports';
 import { checkKey, type OpenOptions } from '../options';
 import { State } from '../engine/state';
@@ -28,14 +30,14 @@ export type VerifyOptions = Pick<OpenOptions, 'encryptionKey'>;
  * ```
  */
 export async function verify(dir: string | FileUrl, options?: VerifyOptions): Promise<VerifyReport> {
-  const folder = folderToRead('verify', dir, options);
+  const dirPath = folderPath('dir', dir);
+  checkOptions('verify', options, { encryptionKey: is.anything });
+  const folder = folderToRead(dirPath, options);
   return runAsync(folder.host, withIoErrors('verify', folder.path, verifyFolder(folder)));
 }
 
 /** @internal */
-export function folderToRead(call: string, dir: string | FileUrl, options: VerifyOptions | undefined): Folder {
-  const dirPath = folderPath('dir', dir);
-  checkOptions(call, options, { encryptionKey: is.anything });
+export function folderToRead(dirPath: string, options: VerifyOptions | undefined): Folder {
   return new Folder(nodePlatform, dirPath, new Keyring(checkKey(options, 'encryptionKey')));
 }
 
@@ -47,8 +49,11 @@ export function countDocuments(state: State): number {
 function* verifyFolder(folder: Folder): Task<VerifyReport> {
   function* read(listing: Listing): Task<VerifyReport> {
     const state = new State();
-    const { seq, problems, warnings } = yield* inspect(folder, listing, state);
-    return { ok: problems.length === 0, seq, documents: countDocuments(state), problems, warnings };
+    const { seq, problems, warnings, isLoaded } = yield* inspect(folder, listing, state);
+    const report = { ok: problems.length === 0, seq, documents: countDocuments(state), problems, warnings };
+    if (report.ok) return report;
+    const isOnlyHistory = isLoaded && !adviceOnMixedStores(folder);
+    return { ...report, advice: isOnlyHistory ? adviceOnHistory(folder) : adviceOnDamage(folder, problems) };
   }
   // Side files alone are no reason to stop: the reader reports the missing journal.
   ignoring(['CORRUPT'], () => folder.check(false));
