@@ -4,6 +4,7 @@ const { build } = require('../build');
 const { Model } = require('../model');
 const { keyOption } = require('../session');
 const { fullDisk } = require('./full-disk');
+const { history } = require('./history');
 const { outsideHand, stranded } = require('./outside-hand');
 const { shortRuns } = require('./short-runs');
 const { create, replacing, torn, used } = require('./stores');
@@ -137,6 +138,7 @@ const scenarios = {
   stranded,
   shortRuns,
   fullDisk,
+  history,
 };
 
 module.exports = { scenarios };
