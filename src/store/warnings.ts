@@ -80,7 +80,7 @@ export function warnOfReplacedIndex(
     losses.push(`${limit}, by which ${expired} ${expired === 1 ? 'document expires' : 'documents expire'} at once`);
   }
   if (losses.length === 0) return;
-  const what = `The index ${quote(spec.paths.join(','))} in ${quote(name)} was replaced: it ${losses.join(', and it ')}`;
+  const what = `The index ${quote(spec.paths.join(','))} in ${quote(name)} is replaced: it ${losses.join(', and it ')}`;
   const advice =
     expired > 0
       ? 'If that was not meant, revert this commit before any other write: a longer limit brings nothing back.'

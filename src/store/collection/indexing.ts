@@ -62,8 +62,7 @@ export function createIndex(
       engine.removeExpired(collection);
       for (const document of table.documents()) checkUniqueIn(engine, collection, index, document);
     }
-    if (replaced)
-      engine.transaction?.onCommit(() => warnOfReplacedIndex(engine.logger, collection, [replaced, spec], expired));
+    if (replaced) warnOfReplacedIndex(engine.logger, collection, [replaced, spec], expired);
     return index.name;
   });
 }

@@ -13,6 +13,8 @@ class Model {
   sideFiles = 0;
   /** Whether every commit from 1 on can still be opened with `at`. */
   keepsHistory = false;
+  /** A scenario's own check of a session's files after a crash. */
+  checkFiles;
   /** The model of the store that a restore has set aside. */
   setAside;
   /** Whether the backup, restore or rekey that made this store has returned. */

@@ -90,6 +90,7 @@ class Session {
       const at = 1 + this.random.below(model.returned);
       assert(model.holds(await process.open(dir, { at, ...keyOption(model.key) }), at), `Commit ${at} has changed.`);
     }
+    model.checkFiles?.(this);
     if (model.setAside) {
       const [name] = entries.find(([name]) => name.startsWith('replaced-')) ?? assert.fail('The old store is gone.');
       const old = await process.open(`${dir}/${name}`, { readOnly: true, ...keyOption(model.setAside.key) });

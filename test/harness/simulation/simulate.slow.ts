@@ -42,7 +42,7 @@ describe.each(DISK_KINDS)('on the %s disk', (disk) => {
   test('a store that is not loaded yet compacts', () => sample('unloaded', disk, upTo(8), 11));
   test('short runs get their compactions', () => sample('shortRuns', disk, upTo(5), 61));
   test('a store gets out of a disk that stays full', () => sample('fullDisk', disk, upTo(6), 23));
-  test('kept history is thinned out and dropped', () => sample('history', disk, [0, 3], 7));
+  test('kept history is thinned out and dropped', () => sample('history', disk, [0, 3], 13));
 });
 
 test('a seed repeats its run exactly', async () => {

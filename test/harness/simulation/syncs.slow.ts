@@ -5,6 +5,7 @@ import { simulate } from './simulate';
 const NEEDED = {
   'backup fillWith: sync': ['backup', 0],
   'compaction putSnapshot: syncFolder': ['outsideHand', 10020],
+  'compaction removeReplaced: folderSynced': ['history', 0],
   'disk-log #open: syncParents': ['backup', 0],
   'disk-log #saveNow: sync': ['recovery', 0],
   'install finishInstall: syncFolder': ['restore', 0],

@@ -18,6 +18,7 @@ const STRIDES = {
   stranded: 3,
   shortRuns: 29,
   fullDisk: 11,
+  history: 11,
 };
 
 /** Runs every scenario under one seed after another. */

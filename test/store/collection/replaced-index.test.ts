@@ -1,5 +1,5 @@
 import { openMemory } from '../../../src';
-import { openStore, tempDir } from '../../harness/support/stores';
+import { openStore, tempDir, thrownBy } from '../../harness/support/stores';
 
 const DAY_MS = 86_400_000;
 const days = (count) => ({ expireAfterMs: count * DAY_MS });
@@ -10,7 +10,7 @@ function logins(options) {
   const collection = db.collection('logins');
   collection.insertMany(Array.from({ length: 100 }, (_, age) => ({ at: new Date(Date.now() - (age + 0.5) * DAY_MS) })));
   collection.createIndex('at', options);
-  return { db, collection, warnings };
+  return { collection, warnings };
 }
 
 test.each([
@@ -27,13 +27,11 @@ test.each([
   expect(collection.indexes()).toEqual([{ name: 'at', paths: ['at'], unique: false, ...after }]);
 });
 
-test('a replacement that is rolled back does not warn', () => {
-  const { db, collection, warnings } = logins({ unique: true });
-  const replaceAndFail = () => {
-    collection.createIndex('at');
-    throw new Error('Stop.');
-  };
-  expect(() => db.transaction(replaceAndFail)).toThrow('Stop.');
+test('a replacement that is refused does not warn', () => {
+  const { collection, warnings } = logins(days(90));
+  const at = new Date();
+  collection.insertMany([{ at }, { at }]);
+  expect(thrownBy(() => collection.createIndex('at', { unique: true })).code).toBe('DUPLICATE_KEY');
   expect(warnings).toEqual([]);
 });
 
