@@ -33,6 +33,9 @@ export interface Reminder {
   failures: number;
 }
 
+/** How long a mistake can be taken back with `/db undo`. */
+const WEEK_MS = 7 * 24 * 60 * 60 * 1000;
+
 export type Data = Awaited<ReturnType<typeof openData>>;
 
 export const memberId = ({ guild, user }: Who) => `${guild}:${user}`;
@@ -41,7 +44,7 @@ export const memberId = ({ guild, user }: Who) => `${guild}:${user}`;
 export const memberFilter = ({ guild, user }: Who) => ({ _id: memberId({ guild, user }), guild, user });
 
 export async function openData(folder = './data/discord-bot') {
-  const db = await open(folder);
+  const db = await open(folder, { keepHistoryMs: WEEK_MS });
 
   // A later version adds a setting here and in `Settings`. `backfill` gives it to the guilds that are already stored.
   const settings = db.collection<Settings>('settings', {

@@ -6,6 +6,7 @@ import {
   GatewayIntentBits,
   MessageFlags,
   userMention,
+  type ChatInputCommandInteraction,
   type Interaction,
   type Message,
 } from 'discord.js';
@@ -13,6 +14,7 @@ import { runCommand } from './command.mjs';
 import { COMMANDS } from './commands/index.mjs';
 import { earnXp } from './commands/xp.mjs';
 import { openData, type Data, type Reminder } from './data.mjs';
+import { answerInCodeBlock, DB_COMMAND } from './db-command.mjs';
 import { deliverReminders } from './deliver-reminders.mjs';
 import type { Reply, Style } from './reply.mjs';
 import { toSlashCommand } from './slash-command.mjs';
@@ -25,7 +27,7 @@ const STYLE: Style = {
 
 async function onReady(data: Data, client: Client<true>): Promise<void> {
   deliverReminders(data, (reminder, message) => sendReminder(client, reminder, message));
-  await client.application.commands.set(COMMANDS.map(toSlashCommand));
+  await client.application.commands.set([...COMMANDS, DB_COMMAND].map(toSlashCommand));
 }
 
 async function onMessage(data: Data, message: Message): Promise<void> {
@@ -36,6 +38,7 @@ async function onMessage(data: Data, message: Message): Promise<void> {
 
 async function onInteraction(data: Data, interaction: Interaction): Promise<void> {
   if (!interaction.isChatInputCommand() || !interaction.inGuild()) return;
+  if (interaction.commandName === DB_COMMAND.name) return onDbCommand(data, interaction);
   const command = COMMANDS.find(({ name }) => name === interaction.commandName);
   if (!command) return;
   const caller = { guild: interaction.guildId, user: interaction.user.id, channel: interaction.channelId };
@@ -48,6 +51,15 @@ async function onInteraction(data: Data, interaction: Interaction): Promise<void
     return;
   }
   await interaction.reply(answer(STYLE));
+}
+
+/** A guild's administrators decide who sees a command, and this one reaches every guild's data. So the bot checks. */
+async function onDbCommand(data: Data, interaction: ChatInputCommandInteraction): Promise<void> {
+  const content =
+    interaction.user.id === process.env.DISCORD_OWNER
+      ? await answerInCodeBlock(data, interaction.options.getString('line', true))
+      : "Only the bot's owner can use this.";
+  await interaction.reply({ content, flags: MessageFlags.Ephemeral });
 }
 
 async function sendReminder(client: Client, reminder: Reminder, message: Reply): Promise<void> {

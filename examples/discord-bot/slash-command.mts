@@ -9,7 +9,7 @@ import {
 import type { Command } from './command.mjs';
 import type { Option } from './options.mjs';
 
-export function toSlashCommand(command: Command): ChatInputApplicationCommandData {
+export function toSlashCommand(command: Omit<Command, 'run'>): ChatInputApplicationCommandData {
   return {
     name: command.name,
     description: command.description,

@@ -1,5 +1,6 @@
 // Runs the bot in a terminal, with no token. Each line is "<guild> <user> <message or /command>".
 import { createInterface } from 'node:readline';
+import { runCommand as runDbCommand } from 'daybookdb/cli';
 import { runCommand, type Command } from './command.mjs';
 import { COMMANDS } from './commands/index.mjs';
 import { earnXp } from './commands/xp.mjs';
@@ -43,7 +44,12 @@ async function main(): Promise<void> {
   const data = await openData(process.argv[2]);
   if (process.stdin.isTTY) print(USAGE);
   deliverReminders(data, (_reminder, message) => print(message));
-  for await (const line of createInterface({ input: process.stdin })) print(answer(data, line));
+  for await (const line of createInterface({ input: process.stdin })) {
+    // Whoever has the terminal is the owner.
+    const dbLine = /^\s*\w+\s+\w+\s+\/db(\s.*|)$/.exec(line)?.[1];
+    if (dbLine === undefined) print(answer(data, line));
+    else console.log((await runDbCommand(data.db, dbLine)).output);
+  }
   await data.db.close();
 }
 

@@ -1,8 +1,8 @@
 import type { PlainFields } from '../document/value';
 import { DaybookError, type Id, type Store } from '../index';
+import { existingCollection, existingId } from '../store/commands/lookup';
 import { expectDocuments, parseObject } from './input';
 import { parseJson, toJson } from './json';
-import { existingCollection, existingId, putDocument } from './lookup';
 
 const SOURCE = 'the edited text';
 
@@ -11,29 +11,28 @@ export type EditedValues = Map<Id | symbol, unknown>;
 
 /** A part of a store that can be edited as text. */
 export interface Subject {
+  /** `null` is `kv`. */
+  collection: string | null;
+  /** Whether it is all of that collection. */
+  isWhole: boolean;
   read(db: Store): EditedValues;
   /** The value that the user sees. */
   show(entries: EditedValues): unknown;
   parse(text: string): EditedValues;
-  put(db: Store, id: Id | symbol, value: unknown): void;
-  remove(db: Store, id: Id): void;
 }
 
 export const KV: Subject = {
+  collection: null,
+  isWhole: true,
   read: (db) => new Map(db.kv.keys().map((key) => [key, db.kv.get<unknown>(key)])),
   show: (entries) => Object.fromEntries(entries),
   parse: (text) => new Map(Object.entries(parseObject(text, SOURCE))),
-  // Unlike set, update keeps the key's expiry.
-  put: (db, key, value) => {
-    db.kv.update<unknown>(String(key), () => value);
-  },
-  remove: (db, key) => {
-    db.kv.delete(String(key));
-  },
 };
 
 export function collectionSubject(name: string): Subject {
   return {
+    collection: name,
+    isWhole: true,
     read: (db) => byId(existingCollection(db, name).find()),
     show: (entries) => [...entries.values()],
     parse(text): EditedValues {
@@ -41,19 +40,14 @@ export function collectionSubject(name: string): Subject {
       if (Array.isArray(value)) return byId(expectDocuments(value, SOURCE));
       throw new DaybookError('INVALID_ARGUMENT', `Expected an array of documents as ${SOURCE}.`);
     },
-    put: (db, _id, document) => {
-      putDocument(db.collection(name), document as PlainFields);
-    },
-    remove: (db, id) => {
-      db.collection(name).remove(id);
-    },
   };
 }
 
 export function documentSubject(db: Store, name: string, ids: Id[]): Subject {
   const id = existingId(db, name, ids);
   return {
-    ...collectionSubject(name),
+    collection: name,
+    isWhole: false,
     read: (store) => new Map([[id, store.collection(name).get(id) ?? null]]),
     show: (entries) => entries.get(id),
     parse(text): EditedValues {

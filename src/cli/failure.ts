@@ -1,5 +1,6 @@
-import { type Command, CommanderError } from 'commander';
+import { CommanderError } from 'commander';
 import { DaybookError } from '../index';
+import type { CliCommand } from './cli-command';
 import { wantsJson, writeData, writeLines } from './output';
 import { hidePasswords } from './places';
 
@@ -13,18 +14,19 @@ interface CommandFailure {
   maybeCommitted?: true;
 }
 
-/** Prints what was thrown, without a stack, and sets the exit code. The process ends once its output has drained. */
-export function reportFailure(program: Command, error: unknown): void {
+/** Prints what was thrown, without a stack, and sets the exit code. */
+export function reportFailure(program: CliCommand, error: unknown): void {
   const isUsage = error instanceof CommanderError;
   // Commander also throws after it has printed the help or the version on request.
   if (isUsage && error.exitCode === 0) return;
-  process.exitCode = isUsage ? EXIT_USAGE : EXIT_FAILURE;
+  const { stderr } = program.context;
+  program.context.setExitCode(isUsage ? EXIT_USAGE : EXIT_FAILURE);
 
   const failure = isUsage ? describeUsage(error) : describeError(error);
-  if (wantsJson(program)) return writeData(process.stderr, [JSON.stringify({ error: failure }, hideInText)]);
+  if (wantsJson(program)) return writeData(stderr, [JSON.stringify({ error: failure }, hideInText)]);
   // The code comes first, because a message may end in a command to copy.
-  writeLines(process.stderr, [`error: ${failure.code}: ${hidePasswords(failure.message)}`]);
-  if (isUsage) writeLines(process.stderr, usageHint(program, error).trimEnd().split('\n'));
+  writeLines(stderr, [`error: ${failure.code}: ${hidePasswords(failure.message)}`]);
+  if (isUsage) writeLines(stderr, usageHint(program, error).trimEnd().split('\n'));
 }
 
 function hideInText(_key: string, value: unknown): unknown {
@@ -42,9 +44,13 @@ function describeUsage(error: CommanderError): CommandFailure {
   return { code: 'USAGE', message };
 }
 
-function usageHint(program: Command, error: CommanderError): string {
+function usageHint(program: CliCommand, error: CommanderError): string {
   if (lacksCommand(error)) return `\n${program.helpInformation()}`;
   const command = program.commands.find((candidate) => candidate.name() === program.args[0]);
+  if (!program.context.opensStores) {
+    if (command) return `Run "help ${command.name()}" for usage.`;
+    return 'Run "help" for the commands. Those that use files or an editor work only in a shell.';
+  }
   return `Run "daybookdb ${command ? `${command.name()} ` : ''}--help" for usage.\n`;
 }
 

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import type { CliCommand } from './cli-command';
 import { writeLines } from './output';
 import { terminalWidth, wrap } from './width';
 
@@ -6,10 +6,11 @@ const MIN_DESCRIPTION_WIDTH = 30;
 const BELOW_TERM = ' '.repeat(6);
 
 /** Lays the help out for the terminal, if there is one. Call it before adding the commands, which inherit it. */
-export function fitHelp(program: Command): void {
-  const width = terminalWidth(process.stdout);
+export function fitHelp(program: CliCommand): void {
+  const { stdout } = program.context;
+  const width = terminalWidth(stdout);
   if (width === undefined) return;
-  program.configureOutput({ writeOut: (text) => writeLines(process.stdout, text.replace(/\n$/, '').split('\n')) });
+  program.configureOutput({ writeOut: (text) => writeLines(stdout, text.replace(/\n$/, '').split('\n')) });
   program.configureHelp({
     ...program.configureHelp(),
     // With their arguments, the commands would leave no room for what they do.

@@ -1,4 +1,3 @@
-import { buffer } from 'node:stream/consumers';
 import { InvalidArgumentError } from 'commander';
 import { isRecord, type PlainFields } from '../document/value';
 import { DaybookError, type Id } from '../index';
@@ -53,10 +52,6 @@ export function expectDocuments(values: unknown[], source: string): PlainFields[
   throw new DaybookError('INVALID_DOCUMENT', `Item ${item} of ${source} is not an object.`);
 }
 
-export async function readInput(): Promise<string> {
-  return decodeText(await buffer(process.stdin), 'standard input');
-}
-
 /** UTF-8, or UTF-16 with a byte-order mark. Anything else is refused, as a guess could change the text. */
 export function decodeText(bytes: Buffer, source: string): string {
   const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
@@ -71,4 +66,14 @@ export function parseSecondsAsMs(text: string): number {
   const ms = Math.ceil(Number(text) * 1000);
   if (/^\d*\.?\d+$/.test(text) && ms > 0 && Number.isSafeInteger(ms)) return ms;
   throw new InvalidArgumentError('Expected a number of seconds above 0, such as 30 or 2.5.');
+}
+
+/** Whether this is a filter that matches everything, whatever is stored. */
+export function hasNoCondition(filter: unknown): boolean {
+  if (!isRecord(filter)) return false;
+  return Object.entries(filter).every(
+    ([key, parts]) =>
+      Array.isArray(parts) &&
+      (key === '$and' ? parts.every(hasNoCondition) : key === '$or' && parts.some(hasNoCondition)),
+  );
 }

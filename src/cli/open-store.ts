@@ -38,7 +38,7 @@ export function databaseCalls(): Promise<typeof import('../postgres/maintenance'
 /** Opens a folder or a database. A writer is always shared, so that others stay welcome. */
 export async function openStore(
   place: string,
-  options: StoreOptions & Pick<OpenOptions, 'readOnly' | 'create' | 'lockTimeoutMs' | 'compaction'>,
+  options: StoreOptions & Pick<OpenOptions, 'readOnly' | 'create' | 'lockTimeoutMs' | 'compaction' | 'commands'>,
 ): Promise<Store> {
   if (isDatabaseUrl(place)) return (await databaseCalls()).connectCommand(place, options);
   return open(
@@ -54,26 +54,6 @@ export async function readStore<T>(command: Command, dir: string, use: (db: Stor
   const db = await openStore(dir, { ...storeOptions(command), readOnly: true });
   try {
     return await use(db);
-  } finally {
-    await db.close();
-  }
-}
-
-/**
- * Runs `use` as one transaction, beside any other shared writers, and resolves once it is on the disk. `options` are
- * those of {@link storeOptions}. Throws `NOT_A_STORE` for an absent store unless `create` is set.
- */
-export async function writeStore<T>(
-  dir: string,
-  options: StoreOptions & { create?: boolean },
-  use: (db: Store) => T,
-): Promise<T> {
-  const create = options.create ?? false;
-  const db = await openStore(dir, { ...options, create });
-  try {
-    const { result } = db.transaction(() => ({ result: use(db) }));
-    await db.flush();
-    return result;
   } finally {
     await db.close();
   }

@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { contextOf } from './cli-command';
+import type { Output } from './context';
 import { printable } from './text';
 import { terminalWidth, wrap } from './width';
 
@@ -12,25 +14,26 @@ export function wantsJson(command: Command): boolean {
 }
 
 /** Results, errors and warnings all pass through here, so no command has to remember to escape users' text. */
-export function writeData(stream: NodeJS.WriteStream, lines: string[]): void {
+export function writeData(stream: Output, lines: string[]): void {
   stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
 }
 
 /** For text that people read. JSON goes to {@link writeData}, since a line break would change it. */
-export function writeLines(stream: NodeJS.WriteStream, lines: string[]): void {
+export function writeLines(stream: Output, lines: string[]): void {
   writeData(stream, [...wrapped(stream, lines)]);
 }
 
 /** The lines, broken between words where the stream is a terminal. */
-export function* wrapped(stream: NodeJS.WriteStream, lines: Iterable<string>): Generator<string> {
-  const width = terminalWidth(stream);
+export function* wrapped(stream: Output, lines: Iterable<string>): Generator<string> {
+  const width = stream.wrapsLines ? undefined : terminalWidth(stream);
   for (const line of lines) yield* width === undefined ? [line] : wrap(printable(line), width);
 }
 
 /** Prints a command's result: one line of JSON with `--json`, otherwise the lines that `describe` makes of it. */
 export function printResult<T>(command: Command, result: T, describe: (result: T) => string[]): void {
-  if (wantsJson(command)) writeData(process.stdout, [JSON.stringify(result)]);
-  else writeLines(process.stdout, describe(result));
+  const { stdout } = contextOf(command);
+  if (wantsJson(command)) writeData(stdout, [JSON.stringify(result)]);
+  else writeLines(stdout, describe(result));
 }
 
 export function printWarning(message: string): void {
@@ -50,12 +53,15 @@ export function watchOutput(onFailure: (error: Error) => void): void {
  * Prints lines as they are made, no faster than the reader takes them, and stops when it has left. A line may come in
  * several pieces, so that none has to fit one string; {@link END_LINE} ends it.
  */
-export async function streamLines(groups: AsyncIterable<Iterable<Piece>> | Iterable<Piece>[]): Promise<void> {
+export async function streamLines(
+  groups: AsyncIterable<Iterable<Piece>> | Iterable<Piece>[],
+  stream: Output = process.stdout,
+): Promise<void> {
   let pending = '';
   const drain = (): Promise<boolean> => {
     const text = pending;
     pending = '';
-    return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
+    return new Promise((resolve) => stream.write(text, (error) => resolve(!error)));
   };
   try {
     for await (const pieces of groups) {

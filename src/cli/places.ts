@@ -7,9 +7,11 @@ import { DaybookError } from '../index';
 const STORES = ['dir', 'from', 'to'];
 const PLACES = [...STORES, 'path'];
 
-/** The commands that work on a store's files, and how to do without. */
+/** The commands that need a store's folder, and how to do without. */
 const THROUGH_A_FOLDER: Partial<Record<string, string>> = {
   log: 'A store in PostgreSQL keeps no history. To keep the past, run "daybookdb backup <url> <folder>" now and then.',
+  undo: 'A store in PostgreSQL keeps no history. Read the earlier values from a backup, and put them back.',
+  validate: 'Only your program has the schemas: call collection.validate() or runCommand(db, "validate") there.',
   rekey:
     'Stop the writers, run "daybookdb backup <url> <folder>", rekey that folder, and run "daybookdb restore <folder> <url>".',
   repair:

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { cellText } from '../notation/cell-text';
+import { contextOf } from './cli-command';
 import { fitTable } from './fit-table';
 import { toJson, toJsonLines } from './json';
 import { asLines, streamLines, wantsJson, writeData, writeLines } from './output';
@@ -7,14 +8,19 @@ import { terminalWidth } from './width';
 
 /** `undefined` where the output is for a program. */
 function widthForPerson(command: Command): number | undefined {
-  return wantsJson(command) ? undefined : terminalWidth(process.stdout);
+  return wantsJson(command) ? undefined : terminalWidth(contextOf(command).stdout);
+}
+
+export function isForPerson(command: Command): boolean {
+  return widthForPerson(command) !== undefined;
 }
 
 /** Prints what `describe` makes of the value on a terminal, by default indented JSON; elsewhere one line of JSON. */
 export function printValue<T>(command: Command, value: T, describe?: (value: T) => string[]): void {
-  if (widthForPerson(command) === undefined) writeData(process.stdout, [toJson(value)]);
-  else if (describe) writeLines(process.stdout, describe(value));
-  else writeData(process.stdout, toJsonLines(value));
+  const { stdout } = contextOf(command);
+  if (!isForPerson(command)) writeData(stdout, [toJson(value)]);
+  else if (describe) writeLines(stdout, describe(value));
+  else writeData(stdout, toJsonLines(value));
 }
 
 /** Prints a table on a terminal, and streams JSON Lines elsewhere. */
@@ -22,7 +28,15 @@ export async function printRows(command: Command, rows: Iterable<object>): Promi
   const width = widthForPerson(command);
   const canSelect = command.options.some((option) => option.long === '--select');
   const advice = canSelect ? 'Choose with --select, or use --json.' : undefined;
-  await streamLines([asLines(width === undefined ? jsonLinesOf(rows) : tableOf([...rows], width, advice))]);
+  const { stdout, maxRows } = contextOf(command);
+  const lines = width === undefined ? jsonLinesOf(rows) : tableOf(firstOf(rows, maxRows), width, advice);
+  await streamLines([asLines(lines)], stdout);
+}
+
+function firstOf(rows: Iterable<object>, count: number): object[] {
+  const taken: object[] = [];
+  for (const row of rows) if (taken.push(row) >= count) break;
+  return taken;
 }
 
 function* jsonLinesOf(rows: Iterable<object>): Generator<string> {

@@ -1,4 +1,6 @@
 // Text as a terminal measures it: in columns, of which a Japanese character or an emoji takes two.
+import type { Output } from './context';
+
 const DEFAULT_COLUMNS = 80;
 const ELLIPSIS = '...';
 const ASCII = /^[ -~]*$/;
@@ -13,7 +15,7 @@ const WORD = /\s*(?:(?:npx daybookdb|npm install) .*|"[^"]*"\S*|\S+)/g;
 let segmenter: Intl.Segmenter | undefined;
 
 /** `undefined` for a pipe or a file. */
-export function terminalWidth(stream: NodeJS.WriteStream): number | undefined {
+export function terminalWidth(stream: Output): number | undefined {
   return stream.isTTY ? stream.columns || DEFAULT_COLUMNS : undefined;
 }
 

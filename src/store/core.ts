@@ -45,6 +45,12 @@ export class Core {
     return this.#engine.transaction ? this.#engine.now : this.#engine.host.nowMs();
   }
 
+  /** When a key of `kv` expires, if it does. */
+  expiryOf(key: string): Date | undefined {
+    const expiresAt = this.#engine.read(() => this.#engine.get(null, key))?.expiresAt as Date | undefined;
+    return expiresAt && new Date(expiresAt);
+  }
+
   /** What the kept commits did to indexes, by commit number. `since` is as for `history`. */
   indexChanges(since?: number | Date): Promise<Map<number, IndexChange[]>> {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- Only the command `log` needs it.

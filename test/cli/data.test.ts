@@ -1,8 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { createProgram } from '../../src/cli/program';
 import { runCli } from '../harness/support/processes';
 import { openStore, tempDir } from '../harness/support/stores';
+import { runInProcess } from './in-process';
 
 const USERS = [
   { _id: 1, name: 'one', born: new Date(0), mass: 1e20 },
@@ -19,22 +19,7 @@ beforeEach(async () => {
 });
 
 async function print(name, args, isTTY = false) {
-  let text = '';
-  const { write, isTTY: was } = process.stdout;
-  Object.assign(process.stdout, {
-    isTTY,
-    write: (chunk, done) => {
-      text += chunk;
-      done?.();
-      return true;
-    },
-  });
-  try {
-    await createProgram().parseAsync([name, dir, ...args], { from: 'user' });
-  } finally {
-    Object.assign(process.stdout, { isTTY: was, write });
-  }
-  return text;
+  return (await runInProcess([name, dir, ...args], isTTY ? { columns: 80 } : {})).stdout;
 }
 
 const run = async (name, ...args) =>
@@ -73,23 +58,23 @@ test('put keeps every digit, and writes all or nothing', async () => {
 
 test('put reads JSON Lines from standard input', async () => {
   const result = await runCli(['put', dir, 'users'], { input: '\ufeff{"_id":7}\r\n{"_id":8}\r\n' });
-  expect(result).toMatchObject({ code: 0, stdout: '{"_id":7}\n{"_id":8}\n' });
+  expect(result).toMatchObject({ code: 0, stdout: '{"_id":7,"seq":2}\n{"_id":8,"seq":2}\n' });
 });
 
 test('a write makes a store only on request', async () => {
   dir = path.join(tempDir(), 'new');
   await expect(run('put', 'users', '{}')).rejects.toMatchObject({ code: 'NOT_A_STORE' });
   expect(fs.existsSync(dir)).toBe(false);
-  expect(await run('put', 'users', '{"_id":1}', '--create')).toEqual([{ _id: 1 }]);
+  expect(await run('put', 'users', '{"_id":1}', '--create')).toEqual([{ _id: 1, seq: 1 }]);
 });
 
 test('update and remove touch only their target, and everything needs --all', async () => {
-  expect(await run('update', 'users', '1', '{"$inc":{"n":2}}')).toEqual([{ matched: 1 }]);
-  expect(await run('remove', 'users', '"1"')).toEqual([{ removed: 1 }]);
+  expect(await run('update', 'users', '1', '{"$inc":{"n":2}}')).toEqual([{ matched: 1, seq: 2 }]);
+  expect(await run('remove', 'users', '"1"')).toEqual([{ removed: 1, seq: 3 }]);
   for (const args of [[], ['{ }'], ['{"$and":[{}]}'], ['1', '--all']])
     await expect(run('remove', 'users', ...args)).rejects.toThrow('--all');
   expect(users.find()).toEqual([{ ...USERS[0], n: 2 }, USERS[2]]);
-  expect(await run('remove', 'users', '--all')).toEqual([{ removed: 2 }]);
+  expect(await run('remove', 'users', '--all')).toEqual([{ removed: 2, seq: 4 }]);
 });
 
 test('keys and indexes are made, listed and removed', async () => {
@@ -120,7 +105,7 @@ describe('edit', () => {
 
   test('commits only the difference', async () => {
     const { stdout } = await edit(`text.replace('two', 'deux').replace('[', '[{},')`, 'users');
-    expect(JSON.parse(stdout)).toEqual({ inserted: 1, updated: 1, removed: 0 });
+    expect(JSON.parse(stdout)).toEqual({ inserted: 1, updated: 1, removed: 0, seq: 2 });
     expect(users.find()).toEqual([USERS[0], USERS[1], { _id: '2', name: 'deux' }, { _id: expect.any(String) }]);
   });
 

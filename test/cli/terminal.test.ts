@@ -1,6 +1,7 @@
 import { createProgram } from '../../src/cli/program';
 import { clip, widthOf, wrap } from '../../src/cli/width';
 import { openStore, tempDir } from '../harness/support/stores';
+import { runInProcess } from './in-process';
 
 const WIDTHS = [80, 60, 40];
 const SNOWFLAKE = '813847887657123841';
@@ -17,25 +18,7 @@ beforeEach(async () => {
 
 /** What a command prints on a terminal of that many columns, or with none in a pipe. */
 async function print(columns, ...args) {
-  let text = '';
-  const { write, isTTY, columns: before } = process.stdout;
-  Object.assign(process.stdout, {
-    isTTY: columns !== undefined,
-    columns,
-    write: (chunk, done) => {
-      text += chunk;
-      done?.();
-      return true;
-    },
-  });
-  try {
-    await createProgram().parseAsync(args, { from: 'user' });
-  } catch (error) {
-    if (error.exitCode !== 0) throw error;
-  } finally {
-    Object.assign(process.stdout, { isTTY, columns: before, write });
-  }
-  return text;
+  return (await runInProcess(args, { columns })).stdout;
 }
 
 const tooWide = (text, columns) => text.split('\n').filter((line) => widthOf(line) > columns && !line.includes(dir));

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import { readStore } from '../open-store';
+import type { CliCommand } from '../cli-command';
+import type { StoreAccess } from '../context';
 import { printRows } from '../results';
 
-export function addCollections(program: Command): void {
+export function addCollections(program: CliCommand): void {
   program
-    .command('collections')
+    .storeCommand('collections')
     .description('list the collections and their sizes')
-    .argument('<dir>', "the store's folder")
-    .action(async (dir: string, _options: unknown, command: Command) => {
-      const { collections } = await readStore(command, dir, (db) => db.stats());
+    .storeAction(async (store: StoreAccess, _options: unknown, command: Command) => {
+      const { collections } = await store.read((db) => db.stats());
       await printRows(
         command,
         collections.map(({ name, documents }) => ({ name, documents })),

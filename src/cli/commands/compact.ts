@@ -1,39 +1,39 @@
 import type { Command } from 'commander';
-import { isDatabaseUrl } from '../../arguments/database-url';
-import { compact, type CompactResult } from '../../index';
+import type { CompactResult } from '../../index';
+import type { CliCommand } from '../cli-command';
+import type { StoreAccess } from '../context';
 import { parseSecondsAsMs } from '../input';
-import { openStore, storeOptions, type StoreOptions } from '../open-store';
 import { printResult } from '../output';
 import { formatBytes, formatTable } from '../text';
 
-export function addCompact(program: Command): void {
+interface CompactFlags {
+  timeout?: number;
+  dropHistory?: boolean;
+}
+
+export function addCompact(program: CliCommand): void {
   program
-    .command('compact')
+    .storeCommand('compact')
     .description('fold the journal into a new snapshot, also in a running store; print the sizes')
-    .argument('<dir>', "the store's folder")
-    .option('--timeout <seconds>', "how long the store's holder may give no sign (default: 10)", parseSecondsAsMs)
-    .action(async (dir: string, { timeout }: { timeout?: number }, command: Command) => {
-      const result = await (isDatabaseUrl(dir) ? compactDatabase : compact)(dir, {
-        ...storeOptions(command),
-        lockTimeoutMs: timeout,
-      });
-      printResult(command, result, ({ bytesBefore, bytesAfter }) =>
-        formatTable([
-          ['Before', formatBytes(bytesBefore)],
-          ['After', formatBytes(bytesAfter)],
-        ]),
-      );
+    .openingOption(
+      '--timeout <seconds>',
+      "how long the store's holder may give no sign (default: 10)",
+      parseSecondsAsMs,
+    )
+    .option('--drop-history', 'also erase what was removed or overwritten; no earlier commit can then be undone')
+    .storeAction(async (store: StoreAccess, { timeout, dropHistory }: CompactFlags, command: Command) => {
+      printResult(command, await store.compact({ timeoutMs: timeout, dropHistory }), describe);
     });
 }
 
-async function compactDatabase(
-  url: string,
-  options: StoreOptions & { lockTimeoutMs?: number },
-): Promise<CompactResult> {
-  const db = await openStore(url, { ...options, create: false, compaction: false });
-  try {
-    return await db.compact();
-  } finally {
-    await db.close();
-  }
+function describe({ bytesBefore, bytesAfter, historyBytes, notErased = [] }: CompactResult): string[] {
+  const lines = formatTable([
+    ['Before', formatBytes(bytesBefore)],
+    ['After', formatBytes(bytesAfter)],
+  ]);
+  if (historyBytes !== undefined)
+    lines.push(
+      `History is kept, and takes ${formatBytes(historyBytes)}. It still holds what was removed or overwritten; --drop-history erases it.`,
+    );
+  return [...lines, ...notErased.map((path) => `Not erased, and yours to delete: ${path}`)];
 }

@@ -1,18 +1,32 @@
 import type { Command } from 'commander';
+import type { CliCommand } from '../cli-command';
+import type { StoreAccess } from '../context';
+import { EXPLAIN_HELP, printExplanation } from '../explain';
 import { parseFilter } from '../input';
-import { existingCollection } from '../lookup';
-import { readStore } from '../open-store';
+import { existingCollection } from '../../store/commands/lookup';
 import { printValue } from '../results';
 
-export function addCount(program: Command): void {
+export function addCount(program: CliCommand): void {
   program
-    .command('count')
+    .storeCommand('count')
     .description('print how many documents match a filter')
-    .argument('<dir>', "the store's folder")
     .argument('<collection>', "the collection's name")
     .argument('[filter]', 'JSON, as for find')
-    .action(async (dir: string, name: string, text: string | undefined, _options: unknown, command: Command) => {
-      const filter = parseFilter(text);
-      printValue(command, await readStore(command, dir, (db) => existingCollection(db, name).count(filter)));
-    });
+    .option('--explain', EXPLAIN_HELP)
+    .storeAction(
+      async (
+        store: StoreAccess,
+        name: string,
+        text: string | undefined,
+        { explain }: { explain?: boolean },
+        command: Command,
+      ) => {
+        const filter = parseFilter(text);
+        await store.read((db) => {
+          const collection = existingCollection(db, name);
+          if (explain) printExplanation(command, collection.explain(filter));
+          else printValue(command, collection.count(filter));
+        });
+      },
+    );
 }

@@ -1,8 +1,10 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import type { Sort } from '../../index';
+import type { CliCommand } from '../cli-command';
+import type { StoreAccess } from '../context';
+import { EXPLAIN_HELP, printExplanation } from '../explain';
 import { parseCount, parseFilter, parseObject } from '../input';
-import { existingCollection } from '../lookup';
-import { readStore } from '../open-store';
+import { existingCollection } from '../../store/commands/lookup';
 import { printRows } from '../results';
 
 interface FindFlags {
@@ -10,23 +12,37 @@ interface FindFlags {
   skip?: number;
   limit?: number;
   select?: string[];
+  explain?: boolean;
 }
 
-export function addFind(program: Command): void {
+export function addFind(program: CliCommand): void {
   program
-    .command('find')
+    .storeCommand('find')
     .description('print the documents that match a filter')
-    .argument('<dir>', "the store's folder")
     .argument('<collection>', "the collection's name")
     .argument('[filter]', `JSON, such as '{"age":{"$gte":18}}'`)
     .option('--sort <paths>', 'such as name,-age, where a minus sorts downwards; or JSON', parseSort)
     .option('--skip <count>', 'leave out the first ones', parseCount)
     .option('--limit <count>', 'print no more than this many', parseCount)
     .option('--select <paths>', 'only _id and these, such as name,address.city', parsePaths)
-    .action(async (dir: string, name: string, text: string | undefined, options: FindFlags, command: Command) => {
-      const filter = parseFilter(text);
-      await readStore(command, dir, (db) => printRows(command, existingCollection(db, name).iterate(filter, options)));
-    });
+    .option('--explain', EXPLAIN_HELP)
+    .storeAction(
+      async (
+        store: StoreAccess,
+        name: string,
+        text: string | undefined,
+        { explain, ...options }: FindFlags,
+        command: Command,
+      ) => {
+        const filter = parseFilter(text);
+        await store.read(async (db) => {
+          // The program's own handle may turn documents into its classes.
+          const { plain } = existingCollection(db, name);
+          if (explain) printExplanation(command, plain.explain(filter, options));
+          else await printRows(command, plain.iterate(filter, options));
+        });
+      },
+    );
 }
 
 function parsePaths(text: string): string[] {

@@ -1,7 +1,6 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { isDatabaseUrl } from '../../arguments/database-url';
 import { codeOf } from '../../errors';
+import { openMemory } from '../../index';
 import { planImport } from '../../transfer/import';
 import {
   CONFLICT_RULES,
@@ -9,21 +8,28 @@ import {
   type ImportOptions,
   type ImportResult,
 } from '../../transfer/import-options';
-import { rehearsePlan, writePlan } from '../../transfer/import-write';
+import { commandOfPlan, rehearsePlan, resultOfPlan } from '../../transfer/import-write';
 import { FORMATS } from '../../transfer/read/formats';
+import type { ImportPlan } from '../../transfer/read/import-plan';
 import { CSV_TYPES } from '../../transfer/read/reader';
-import { openStore, storeOptions, writeStore } from '../open-store';
-import { printResult } from '../output';
+import type { Executed } from '../context';
+import { toJson } from '../json';
+import { describeFacts, factsOf, printWarnings } from '../outcome';
+import { wantsJson, writeData, writeLines } from '../output';
+import { StoreAt } from '../store-at';
 import { formatCount } from '../text';
 
-function describe({ collections, kv, notes, dryRun }: ImportResult): string[] {
+const CANNOT_WRITE = ['LOCKED', 'READ_ONLY', 'IO_ERROR'];
+
+function describe(outcome: Executed<ImportResult>): string[] {
+  const { collections, kv, notes, dryRun } = outcome.result;
   const line = (name: string, { inserted, replaced, skipped }: ImportCounts): string =>
     `${name}: ${formatCount(inserted)} inserted, ${formatCount(replaced)} replaced, ${formatCount(skipped)} skipped`;
   return [
     ...notes.map((note) => `note: ${note}`),
     ...collections.map((counts) => line(counts.name, counts)),
     ...(kv.inserted + kv.replaced + kv.skipped > 0 ? [line('kv', kv)] : []),
-    ...(dryRun ? ['Dry run: nothing was written.'] : []),
+    ...(dryRun && !outcome.preview ? ['Dry run: nothing was written.'] : describeFacts(outcome)),
   ];
 }
 
@@ -31,30 +37,38 @@ function showStatus(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\u001b[K${text}`);
 }
 
-async function run(command: Command, dir: string, path: string, options: ImportOptions): Promise<ImportResult> {
+async function run(store: StoreAt, path: string, options: ImportOptions): Promise<Executed<ImportResult>> {
+  const { dryRun = false } = options;
   const plan = await planImport(path, {
     ...options,
     onProgress: (records) => showStatus(`Read ${formatCount(records)} records`),
   });
-  showStatus(options.dryRun ? 'Checking' : 'Writing');
-  const opening = storeOptions(command);
-  const into = async (create: boolean): Promise<ImportResult> => {
-    if (!options.dryRun) return writeStore(dir, { ...opening, create }, (db) => writePlan(db, plan));
-    const db = await openStore(dir, { ...opening, readOnly: true });
-    return rehearsePlan(db, plan).finally(() => db.close());
-  };
+  showStatus(dryRun ? 'Checking' : 'Writing');
+  const command = await commandFor(store, plan);
   try {
-    if (!isAbsentFolder(dir)) return await into(!isDatabaseUrl(dir));
+    const outcome = await store.write(command, { dryRun, create: true });
+    return { ...outcome, result: { ...resultOfPlan(plan, outcome.result), dryRun } };
   } catch (error) {
-    if (!isDatabaseUrl(dir) || codeOf(error) !== 'NOT_A_STORE') throw error;
+    if (!dryRun || !CANNOT_WRITE.includes(codeOf(error) ?? '')) throw error;
+    // Whoever can only read the store still gets the counts.
+    return { result: await store.read((db) => rehearsePlan(db, plan)), warnings: [] };
   }
-  // Opening makes the store, and removing it after a failure could take another process's writes with it.
-  const result = await rehearsePlan(undefined, plan);
-  return options.dryRun ? result : into(true);
 }
 
-function isAbsentFolder(dir: string): boolean {
-  return !isDatabaseUrl(dir) && (!existsSync(dir) || (statSync(dir).isDirectory() && readdirSync(dir).length === 0));
+/** The cells of a CSV file take their types from what is stored. Other files need no look at the store. */
+async function commandFor(store: StoreAt, plan: ImportPlan): Promise<ReturnType<typeof commandOfPlan>> {
+  const hasRows = [...plan.collections.values()].some(({ entries }) => entries.some(({ row }) => row));
+  try {
+    if (hasRows) return await store.read((db) => commandOfPlan(db, plan));
+  } catch (error) {
+    if (codeOf(error) !== 'NOT_A_STORE') throw error;
+  }
+  const empty = openMemory();
+  try {
+    return commandOfPlan(empty, plan);
+  } finally {
+    await empty.close();
+  }
 }
 
 const TYPE_NAMES = [...CSV_TYPES, 'stored'];
@@ -96,7 +110,9 @@ export function addImport(program: Command): void {
       (text, earlier: string[] = []) => [...earlier, ...text.split(',')],
     )
     .action(async (dir: string, path: string, flags: ImportOptions, command: Command) => {
-      const result = await run(command, dir, path, flags).finally(() => showStatus(''));
-      printResult(command, result, describe);
+      const outcome = await run(new StoreAt(command, dir), path, flags).finally(() => showStatus(''));
+      printWarnings(command, outcome);
+      if (wantsJson(command)) writeData(process.stdout, [toJson({ ...outcome.result, ...factsOf(outcome) })]);
+      else writeLines(process.stdout, describe(outcome));
     });
 }

@@ -1,22 +1,22 @@
 // The `index` subcommand, which creates, lists and drops a collection's indexes.
 import { Argument, type Command } from 'commander';
-import { DaybookError } from '../../index';
+import type { CliCommand } from '../cli-command';
+import type { StoreAccess } from '../context';
 import { parseSecondsAsMs } from '../input';
-import { toJson } from '../json';
-import { existingCollection } from '../lookup';
-import { readStore, storeOptions, writeStore } from '../open-store';
-import { printRows, printValue } from '../results';
+import { existingCollection } from '../../store/commands/lookup';
+import { dryRunOption, printOutcome } from '../outcome';
+import { printRows } from '../results';
 
 interface IndexFlags {
   unique?: boolean;
   expireAfter?: number;
+  dryRun?: boolean;
 }
 
-export function addIndex(program: Command): void {
+export function addIndex(program: CliCommand): void {
   program
-    .command('index')
+    .storeCommand('index')
     .description("list, create or drop a collection's indexes")
-    .argument('<dir>', "the store's folder")
     .argument('<collection>', "the collection's name")
     .addArgument(new Argument('[action]', 'what to do').choices(['list', 'create', 'drop']).default('list'))
     .argument('[paths...]', "the index's paths, with spaces or commas between them")
@@ -26,7 +26,8 @@ export function addIndex(program: Command): void {
       'for create: remove a document this long after the date at the path',
       parseDelay,
     )
-    .action(run);
+    .addOption(dryRunOption())
+    .storeAction(run);
 }
 
 function parseDelay(text: string): number {
@@ -34,7 +35,7 @@ function parseDelay(text: string): number {
 }
 
 async function run(
-  dir: string,
+  store: StoreAccess,
   name: string,
   action: string,
   words: string[],
@@ -42,20 +43,23 @@ async function run(
   command: Command,
 ): Promise<void> {
   const paths = words.flatMap((word) => word.split(','));
-  if (action !== 'create' && Object.keys(options).length > 0)
+  if (action !== 'create' && ('unique' in options || 'expireAfter' in options))
     command.error('--unique and --expire-after go with create only');
   if (action === 'list') {
     if (paths.length > 0) command.error('list takes no paths');
-    return readStore(command, dir, (db) => printRows(command, existingCollection(db, name).indexes()));
+    if (options.dryRun) command.error('--dry-run goes with create and drop only');
+    return store.read((db) => printRows(command, existingCollection(db, name).indexes()));
   }
   if (paths.length === 0) command.error(`${action} needs a path`);
-  const index = await writeStore(dir, storeOptions(command), (db) => {
-    const collection = existingCollection(db, name);
-    if (action === 'create')
-      return collection.createIndex(paths, { unique: options.unique, expireAfterMs: options.expireAfter });
-    if (collection.dropIndex(paths.length === 1 ? paths[0] : paths)) return paths.join(',');
-    throw new DaybookError('NOT_FOUND', `${toJson(name)} has no index on ${toJson(paths)}.`, { collection: name });
-  });
-  if (action === 'create') printValue(command, { created: index }, () => [`Created the index ${index}.`]);
-  else printValue(command, { dropped: index }, () => [`Dropped the index ${index}.`]);
+  const { dryRun, unique, expireAfter: expireAfterMs } = options;
+  if (action === 'create') {
+    const outcome = await store.write(
+      { type: 'createIndex', collection: name, paths, unique, expireAfterMs },
+      { dryRun },
+    );
+    printOutcome(command, outcome, outcome.result, [`Created the index ${outcome.result.created}.`]);
+  } else {
+    const outcome = await store.write({ type: 'dropIndex', collection: name, paths }, { dryRun });
+    printOutcome(command, outcome, outcome.result, [`Dropped the index ${outcome.result.dropped}.`]);
+  }
 }

@@ -1,8 +1,11 @@
 import { Argument, type Command } from 'commander';
-import { DaybookError, type Store } from '../../index';
-import { parseSecondsAsMs, readInput } from '../input';
+import type { Store } from '../../index';
+import { existingKey } from '../../store/commands/lookup';
+import { type CliCommand, contextOf } from '../cli-command';
+import type { StoreAccess } from '../context';
+import { parseSecondsAsMs } from '../input';
 import { parseJson, toJson } from '../json';
-import { readStore, storeOptions, writeStore } from '../open-store';
+import { dryRunOption, printOutcome } from '../outcome';
 import { printRows, printValue } from '../results';
 import { formatCount } from '../text';
 
@@ -10,26 +13,30 @@ interface KvFlags {
   ttl?: number;
   create?: boolean;
   all?: boolean;
+  dryRun?: boolean;
 }
 
 const ACTION_OF_OPTION = { ttl: 'set', create: 'set', all: 'remove' };
 
-export function addKv(program: Command): void {
+export function addKv(program: CliCommand): void {
   program
-    .command('kv')
+    .storeCommand('kv')
     .description('list, get, set or remove keys and values')
-    .argument('<dir>', "the store's folder")
     .addArgument(new Argument('[action]', 'what to do').choices(['list', 'get', 'set', 'remove']).default('list'))
     .argument('[key]', 'the key; for list, a prefix')
-    .argument('[value]', `for set: JSON, such as 5 or '"text"', or - for standard input`)
+    .argument(
+      '[value]',
+      `for set: JSON, such as 5 or '"text"'${program.context.opensStores ? ', or - for standard input' : ''}`,
+    )
     .option('--ttl <seconds>', 'for set: let the key expire', parseSecondsAsMs)
-    .option('--create', 'for set: make the store if there is none')
+    .openingOption('--create', 'for set: make the store if there is none')
     .option('--all', 'for remove: every key')
-    .action(run);
+    .addOption(dryRunOption())
+    .storeAction(run);
 }
 
 async function run(
-  dir: string,
+  store: StoreAccess,
   action: string,
   key: string | undefined,
   text: string | undefined,
@@ -39,38 +46,39 @@ async function run(
   for (const [option, owner] of Object.entries(ACTION_OF_OPTION))
     if (option in options && action !== owner) command.error(`--${option} goes with ${owner} only`);
   if (text !== undefined && action !== 'set') command.error(`${action} takes no value`);
+  if (options.dryRun && action !== 'set' && action !== 'remove')
+    command.error('--dry-run goes with set and remove only');
 
-  if (action === 'list') return readStore(command, dir, (db) => printRows(command, entries(db, key)));
-  if (action === 'remove') return remove(command, dir, key, options);
+  if (action === 'list') return store.read((db) => printRows(command, entries(db, key)));
+  if (action === 'remove') return remove(command, store, key, options);
   if (key === undefined) command.error(`${action} needs a key`);
-  if (action === 'get')
-    return readStore(command, dir, (db) => printValue(command, db.kv.get<unknown>(existingKey(db, key))));
+  if (action === 'get') return store.read((db) => printValue(command, db.kv.get<unknown>(existingKey(db, key))));
   if (text === undefined) command.error('set needs a value');
-  const value = parseJson(text === '-' ? await readInput() : text, `the value (write a string as '"text"')`);
-  await writeStore(dir, { ...storeOptions(command), create: options.create }, (db) =>
-    db.kv.set(key, value, { ttlMs: options.ttl }),
+  const value = parseJson(
+    text === '-' ? await contextOf(command).readInput() : text,
+    `the value (write a string as '"text"')`,
   );
-  printValue(command, { key }, () => [`Set ${toJson(key)}.`]);
+  const outcome = await store.write({ type: 'setKey', key, value, ttlMs: options.ttl }, options);
+  printOutcome(command, outcome, { key }, [`Set ${toJson(key)}.`]);
 }
 
-async function remove(command: Command, dir: string, key: string | undefined, { all }: KvFlags): Promise<void> {
+async function remove(
+  command: Command,
+  store: StoreAccess,
+  key: string | undefined,
+  { all, dryRun }: KvFlags,
+): Promise<void> {
   if (key === undefined && !all) command.error('expected a key; removing everything needs --all');
   if (key !== undefined && all) command.error('--all cannot go with a key');
-  const removed = await writeStore(dir, storeOptions(command), (db) => {
-    return key === undefined ? db.kv.clear() : Number(db.kv.delete(existingKey(db, key)));
-  });
-  printValue(command, { removed }, () => [`Removed ${formatCount(removed)}.`]);
+  const outcome = await store.write(key === undefined ? { type: 'clearKeys' } : { type: 'removeKey', key }, { dryRun });
+  printOutcome(command, outcome, outcome.result, [`Removed ${formatCount(outcome.result.removed)}.`]);
 }
 
 function* entries(db: Store, prefix?: string): Generator<object> {
   for (const key of db.kv.keys(prefix)) {
     const value = db.kv.get<unknown>(key);
+    const expiresAt = db.core.expiryOf(key);
     // The key may have gone while a slow reader held up the output.
-    if (value !== undefined) yield { key, value };
+    if (value !== undefined) yield { key, value, ...(expiresAt && { expiresAt }) };
   }
-}
-
-function existingKey(db: Store, key: string): string {
-  if (db.kv.has(key)) return key;
-  throw new DaybookError('NOT_FOUND', `kv has no key ${toJson(key)}.`, { id: key });
 }

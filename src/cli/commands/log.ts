@@ -1,14 +1,18 @@
 import { type Command, Option } from 'commander';
-import type { ChangeEvent, CommitEvent, Id, Store } from '../../index';
+import type { CommitEvent, Id, Store } from '../../index';
+import { changeLines } from '../change-text';
+import { type CliCommand, contextOf } from '../cli-command';
+import type { Output, StoreAccess } from '../context';
 import { parseIds } from '../input';
 import { toJson } from '../json';
-import { readStore } from '../open-store';
 import { asLines, END_LINE, type Piece, streamLines, wantsJson, wrapped } from '../output';
 import { parsePoint } from '../point';
-import { printable, shorten } from '../text';
-import { clip, terminalWidth, widthOf } from '../width';
+import { formatDuration } from '../text';
+import { terminalWidth } from '../width';
 
-const MAX_DETAIL_LENGTH = 200;
+type IndexChange =
+  Awaited<ReturnType<Store['core']['indexChanges']>> extends Map<number, (infer Change)[]> ? Change : never;
+type LoggedCommit = CommitEvent & { indexes: IndexChange[] };
 
 interface LogOptions {
   collection?: string;
@@ -17,11 +21,10 @@ interface LogOptions {
   since?: number | Date;
 }
 
-export function addLog(program: Command): void {
+export function addLog(program: CliCommand): void {
   program
-    .command('log')
+    .storeCommand('log')
     .description('print the commits that are still on disk, oldest first')
-    .argument('<dir>', "the store's folder")
     .option('--collection <name>', 'only the changes in this collection')
     .addOption(new Option('--kv', 'only the changes to keys and values').conflicts('collection'))
     .option(
@@ -30,57 +33,55 @@ export function addLog(program: Command): void {
       parseIds,
     )
     .option('--since <point>', 'only the commits after this number, or from this time on', parsePoint)
-    .action((dir: string, options: LogOptions, command: Command) =>
-      readStore(command, dir, (db) => streamLines(commits(db, options, wantsJson(command) ? asJson : asText))),
-    );
+    .storeAction((store: StoreAccess, options: LogOptions, command: Command) => {
+      const { stdout } = contextOf(command);
+      const format = wantsJson(command) ? asJson : (commit: LoggedCommit): Iterable<Piece> => asText(commit, stdout);
+      return store.read((db) => streamLines(commits(db, options, format), stdout));
+    });
 }
 
 async function* commits(
   db: Store,
   { collection, kv, id: ids, since }: LogOptions,
-  format: (commit: CommitEvent) => Iterable<Piece>,
+  format: (commit: LoggedCommit) => Iterable<Piece>,
 ): AsyncGenerator<Iterable<Piece>> {
   const id = ids?.length === 1 ? ids[0] : undefined;
-  for await (const commit of db.history({ collection: kv ? null : collection, id, since })) {
-    const changes = ids ? commit.changes.filter((change) => ids.includes(change.id)) : commit.changes;
-    if (!ids || changes.length > 0) yield format({ ...commit, changes });
+  const isWanted = (change: { collection: string | null }): boolean =>
+    collection === undefined || change.collection === collection;
+  const lastSeq = db.seq;
+  const indexChanges = kv || ids ? undefined : await db.core.indexChanges(since);
+  // The history of one collection leaves out the commits that changed only its indexes.
+  const hasIndexChanges = [...(indexChanges?.values() ?? [])].flat().some(isWanted);
+  const only = hasIndexChanges ? undefined : collection;
+  for await (const commit of db.history({ collection: kv ? null : only, id, since })) {
+    if (commit.seq > lastSeq) return;
+    const changes = commit.changes.filter((change) => isWanted(change) && (!ids || ids.includes(change.id)));
+    const indexes = indexChanges?.get(commit.seq)?.filter(isWanted) ?? [];
+    if (changes.length + indexes.length > 0 || (!ids && collection === undefined))
+      yield format({ ...commit, changes, indexes });
   }
 }
 
-function* asJson({ seq, time, changes }: CommitEvent): Generator<Piece> {
+function* asJson({ seq, time, changes, indexes }: LoggedCommit): Generator<Piece> {
   yield `{"seq":${seq},"time":"${time.toISOString()}","changes":[`;
   for (const [index, change] of changes.entries()) yield `${index > 0 ? ',' : ''}${toJson(change)}`;
-  yield* [']}', END_LINE] as const;
+  yield* [indexes.length > 0 ? `],"indexes":${JSON.stringify(indexes)}}` : ']}', END_LINE] as const;
 }
 
-function asText(commit: CommitEvent): Iterable<Piece> {
-  return asLines(wrapped(process.stdout, linesOf(commit)));
+function asText(commit: LoggedCommit, stdout: Output): Iterable<Piece> {
+  return asLines(wrapped(stdout, linesOf(commit, terminalWidth(stdout))));
 }
 
-function* linesOf({ seq, time, changes }: CommitEvent): Generator<string> {
-  const width = terminalWidth(process.stdout);
-  const start = `${seq}  ${time.toISOString()}`;
-  if (changes.length === 0) yield `${start}  (no document changed)`;
-  for (const change of changes) {
-    const { type, collection, id } = change;
-    const name = printable(`  ${collection ?? '(kv)'}`);
-    const subject = `${start}  ${type}${width === undefined ? name : clip(name, width)}  ${printable(toJson(id))}`;
-    const detail = printable(`  ${shorten(describe(change), MAX_DETAIL_LENGTH)}`);
-    if (width === undefined || widthOf(subject + detail) <= width) yield subject + detail;
-    else yield* [subject, clip(detail, width)];
-  }
+function* linesOf({ seq, time, changes, indexes }: LoggedCommit, width: number | undefined): Generator<string> {
+  const start = `${seq}  ${time.toISOString()}  `;
+  if (changes.length + indexes.length === 0) yield `${start}(no document changed)`;
+  for (const { collection, name, before, after } of indexes)
+    yield `${start}index  ${collection}  ${toJson(name)}  ${describeIndex(before)} -> ${describeIndex(after)}`;
+  for (const change of changes) yield* changeLines(start, change, width);
 }
 
-function describe({ type, collection, before, after }: ChangeEvent): string {
-  if (type !== 'update') return toJson(type === 'insert' ? after : before);
-  if (collection === null) return `${toJson(before)} -> ${toJson(after)}`;
-  const [old, now] = [fieldsOf(before), fieldsOf(after)];
-  return [...new Set([...old.keys(), ...now.keys()])]
-    .filter((name) => old.get(name) !== now.get(name))
-    .map((name) => `${name}: ${old.get(name) ?? '(none)'} -> ${now.get(name) ?? '(none)'}`)
-    .join(', ');
-}
-
-function fieldsOf(document: unknown): Map<string, string> {
-  return new Map(Object.entries(document as object).map(([name, value]) => [name, toJson(value)]));
+function describeIndex(index: IndexChange['before']): string {
+  if (!index) return '(none)';
+  const expiry = index.expireAfterMs === undefined ? '' : `, expires after ${formatDuration(index.expireAfterMs)}`;
+  return `${index.unique ? 'unique' : 'not unique'}${expiry}`;
 }

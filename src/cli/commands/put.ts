@@ -1,39 +1,48 @@
 import type { Command } from 'commander';
-import { parseDocuments, readInput } from '../input';
-import { putDocument } from '../lookup';
-import { storeOptions, writeStore } from '../open-store';
-import { printRows } from '../results';
+import { type CliCommand, contextOf } from '../cli-command';
+import type { StoreAccess, WriteOptions } from '../context';
+import { parseDocuments } from '../input';
+import { describeFacts, dryRunOption, factsOf, printOutcome, printWarnings } from '../outcome';
+import { writeLines } from '../output';
+import { isForPerson, printRows } from '../results';
 
-export function addPut(program: Command): void {
+export function addPut(program: CliCommand): void {
   program
-    .command('put')
+    .storeCommand('put')
     .description('insert documents, or replace those with the same _id; print the ids')
-    .argument('<dir>', "the store's folder")
     .argument('<collection>', "the collection's name")
-    .argument('[documents]', 'a JSON object, an array or JSON Lines (default: standard input)')
-    .option('--create', 'make the store if there is none')
-    .action(
-      async (
-        dir: string,
-        name: string,
-        text: string | undefined,
-        { create }: { create?: boolean },
-        command: Command,
-      ) => {
-        if (text === undefined && process.stdin.isTTY)
-          command.error('expected a document, as an argument or from a pipe');
-        const options = { ...storeOptions(command), create };
-        const documents =
-          text === undefined || text === '-'
-            ? parseDocuments(await readInput(), 'standard input')
-            : parseDocuments(text, 'the argument');
-        const ids = await writeStore(dir, options, (db) =>
-          documents.map((each) => putDocument(db.collection(name), each)),
-        );
-        await printRows(
-          command,
-          ids.map((_id) => ({ _id })),
-        );
-      },
-    );
+    .argument(
+      '[documents]',
+      `a JSON object, an array or JSON Lines${program.context.opensStores ? ' (default: standard input)' : ''}`,
+    )
+    .openingOption('--create', 'make the store if there is none')
+    .addOption(dryRunOption())
+    .storeAction(run);
+}
+
+async function run(
+  store: StoreAccess,
+  collection: string,
+  text: string | undefined,
+  options: WriteOptions,
+  command: Command,
+): Promise<void> {
+  const context = contextOf(command);
+  if (text === undefined && !context.hasPipedInput)
+    command.error(`expected a document${context.opensStores ? ', as an argument or from a pipe' : ''}`);
+  const documents =
+    text === undefined || text === '-'
+      ? parseDocuments(await context.readInput(), 'standard input')
+      : parseDocuments(text, 'the argument');
+  const outcome = await store.write({ type: 'put', collection, documents }, options);
+  if (outcome.preview) return printOutcome(command, outcome, {}, []);
+
+  printWarnings(command, outcome);
+  // For a person the commit comes first, since a long list may be cut.
+  if (isForPerson(command)) writeLines(context.stdout, describeFacts(outcome));
+  const facts = isForPerson(command) ? {} : factsOf(outcome);
+  await printRows(
+    command,
+    outcome.result.ids.map((_id) => ({ _id, ...facts })),
+  );
 }

@@ -1,25 +1,30 @@
 import type { Command } from 'commander';
 import type { Stats } from '../../index';
+import { type CliCommand, contextOf } from '../cli-command';
+import type { Output, StoreAccess } from '../context';
 import { fitTable } from '../fit-table';
-import { readStore } from '../open-store';
 import { printResult } from '../output';
-import { formatBytes, formatCount, formatTable } from '../text';
+import { formatBytes, formatCount, formatDuration, formatTable } from '../text';
 import { terminalWidth } from '../width';
 
-export function addStats(program: Command): void {
+export function addStats(program: CliCommand): void {
   program
-    .command('stats')
+    .storeCommand('stats')
     .description('print the collections, counts and sizes')
-    .argument('<dir>', "the store's folder")
-    .action(async (dir: string, _options: unknown, command: Command) => {
-      printResult(command, await readStore(command, dir, (db) => db.stats()), describeStats);
+    .storeAction(async (store: StoreAccess, _options: unknown, command: Command) => {
+      printResult(command, await store.read((db) => db.stats()), (stats) =>
+        describeStats(stats, contextOf(command).stdout),
+      );
     });
 }
 
-function describeStats({ path, seq, documents, keys, collections, bytes }: Stats): string[] {
+function describeStats(stats: Stats, stdout: Output): string[] {
+  const { path, seq, documents, keys, collections, bytes, keepHistoryMs, earliestCommit } = stats;
   const summary = formatTable([
-    ['Store', String(path)],
+    ['Store', path ?? '(in memory)'],
     ['Last commit', formatCount(seq)],
+    ['Oldest kept', earliestCommit === undefined ? '(none)' : formatCount(earliestCommit)],
+    ['History', keepHistoryMs === 0 ? 'not kept (keepHistoryMs is 0)' : `kept for ${formatDuration(keepHistoryMs)}`],
     ['Documents', formatCount(documents)],
     ['Keys', formatCount(keys)],
     ['Snapshot', formatBytes(bytes.snapshot)],
@@ -29,6 +34,6 @@ function describeStats({ path, seq, documents, keys, collections, bytes }: Stats
   if (collections.length === 0) return summary;
   const rows = collections.map((each) => [each.name, formatCount(each.documents), formatCount(each.indexes.length)]);
   const table = [['Collection', 'Documents', 'Indexes'], ...rows];
-  const width = terminalWidth(process.stdout);
+  const width = terminalWidth(stdout);
   return [...summary, '', ...(width === undefined ? formatTable(table) : fitTable(table, width))];
 }

@@ -33,7 +33,7 @@ test(
     fs.symlinkSync(path.join(ROOT, 'node_modules/discord.js'), path.join(folder, 'node_modules/discord.js'));
     fs.writeFileSync(path.join(folder, 'offline.mjs'), OFFLINE);
     expect(shell('node --import ./offline.mjs discord.mjs')).toBe('You have 50 xp.\n');
-    expect.assertions(7);
+    expect.assertions(11);
   },
   INSTALL_TIMEOUT_MS,
 );

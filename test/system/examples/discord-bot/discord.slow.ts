@@ -1,4 +1,4 @@
-import { PermissionFlagsBits } from 'discord.js';
+import { MessageFlags, PermissionFlagsBits } from 'discord.js';
 import { start } from '../../../harness/support/processes';
 import { openStore, tempDir } from '../../../harness/support/stores';
 import { builtProgram } from './build';
@@ -20,7 +20,7 @@ afterEach(() => discord.close());
 
 /** Resolves once the bot has registered its commands. */
 async function startBot(dir = tempDir()) {
-  const env = { ...process.env, DISCORD_TOKEN: 'token', DISCORD_API: discord.api };
+  const env = { ...process.env, DISCORD_TOKEN: 'token', DISCORD_OWNER: A, DISCORD_API: discord.api };
   const { child, ended } = start(process.execPath, [program(), dir], { env });
   const endedEarly = ended.then(({ stderr }) => Promise.reject(new Error(`The bot ended:\n${stderr}`)));
   const commands = await Promise.race([discord.received(/^PUT .*commands$/), endedEarly]);
@@ -35,7 +35,7 @@ async function startBot(dir = tempDir()) {
 
 test('the bot registers its commands for guilds, answers them, and ends on SIGTERM', async () => {
   const { commands, stop } = await startBot();
-  expect(commands.map(({ contexts }) => contexts)).toEqual(Array(11).fill([0]));
+  expect(commands.map(({ contexts }) => contexts)).toEqual(Array(12).fill([0]));
   expect(commands.filter((command) => command.default_member_permissions)).toMatchObject([
     { name: 'set', default_member_permissions: String(PermissionFlagsBits.ManageGuild) },
   ]);
@@ -71,6 +71,26 @@ test("users' text is escaped and notifies nobody, and a full inventory fits one 
   const inventory = (await discord.command(B, 'inventory')).content;
   expect(inventory.split('\n')).toHaveLength(20);
   expect(inventory.length).toBeLessThanOrEqual(2000);
+});
+
+test('/db answers the owner alone, in private, with a code block that no text can leave', async () => {
+  await startBot();
+  const db = async (user, line) => await discord.command(user, 'db', { line });
+  await discord.command(B, 'daily');
+  const gift = `update members {“user”: “${B}”} {“coins”: 999}`;
+  expect((await db(B, gift)).content).toBe("Only the bot's owner can use this.");
+  expect((await discord.command(B, 'balance')).content).toBe('You have 100 coins.');
+
+  const { content, flags } = await db(A, gift);
+  expect(flags).toBe(MessageFlags.Ephemeral);
+  expect((await discord.command(B, 'balance')).content).toBe('You have 999 coins.');
+  await db(A, `undo ${/commit (\d+)/i.exec(content)[1]}`);
+  expect((await discord.command(B, 'balance')).content).toBe('You have 100 coins.');
+
+  await db(A, `kv set motd ${JSON.stringify('``` @everyone '.repeat(300))}`);
+  const long = (await db(A, 'kv get motd')).content;
+  expect(long).toMatch(/^```\n[^`]+\(cut\)\n```$/);
+  expect(long).toHaveLength(2000);
 });
 
 test('a reminder arrives after SIGKILL and a restart, and notifies only its owner', async () => {
