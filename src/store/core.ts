@@ -6,7 +6,7 @@ import type { Observer } from './engine/observers';
 import type { Transaction } from './engine/transaction';
 import type { Store } from './store';
 import type { IndexChange } from './maintenance/index-history';
-import { markMigrations } from './migrations';
+import { markMigrations } from './mark-migrations';
 
 /** @internal What a kind of store can do. */
 export interface Abilities {

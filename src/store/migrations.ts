@@ -59,13 +59,3 @@ export function migrate(engine: Engine, store: Store, migrations: readonly Migra
     });
   }
 }
-
-/** @internal Records names as run, and returns those that were new. */
-export function markMigrations(engine: Engine, names: readonly string[]): string[] {
-  for (const name of names) checkName("A migration's name", name);
-  return engine.write(() => {
-    const added = [...new Set(names)].filter((name) => !engine.state.migrations.has(name));
-    for (const name of added) engine.apply(['migration', name]);
-    return added;
-  });
-}

@@ -26,17 +26,18 @@ export function rewrittenPaths(stored: Version, input: Version, output: Version)
 /** The paths of the stored fields that a write kept, and that the schema then left out. */
 export function strippedPaths(stored: Version, input: Version, output: Version): string[][] {
   const paths: string[][] = [];
-  if (input === output) return paths;
   if (isFields(stored) && isFields(input) && isFields(output)) {
     for (const key of Object.keys(input)) {
-      if (!Object.hasOwn(stored, key)) continue;
+      if (input[key] === output[key] || !Object.hasOwn(stored, key)) continue;
       if (!Object.hasOwn(output, key)) paths.push([key]);
       else for (const rest of strippedPaths(stored[key], input[key], output[key])) paths.push([key, ...rest]);
     }
   } else if (Array.isArray(stored) && Array.isArray(input) && Array.isArray(output) && input.length === output.length) {
     // One element is enough to tell of.
-    for (let i = 0; i < input.length && paths.length === 0; i++)
+    for (let i = 0; i < input.length && paths.length === 0; i++) {
+      if (input[i] === output[i]) continue;
       for (const rest of strippedPaths(stored[i], input[i], output[i])) paths.push([String(i), ...rest]);
+    }
   }
   return paths;
 }

@@ -4,7 +4,7 @@ import { DaybookError } from '../../errors';
 import { changesOf } from '../engine/changes';
 import type { Engine } from '../engine/engine';
 import type { Transaction } from '../engine/transaction';
-import { markMigrations } from '../migrations';
+import { markMigrations } from '../mark-migrations';
 import type { Store } from '../store';
 import type { ResultOf, Target, WritingCommand } from './command';
 import { saveEdit } from './edit';

@@ -16,7 +16,9 @@ const holds = (dir, text) =>
 function setClock() {
   let nowMs = Date.now();
   jest.spyOn(Date, 'now').mockImplementation(() => nowMs);
-  return (ms) => (nowMs += ms);
+  return (ms) => {
+    nowMs += ms;
+  };
 }
 
 async function valueAt(dir, at) {
@@ -105,8 +107,8 @@ test('dropHistory names the side files and replaced folders, and leaves them', a
 });
 
 test('compact checks its options, and passes over what a scheduler hands it', async () => {
-  const db: any = openMemory();
-  await expect(db.compact({ dropHistroy: true })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+  const db = openMemory();
+  await expect(db.compact({ dropHistroy: true } as never)).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
   for (const given of [new Date(), { dropHistory: true }])
-    expect(await db.compact(given)).toEqual({ bytesBefore: 0, bytesAfter: 0 });
+    expect(await db.compact(given as never)).toEqual({ bytesBefore: 0, bytesAfter: 0 });
 });

@@ -9,7 +9,7 @@ function stored(documents, options) {
   const warnings = [];
   const db = openMemory({ logger: { warn: (text) => warnings.push(text) } });
   db.collection('guilds').insertMany(documents);
-  return { db, warnings, guilds: db.collection<any>('guilds', options) };
+  return { db, warnings, guilds: db.collection('guilds', options) };
 }
 
 const twoGuilds = (schema) =>

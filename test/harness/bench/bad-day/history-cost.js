@@ -36,8 +36,11 @@ async function measure() {
   const realNow = Date.now;
   let nowMs = realNow();
   Date.now = () => nowMs;
+  const pass = (ms) => {
+    nowMs += ms;
+  };
   try {
-    return await withTempDir((dir) => run(dir, (ms) => (nowMs += ms)));
+    return await withTempDir((dir) => run(dir, pass));
   } finally {
     Date.now = realNow;
   }
