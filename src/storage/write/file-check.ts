@@ -64,7 +64,7 @@ export class FileCheck {
     const seen = this.#seen.journal === journal ? this.#seen : { end: 0, mark: Buffer.alloc(0), mtimeMs: 0 };
     const wasTouched = seen.end === stats.size && seen.mtimeMs !== stats.mtimeMs;
     const isSound =
-      (isOnlyWriter ? stats.size === end : stats.size >= end) &&
+      (isOnlyWriter ? stats.size === end : stats.size >= end && !isForeignText(records.file, end, stats.size)) &&
       bytesBefore(records.file, seen.end).equals(seen.mark) &&
       // A write to a file that was cut short leaves a hole, and the length that it would have had.
       !hasHole(records.file, seen.end, end) &&
@@ -109,6 +109,13 @@ export class FileCheck {
       if (header || this.#folder.fs.stat(file.path)) return header;
     }
     return later.length > 0 ? this.laterJournal() : undefined;
+  }
+
+  /** Whether the journal in use was opened in the middle of another member's rewrite, which has put it in place since. */
+  hasMovedIntoPlace(): boolean {
+    const { file, path, header } = this.#follower.chain.journal.records;
+    const place = this.#folder.dataFile('journal', header.generation).path;
+    return path !== place && this.#folder.fs.stat(place)?.ino === file.stat().ino;
   }
 
   /** Whether the journal's name now leads to another file that begins with all the bytes of the open one. */
@@ -157,6 +164,13 @@ function bytesBefore(file: File, end: number): Buffer {
   const bytes = Buffer.alloc(Math.min(end, MARK_BYTES));
   if (bytes.length > 0) file.read(bytes, end - bytes.length);
   return bytes;
+}
+
+/** Whether these bytes are lines that no member can have written, not even ones that were damaged or cut short since. */
+function isForeignText(file: File, start: number, end: number): boolean {
+  if (start === end || end - start > scratch.length) return false;
+  const text = scratch.toString('latin1', 0, file.read(scratch.subarray(0, end - start), start));
+  return !text.includes('\0') && !/"(?:crc|ops|nonce)":/.test(text) && text.trimStart().includes('\n');
 }
 
 function hasHole(file: File, start: number, end: number): boolean {

@@ -91,6 +91,7 @@ export class FileGuard {
   isMemoryAhead(): boolean {
     const { lock, journal } = this.#store;
     if (this.#hasFolderMoved()) return true;
+    if (this.files.hasMovedIntoPlace()) return false;
     const isIntact = !this.files.journalProblem(false);
     const later = this.files.laterJournal();
     if (!later && !isIntact) return !this.files.isReplacedByCopy();
@@ -184,7 +185,7 @@ export class FileGuard {
       if (status.failure) this.#state = { name: 'stopped' };
       const aside =
         replaced.length > 0 ? ` The files that were there are now in ${replaced.map(quotePath).join(' and ')}.` : '';
-      const advice = 'Keep the folder out of git and other tools that rewrite files.';
+      const advice = 'Keep the folder out of git and other tools that rewrite files. If none did this, check the disk.';
       this.#warn(
         'FILES_REWRITTEN',
         `${found}. Nothing is lost: the store was written anew from memory.${aside} ${advice}`,

@@ -136,6 +136,32 @@ test('shared: a line added from outside leaves reads and backup working, and the
   expect(seen).toEqual({ read: 'ok', backup: 'ok', close: 'ok', disk: [1] });
 });
 
+test('shared: a line added from outside is mended by a member that did not have the last turn', async () => {
+  const dir = tempDir();
+  const [a, b] = [handle(dir), handle(dir)];
+  a.notes.insert({ _id: 1 });
+  b.notes.insert({ _id: 2 });
+  fs.appendFileSync(path.join(dir, 'journal-1.jsonl'), 'junk\n');
+  a.notes.insert({ _id: 3 });
+  b.notes.insert({ _id: 4 });
+  expect(await onDisk(dir)).toEqual([1, 2, 3, 4]);
+});
+
+test("shared: a member that reads in the middle of another's rewrite raises no alarm", async () => {
+  const dir = tempDir();
+  const [a, b] = [handle(dir), handle(dir)];
+  a.notes.insert({ _id: 1 });
+  fs.rmSync(path.join(dir, 'journal-1.jsonl'));
+  stopAt(
+    a,
+    (call, from) => call === 'rename' && from.includes('incoming-'),
+    () => b.notes.ids(),
+  );
+  a.notes.insert({ _id: 2 });
+  b.notes.insert({ _id: 3 });
+  expect([await onDisk(dir), a.logger.warnings.length, b.logger.warnings]).toEqual([[1, 2, 3], 1, []]);
+});
+
 test('shared: a header that cannot be read just now does not make old memory win', async () => {
   const dir = tempDir();
   const a = handle(dir);
