@@ -15,7 +15,7 @@ const THROUGH_A_FOLDER: Partial<Record<string, string>> = {
   rekey:
     'Stop the writers, run "daybookdb backup <url> <folder>", rekey that folder, and run "daybookdb restore <folder> <url>".',
   repair:
-    'Call db.backup(folder) in an instance that is still running, or take an earlier backup, and run "daybookdb restore <folder> <url>".',
+    'If an instance has the store open, do not stop it: call db.backup(folder) in it. With that backup or an earlier one, run "daybookdb restore <folder> <url>".',
 };
 
 /** Before the command runs, turns each `file:` URL into its path, and refuses a PostgreSQL URL where none fits. */

@@ -132,6 +132,7 @@ export class Records {
 }
 
 function damaged(store: string, what: string, problem: string, cause?: unknown): DaybookError {
-  const advice = 'Call db.compact() or db.backup(folder) in an instance that is still running, or restore a backup.';
+  const advice =
+    'If an instance has the store open, do not stop it: call db.compact() or db.backup(folder) in it. Otherwise restore a backup.';
   return new DaybookError('CORRUPT', `${what} of ${store} ${problem}. Nothing was changed. ${advice}`, {}, { cause });
 }

@@ -205,7 +205,7 @@ export class RowFollower {
       return head;
     }
     const problem = `Someone has ${head ? 'replaced' : 'deleted'} ${records.store}, so this handle takes no writes.`;
-    const advice = 'Reads still work, and db.backup(folder) saves what is in memory.';
+    const advice = 'This process has the data: do not stop it before db.backup(folder) has saved what is in memory.';
     throw this.#noted(new DaybookError('NOT_A_STORE', `${problem} ${advice}`));
   }
 

@@ -226,9 +226,13 @@ export class Store {
       }
       if (from === to) return;
       if (taken) {
-        throw new DaybookError('DUPLICATE_KEY', `The collection ${quote(to)} exists. Drop it first.`, {
-          collection: to,
-        });
+        throw new DaybookError(
+          'DUPLICATE_KEY',
+          `The collection ${quote(to)} exists. Choose another name, or rename that one first.`,
+          {
+            collection: to,
+          },
+        );
       }
       this.#engine.apply(['rename', from, to]);
     });

@@ -178,7 +178,8 @@ export class Lock {
     }
     const file = this.#folder.path;
     const problem = `The lock on ${quotePath(file)} was removed, or taken by another process while this one stood still.`;
-    const advice = 'Reads still work, and db.backup(folder) saves what is in memory. Reopen the store to write.';
+    const advice =
+      'Reads still work. First save what is in memory with db.backup(folder), then reopen the store to write.';
     throw new DaybookError('LOCK_LOST', `${problem} ${advice}`, { file });
   }
 

@@ -86,7 +86,7 @@ export function* askOwner(folder: Folder, timeoutMs: number): Task<CompactResult
       if (touched !== sign) deadlineMs = host.monotonicMs() + Math.max(timeoutMs, SIGN_MS * 4);
       sign = touched;
       if (owner.liveness !== 'alive' || host.monotonicMs() < deadlineMs) continue;
-      const message = `The store ${quotePath(folder.path)} is held by ${nameOf(owner.record, member.record)}, which did not answer within ${timeoutMs} ms. It may be stopped, or its event loop blocked: try again, or wait longer.`;
+      const message = `The store ${quotePath(folder.path)} is held by ${nameOf(owner.record, member.record)}, which did not answer within ${timeoutMs} ms. It may be paused, or its event loop blocked: try again, or wait longer.`;
       throw new DaybookError('LOCKED', message, { file: folder.path });
     }
   } finally {

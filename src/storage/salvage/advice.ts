@@ -47,7 +47,7 @@ export function adviceOnRunningStore(folder: Folder, mode: 'read' | 'write' = 'r
 export function adviceOnHistory(folder: Folder): string {
   const user = findUser(folder, 'read');
   const start = user?.isSurelyAlive ? `The store is open in ${user.name}: do not stop it. ` : '';
-  return `${start}Only kept history is damaged. The store has all its data, and needs no restore or repair. A compaction deletes the damaged files once they are older than keepHistoryMs.`;
+  return `${start}Only kept history is damaged. The store has all its data, and needs no restore or repair. The damaged files go once they are older than keepHistoryMs, or with all other history by "compact --drop-history".`;
 }
 
 /** A member in another container may be running, or may have been killed long ago. */

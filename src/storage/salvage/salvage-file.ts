@@ -88,7 +88,7 @@ function* electOwner(folder: Folder, files: Candidate[]): Task<Header | undefine
 export function refuseUnreadable(folder: Folder, sources: SalvageFile[]): void {
   if (sources.some(({ header }) => header)) return;
   if (!folder.keyring.hasKey && !looksEncrypted(folder)) return;
-  const message = `No file in ${quotePath(folder.path)} has a readable header, which decrypting needs. Restore a backup; if the store is not encrypted, give no key.`;
+  const message = `No file in ${quotePath(folder.path)} has a readable header, which decrypting needs. If a process has the store open, do not stop it: "npx daybookdb compact" has it write the files anew. Otherwise restore a backup; if the store is not encrypted, give no key.`;
   throw new DaybookError('CORRUPT', message, { file: folder.path });
 }
 

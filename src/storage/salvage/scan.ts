@@ -84,7 +84,7 @@ export function* scan<T>(
 }
 
 export function changed(file: string, line: number): DaybookError {
-  const message = `${quotePath(file)} changed while it was being read. Stop whatever writes to it, and try again.`;
+  const message = `${quotePath(file)} changed while it was being read. Try again. If a process has the store open, do not stop it: "npx daybookdb compact" has it write the files anew.`;
   return new DaybookError('IO_ERROR', message, { file, line });
 }
 

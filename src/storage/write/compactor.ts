@@ -39,7 +39,7 @@ export class Compactor extends CompactionScheduler {
       if (progress !== rival.progress) rival = { progress, sinceMs: nowMs };
       if (nowMs - rival.sinceMs > Math.max(turns.timeoutMs, 1.5 * HEARTBEAT_MS)) {
         const problem = `Another process began to compact ${quotePath(folder.path)}, and has given no sign for ${turns.timeoutMs} ms.`;
-        const advice = 'It may be stopped, or its event loop blocked: try again, or wait longer.';
+        const advice = 'It may be paused, or its event loop blocked: try again, or wait longer.';
         throw new DaybookError('LOCKED', `${problem} ${advice}`, { file: folder.path });
       }
       await new Promise<void>((resolve) => folder.host.after(BUSY_MS * Math.random(), resolve, true));

@@ -147,7 +147,7 @@ class Asker {
       if (!isLate) return undefined;
       throw this.#error(
         `did not answer within ${this.#timeoutMs} ms, so the command was withdrawn and will not run. ` +
-          'That process may be stopped, or its event loop blocked: try again, or wait longer.',
+          'That process may be paused, or its event loop blocked: try again, or wait longer.',
       );
     }
   }

@@ -48,10 +48,13 @@ export class Gauges {
     const { freeBytes, totalBytes } = space;
     const disk = `The disk of ${quotePath(String(place.address))}`;
     this.#commitsWhenFull = freeBytes > 0 ? undefined : (this.#commitsWhenFull ?? status.counters.commits);
-    if (freeBytes === 0) this.#found.report('DISK_FULL', `${disk} is full. Free some space.`, { isFailing: true });
+    if (freeBytes === 0)
+      this.#found.report('DISK_FULL', `${disk} is full. Free some space, but delete no journal or snapshot.`, {
+        isFailing: true,
+      });
     const { snapshot, journal } = place.measure();
     const wantedBytes = snapshot + journal + Math.min(SPARE_BYTES, totalBytes * SPARE_SHARE);
-    const message = `${disk} has ${inMib(freeBytes)} free, and should have ${inMib(wantedBytes)} to compact and grow. Free some space.`;
+    const message = `${disk} has ${inMib(freeBytes)} free, and should have ${inMib(wantedBytes)} to compact and grow. Free some space, but delete no journal or snapshot.`;
     this.#note('DISK_NEARLY_FULL', freeBytes < wantedBytes ? message : undefined);
   }
 
