@@ -21,9 +21,9 @@ export function mergeByField(wanted: Fields, base: Fields, current: Fields): Mer
 }
 
 /** The keys that lead to each field in which two versions differ. */
-export function changedFields(base: Fields, next: Fields): string[][] {
-  // Where both sides have made the same change, each of its fields is a conflict.
-  return mergeByField(next, base, next).conflicts;
+export function changedFields(a: Version, b: Version, keys: string[] = []): string[][] {
+  if (!isFields(a) || !isFields(b)) return sameContent(a, b) ? [] : [keys];
+  return keysOfAll(a, b).flatMap((key) => changedFields(getField(a, key), getField(b, key), [...keys, key]));
 }
 
 /** Whether two values are the same, in their types too, whatever the order of their keys. */
@@ -34,6 +34,10 @@ export function sameContent(a: Version, b: Version): boolean {
   if (!isFields(a) || !isFields(b)) return identical(a, b);
   const keys = Object.keys(a);
   return keys.length === Object.keys(b).length && keys.every((key) => sameContent(a[key], getField(b, key)));
+}
+
+function keysOfAll(...objects: Fields[]): string[] {
+  return [...new Set(objects.flatMap((fields) => Object.keys(fields)))];
 }
 
 function mergeValues(wanted: Version, base: Version, current: Version, keys: string[], conflicts: string[][]): Version {
@@ -47,7 +51,7 @@ function mergeValues(wanted: Version, base: Version, current: Version, keys: str
     return wanted;
   }
   const merged: Fields = {};
-  for (const key of new Set([current, to, from].flatMap((fields) => Object.keys(fields)))) {
+  for (const key of keysOfAll(current, to, from)) {
     const path = [...keys, key];
     const value = mergeValues(getField(to, key), getField(from, key), getField(current, key), path, conflicts);
     if (value !== undefined) setField(merged, key, value);

@@ -102,9 +102,10 @@ export class State implements MemoryState {
     return Array.from(this.#tables.keys(), (name) => [name, this.table(name) as Table]);
   }
 
-  /** Loads every table and builds its indexes, pausing after each short slice. Writes may come in the pauses. */
-  *wakeInSlices(onDamage: (error: unknown) => void): Generator<undefined> {
+  /** Loads every table, or `only` these, with the indexes, pausing after each short slice. Writes may come in the pauses. */
+  *wakeInSlices(onDamage: (error: unknown) => void, only?: ReadonlySet<TableName>): Generator<undefined> {
     for (const [name, table] of this.#tables) {
+      if (only && !only.has(name)) continue;
       try {
         for (; !table.isLoaded; yield) table.loadSlice();
         while (table.partial.buildSlice()) yield;

@@ -44,7 +44,7 @@ function checkPlan(engine: Engine, plan: RevertPlan): void {
   const { seqs, migrations } = plan;
   const crossed = [...engine.state.migrations.keys()].find((name) => !migrations.has(name));
   if (crossed !== undefined) {
-    const advice = `To go back before it, use restore at commit ${seqs[0] - 1}, which also takes back all later commits.`;
+    const advice = `To get the earlier content, restore the store at commit ${seqs[0] - 1} into another folder.`;
     throw refusal(seqs, `that would cross the migration ${quote(crossed)}, which cannot be undone. ${advice}`);
   }
   if (!isCurrent(engine, plan)) throw refusal(seqs, 'the collections changed while the history was read. Try again.');

@@ -4,7 +4,7 @@ import type { Id } from '../../document/value';
 import { DaybookError } from '../../errors';
 import type { History, PastCommits } from '../../storage/commit-log';
 import type { Commit, Loadable, Operation, Sieve, TableName } from '../../storage/format/operation';
-import { runAsync, type Task } from '../../storage/platform/task';
+import { PAUSE, runAsync, type Task } from '../../storage/platform/task';
 import type { Engine } from '../engine/engine';
 import type { State } from '../engine/state';
 import { historyFailure, requireHistory } from '../maintenance/history';
@@ -85,8 +85,17 @@ class PastReader {
   *read(): Task<Findings> {
     for (;;) {
       const findings = yield* this.#replay(yield* this.#survey());
-      if (findings) return findings;
+      if (!findings) continue;
+      yield* this.#loadSubjects(findings.steps);
+      return findings;
     }
+  }
+
+  /** Applying the plan would otherwise load its collections in one go. It also reports any damage in them. */
+  *#loadSubjects(steps: readonly Step[]): Task<void> {
+    const names = new Set(steps.map(({ subject }) => subject.name));
+    const slices = this.#engine.state.wakeInSlices(() => undefined, names);
+    while (!slices.next().done) yield PAUSE;
   }
 
   *#survey(): Task<Survey> {

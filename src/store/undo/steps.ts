@@ -68,7 +68,7 @@ export class StepRecorder {
     const indexes = existing?.indexes ?? [];
     const effects: Effect[] = [];
     this.#past.apply(operation, effects);
-    const table = existing ?? (state.table(name) as Table);
+    const table = (existing ?? state.table(name)) as Table;
     if (!existing) this.steps.push({ kind: 'create', subject });
     if (kind === 'index' || kind === 'unindex') this.#noteIndexes(subject, indexes, table.indexes);
     if (kind === 'rename') this.steps.push({ kind, subject, from: name, to: operation[2] });
