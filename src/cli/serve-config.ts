@@ -22,6 +22,7 @@ export interface ServeFlags {
   from?: string;
   dialect?: string;
   readOnly?: true;
+  write?: true;
   allowUnauthenticated?: true;
 }
 

@@ -42,6 +42,10 @@ export interface ServerContext {
   write<T>(action: () => T): Eventually<T>;
   /** Inside `write`, runs a `PUT` or `PATCH` so that the WebSocket can name its method. */
   edit(target: EditTarget, action: () => unknown): void;
+  /** Whether the data browser may write. Beside an owner it may, although `write` is refused. */
+  readonly takesCommands: boolean;
+  /** Runs a command on this handle, or has the owner run it. Check `takesCommands` first. */
+  readonly execute: Store['core']['execute'];
   /** The health of the handle that writes. It never fails. */
   health(): Eventually<Health>;
   /** Whether a request has valid credentials, or needs none. */

@@ -18,6 +18,7 @@ const ANSWERS: Answers = {
   INVALID_UPDATE: [400],
   NOT_FOUND: [404],
   DUPLICATE_KEY: [409],
+  CONFLICT: [409],
   LIMIT_EXCEEDED: [413],
   VALIDATION_FAILED: [422],
   READ_ONLY: [403, 'The store is read-only.'],

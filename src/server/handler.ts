@@ -9,6 +9,7 @@ import { LiveUpdates } from './live-updates';
 import { requestLine, safeLog } from './logging';
 import { settingsOf } from './options';
 import { OwnIds } from './own-ids';
+import { type AskOwner, Owner } from './owner';
 import { getRequestListener } from './peers';
 import { RequestMethods } from './request-methods';
 import { Authenticator } from './security/authenticator';
@@ -18,7 +19,7 @@ import type { Handler, ServerOptions } from './types';
 type Responder = (request: Request, bindings?: object) => Response | Promise<Response>;
 
 /** Puts the server together from options that have been checked. */
-export function buildHandler(db: Store, options: ServerOptions): Handler {
+export function buildHandler(db: Store, options: ServerOptions, askOwner: AskOwner | undefined): Handler {
   const settings = settingsOf(options);
   const auth = options.auth && new Authenticator(options.auth);
   const authorised = new WeakSet<Request>();
@@ -26,6 +27,7 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
   const closers = [(): void => auth?.tokens.revokeAll(), (): void => ownIds.close()];
   let closed = false;
   const methods = new RequestMethods(db);
+  const owner = askOwner && new Owner(db, askOwner);
 
   const context: ServerContext = {
     db,
@@ -37,7 +39,9 @@ export function buildHandler(db: Store, options: ServerOptions): Handler {
       return transact(db, action);
     },
     edit: (target, action) => methods.edit(target, action),
-    health: () => db.health(),
+    takesCommands: owner !== undefined || !settings.readOnly,
+    execute: (command, how) => (owner ?? db.core).execute(command, how),
+    health: () => (owner ?? db).health(),
     isAuthorised: (request) => !auth || authorised.has(request),
     onClose: (callback) => {
       closers.push(callback);

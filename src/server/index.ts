@@ -1,7 +1,6 @@
 // The `daybookdb/server` entry point: a store over HTTP.
 import type { Store } from '../index';
-import { loadServerPeers } from './load-peers';
-import { checkServerOptions } from './options';
+import { makeHandler } from './create';
 import type { Handler, ServerOptions } from './types';
 
 export type { AuthOptions, Handler, ServerOptions, SimulateOptions } from './types';
@@ -20,9 +19,5 @@ export type { AuthOptions, Handler, ServerOptions, SimulateOptions } from './typ
  * ```
  */
 export function createHandler(db: Store, options: ServerOptions = {}): Handler {
-  checkServerOptions(db, options);
-  loadServerPeers();
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- what needs the peers loads only when it is used
-  const { buildHandler } = require('./handler') as typeof import('./handler');
-  return buildHandler(db, options);
+  return makeHandler(db, options);
 }

@@ -101,6 +101,11 @@ test('beside an exclusive owner it serves read-only, and says so', async () => {
   expect(await stop('SIGINT')).toMatchObject({ code: 0, stderr: expect.stringContaining('Serving read-only') });
 });
 
+test('--write does not go with --read-only', async () => {
+  const { code, stderr } = await runCli(['serve', dir, '--write', '--read-only']);
+  expect([code, stderr, fs.existsSync(dir)]).toEqual([2, expect.stringContaining('--write'), false]);
+});
+
 test('--from fills a new store, leaves a used one alone, and is imported again by a reload', async () => {
   const args = [dir, '--from', write('db.json', '{"teas":[{"id":1,"price":6}]}')];
   await (await startServe(args)).stop();

@@ -32,9 +32,59 @@ test.each([
   expect([answer.status, (await answer.json()).error]).toEqual([400, expect.stringContaining(cause)]);
 });
 
-test('read-only mode refuses writes and compaction', async () => {
+test('documents that are created together each get an id, and a key is never overwritten', async () => {
+  const { db, call } = await start();
+  const answers = await Promise.all([0, 1, 2].map(() => call('POST', 'entry', { collection: 'parts' }, '{}')));
+  expect(answers.map(({ status }) => status)).toEqual([201, 201, 201]);
+  expect(db.collection('parts').find()).toEqual([{ _id: 0 }, { _id: 1 }, { _id: 2 }]);
+  expect((await call('POST', 'entry', { collection: 'parts' }, '{"_id":1}')).status).toBe(409);
+  db.kv.set('a', null);
+  expect((await call('POST', 'entry', {}, '{"key":"a","value":2}')).status).toBe(409);
+  expect(db.kv.get('a')).toBe(null);
+});
+
+test('undo takes back a whole commit, but no later change unless it is forced', async () => {
+  const { db, call } = await start();
+  const parts = db.collection('parts');
+  const before = [1, 2].map((_id) => ({ _id, size: _id }));
+  parts.insertMany(before);
+  parts.updateMany({}, { size: 0 });
+  expect(await (await call('POST', 'undo', { seq: 2, dryRun: true })).json()).toEqual({ changes: 2 });
+  parts.update(1, { size: 9 });
+  const refused = await call('POST', 'undo', { seq: 2 });
+  expect([refused.status, await refused.json()]).toEqual([
+    409,
+    { code: 'CONFLICT', error: expect.stringContaining('size') },
+  ]);
+  expect(await (await call('POST', 'undo', { seq: 2, force: true })).json()).toEqual({ seq: 4, changes: 2 });
+  expect(parts.find()).toEqual(before);
+});
+
+test.each([
+  [{}, 400],
+  [{ seq: '1e0' }, 400],
+  [{ seq: 1, dryRun: 'yes' }, 400],
+  [{ seq: 7 }, 404],
+])('undo refuses %j', async (query, status) => {
+  const { db, call } = await start();
+  db.kv.set('a', 1);
+  expect([(await call('POST', 'undo', query)).status, db.seq]).toEqual([status, 1]);
+});
+
+test('undoing a commit that is no longer kept says how to keep them, and names no file', async () => {
+  const { db, call } = await start();
+  db.kv.set('a', 1);
+  await db.compact();
+  const answer = await call('POST', 'undo', { seq: 1 });
+  const { error } = await answer.json();
+  expect([answer.status, error]).toEqual([404, expect.stringContaining('keepHistoryMs')]);
+  expect(error).not.toContain(db.stats().path);
+});
+
+test('read-only mode refuses writes, undo and compaction', async () => {
   const { db, call } = await start({ readOnly: true });
   expect((await call('POST', 'entry', { collection: 'parts' }, '{}')).status).toBe(403);
+  expect((await call('POST', 'undo', { seq: 1 })).status).toBe(403);
   expect((await call('POST', 'compact')).status).toBe(403);
   expect(db.seq).toBe(0);
 });
@@ -57,6 +107,7 @@ test('without credentials the page and its files come, under a strict policy, bu
   expect((await fetch(`${url}/_browse/assets/..%2Froutes.ts`)).ok).toBe(false);
   for (const name of ['overview', 'table', 'export', 'entry', 'history'])
     expect((await call('GET', name)).status).toBe(401);
+  expect((await call('POST', 'undo', { seq: 1 })).status).toBe(401);
 });
 
 test('a hydrated collection is shown as it is stored', async () => {

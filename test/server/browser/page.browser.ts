@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { z } from 'zod';
 import { openStore } from '../../harness/support/stores';
 import { serve } from '../../harness/support/serving';
+import { startServe } from '../../harness/support/serve-command';
 import { launchChromium } from '../../harness/support/chromium';
 
 let browser, page, db, parts, faults, confirms;
@@ -126,6 +127,59 @@ test('changes show live and in the history, until the store is compacted', async
   await shows('#history', 'No changes are on disk');
 });
 
+test('Undo says how much a commit changes, and shows a conflict before it is forced', async () => {
+  parts.updateMany({}, { size: -1 });
+  parts.update(2, { size: 99 });
+  await visit();
+  await press('2');
+  await press('History');
+  await press('Undo commit 2');
+  await shows('#history [role=alert]', /^Conflict.*size/);
+  confirms = false;
+  const [dialog] = await Promise.all([page.waitForEvent('dialog'), press('Undo commit 2 anyway')]);
+  expect([dialog.message(), db.seq]).toEqual(['Undo commit 2? This changes 30 documents or keys.', 3]);
+  confirms = true;
+  await press('Undo commit 2 anyway');
+  await shows('#notice', 'Commit 4 undid commit 2.');
+  await shows('#history article:first-child', 'commit 4');
+  expect(await page.inputValue('#text')).toContain('"size": 2');
+  expect(parts.count({ size: -1 })).toBe(0);
+});
+
+test('a document that the program removes while it is open is brought back from its history', async () => {
+  await visit();
+  await press('2');
+  await press('History');
+  await shows('#history', 'Inserted');
+  parts.remove(2);
+  await press('Undo commit 2');
+  await shows('#history article:first-child', 'commit 3');
+  await page.locator('#conflict').waitFor({ state: 'hidden' });
+  expect(parts.get(2).name).toBe('bolt 2');
+});
+
+test("with serve --write, the owner's schema and hooks judge an edit, and the owner undoes it", async () => {
+  db.collection('parts', { schema: z.object({ name: z.string(), size: z.number() }) });
+  parts.hook('beforeSave', ({ size }) => {
+    if (size > 100) throw new Error('Too large for the shelf.');
+  });
+  await page.goto(`${(await startServe([db.stats().path, '--write'])).url}/_browse`);
+  await edit('3', '{"name": "mine", "size": "big"}');
+  await press('Save');
+  await shows('#editor-error', 'size');
+  await page.fill('#text', '{"name": "mine", "size": 1000}');
+  await press('Save');
+  await shows('#editor-error', 'Too large for the shelf');
+  await page.fill('#text', '{"name": "mine", "size": 4}');
+  await press('Save');
+  await shows('#saved', 'Saved');
+  expect(parts.get(3).name).toBe('mine');
+  await press('History');
+  await press('Undo commit 2');
+  await shows('#rows', 'bolt 3');
+  expect(parts.get(3)).toEqual({ _id: 3, name: 'bolt 3', size: 3 });
+}, 60_000);
+
 test('a key is created and deleted', async () => {
   await visit();
   await page.getByRole('link', { name: 'Keys and values' }).click();
@@ -143,7 +197,9 @@ test('read-only mode offers no way to write', async () => {
   await visit({ readOnly: true });
   await press('2');
   await shows('#editor-title', '2');
-  expect(await page.locator(':is(#new, #save, #delete, #compact):visible').count()).toBe(0);
+  await press('History');
+  await shows('#history', 'Inserted');
+  expect(await page.locator(':is(#new, #save, #delete, #compact, #history button):visible').count()).toBe(0);
 });
 
 test.each([

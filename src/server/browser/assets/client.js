@@ -29,7 +29,7 @@ function credentialHeaders() {
   return { Authorization: `Bearer ${secret}` };
 }
 
-/** Rejects with the server's message, and its `status`. */
+/** Rejects with the server's message, and its `status` and `code`. */
 async function send(method, path, body) {
   const headers = { 'Content-Type': 'application/json', ...credentialHeaders() };
   // Without 'omit', a Basic challenge would open the browser's own prompt over the sign-in form.
@@ -37,9 +37,9 @@ async function send(method, path, body) {
     throw new Error('The server cannot be reached.');
   });
   if (response.ok) return response;
-  const { error = `The server answered ${response.status}.` } = await response.json().catch(() => ({}));
+  const { error = `The server answered ${response.status}.`, code } = await response.json().catch(() => ({}));
   if (response.status === 401) server.dispatchEvent(new Event('unauthorised'));
-  throw Object.assign(new Error(error), { status: response.status });
+  throw Object.assign(new Error(error), { status: response.status, code });
 }
 
 /** Resolves to the JSON answer. */

@@ -81,8 +81,11 @@ export async function refreshEditor() {
     return null;
   });
   if (entry !== seen || writing) return;
-  if (stored?.version === entry.version) byId('conflict').hidden = true;
-  else if (stored && !hasUnsavedText()) adopt(stored);
+  const isAsOpened = stored?.version === entry.version;
+  if (!isAsOpened && stored && !hasUnsavedText()) return adopt(stored);
+  const lastSeen = byId('conflict').hidden ? entry : theirs;
+  if (stored?.version !== lastSeen?.version && !byId('history').hidden) showHistory(true);
+  if (isAsOpened) byId('conflict').hidden = true;
   else showConflict(stored);
 }
 
@@ -141,7 +144,7 @@ function save(version) {
     const { collection, id } = saving;
     const sent = text.value;
     const restoresKey = collection === undefined && id !== undefined;
-    const stored = await (version
+    const { warnings, ...stored } = await (version
       ? api('PUT', 'entry', { ...address(saving), version }, sent)
       : api('POST', 'entry', { collection }, restoresKey ? `{"key":${JSON.stringify(id)},"value":${sent}}` : sent));
     if (entry !== saving) return;
@@ -149,6 +152,7 @@ function save(version) {
     adopt(stored, text.value === sent ? stored.text : text.value);
     if (!opening) amend({ id: JSON.stringify(stored.id) });
     byId('saved').textContent = 'Saved';
+    if (warnings.length > 0) notify(warnings.join(' '));
     text.focus();
   });
 }
@@ -161,7 +165,7 @@ async function showHistory(visible) {
   const seen = entry;
   try {
     const answer = await api('GET', 'history', address(seen));
-    if (entry === seen) panel.replaceChildren(...historyElements(answer));
+    if (entry === seen) panel.replaceChildren(...historyElements(answer, readOnly));
   } catch (error) {
     panel.textContent = error.message;
   }
