@@ -63,7 +63,9 @@ export class Refusals {
     if (error.code !== 'LOCKED' && this.#canWrite?.() === false) this.#report(error, this.#canWrite);
     else if (this.#isLikelyToLast(error, isRepeat)) {
       const endMs = this.#host.monotonicMs() + STANDS_MS;
-      this.#report(error, () => this.#log.seq !== seq || this.#host.monotonicMs() >= endMs);
+      const { compactions } = status.counters;
+      const hasWritten = (): boolean => this.#log.seq !== seq || status.counters.compactions !== compactions;
+      this.#report(error, () => hasWritten() || this.#host.monotonicMs() >= endMs);
     } else this.clear();
     return error;
   }

@@ -124,7 +124,7 @@ export class QueryRunner implements LiveTable {
 
   #logged<W extends QueryWork>(call: string, query: Query, startMs: number, work: W): W {
     const tookMs = this.#engine.host.monotonicMs() - startMs;
-    if (isWasteful(work)) unindexedOf(this.#engine).note(this.name, query, work);
+    if (isWasteful(work)) unindexedOf(this.#engine).note(this.name, this.table(), query, work);
     this.#engine.logger.query(call, this.name, query.filter.condition, work, tookMs);
     return work;
   }

@@ -1,5 +1,6 @@
 // The troubles that nothing reports, and that must be measured: room on the disk and in the heap.
 import { bestEffort } from '../../errors';
+import { promptCollection } from '../../heap/garbage';
 import { MIB } from '../../heap/limit';
 import { heapTrouble } from '../../heap/warning';
 import type { CommitLog } from '../../storage/commit-log';
@@ -12,6 +13,8 @@ const FRESH_MS = 1000;
 /** What should be free besides the room for a compaction. A small disk needs only a share of itself. */
 const SPARE_BYTES = 64 * MIB;
 const SPARE_SHARE = 0.1;
+const MIN_COLLECTION_GAP_MS = 10_000;
+const MAX_COLLECTION_GAP_MS = 160_000;
 
 /** Measures only when asked, so a store that nobody asks pays nothing. */
 export class Gauges {
@@ -19,6 +22,7 @@ export class Gauges {
   readonly #log: CommitLog;
   readonly #found: LogStatus;
   #staleAtMs = -Infinity;
+  #lastCollection = { atMs: -Infinity, gapMs: 0, seq: -1 };
   /** The count of commits when the disk was first seen to have no free byte. */
   #commitsWhenFull: number | undefined;
 
@@ -32,13 +36,25 @@ export class Gauges {
     const nowMs = this.#host.monotonicMs();
     if (nowMs >= this.#staleAtMs) {
       this.#staleAtMs = nowMs + FRESH_MS;
-      this.#note('HEAP_NEARLY_FULL', heapTrouble());
+      this.#measureHeap(nowMs);
       // What cannot be measured stays as it was last seen.
       if (!this.#log.isReadOnly) bestEffort(() => this.#measureDisk());
     }
     // Some file systems take writes with no byte free. From the first that works, only a refused write counts.
     if (this.#commitsWhenFull !== this.#log.status.counters.commits) this.#found.clear('DISK_FULL');
     return this.#found.problems;
+  }
+
+  /** What fills the heap may be garbage. After a commit that is likely, so the wait between collections starts anew. */
+  #measureHeap(nowMs: number): void {
+    const trouble = heapTrouble();
+    this.#note('HEAP_NEARLY_FULL', trouble);
+    const { seq } = this.#log;
+    const last = this.#lastCollection;
+    const gapMs = seq === last.seq ? Math.min(2 * last.gapMs, MAX_COLLECTION_GAP_MS) : MIN_COLLECTION_GAP_MS;
+    if (!trouble || nowMs < last.atMs + gapMs) return;
+    this.#lastCollection = { atMs: nowMs, gapMs, seq };
+    promptCollection();
   }
 
   #measureDisk(): void {

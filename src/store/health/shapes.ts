@@ -1,6 +1,7 @@
 // The shape of a query: the paths of the index that would serve it, without any of its values.
 import { formatPath } from '../../document/path';
 import type { Query } from '../../query/execute';
+import { conjuncts } from '../../query/filter/parsed-condition';
 import { constraintsOf, type Constraint } from '../../query/indexes/constraints';
 import type { IndexSpec } from '../../query/indexes/document-index';
 
@@ -29,6 +30,21 @@ export function shapesOf({ filter: { condition }, sorter, limit = Infinity }: Qu
   return pathsOf(shape).length > 0 ? [shape] : [];
 }
 
+/**
+ * A text that is quick to make, and that only queries of the same shapes share. `undefined` for a filter whose shapes
+ * depend on more than its paths and operators.
+ */
+export function outlineOf({ filter: { condition }, sorter, limit = Infinity }: Query): string | undefined {
+  let outline = limit === Infinity ? 'all' : 'some';
+  for (const part of condition ? conjuncts(condition) : []) {
+    if (part.op === 'predicate' || part.op === '$nor') continue;
+    if (part.op !== 'field' || part.test.op === '$regex' || part.test.op === '$elemMatch') return undefined;
+    outline += outlineOfPath(part.keys) + part.test.op;
+  }
+  for (const { keys } of sorter?.by ?? []) outline += `${outlineOfPath(keys)};`;
+  return outline;
+}
+
 export function pathsOf({ equal, sorted, ranged }: Shape): string[] {
   return [...equal, ...sorted, ...ranged];
 }
@@ -44,6 +60,12 @@ export function serves({ paths, unique }: Pick<IndexSpec, 'paths' | 'unique'>, s
     sorted.every((path, at) => paths[equal.length + at] === path) &&
     hasAt(equal.length + sorted.length, ranged)
   );
+}
+
+function outlineOfPath(keys: string[]): string {
+  let outline = '';
+  for (const key of keys) outline += ` ${key.length}:${key}`;
+  return outline;
 }
 
 function shapeOf(fields: Constraint[], sort: string[], isLimited: boolean): Shape {

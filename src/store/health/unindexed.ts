@@ -1,9 +1,10 @@
 // Keeps count of the shapes of query that examine more documents than they return.
 import type { Query } from '../../query/execute';
+import type { Table } from '../../query/table';
 import type { QueryWork } from '../../query/visit';
 import type { Engine } from '../engine/engine';
 import type { Health } from '../types/health';
-import { pathsOf, serves, shapesOf, type Shape } from './shapes';
+import { outlineOf, pathsOf, serves, shapesOf, type Shape } from './shapes';
 
 const SHOWN = 10;
 const KEPT = 100;
@@ -25,10 +26,17 @@ interface Tally {
   headStart: number;
 }
 
+interface Recalled {
+  collection: string;
+  tallies: Tally[];
+}
+
 const byEngine = new WeakMap<Engine, Unindexed>();
 
 export function unindexedOf(engine: Engine): Unindexed {
-  const unindexed = byEngine.get(engine) ?? new Unindexed(engine);
+  const known = byEngine.get(engine);
+  if (known) return known;
+  const unindexed = new Unindexed(engine);
   byEngine.set(engine, unindexed);
   return unindexed;
 }
@@ -40,22 +48,15 @@ export function isWasteful({ index, examined, returned }: QueryWork): boolean {
 class Unindexed {
   readonly #engine: Engine;
   readonly #tallies = new Map<string, Tally>();
+  /** By a table's list of indexes, which is replaced whenever they change, and then by a query's outline. */
+  #recent = new WeakMap<Table['indexes'], Map<string, Recalled>>();
 
   constructor(engine: Engine) {
     this.#engine = engine;
   }
 
-  note(collection: string, query: Query, { examined, returned }: QueryWork): void {
-    const shapes = new Map(shapesOf(query).map((shape) => [keyOf(collection, shape), shape]));
-    for (const [key, shape] of shapes) {
-      const indexes = this.#indexesFor(collection, shape);
-      if (indexes === undefined || key.length > MAX_KEY_LENGTH) continue;
-      let tally = this.#tallies.get(key);
-      if (tally?.indexes !== indexes) {
-        this.#tallies.delete(key);
-        tally = { collection, shape, indexes, calls: 0, examined: 0, returned: 0, headStart: this.#makeRoom() };
-        this.#tallies.set(key, tally);
-      }
+  note(collection: string, table: Table, query: Query, { examined, returned }: QueryWork): void {
+    for (const tally of this.#recall(collection, table, query)) {
       tally.calls++;
       tally.examined += examined;
       tally.returned += returned;
@@ -66,10 +67,44 @@ class Unindexed {
     const shown: Health['unindexed'] = [];
     for (const [key, tally] of [...this.#tallies].sort(([, a], [, b]) => wasteOf(b) - wasteOf(a))) {
       const { collection, shape, indexes, calls, examined, returned } = tally;
-      if (this.#indexesFor(collection, shape) !== indexes) this.#tallies.delete(key);
+      if (this.#indexesFor(collection, shape) !== indexes) this.#forget(key);
       else if (shown.push({ collection, paths: pathsOf(shape), calls, examined, returned }) === SHOWN) break;
     }
     return shown;
+  }
+
+  /** Working out a query's shapes takes longer than a scan of a small collection, so the outcome is remembered. */
+  #recall(collection: string, { indexes }: Table, query: Query): Tally[] {
+    const outline = outlineOf(query);
+    if (outline === undefined || outline.length > MAX_KEY_LENGTH) return this.#talliesOf(collection, query);
+    const known = this.#recent.get(indexes)?.get(outline);
+    if (known?.collection === collection) return known.tallies;
+    const tallies = this.#talliesOf(collection, query);
+    const recent = this.#recent.get(indexes) ?? new Map<string, Recalled>();
+    if (recent.size === KEPT) recent.clear();
+    this.#recent.set(indexes, recent.set(outline, { collection, tallies }));
+    return tallies;
+  }
+
+  #talliesOf(collection: string, query: Query): Tally[] {
+    const tallies = new Set<Tally>();
+    for (const shape of shapesOf(query)) {
+      const key = keyOf(collection, shape);
+      const indexes = this.#indexesFor(collection, shape);
+      if (indexes === undefined || key.length > MAX_KEY_LENGTH) continue;
+      let tally = this.#tallies.get(key);
+      if (tally?.indexes !== indexes) {
+        this.#forget(key);
+        tally = { collection, shape, indexes, calls: 0, examined: 0, returned: 0, headStart: this.#makeRoom() };
+        this.#tallies.set(key, tally);
+      }
+      tallies.add(tally);
+    }
+    return [...tallies];
+  }
+
+  #forget(key: string): void {
+    if (this.#tallies.delete(key)) this.#recent = new WeakMap();
   }
 
   /** Names the indexes that begin with one of the shape's paths. `undefined` if one serves it, or the collection is gone. */
@@ -90,7 +125,7 @@ class Unindexed {
       const weight = tally.headStart + wasteOf(tally);
       if (weight < lightest.weight) lightest = { key, weight };
     }
-    this.#tallies.delete(lightest.key);
+    this.#forget(lightest.key);
     return lightest.weight;
   }
 }
