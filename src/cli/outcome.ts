@@ -41,5 +41,5 @@ function describePreview({ changed, first }: Preview): string[] {
   // Nothing is cut to the terminal's width, as the new value comes last.
   const lines = first.flatMap((change) => changeLines('  ', change, undefined));
   const others = changed > first.length ? [`  and ${formatCount(changed - first.length)} more`] : [];
-  return [`${formatCount(changed)} would change${changed > 0 ? ':' : '.'}`, ...lines, ...others];
+  return [`Documents and keys that would change: ${formatCount(changed)}`, ...lines, ...others];
 }

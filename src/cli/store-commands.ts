@@ -16,10 +16,10 @@ export const STORE_COMMANDS = new Map<string, LoadCommand>([
   ['kv', () => (require('./commands/kv') as typeof import('./commands/kv')).addKv],
   ['index', () => (require('./commands/index') as typeof import('./commands/index')).addIndex],
   ['undo', () => (require('./commands/undo') as typeof import('./commands/undo')).addUndo],
+  ['compact', () => (require('./commands/compact') as typeof import('./commands/compact')).addCompact],
   ['log', () => (require('./commands/log') as typeof import('./commands/log')).addLog],
   ['stats', () => (require('./commands/stats') as typeof import('./commands/stats')).addStats],
   ['health', () => (require('./commands/health') as typeof import('./commands/health')).addHealth],
   ['validate', () => (require('./commands/validate') as typeof import('./commands/validate')).addValidate],
   ['migrations', () => (require('./commands/migrations') as typeof import('./commands/migrations')).addMigrations],
-  ['compact', () => (require('./commands/compact') as typeof import('./commands/compact')).addCompact],
 ]);

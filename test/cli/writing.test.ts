@@ -51,8 +51,20 @@ test.each([
 
 test('a dry run shows a person the first few, before and after', async () => {
   const lines = (await shown('update', 'users', '{}', '{"email":"z"}', '--dry-run')).split('\n');
-  expect(lines.slice(0, 2)).toEqual(['7 would change:', '  update  users  1  email: "1@example.com" -> "z"']);
+  expect(lines.slice(0, 2)).toEqual([
+    'Documents and keys that would change: 7',
+    '  update  users  1  email: "1@example.com" -> "z"',
+  ]);
   expect(lines.slice(-3)).toEqual(['  and 2 more', 'Dry run: nothing was written.', '']);
+});
+
+test('a dry run of an expiring index counts the documents that it would take', async () => {
+  users.update(1, { due: new Date() });
+  const args = ['users', 'create', 'due', '--expire-after', '3600'];
+  expect(await json('index', ...args, '--dry-run')).toMatchObject({ changed: 6 });
+  expect(users.count()).toBe(7);
+  await run('index', ...args);
+  expect(users.count()).toBe(1);
 });
 
 test('neither a dry run nor a failure makes a store', async () => {

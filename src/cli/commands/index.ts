@@ -3,9 +3,14 @@ import { Argument, type Command } from 'commander';
 import type { CliCommand } from '../cli-command';
 import type { StoreAccess } from '../context';
 import { parseSecondsAsMs } from '../input';
+import type { Store } from '../../index';
+import type { Preview } from '../../store/commands/command';
 import { existingCollection } from '../../store/commands/lookup';
 import { dryRunOption, printOutcome } from '../outcome';
 import { printRows } from '../results';
+
+const PREVIEW_LENGTH = 5;
+const EARLIEST_DATE_MS = -8.64e15;
 
 interface IndexFlags {
   unique?: boolean;
@@ -57,9 +62,21 @@ async function run(
       { type: 'createIndex', collection: name, paths, unique, expireAfterMs },
       { dryRun },
     );
+    if (dryRun && expireAfterMs !== undefined)
+      outcome.preview = await store.read((db) => previewExpiry(db, name, paths[0], expireAfterMs));
     printOutcome(command, outcome, outcome.result, [`Created the index ${outcome.result.created}.`]);
   } else {
     const outcome = await store.write({ type: 'dropIndex', collection: name, paths }, { dryRun });
     printOutcome(command, outcome, outcome.result, [`Dropped the index ${outcome.result.dropped}.`]);
   }
+}
+
+/** The index's own commit removes nothing, but the documents that are already too old are gone from then on. */
+function previewExpiry(db: Store, collection: string, path: string, expireAfterMs: number): Preview {
+  const { plain } = db.collection(collection);
+  const tooOld = { [path]: { $lte: new Date(Math.max(db.core.now() - expireAfterMs, EARLIEST_DATE_MS)) } };
+  const first = plain
+    .find(tooOld, { limit: PREVIEW_LENGTH })
+    .map((before) => ({ type: 'remove' as const, collection, id: before._id, before, after: undefined }));
+  return { changed: plain.count(tooOld), first };
 }

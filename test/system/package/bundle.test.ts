@@ -37,6 +37,11 @@ test('loading the importer and exporter loads no CSV package', async () => {
   expect(await loadedBy(requiring('transfer'))).toEqual([...CORE, 'transfer/bundle.js', 'transfer/index.js']);
 });
 
+test('runCommand loads only the core and commander', async () => {
+  const script = `${requiring('cli')}.runCommand(${requiring('index.js')}.openMemory(), 'kv set a 1')`;
+  expect(await loadedBy(script)).toEqual(['cli/index.js', 'commander', ...CORE, 'index.js']);
+});
+
 test('compact and get load only the core and commander, also after a global option', async () => {
   const dir = tempDir();
   const db = await openStore(dir);
