@@ -14,6 +14,7 @@ export type WarningCode =
   | 'HEAP_NEARLY_FULL'
   | 'INDEX_REPLACED'
   | 'JOURNAL_CUT'
+  | 'KEY_CHANGED'
   | 'LISTENER_FAILED'
   | 'MEMORY_AS_FOLDER'
   | 'MINUS_IN_PATH'

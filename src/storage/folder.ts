@@ -126,7 +126,7 @@ export class Folder {
   }
 
   /** A file's header, which takes no key to read. */
-  headerOf({ path }: DataFile): Header {
+  headerOf({ path }: { path: string }): Header {
     return withFile(this.fs.open(path, 'read'), (file) => parseHeader(new LineReader(file).next(), path));
   }
 

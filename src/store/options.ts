@@ -1,3 +1,4 @@
+import { CommandKey } from '../arguments/key';
 import { checkArgument, checkOptions, is, rule } from '../arguments/checks';
 import { isBytes } from '../document/value';
 import type { CompactionPolicy } from '../storage/write/backlog';
@@ -52,7 +53,10 @@ export const SHARED_LOCK_TIMEOUT_MS = 10_000;
 /** @internal */
 export const KEY = rule(
   'a passphrase that is not empty, or 32 bytes',
-  (value) => (typeof value === 'string' && value !== '') || (isBytes(value) && value.length === 32),
+  (value) =>
+    (typeof value === 'string' && value !== '') ||
+    (isBytes(value) && value.length === 32) ||
+    value instanceof CommandKey,
 );
 
 const LOGGER_METHODS = ['debug', 'warn', 'error'] as const;

@@ -13,9 +13,9 @@ import {
 import { isPlainObject, type Id } from '../document/value';
 import { DaybookError, quote } from '../errors';
 import { writeBackup } from '../storage/install/backup';
+import { runInstall } from '../storage/install/install';
 import { Folder } from '../storage/folder';
 import type { Platform } from '../storage/platform/platform';
-import { runAsync } from '../storage/platform/task';
 import { warningOfCuts } from '../storage/read/cut-commits';
 import type { CompactResult, Recovery } from '../storage/results';
 import { Closer } from './closer';
@@ -25,6 +25,7 @@ import { Core } from './core';
 import { digest } from './digest';
 import { AwaitedTransactions } from './engine/awaited-transactions';
 import type { Engine } from './engine/engine';
+import { captureUnexpired } from './engine/snapshot';
 import type { CommitEvent, HistoryOptions, RevertOptions, RevertResult } from './types/events';
 import { historyOf } from './maintenance/history';
 import { listIndexes } from './collection/indexing';
@@ -467,7 +468,7 @@ export class Store {
   }
 
   /**
-   * Writes the content as of this call to a new or empty folder, as a store of its own.
+   * Writes the content as of this call to a new or empty folder, as a store of its own, without what has expired.
    *
    * @example
    * ```ts
@@ -479,8 +480,8 @@ export class Store {
       const dirPath = folderPath('dir', dir);
       const engine = this.#engine;
       const target = new Folder(this.#platform, dirPath, engine.log.place.keyring);
-      const copy = engine.read(() => writeBackup(target, engine.state.capture(), engine.log.seq));
-      return runAsync(engine.host, warningOfCuts(engine.log.place, copy, engine.logger.warn));
+      const copy = engine.read(() => writeBackup(target, captureUnexpired(engine.state, engine.now), engine.log.seq));
+      return runInstall(engine.host, warningOfCuts(engine.log.place, copy, engine.logger.warn));
     });
   }
 

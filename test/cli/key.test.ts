@@ -1,5 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
+import { interpretKey } from '../../src/arguments/key';
 import { readKey } from '../../src/cli/key';
 import { tempDir, thrownBy } from '../harness/support/stores';
 
@@ -8,7 +9,9 @@ const PHRASE = 'thirty-two characters, café too!';
 function keyIn(content) {
   const file = path.join(tempDir(), 'key');
   fs.writeFileSync(file, content);
-  return readKey(file, 'UNUSED');
+  const { meaning } = interpretKey(readKey(file, 'UNUSED'));
+  if (meaning instanceof Error) throw meaning;
+  return meaning;
 }
 
 test.each([
@@ -35,7 +38,7 @@ test.each([
   ['is not UTF-8', Buffer.from('café', 'latin1')],
   ['is neither', Buffer.alloc(32, 1)],
   ['is too large', 'a'.repeat(20_000)],
-])('a key file is refused with "%s"', (problem, content) => {
+])('a new store\'s key file is refused with "%s"', (problem, content) => {
   expect(thrownBy(() => keyIn(content))).toMatchObject({
     code: 'INVALID_ARGUMENT',
     message: expect.stringContaining(problem),

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { isDatabaseUrl } from '../../arguments/database-url';
 import type { Store } from '../../index';
+import { tidyingOnSignal } from '../interrupt';
 import { databaseCalls, readStore, storeOptions } from '../open-store';
 import { printResult } from '../output';
 
@@ -14,7 +15,7 @@ export function addBackup(program: Command): void {
     .action(async (dir: string, to: string, _options: unknown, command: Command) => {
       const { path, seq } = isDatabaseUrl(to)
         ? await (await databaseCalls()).copyStore(dir, to, { ...storeOptions(command), replaces: false })
-        : await readStore(command, dir, (db) => backUp(db, to));
+        : await readStore(command, dir, (db) => tidyingOnSignal(() => backUp(db, to)));
       printResult(command, { path, seq }, () => [`Backed up to ${path}, as of commit ${seq}.`]);
     });
 }

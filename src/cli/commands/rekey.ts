@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { rekey } from '../../index';
+import { tidyingOnSignal } from '../interrupt';
 import { readKey } from '../key';
 import { keyOptions } from '../open-store';
 import { printResult } from '../output';
@@ -24,7 +25,7 @@ export function addRekey(program: Command): void {
       if (to && options.removeKey) command.error('--remove-key cannot go with a new key');
       if (!to && !options.removeKey) command.error('expected DAYBOOKDB_NEW_KEY, --new-key-file or --remove-key');
       if (!to && !from) command.error('--remove-key needs the present key, from DAYBOOKDB_KEY or --key-file');
-      await rekey(dir, { from, to });
+      await tidyingOnSignal(() => rekey(dir, { from, to }));
       const key = !to ? 'removed' : from ? 'changed' : 'added';
       const path = resolve(dir);
       printResult(command, { path, key }, () => [`${path} ${OUTCOMES[key]}`]);

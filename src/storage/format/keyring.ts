@@ -1,12 +1,13 @@
 import { createHmac, randomBytes, scrypt, scryptSync, type ScryptOptions } from 'node:crypto';
+import { interpretKey, type EncryptionKey, type KeyReadings } from '../../arguments/key';
+import { DaybookError } from '../../errors';
 import { corrupt, wrongKey } from '../errors';
-import type { Task } from '../platform/task';
+import { runSync, type Task } from '../platform/task';
 import { createCipher, type Cipher } from './cipher';
 import { headerMembers, type CipherParameters, type Header } from './header';
 import { plainCodec, type Codec } from './record';
 
-/** A passphrase, or 32 bytes. */
-export type EncryptionKey = string | Uint8Array;
+export type { EncryptionKey };
 
 /** 32 MiB of memory, three times over. */
 const SCRYPT = { N: 2 ** 15, r: 8, p: 3 };
@@ -14,16 +15,19 @@ const SCRYPT = { N: 2 ** 15, r: 8, p: 3 };
 const MAX_SCRYPT_MEMORY = 512 * 1024 * 1024;
 const MAX_SCRYPT_WORK = 2 ** 24;
 
+const ANOTHER_KEY =
+  'is encrypted with another key. Check the key: a line end in it counts, and a backup keeps the key that it was made with.';
+
 /** Turns the user's key, if there is one, into the codec of each file. */
 export class Keyring {
-  readonly #key: EncryptionKey | undefined;
-  /** By salt and cost, since scrypt is slow by design. */
+  readonly #key: KeyReadings | undefined;
+  /** By salt, cost and reading, since scrypt is slow by design. */
   readonly #masters = new Map<string, Buffer>();
-  /** What new files are written with: the parameters of the files read, or else fresh ones. */
-  #parameters: CipherParameters | undefined;
+  /** What new files are written with: the same as the files read, or else a fresh salt. */
+  #current: { parameters: CipherParameters; master: Buffer } | undefined;
 
   constructor(key?: EncryptionKey) {
-    this.#key = typeof key === 'string' ? key.normalize() : key && Buffer.from(key);
+    this.#key = key === undefined ? undefined : interpretKey(key);
   }
 
   get hasKey(): boolean {
@@ -32,56 +36,40 @@ export class Keyring {
 
   /** Does the slow part of opening a file, or of beginning a new store, off the thread. */
   *prepare(header?: Header, file = ''): Task<void> {
-    const key = this.#key;
-    if (typeof key !== 'string') return;
-    if (!header) this.#parameters ??= freshParameters(key);
-    const parameters = header ? header.cipher : this.#parameters;
-    if (!parameters?.scrypt || this.#masters.has(nameOf(parameters))) return;
-    const options = scryptOptions(parameters, file);
-    yield {
-      now: () => {
-        this.#master(parameters, file);
-      },
-      later: () =>
-        new Promise((resolve, reject) => {
-          scrypt(key, Buffer.from(parameters.salt, 'base64'), 32, options, (error, master) => {
-            if (error) return reject(error);
-            this.#masters.set(nameOf(parameters), master);
-            resolve();
-          });
-        }),
-    };
+    if (header?.cipher) {
+      for (const reading of this.#readingsFor(header.cipher))
+        if (checkOf(yield* this.#deriving(reading, header.cipher, file)) === header.cipher.check) return;
+    } else if (!header && this.#key && !this.#current) {
+      const reading = this.#meaning();
+      const parameters = freshParameters(reading);
+      const master = yield* this.#deriving(reading, parameters, file);
+      this.#current ??= { parameters, master };
+    }
+  }
+
+  /** Whether a file is under this key, or plain if there is none. */
+  fits({ cipher }: Header, file: string): boolean {
+    return cipher ? this.#masterOf(cipher, file) !== undefined : !this.#key;
   }
 
   /** The codec of an existing file. Throws `WRONG_KEY`, or `CORRUPT` for a header that was tampered with. */
   open(header: Header, file: string): Codec {
     const { cipher, mac, ...rest } = header;
     if (!cipher && !this.#key) return plainCodec;
-    if (!cipher) throw wrongKey(file, 'is not encrypted, but a key was given. To encrypt the store, use rekey.');
-    if (!this.#key)
-      throw wrongKey(file, 'is encrypted. Pass encryptionKey; the CLI takes DAYBOOKDB_KEY or --key-file.');
-    if ((typeof this.#key === 'string') !== Boolean(cipher.scrypt)) {
-      throw wrongKey(
-        file,
-        `is encrypted with ${cipher.scrypt ? 'a passphrase, not 32 bytes' : '32 bytes, not a passphrase'}. Check the key.`,
-      );
-    }
-    const master = this.#master(cipher, file);
-    if (derive(master, 'check').toString('base64') !== cipher.check)
-      throw wrongKey(file, 'is encrypted with another key. Check the key.');
+    const master = cipher && this.#masterOf(cipher, file);
+    if (!cipher || !master) throw wrongKey(file, this.#mismatch(cipher));
     if (macOf(master, { ...rest, cipher }) !== mac) throw corrupt(file, 1, 'is a header that was altered');
-    this.#parameters = cipher;
+    this.#current = { parameters: cipher, master };
     return this.cipherFor(header) as Cipher;
   }
 
   /** The header that a new file gets, and its codec. */
   begin({ daybookdb, format, store, generation, seq, time, follows }: Header): { header: Header; codec: Codec } {
     const header: Header = { daybookdb, format, store, generation, seq, time, follows };
-    if (!this.#key) return { header, codec: plainCodec };
-    this.#parameters ??= freshParameters(this.#key);
-    const parameters = this.#parameters;
-    const master = this.#master(parameters, '');
-    header.cipher = { ...parameters, check: derive(master, 'check').toString('base64') };
+    runSync(this.prepare());
+    if (!this.#current) return { header, codec: plainCodec };
+    const { parameters, master } = this.#current;
+    header.cipher = { ...parameters, check: checkOf(master) };
     header.mac = macOf(master, header);
     return { header, codec: this.cipherFor(header) as Cipher };
   }
@@ -91,22 +79,59 @@ export class Keyring {
    * `undefined` for a plain store, and until a header has been opened or begun.
    */
   cipherFor({ store, daybookdb, generation }: Pick<Header, 'store' | 'daybookdb' | 'generation'>): Cipher | undefined {
-    const master = this.#parameters && this.#master(this.#parameters, '');
-    return master && createCipher(derive(master, `file ${store} ${daybookdb} ${generation}`));
+    return this.#current && createCipher(derive(this.#current.master, `file ${store} ${daybookdb} ${generation}`));
   }
 
-  #master(parameters: CipherParameters, file: string): Buffer {
-    const key = this.#key as EncryptionKey;
-    let master = this.#masters.get(nameOf(parameters));
-    if (!master) {
-      const salt = Buffer.from(parameters.salt, 'base64');
-      master =
-        typeof key === 'string'
-          ? scryptSync(key, salt, 32, scryptOptions(parameters, file))
-          : createHmac('sha256', salt).update(key).digest();
-      this.#masters.set(nameOf(parameters), master);
+  /** Throws for a malformed key, which can only open a store that has it already. */
+  #meaning(): EncryptionKey {
+    const { meaning } = this.#key as KeyReadings;
+    if (meaning instanceof DaybookError) throw meaning;
+    return meaning;
+  }
+
+  /** Why the key does not fit. If it is malformed, that is thrown instead, as the likelier cause. */
+  #mismatch(cipher: CipherParameters | undefined): string {
+    if (!this.#key) return 'is encrypted. Pass encryptionKey; the CLI takes DAYBOOKDB_KEY or --key-file.';
+    this.#meaning();
+    if (!cipher) return 'is not encrypted, but a key was given. Give none, or use rekey to encrypt the store.';
+    if (this.#readingsFor(cipher).length > 0) return ANOTHER_KEY;
+    return `is encrypted with ${cipher.scrypt ? 'a passphrase, not 32 bytes' : '32 bytes, not a passphrase'}. Check the key.`;
+  }
+
+  #readingsFor({ scrypt: cost }: CipherParameters): EncryptionKey[] {
+    return this.#key?.readings.filter((reading) => (typeof reading === 'string') === Boolean(cost)) ?? [];
+  }
+
+  #masterOf(parameters: CipherParameters, file: string): Buffer | undefined {
+    for (const reading of this.#readingsFor(parameters)) {
+      const master = runSync(this.#deriving(reading, parameters, file));
+      if (checkOf(master) === parameters.check) return master;
     }
-    return master;
+    return undefined;
+  }
+
+  *#deriving(reading: EncryptionKey, parameters: CipherParameters, file: string): Task<Buffer> {
+    const salt = Buffer.from(parameters.salt, 'base64');
+    if (typeof reading !== 'string') return createHmac('sha256', salt).update(reading).digest();
+    const passphrase = reading.normalize();
+    const name = JSON.stringify([parameters.salt, parameters.scrypt, passphrase]);
+    if (!this.#masters.has(name)) {
+      const options = scryptOptions(parameters, file);
+      yield {
+        now: () => {
+          this.#masters.set(name, scryptSync(passphrase, salt, 32, options));
+        },
+        later: () =>
+          new Promise((resolve, reject) => {
+            scrypt(passphrase, salt, 32, options, (error, master) => {
+              if (error) return reject(error);
+              this.#masters.set(name, master);
+              resolve();
+            });
+          }),
+      };
+    }
+    return this.#masters.get(name) as Buffer;
   }
 }
 
@@ -117,10 +142,6 @@ function freshParameters(key: EncryptionKey): CipherParameters {
     scrypt: typeof key === 'string' ? SCRYPT : undefined,
     check: '',
   };
-}
-
-function nameOf({ salt, scrypt: cost }: CipherParameters): string {
-  return JSON.stringify([salt, cost]);
 }
 
 function scryptOptions(parameters: CipherParameters, file: string): ScryptOptions {
@@ -134,6 +155,10 @@ function scryptOptions(parameters: CipherParameters, file: string): ScryptOption
 
 function derive(master: Buffer, purpose: string): Buffer {
   return createHmac('sha256', master).update(purpose).digest();
+}
+
+function checkOf(master: Buffer): string {
+  return derive(master, 'check').toString('base64');
 }
 
 function macOf(master: Buffer, header: Header): string {

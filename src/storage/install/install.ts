@@ -6,11 +6,20 @@ import { quotePath } from '../errors';
 import { Folder } from '../folder';
 import { Lock } from '../lock/lock';
 import { LOCK_FOLDER } from '../lock/lock-folder';
+import type { Access, FileSystem } from '../platform/file-system';
 import { folderSynced, makeFolders, rename, syncFolder, syncParents } from '../platform/files';
-import type { Task } from '../platform/task';
+import type { Host } from '../platform/platform';
+import { unlessDenied } from '../platform/sandbox';
+import { RunningTask, type Task } from '../platform/task';
 
 /** Writes and syncs a whole store's files into an empty folder, with generations from `first` on. */
 export type Fill = (staging: Folder, first: number) => Task<void>;
+
+/** Runs a task that installs files. If the process exits first, the half-written files go, which may be plain text. */
+export function runInstall<T>(host: Host, task: Task<T>): Promise<T> {
+  const running = new RunningTask(host, task, true);
+  return running.result.finally(host.onExit(() => running.abort(new Error('the process is exiting'))));
+}
 
 /** Makes a store where there is none, whole or not at all. Throws `INVALID_ARGUMENT` unless the place is absent or empty. */
 export function* installNew(target: Folder, fill: Fill): Task<void> {
@@ -46,11 +55,14 @@ export function* holdingLock<T>(folder: Folder, timeoutMs: number, work: (lock: 
   }
 }
 
-export function* installAbsent(target: Folder, fill: Fill): Task<void> {
+/** `owner` gets the new folder, and any that are made above it. */
+export function* installAbsent(target: Folder, fill: Fill, owner?: Access): Task<void> {
   const { fs, platform, path } = target;
   const staging = target.at(`${path}.${randomBytes(6).toString('hex')}.tmp`);
   try {
+    const missing = missingFolders(fs, staging.path);
     makeFolders(fs, staging.path);
+    if (owner) for (const made of missing) fs.setAccess(made, { uid: owner.uid, gid: owner.gid, mode: 0o700 });
     yield* fill(staging, 1);
     yield folderSynced(fs, staging.path);
     rename(platform, staging.path, path);
@@ -59,6 +71,12 @@ export function* installAbsent(target: Folder, fill: Fill): Task<void> {
   } finally {
     bestEffort(() => fs.remove(staging.path));
   }
+}
+
+/** The path and the folders above it, as far as they are absent. */
+export function missingFolders(fs: FileSystem, path: string): string[] {
+  const isThere = dirname(path) === path || (unlessDenied(() => Boolean(fs.stat(path))) ?? true);
+  return isThere ? [] : [path, ...missingFolders(fs, dirname(path))];
 }
 
 /**

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
-import { DaybookError } from '../../errors';
-import { quotePath, withIoErrors } from '../errors';
+import { codeOf, DaybookError } from '../../errors';
+import { quotePath, withIoErrors, wrongKey } from '../errors';
 import type { Folder } from '../folder';
 import type { Cipher } from '../format/cipher';
 import { plaintextOf, sealPiece } from '../format/cut-bytes';
@@ -12,6 +12,7 @@ import { readSnapshot } from '../format/snapshot-reader';
 import { currentStart } from '../read/starting-points';
 import { JournalChain } from '../read/journal-chain';
 import { holdingLock, installOver } from './install';
+import { foreignContent } from './leftovers';
 import type { File } from '../platform/file-system';
 import { fileSynced, withFile, writeAll } from '../platform/files';
 import { PAUSE, Pacer, type Task } from '../platform/task';
@@ -25,13 +26,18 @@ export function rekeyFolder(folder: Folder, to: Keyring, lockTimeoutMs: number):
 
 function* steps(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> {
   folder.check(false);
-  yield* folder.unlock();
+  try {
+    yield* folder.unlock();
+  } catch (error) {
+    if (codeOf(error) !== 'WRONG_KEY') throw error;
+    return yield* finishEarlier(folder.withKeyring(to), lockTimeoutMs, error);
+  }
   yield* to.prepare();
   yield* holdingLock(folder, lockTimeoutMs, function* (lock) {
     const listing = folder.list();
     if (listing.replaced.length > 0) {
       const [file] = listing.replaced;
-      const message = `${quotePath(file)} holds files that were set aside, which would stay as it is. Move or delete it first.`;
+      const message = `${quotePath(file)} holds files that were set aside, which rekey would leave as they are. Move it out of the store's folder, or delete it, and try again.`;
       throw new DaybookError('INVALID_ARGUMENT', message, { file });
     }
     // Read the whole store first. After the rewrite, a missing or foreign file could no longer be noticed.
@@ -45,6 +51,19 @@ function* steps(folder: Folder, to: Keyring, lockTimeoutMs: number): Task<void> 
     const target = folder.withKeyring(to);
     yield* installOver(target, lock, (staging, first) => new Rekeying(folder, staging, store, first).run(), false);
   });
+}
+
+/** The old key no longer fits once a rekey has made its deciding rename. Throws `refusal` unless that is the cause. */
+function* finishEarlier(rekeyed: Folder, lockTimeoutMs: number, refusal: unknown): Task<void> {
+  const { journals, incoming } = rekeyed.list();
+  const newest = journals.slice(-1).map(({ path }) => path);
+  if (newest.length === 0 || (yield* foreignContent(rekeyed, newest))) throw refusal;
+  if (!incoming || incoming.keepOld) {
+    const state = rekeyed.keyring.hasKey ? 'has the new key already' : 'is not encrypted';
+    throw wrongKey(rekeyed.path, `${state}, so there is nothing to change.`);
+  }
+  // Taking the lock finishes the move.
+  yield* holdingLock(rekeyed, lockTimeoutMs, () => rekeyed.unlock());
 }
 
 class Rekeying {

@@ -8,6 +8,7 @@ import { JournalReader, type Leftover } from '../format/journal-reader';
 import type { MemoryState } from '../format/operation';
 import type { DataFile } from '../format/record-reader';
 import { readSnapshot } from '../format/snapshot-reader';
+import { findLeftovers } from '../install/leftovers';
 import type { Task } from '../platform/task';
 import { adviceOnRunningStore } from './advice';
 import type { Finding } from './reports';
@@ -52,6 +53,7 @@ export function* inspect(folder: Folder, listing: Listing, state: MemoryState): 
     const note = yield* noteOnSideFile(folder, side, storeOf(sources));
     warnings.push({ file: side.path, message: `holds bytes that were cut from a journal${note && `.${note}`}` });
   }
+  warnings.push(...(yield* findLeftovers(folder, listing)));
   for (const file of listing.replaced)
     warnings.push({ file, message: 'holds files that were set aside, by a restore or after a change from outside' });
   return { seq: result.seq, problems: onePerFile(problems), warnings: onePerFile(warnings), isLoaded: loaded };

@@ -1,9 +1,13 @@
 // Turns the content of a state into the blocks of a snapshot.
-import type { Value } from '../../document/value';
+import { parse } from '../../document/encode';
+import type { Doc, Value } from '../../document/value';
+import { DocumentIndex } from '../../query/indexes/document-index';
+import { isExpired } from '../../query/indexes/expiry';
 import type { Table } from '../../query/table';
 import { encodeInBlocks, type Snapshot } from '../../storage/format/block';
 import type { Operation, TableName } from '../../storage/format/operation';
 import type { Content, LazyTable } from './lazy-table';
+import type { State } from './state';
 
 /** The operations that make a collection, without its documents. */
 export function definitionOf(name: string, highestId: number, indexes: Table['indexes']): Operation[] {
@@ -32,4 +36,36 @@ export function snapshotOf(rest: Operation[], tables: Iterable<[TableName, LazyT
     }
   }
   return blocks();
+}
+
+/** The content without what has expired by `now`, for a backup. The state is not changed, and no table is loaded for it. */
+export function captureUnexpired(state: State, now: number): Snapshot {
+  const expiring = new Map<TableName, DocumentIndex[]>();
+  for (const name of [null, ...state.collectionNames()]) {
+    const specs = state.indexesOf(name).filter(({ expireAfterMs }) => expireAfterMs !== undefined);
+    if (specs.length > 0)
+      expiring.set(
+        name,
+        specs.map((spec) => new DocumentIndex(spec, [])),
+      );
+  }
+  return withoutExpired(state.capture(), expiring, now);
+}
+
+function* withoutExpired(snapshot: Snapshot, expiring: Map<TableName, DocumentIndex[]>, now: number): Snapshot {
+  for (const block of snapshot) {
+    const indexes = block && 'collection' in block ? expiring.get(block.collection) : undefined;
+    // Only a date expires a document, so a block that has none need not be parsed.
+    if (!indexes || !block || !('collection' in block) || !block.documents.includes('"$date"')) {
+      yield block;
+      continue;
+    }
+    const { documents } = parse(`{"documents":[${block.documents.toString()}`) as { documents: Doc[] };
+    const kept = documents.filter((document) => !isExpired(indexes, document, now));
+    if (kept.length === documents.length) yield block;
+    else if (kept.length === 0) yield undefined;
+    else
+      for (const { text, count } of encodeInBlocks(kept))
+        yield { collection: block.collection, documents: text, count };
+  }
 }

@@ -3,6 +3,7 @@ import { ANY_MIGRATION } from '../../arguments/any-migration';
 import { checkArgument, checkOptions, is } from '../../arguments/checks';
 import { codeOf, DaybookError } from '../../errors';
 import { writeOver } from '../../storage/install/backup';
+import { runInstall } from '../../storage/install/install';
 import { Folder } from '../../storage/folder';
 import { Keyring } from '../../storage/format/keyring';
 import type { Snapshot } from '../../storage/format/block';
@@ -130,7 +131,7 @@ export function restore(
   dir: string | FileUrl,
   options?: RestoreOptions,
 ): Promise<RestoreResult> {
-  return runAsync(nodePlatform.host, restoreOn(nodePlatform, from, dir, options));
+  return runInstall(nodePlatform.host, restoreOn(nodePlatform, from, dir, options));
 }
 
 /**
@@ -145,7 +146,7 @@ export function restore(
  * ```
  */
 export function rekey(dir: string | FileUrl, options: RekeyOptions): Promise<void> {
-  return runAsync(nodePlatform.host, rekeyOn(nodePlatform, dir, options));
+  return runInstall(nodePlatform.host, rekeyOn(nodePlatform, dir, options));
 }
 
 function* askLiveOwner(folder: Folder, timeoutMs: number): Task<CompactResult | undefined> {
@@ -174,7 +175,7 @@ export function* restoreOn(
   };
   try {
     const { warn } = new StoreLogger({});
-    const copy = writeOver(source.at(dirPath), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS, warn);
+    const copy = writeOver(source.at(dirPath), capture, options?.lockTimeoutMs ?? LOCK_TIMEOUT_MS, warn, fromPath);
     const replaced = yield* warningOfCuts(log.place, copy, warn);
     return { seq: log.seq, replaced };
   } finally {

@@ -9,6 +9,7 @@ const POSIX_ONLY = [
   'the service finishes a request and frees the store',
   'even when it is stopped, and writes on',
   'compact names a stopped owner',
+  'Ctrl-C leaves no plain text',
   'a member that is stopped in the middle of its compaction',
 
   // A process that kills itself there ends with a code, not a signal.
