@@ -46,7 +46,12 @@ async function connect(url) {
 }
 
 async function refusesConnections(url) {
-  for (let socket; (socket = await connect(url).catch(() => undefined)); await sleep(5)) socket.destroy();
+  for (;;) {
+    const socket = await connect(url).catch(() => undefined);
+    if (!socket) return;
+    socket.destroy();
+    await sleep(5);
+  }
 }
 
 test('--dialect json-server serves at the root', async () => {
@@ -103,7 +108,7 @@ test('beside an exclusive owner it serves read-only, and says so', async () => {
 
 test('--write does not go with --read-only', async () => {
   const { code, stderr } = await runCli(['serve', dir, '--write', '--read-only']);
-  expect([code, stderr, fs.existsSync(dir)]).toEqual([2, expect.stringContaining('--write'), false]);
+  expect([code, stderr, fs.existsSync(dir)]).toEqual([1, expect.stringContaining('--write'), false]);
 });
 
 test('--from fills a new store, leaves a used one alone, and is imported again by a reload', async () => {

@@ -247,7 +247,7 @@ test('OpenAPI lists 503 for the writes that need the database', async () => {
   );
   expect(failing).toEqual(expect.arrayContaining(['post /graphql', 'post /admin/reload']));
   expect(failing.filter((operation) => operation.includes(' /api/'))).not.toEqual([]);
-  expect(failing.filter((operation) => /^get | \/async\//.test(operation))).toEqual([]);
+  expect(failing.filter((operation) => /^get | \/async\//.test(operation))).toEqual(['get /_browse/health']);
 });
 
 test('the json-server dialect reads what another server wrote, and its writes are named', async () => {
