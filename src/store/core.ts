@@ -4,7 +4,7 @@ import type { ExecuteOptions, Outcome, ResultOf, StoreCommand } from './commands
 import type { Engine } from './engine/engine';
 import type { Observer } from './engine/observers';
 import type { Transaction } from './engine/transaction';
-import type { Store } from './store';
+import type { StoreHandle } from './commands/handle';
 import type { IndexChange } from './maintenance/index-history';
 import { markMigrations } from './mark-migrations';
 
@@ -24,9 +24,9 @@ export class Core {
   /** A folder's path, or a database's URL without its password. */
   readonly address: string | undefined;
   readonly #engine: Engine;
-  readonly #db: Store;
+  readonly #db: StoreHandle;
 
-  constructor(engine: Engine, db: Store) {
+  constructor(engine: Engine, db: StoreHandle) {
     const { history, network, place } = engine.log;
     this.can = { history: history !== undefined, answerAtOnce: network === undefined };
     this.kind = place.kind;

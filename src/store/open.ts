@@ -4,7 +4,7 @@ import { DiskLog, type DiskOptions } from '../storage/disk-log';
 import { quotePath } from '../storage/errors';
 import { Folder } from '../storage/folder';
 import { Keyring } from '../storage/format/keyring';
-import { takeCommands } from '../storage/lock/inbox';
+import { takeCommands } from '../storage/lock/lock';
 import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync, runSync, type Task } from '../storage/platform/task';

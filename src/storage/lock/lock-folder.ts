@@ -5,6 +5,8 @@ import type { File, FileStats, FileSystem } from '../platform/file-system';
 import { ensureFolder, unlessMissing, withFile } from '../platform/files';
 
 export const LOCK_FOLDER = 'daybookdb.lock';
+/** The ending of an asker's mark. Never `.request`, which every release takes for a request to compact. */
+export const ASKING = '.asking';
 
 /** The member's token that a name begins with, or ''. */
 export const tokenIn = (name: string): string => /^[0-9a-f]{20}/.exec(name)?.[0] ?? '';

@@ -19,8 +19,7 @@ import type { Folder } from '../folder';
 import { rename, withFile, writeAll } from '../platform/files';
 import { delay, type Task } from '../platform/task';
 import { Claims, MUST_FENCE, MUST_RECOVER, type Delay } from './claims';
-import { ASKING, inboxOf } from './inbox';
-import { LockFolder } from './lock-folder';
+import { ASKING, LockFolder } from './lock-folder';
 import { isSameThread, locked } from './locked';
 import { Member, Status } from './member';
 import { blockOldLock, isOldLockBlocked, unblockOldLock } from './old-lock';
@@ -41,6 +40,13 @@ export interface LockOptions {
   blocking: boolean;
   /** Work that can be done while waiting, and so need not be done while the others wait. */
   meanwhile?: () => void;
+}
+
+const inboxes = new WeakMap<Folder, (lock: Lock) => void>();
+
+/** Has the handle that is about to open `folder` announce that it takes commands, and call `inbox` while one waits. */
+export function takeCommands(folder: Folder, inbox: (lock: Lock) => void): void {
+  inboxes.set(folder, inbox);
 }
 
 export class Lock {
@@ -64,7 +70,7 @@ export class Lock {
     this.member = new Member(this.files, folder.host, shared);
     this.others = new OtherMembers(this.files, folder.host, this.member);
     this.claims = new Claims(this.files, folder.host, this.member, this.others);
-    const inbox = inboxOf(folder);
+    const inbox = inboxes.get(folder);
     if (!inbox) return;
     this.member.record.commands = 1;
     this.member.onVisit(() => bestEffort(() => this.files.tokens(ASKING).length > 0 && inbox(this)));

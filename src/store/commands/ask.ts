@@ -5,7 +5,7 @@ import { ioError, quotePath, withIoErrors } from '../../storage/errors';
 import { Folder } from '../../storage/folder';
 import { Keyring, type EncryptionKey } from '../../storage/format/keyring';
 import { Exchange, findOwner } from '../../storage/lock/exchange';
-import { ASKING } from '../../storage/lock/inbox';
+import { ASKING } from '../../storage/lock/lock-folder';
 import { Lock } from '../../storage/lock/lock';
 import { nameOf } from '../../storage/lock/locked';
 import { HEARTBEAT_MS, SIGN_MS, type MemberRecord } from '../../storage/lock/member';

@@ -2,10 +2,10 @@ import { identical } from '../../document/diff';
 import { isRecord, type Id, type Value } from '../../document/value';
 import { DaybookError, quote } from '../../errors';
 import type { Engine } from '../engine/engine';
-import type { Store } from '../store';
+import type { StoreHandle } from './handle';
 import type { Edit, Results } from './command';
 
-export function saveEdit(db: Store, engine: Engine, edit: Edit): Results['edit'] {
+export function saveEdit(db: StoreHandle, engine: Engine, edit: Edit): Results['edit'] {
   const { collection, removed, written } = edit;
   const changed = firstChanged(db, engine, edit);
   if (changed !== undefined) {
@@ -24,12 +24,12 @@ export function saveEdit(db: Store, engine: Engine, edit: Edit): Results['edit']
   return { inserted: written.length - updated, updated, removed: removed.length, ids };
 }
 
-function firstChanged(db: Store, engine: Engine, { collection, expected, isWhole }: Edit): Id | undefined {
+function firstChanged(db: StoreHandle, engine: Engine, { collection, expected, isWhole }: Edit): Id | undefined {
   const isAsRead = (id: Id, value: Value | undefined): boolean => {
     const stored = engine.get(collection, id);
     if (collection === null) return identical(stored?.value, value);
     // This handle may fill in defaults that the reader's did not.
-    return identical(stored, value) || identical(db.collection(collection).plain.get(id) as Value, value);
+    return identical(stored, value) || identical(db.collection(collection).plain.get(id), value);
   };
   const changed = expected.find(({ id, value }) => !isAsRead(id, value as Value | undefined));
   if (changed || !isWhole) return changed?.id;
@@ -38,14 +38,14 @@ function firstChanged(db: Store, engine: Engine, { collection, expected, isWhole
   return stored.find(({ _id }) => !known.has(_id) && engine.get(collection, _id))?._id;
 }
 
-function writeKey(db: Store, key: Id | undefined, value: unknown): Id {
+function writeKey(db: StoreHandle, key: Id | undefined, value: unknown): Id {
   if (typeof key !== 'string') throw new DaybookError('INVALID_ARGUMENT', 'A key must be a string.');
   // Unlike `set`, `update` keeps the key's expiry.
   db.kv.update<unknown>(key, () => value);
   return key;
 }
 
-function writeDocument(db: Store, name: string, id: Id | undefined, value: unknown): Id {
+function writeDocument(db: StoreHandle, name: string, id: Id | undefined, value: unknown): Id {
   if (!isRecord(value)) throw new DaybookError('INVALID_DOCUMENT', 'A document must be an object.');
   const collection = db.collection(name);
   if (id === undefined) return collection.insert(value);

@@ -3,7 +3,7 @@ import { DaybookError } from '../../errors';
 import { changesOf, toEvent, type StoredChange } from '../engine/changes';
 import type { Engine } from '../engine/engine';
 import type { Transaction } from '../engine/transaction';
-import type { Store } from '../store';
+import type { StoreHandle } from './handle';
 import { applyRevert } from '../undo/apply';
 import { planRevert } from '../undo/plan';
 import { checkCommand } from './check';
@@ -30,7 +30,7 @@ export interface Execution extends ExecuteOptions {
 
 /** Checks a command and runs it. A writing one is one transaction, which is on the disk when this resolves. */
 export async function execute(
-  db: Store,
+  db: StoreHandle,
   engine: Engine,
   command: StoreCommand,
   options: Execution = {},
@@ -51,7 +51,7 @@ export async function execute(
   });
 }
 
-async function keepUp(db: Store, command: UpkeepCommand): Promise<unknown> {
+async function keepUp(db: StoreHandle, command: UpkeepCommand): Promise<unknown> {
   if (command.type === 'health') return db.health();
   if (command.type === 'compact') return db.compact({ dropHistory: command.dropHistory });
   const collections: Results['validate']['collections'] = [];
@@ -69,9 +69,9 @@ async function planUndo(engine: Engine, { seqs, force }: { seqs: number[]; force
   };
 }
 
-async function commit(db: Store, engine: Engine, change: () => unknown, options: Execution): Promise<Outcome> {
+async function commit(db: StoreHandle, engine: Engine, change: () => unknown, options: Execution): Promise<Outcome> {
   let committed!: Outcome;
-  const run = (): void => {
+  const run = (): undefined => {
     const { outcome, hasWritten } = observe(engine, change);
     // Afterwards is too late to ask, since a listener may have made the next commit.
     committed = hasWritten ? { ...outcome, seq: engine.log.seq + 1 } : outcome;
@@ -89,7 +89,7 @@ function observe(
   const transaction = engine.transaction as Transaction;
   const start = transaction.savepoint();
   const warnings: CommandWarning[] = [];
-  return divertingWarnings(engine, warnings, () => {
+  return divertingWarnings(engine.logger, warnings, () => {
     const result = change();
     const changes = changesOf(transaction.effects.slice(start.effects));
     return { outcome: { result, warnings }, changes, hasWritten: transaction.operations.length > start.operations };

@@ -1,7 +1,7 @@
 import { identical } from '../../document/diff';
 import type { Fields, Id, PlainFields } from '../../document/value';
 import { DaybookError } from '../../errors';
-import type { Store } from '../store';
+import type { StoreHandle } from './handle';
 import type { Import, ImportedCollection, Origin, Results, Tally } from './command';
 
 /** The library's error with the record's origin added. Any other error, such as a hook's, stays as it is. */
@@ -12,7 +12,7 @@ export function locate(error: unknown, { file, line }: Origin): unknown {
 }
 
 /** Call it inside a transaction. */
-export function writeImport(db: Store, { collections, keys, onConflict }: Import): Results['import'] {
+export function writeImport(db: StoreHandle, { collections, keys, onConflict }: Import): Results['import'] {
   const written = collections.map((each) => writeCollection(db, each, onConflict));
   const kv = { inserted: 0, replaced: 0, skipped: 0 };
   for (const entry of keys) {
@@ -38,7 +38,7 @@ function admit(onConflict: Import['onConflict'], counts: Tally, taken: boolean, 
 }
 
 function writeCollection(
-  db: Store,
+  db: StoreHandle,
   { name, documents, indexes }: ImportedCollection,
   onConflict: Import['onConflict'],
 ): Results['import']['collections'][number] {

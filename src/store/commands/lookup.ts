@@ -1,12 +1,12 @@
 import type { Id, PlainFields } from '../../document/value';
 import { DaybookError } from '../../errors';
 import type { Collection } from '../collection/collection';
-import type { Store } from '../store';
+import type { StoreHandle } from './handle';
 
 const MAX_NAMES_SHOWN = 20;
 
 /** Throws `NOT_FOUND` for an unknown name, so that a typing error does not look like an empty collection. */
-export function existingCollection(db: Store, name: string): Collection {
+export function existingCollection(db: StoreHandle, name: string): Collection {
   const names = db.collections();
   if (names.includes(name)) return db.collection(name);
   const shown = names.slice(0, MAX_NAMES_SHOWN).map((each) => JSON.stringify(each));
@@ -16,7 +16,7 @@ export function existingCollection(db: Store, name: string): Collection {
 }
 
 /** The first of the ids that the collection has. Throws `NOT_FOUND` if it has none. */
-export function existingId(db: Store, collection: string, ids: Id[]): Id {
+export function existingId(db: StoreHandle, collection: string, ids: Id[]): Id {
   const documents = existingCollection(db, collection);
   const id = ids.find((each) => documents.has(each));
   if (id !== undefined) return id;
@@ -31,7 +31,7 @@ export function putDocument(collection: Collection, document: PlainFields): Id {
   return document._id as Id;
 }
 
-export function existingKey(db: Store, key: string): string {
+export function existingKey(db: StoreHandle, key: string): string {
   if (db.kv.has(key)) return key;
   throw new DaybookError('NOT_FOUND', `kv has no key ${JSON.stringify(key)}.`, { id: key });
 }

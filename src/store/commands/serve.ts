@@ -3,13 +3,13 @@ import { bestEffort, DaybookError } from '../../errors';
 import { heapLimitBytes, MIB, usedShareOfHeap } from '../../heap/limit';
 import type { Folder } from '../../storage/folder';
 import { Exchange, MAX_MESSAGE_BYTES } from '../../storage/lock/exchange';
-import { ASKING } from '../../storage/lock/inbox';
+import { ASKING } from '../../storage/lock/lock-folder';
 import type { Lock } from '../../storage/lock/lock';
 import { SIGN_MS } from '../../storage/lock/member';
 import { isGone } from '../../storage/lock/other-members';
 import { Patrol } from '../../storage/platform/patrol';
 import type { Engine } from '../engine/engine';
-import type { Store } from '../store';
+import type { StoreHandle } from './handle';
 import type { Outcome, StoreCommand } from './command';
 import { execute } from './execute';
 import { Channel, toFailure, type Reply, type Request } from './messages';
@@ -22,7 +22,7 @@ const ALERT_PACE = { busyMs: 20, quietMs: 20 };
 const HEAP_PER_BYTE = 40;
 
 export class CommandServer {
-  readonly #db: Store;
+  readonly #db: StoreHandle;
   readonly #engine: Engine;
   readonly #folder: Folder;
   readonly #lock: Lock;
@@ -31,7 +31,7 @@ export class CommandServer {
   #alert: Patrol | undefined;
   #alertUntilMs = 0;
 
-  constructor(db: Store, engine: Engine, folder: Folder, lock: Lock) {
+  constructor(db: StoreHandle, engine: Engine, folder: Folder, lock: Lock) {
     this.#db = db;
     this.#engine = engine;
     this.#folder = folder;

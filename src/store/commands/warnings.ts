@@ -3,17 +3,13 @@ import { formatPath } from '../../document/path';
 import { getField, isDate, isFields, type Value } from '../../document/value';
 import { quote } from '../../errors';
 import type { StoredChange } from '../engine/changes';
-import type { Engine } from '../engine/engine';
 import type { StoreLogger } from '../logger';
 import type { CommandWarning } from './command';
 
 const MAX_WARNINGS = 20;
 
-/**
- * Puts the warnings that `action` causes in `warnings`, also those that it gives only once the transaction commits.
- * One that the program has had already is given again.
- */
-export function divertingWarnings<T>({ logger, transaction }: Engine, warnings: CommandWarning[], action: () => T): T {
+/** Puts the warnings that `action` causes in `warnings`. One that the program has had already is given again. */
+export function divertingWarnings<T>(logger: StoreLogger, warnings: CommandWarning[], action: () => T): T {
   const given = new Set<string>();
   const diverted: Pick<StoreLogger, 'warn' | 'warnOnce'> = {
     warn(code, message) {
@@ -27,12 +23,10 @@ export function divertingWarnings<T>({ logger, transaction }: Engine, warnings: 
   };
   const usual = { warn: logger.warn, warnOnce: Reflect.get(logger, 'warnOnce') };
   Object.assign(logger, diverted);
-  transaction?.onCommit(() => Object.assign(logger, diverted));
   try {
     return action();
   } finally {
     Object.assign(logger, usual);
-    transaction?.onCommit(() => Object.assign(logger, usual));
   }
 }
 

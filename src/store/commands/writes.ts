@@ -5,7 +5,7 @@ import { changesOf } from '../engine/changes';
 import type { Engine } from '../engine/engine';
 import type { Transaction } from '../engine/transaction';
 import { markMigrations } from '../mark-migrations';
-import type { Store } from '../store';
+import type { StoreHandle } from './handle';
 import type { ResultOf, Target, WritingCommand } from './command';
 import { saveEdit } from './edit';
 import { writeImport } from './import';
@@ -15,7 +15,7 @@ import { warnOfLostDates } from './warnings';
 type DirectCommand = Exclude<WritingCommand, { type: 'undo' }>;
 
 /** Call it inside a transaction. */
-export function write(db: Store, engine: Engine, command: DirectCommand): ResultOf<DirectCommand> {
+export function write(db: StoreHandle, engine: Engine, command: DirectCommand): ResultOf<DirectCommand> {
   const { effects } = engine.transaction as Transaction;
   const start = effects.length;
   const result = carryOut(db, engine, command);
@@ -23,7 +23,7 @@ export function write(db: Store, engine: Engine, command: DirectCommand): Result
   return result;
 }
 
-function carryOut(db: Store, engine: Engine, command: DirectCommand): ResultOf<DirectCommand> {
+function carryOut(db: StoreHandle, engine: Engine, command: DirectCommand): ResultOf<DirectCommand> {
   switch (command.type) {
     case 'put':
       return { ids: command.documents.map((each) => putDocument(db.collection(command.collection), each)) };
@@ -53,11 +53,11 @@ function carryOut(db: Store, engine: Engine, command: DirectCommand): ResultOf<D
   }
 }
 
-function filterOf(db: Store, { collection, target }: { collection: string; target: Target }): PlainFields {
+function filterOf(db: StoreHandle, { collection, target }: { collection: string; target: Target }): PlainFields {
   return Array.isArray(target) ? { _id: existingId(db, collection, target) } : target;
 }
 
-function dropIndex(db: Store, collection: string, paths: string[]): string {
+function dropIndex(db: StoreHandle, collection: string, paths: string[]): string {
   if (existingCollection(db, collection).dropIndex(paths.length === 1 ? paths[0] : paths)) return paths.join(',');
   const message = `${JSON.stringify(collection)} has no index on ${JSON.stringify(paths)}.`;
   throw new DaybookError('NOT_FOUND', message, { collection });

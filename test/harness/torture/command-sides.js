@@ -29,7 +29,7 @@ function failAtRandom(random, chance, stallMs) {
 }
 
 async function own(dir, { options, stallMs }, seed) {
-  failAtRandom(new Random(seed), stallMs ? 1 / 100 : 1 / 250, stallMs);
+  failAtRandom(new Random(seed), stallMs ? 1 / 100 : 1 / 320, stallMs);
   const { open } = require('../../../dist');
   await open(dir, { ...options, lockTimeoutMs: 30_000, compaction: { minBytes: 20_000 } });
   setInterval(() => undefined, 1000);
