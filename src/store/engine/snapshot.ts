@@ -1,13 +1,12 @@
 // Turns the content of a state into the blocks of a snapshot.
 import { parse } from '../../document/encode';
 import type { Doc, Value } from '../../document/value';
-import { DocumentIndex } from '../../query/indexes/document-index';
+import { DocumentIndex, type IndexSpec } from '../../query/indexes/document-index';
 import { isExpired } from '../../query/indexes/expiry';
 import type { Table } from '../../query/table';
 import { encodeInBlocks, type Snapshot } from '../../storage/format/block';
 import type { Operation, TableName } from '../../storage/format/operation';
 import type { Content, LazyTable } from './lazy-table';
-import type { State } from './state';
 
 /** The operations that make a collection, without its documents. */
 export function definitionOf(name: string, highestId: number, indexes: Table['indexes']): Operation[] {
@@ -38,8 +37,14 @@ export function snapshotOf(rest: Operation[], tables: Iterable<[TableName, LazyT
   return blocks();
 }
 
+interface Source {
+  collectionNames(): string[];
+  indexesOf(name: TableName): IndexSpec[];
+  capture(): Snapshot;
+}
+
 /** The content without what has expired by `now`, for a backup. The state is not changed, and no table is loaded for it. */
-export function captureUnexpired(state: State, now: number): Snapshot {
+export function captureUnexpired(state: Source, now: number): Snapshot {
   const expiring = new Map<TableName, DocumentIndex[]>();
   for (const name of [null, ...state.collectionNames()]) {
     const specs = state.indexesOf(name).filter(({ expireAfterMs }) => expireAfterMs !== undefined);
