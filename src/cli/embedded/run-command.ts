@@ -97,7 +97,8 @@ function createEmbeddedProgram(context: Context): CliCommand {
 
 function wordsOf(line: unknown): string[] {
   if (typeof line === 'string') return splitLine(line);
-  if (Array.isArray(line) && Array.from(line).every(is.string.accepts)) return (line as string[]).map(straighten);
+  if (Array.isArray(line) && Array.from(line).every((word) => typeof word === 'string'))
+    return (line as string[]).map(straighten);
   throw new InvalidArgumentError('expected the line as a string, or as an array of its words');
 }
 
