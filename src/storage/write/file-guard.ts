@@ -185,11 +185,10 @@ export class FileGuard {
       if (status.failure) this.#state = { name: 'stopped' };
       const aside =
         replaced.length > 0 ? ` The files that were there are now in ${replaced.map(quotePath).join(' and ')}.` : '';
+      // A member that has ended may have made commits which no other had read.
+      const outcome = this.#holdings ? 'Nothing that a running process had is lost' : 'Nothing is lost';
       const advice = 'Keep the folder out of git and other tools that rewrite files. If none did this, check the disk.';
-      this.#warn(
-        'FILES_REWRITTEN',
-        `${found}. Nothing is lost: the store was written anew from memory.${aside} ${advice}`,
-      );
+      this.#warn('FILES_REWRITTEN', `${found}. ${outcome}: the store was written anew from memory.${aside} ${advice}`);
     } catch (cause) {
       const { code, message, details } = ioError(cause, 'write the store anew in', folder.path);
       const isExplained = code === 'CORRUPT' || cause === unsaved?.error;
