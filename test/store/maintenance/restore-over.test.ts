@@ -24,24 +24,25 @@ test('a folder with only a side file is restored, and the file is set aside', as
   expect((await openStore(dir)).collection('c').ids()).toEqual(['saved']);
 });
 
+const REMOVED = [
+  expect.stringContaining('no longer encrypted'),
+  { type: 'DaybookWarning', code: 'ENCRYPTION_REMOVED' },
+];
+const CHANGED = [expect.stringContaining('now has the key of'), { type: 'DaybookWarning', code: 'KEY_CHANGED' }];
+
 test.each([
-  ['plain over encrypted', {}, KEY, false, 1],
-  ['plain over encrypted with a damaged header', {}, KEY, true, 1],
-  ['plain over plain', {}, {}, false, 0],
-  ['encrypted over encrypted', KEY, KEY, false, 0],
-  ['encrypted over plain', KEY, {}, false, 0],
-])('restoring warns only when encryption ends: %s', async (_name, fromKey, dirKey, isDamaged, count) => {
+  ['plain over encrypted', {}, KEY, false, [REMOVED]],
+  ['plain over encrypted with a damaged header', {}, KEY, true, [REMOVED]],
+  ['plain over plain', {}, {}, false, []],
+  ['encrypted over encrypted', KEY, KEY, false, []],
+  ['encrypted over plain', KEY, {}, false, [CHANGED]],
+])('restoring warns only when the key changes: %s', async (_name, fromKey, dirKey, isDamaged, warnings) => {
   const [from, dir] = [await storeWith('saved', fromKey), await storeWith('old', dirKey)];
   const journal = path.join(dir, 'journal-1.jsonl');
   if (isDamaged) fs.writeFileSync(journal, fs.readFileSync(journal).fill(0, 0, 100));
   const warn = jest.spyOn(process, 'emitWarning').mockImplementation(() => undefined);
   await restore(from, dir, fromKey);
-  expect(warn.mock.calls).toEqual(
-    Array(count).fill([
-      expect.stringContaining('no longer encrypted'),
-      { type: 'DaybookWarning', code: 'ENCRYPTION_REMOVED' },
-    ]),
-  );
+  expect(warn.mock.calls).toEqual(warnings);
 });
 
 test('the command says so in one warning line', async () => {
