@@ -15,6 +15,7 @@ import type { VerifyReport } from '../storage/salvage/reports';
 import { LiveMemory } from '../store/engine/live-memory';
 import type { State } from '../store/engine/state';
 import { folderPath } from '../store/folder-path';
+import { captureUnexpired } from '../store/engine/snapshot';
 import { StoreLogger } from '../store/logger';
 import { PAST_THROUGH_BACKUPS } from '../store/maintenance/history';
 import { countDocuments } from '../store/maintenance/verify';
@@ -71,11 +72,12 @@ export async function copyStore(
   { at, replaces, ...access }: Access & { at?: number | Date; replaces: boolean },
 ): Promise<Copied> {
   const { warn } = new StoreLogger(access);
-  const keyring = new Keyring(access.encryptionKey);
   const bridge = isDatabaseUrl(to) ? new Bridge(workerSettings(to, access)) : undefined;
   const { log, state } = await loadPlace(from, access, at);
-  const content = { captured: state.capture(), seq: log.seq };
   try {
+    // The source knows which reading of the key's text is the store's.
+    const keyring = log.place.keyring ?? new Keyring();
+    const content = { captured: replaces ? state.capture() : captureUnexpired(state, host.nowMs()), seq: log.seq };
     if (bridge) return await runAsync(host, warningOfCuts(log.place, upload(bridge, content, keyring, replaces), warn));
     const target = new Folder(nodePlatform, folderPath('dir', to), keyring);
     const replaced = await runAsync(

@@ -88,7 +88,7 @@ function targetTable(results) {
 
 /** The results as Markdown. */
 function report(results, runs) {
-  const { start, cliffs, idle, datasets, bots, options, flushes, shared, server } = results;
+  const { start, cliffs, idle, badDay, datasets, bots, options, flushes, shared, server } = results;
   const cpus = os.cpus();
   const machine = `${cpus.length} cores (${cpus[0].model.trim()}), ${Math.round(os.totalmem() / 2 ** 30)} GiB, ${os.type()}, Node ${process.versions.node}`;
   const versions = Object.keys(require('./package.json').dependencies).map(
@@ -105,6 +105,10 @@ function report(results, runs) {
     ...(bots ? botSections(bots) : []),
     ...Object.entries(datasets).flatMap(([name, stores]) => [`### ${TITLES[name]}`, datasetTable(stores)]),
   ];
+  if (badDay) {
+    const rows = badDay.map(({ name, ratio }) => [name, figure(ratio)]);
+    sections.push('### Health, history and undo', table(['', 'Measured'], rows));
+  }
   if (options) sections.push("### Encryption and `durability: 'full'`, as times the default", optionsTable(options));
   if (flushes) {
     const rows = Object.entries(flushes).map(([writers, { daybookdb, release }]) => [

@@ -1,8 +1,9 @@
-// Usage: npm run bench [-- start cliffs bots 100k 1m cities options flushes shared server --scale=0.01]
+// Usage: npm run bench [-- start cliffs bad-day bots 100k 1m cities options flushes shared server --scale=0.01]
 // It prints the results and the targets. With no argument, it also writes the results, and the chart, to docs/.
 const fs = require('node:fs');
 const path = require('node:path');
 const prettier = require('prettier');
+const badDay = require('./bad-day');
 const bots = require('./bots');
 const { BUILDS, folderOf } = require('./builds');
 const { chart } = require('./chart');
@@ -18,7 +19,17 @@ const start = require('./start');
 const STORES = require('./stores');
 
 const RUNS = SCALE === 1 ? 3 : 1;
-const PARTS = ['start', 'cliffs', 'bots', ...Object.keys(DATASETS), 'options', 'flushes', 'shared', 'server'];
+const PARTS = [
+  'start',
+  'cliffs',
+  'bad-day',
+  'bots',
+  ...Object.keys(DATASETS),
+  'options',
+  'flushes',
+  'shared',
+  'server',
+];
 const ONLY_ON_REQUEST = ['1m', 'cities'];
 const DOCS = path.join(__dirname, '../../../docs');
 const VARIANTS = Object.keys(STORES).filter((name) => name.startsWith('daybookdb,'));
@@ -79,6 +90,7 @@ async function main(args) {
   if (parts.includes('start')) results.start = await start.measure(RUNS);
   if (parts.includes('cliffs'))
     Object.assign(results, { cliffs: await cliffs.measure(RUNS), idle: await idle.measure() });
+  if (parts.includes('bad-day')) results.badDay = await badDay.measure();
   if (parts.includes('bots')) results.bots = await bots.measure(RUNS);
   if (parts.includes('flushes')) results.flushes = { 1: await flushRates(1), 64: await flushRates(64) };
   if (parts.includes('shared')) results.shared = await sharedWriters.measure(RUNS);

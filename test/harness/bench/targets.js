@@ -106,11 +106,12 @@ function serverTargets({ [OURS]: ours, release, 'json-server': peer }) {
   ];
 }
 
-function targetsOf({ start, cliffs, idle, datasets, bots, flushes, shared, server }) {
+function targetsOf({ start, cliffs, idle, badDay, datasets, bots, flushes, shared, server }) {
   return [
     [start, startTargets],
     [cliffs, cliffTargets],
     [idle, idleTargets],
+    [badDay, (rows) => rows.map(({ name, ratio, limit }) => atMost(name, ratio, limit))],
     [datasets['100k'], storeTargets],
     [bots, botTargets],
     [flushes, flushTargets],
