@@ -4,7 +4,6 @@ import type { Cancel } from '../storage/platform/platform';
 import { RunningTask, keepingAlive, type Task } from '../storage/platform/task';
 import type { CompactResult } from '../storage/results';
 import { Backlog, type CompactionPolicy } from '../storage/write/backlog';
-import { noteCompaction } from '../storage/write/noted-compaction';
 import { CompactionScheduler, type Outcome } from '../storage/write/scheduler';
 import { KEEP_COMMITS_MS } from './protocol';
 import type { LogParts, RowFollower } from './row-follower';
@@ -39,13 +38,13 @@ export class RowCompactor extends CompactionScheduler {
 
   protected *compact(): Task<CompactResult> {
     const bytesBefore = (yield* this.#follower.measure()).bytes.total;
-    yield* noteCompaction(this.#parts.status, this.#upload(true));
+    yield* this.#upload(true);
     return { bytesBefore, bytesAfter: (yield* this.#follower.measure()).bytes.total };
   }
 
   protected *compactIf(isDue: () => boolean): Task<Outcome> {
     const bytesBefore = (yield* this.#follower.measure()).bytes.total;
-    if (!isDue() || !(yield* noteCompaction(this.#parts.status, this.#upload(false)))) return undefined;
+    if (!isDue() || !(yield* this.#upload(false))) return undefined;
     return { bytesBefore, bytesAfter: (yield* this.#follower.measure()).bytes.total };
   }
 

@@ -19,7 +19,6 @@ import { Refusals } from './refusals';
 import type { CompactResult, Recovery } from './results';
 import { LogStatus } from './status';
 import { withRoom } from './write/free-space';
-import { noteCompaction } from './write/noted-compaction';
 import type { WriterOptions } from './write/open-store';
 import { Syncer } from './write/syncer';
 import { takeOver } from './write/takeover';
@@ -128,12 +127,7 @@ export class DiskLog implements CommitLog {
     this.#options = options;
     this.#openedAtSeq = journal.seq;
     this.#syncEachCommit = options.durability === 'full';
-    const NotedCompactor = class extends Compactor {
-      protected override compact(...how: Parameters<Compactor['compact']>): ReturnType<Compactor['compact']> {
-        return noteCompaction(parts.status, super.compact(...how));
-      }
-    };
-    this.#compactor = new NotedCompactor(parts, options.compaction, options.warn, oldestCommitTime);
+    this.#compactor = new Compactor(parts, options.compaction, options.warn, oldestCommitTime);
     this.#syncer = new Syncer(journal, folder.host, options.syncIntervalMs, (error) => {
       options.warn(
         'WRITES_REFUSED',

@@ -171,6 +171,7 @@ export abstract class CompactionScheduler {
   }
 
   #succeeded(): void {
+    this.#settings.status.counters.compactions++;
     this.#endBackoff();
     this.#bytesThisTurn = 0;
     this.#watchAge(0);
@@ -183,11 +184,11 @@ export abstract class CompactionScheduler {
     const { host, status, warn } = this.#settings;
     this.#backoffMs = Math.min(Math.max(this.#backoffMs * 2, FIRST_BACKOFF_MS), MAX_BACKOFF_MS);
     this.#retryAtMs = host.monotonicMs() + this.#backoffMs;
-    if (!isAutomatic || codeOf(error) === 'CLOSED') return;
-    const retry = this.isStopped ? '' : `, and will not be tried again for ${this.#backoffMs / 1000} s`;
+    if (codeOf(error) === 'CLOSED') return;
+    const retry = this.isStopped || !isAutomatic ? '' : `, and will not be tried again for ${this.#backoffMs / 1000} s`;
     const message = `A compaction failed${retry}. ${messageOf(error)}`;
     status.report(FAILING, message);
-    warn('COMPACTION_FAILING', message);
+    if (isAutomatic) warn('COMPACTION_FAILING', message);
   }
 
   #endBackoff(): void {
