@@ -11,9 +11,13 @@ import type { OpenStore } from './open-store';
 import type { Warn } from '../../warnings';
 
 const WAY_OUT = 'This process has the data: do not stop it before db.backup(folder) has saved what is in memory.';
+const KEEP_TOOLS_OUT =
+  'Keep the folder out of git and other tools that rewrite files. If none did this, check the disk.';
 /** How often the store is written anew in one go, while a tool keeps changing its files. */
 const MAX_REWRITES = 3;
 const MAX_RETRY_MS = 60_000;
+/** Keeps the guard's report apart from the follower's, which may have the same code. */
+const BEHIND = 'behind';
 
 type State =
   /** `lockedSeq` is the last commit that was made before the lock was last seen. */
@@ -87,6 +91,15 @@ export class FileGuard {
     this.#endWait();
   }
 
+  /** A journal that was cut back to the end of a commit looks sound. Call it in a turn, once caught up. */
+  warnOfMissingCommits(): void {
+    const { folder, journal } = this.#store;
+    const last = this.#holdings?.newlyMissed();
+    if (last === undefined) return;
+    const problem = `Another process had reached commit ${last}, but the files in ${quotePath(folder.path)} end at commit ${journal.seq}: the commits after that are missing.`;
+    this.#warn('JOURNAL_CUT', `${problem} If it still runs, call db.backup(folder) in it. ${KEEP_TOOLS_OUT}`);
+  }
+
   /** For a member of a shared store that cannot follow the journals: whether loading the folder afresh would lose commits. */
   isMemoryAhead(): boolean {
     const { lock, journal } = this.#store;
@@ -155,12 +168,12 @@ export class FileGuard {
     const error = new DaybookError('CORRUPT', message, { file: folder.path });
     if (!this.#behind) this.#warn('WRITES_REFUSED', `Writes are refused for now. ${message}`);
     this.#behind = { journal: journal.chain.journal, error };
-    status.report('CORRUPT', message, { isFailing: true });
+    status.report('CORRUPT', message, { isFailing: true, key: BEHIND });
     throw error;
   }
 
   #endWait(): void {
-    if (this.#behind) this.#store.status.clear('CORRUPT');
+    if (this.#behind) this.#store.status.clear(BEHIND);
     this.#behind = undefined;
   }
 
@@ -171,7 +184,7 @@ export class FileGuard {
   }
 
   #save(problem: string): void {
-    const { folder, lock, status } = this.#store;
+    const { folder, journal, lock, status } = this.#store;
     const unsaved = this.#state.name === 'unsaved' ? this.#state : undefined;
     const found = `${problem} while the store was open`;
     try {
@@ -185,10 +198,10 @@ export class FileGuard {
       if (status.failure) this.#state = { name: 'stopped' };
       const aside =
         replaced.length > 0 ? ` The files that were there are now in ${replaced.map(quotePath).join(' and ')}.` : '';
-      // A member that has ended may have made commits which no other had read.
-      const outcome = this.#holdings ? 'Nothing that a running process had is lost' : 'Nothing is lost';
-      const advice = 'Keep the folder out of git and other tools that rewrite files. If none did this, check the disk.';
-      this.#warn('FILES_REWRITTEN', `${found}. ${outcome}: the store was written anew from memory.${aside} ${advice}`);
+      const outcome = this.#holdings
+        ? `The store was written anew from memory, up to commit ${journal.seq}. If a process that has ended or stands still made later commits, they are missing.`
+        : 'Nothing is lost: the store was written anew from memory.';
+      this.#warn('FILES_REWRITTEN', `${found}. ${outcome}${aside} ${KEEP_TOOLS_OUT}`);
     } catch (cause) {
       const { code, message, details } = ioError(cause, 'write the store anew in', folder.path);
       const isExplained = code === 'CORRUPT' || cause === unsaved?.error;

@@ -4,6 +4,8 @@ import { writeAll } from '../platform/files';
 import type { OpenStore } from './open-store';
 
 const ENDING = '.holds';
+/** The note of a member that has closed. It bears the token of one that stays, and so goes when that one does. */
+const LEFT = `.left${ENDING}`;
 /** Every note is as long, so that one write replaces the last. */
 const NOTE_LENGTH = 40;
 
@@ -20,6 +22,7 @@ export class Holdings {
   #seq: number | undefined;
   #advancedAtMs = 0;
   #committedAtMs = 0;
+  #lastMissed: number | undefined;
 
   constructor(store: OpenStore) {
     this.#store = store;
@@ -66,6 +69,32 @@ export class Holdings {
       return note[0] > journal.seq || (!isJournalWhole && note[1] > this.#advancedAtMs);
     });
     return rival !== undefined;
+  }
+
+  /** The highest commit that any member, even one that has ended, had beyond this one's last. Each is told once. */
+  newlyMissed(): number | undefined {
+    const { journal, lock } = this.#store;
+    const names = bestEffort(() => lock.files.list().filter((name) => name.endsWith(ENDING))) ?? [];
+    const highest = Math.max(0, ...names.map((name) => this.#seqIn(name)));
+    if (highest <= journal.seq || highest === this.#lastMissed) return undefined;
+    this.#lastMissed = highest;
+    return highest;
+  }
+
+  /** For a member that is closing: leaves its note with one that stays, which may not have read its last commits yet. */
+  handOver(): void {
+    const { folder, journal, lock } = this.#store;
+    this.close();
+    bestEffort(() => {
+      const heir = journal.ownSeq > 0 && lock.others.find(ENDING);
+      if (!heir || Math.max(this.#seqIn(heir.token + ENDING), this.#seqIn(heir.token + LEFT)) >= journal.ownSeq) return;
+      folder.fs.rename(lock.files.at(lock.member.token + ENDING), lock.files.at(heir.token + LEFT));
+    });
+  }
+
+  #seqIn(name: string): number {
+    const note = bestEffort(() => this.#store.lock.files.readJson<Note>(name));
+    return Array.isArray(note) ? note[0] : 0;
   }
 
   /** The file goes with the member's others. */

@@ -42,7 +42,8 @@ export class Turns implements Sharing {
 
   /** Blocks until this handle holds the lock and has every commit. If it throws, the lock is free. */
   begin(): void {
-    const { folder, lock, follower, status } = this.#store;
+    const { folder, journal, lock, follower, status } = this.#store;
+    const seqBefore = journal.seq;
     this.stopWaiting();
     const isGranted = this.#awaited === 'granted';
     this.#awaited = 'none';
@@ -57,6 +58,8 @@ export class Turns implements Sharing {
       const found = follower.catchUpToWrite(this.#keepsMemory);
       if (found === 'olderFiles') this.#guard.check();
       if (found === 'tail' || lock.isInherited) takeOver(this.#store, this.#options.warn);
+      // Another member has had a turn, and there is nothing to show for it.
+      if (!isSameClaim && journal.seq === seqBefore) this.#guard.warnOfMissingCommits();
       if (!isSameClaim) lock.noteCaughtUp();
     } catch (error) {
       this.end();

@@ -99,7 +99,7 @@ export class Writer {
     this.#checks.stop();
     status.stop(new DaybookError('CLOSED', 'The store is closed.'));
     journal.chain.close();
-    this.#holdings?.close();
+    this.#holdings?.handOver();
     lock.close();
   }
 
