@@ -123,6 +123,7 @@ describe('edit', () => {
       '2',
     );
     const { error } = JSON.parse(stderr);
+    expect(error.code).toBe('INVALID_UPDATE');
     expect(error.message).toMatch(/while you were editing/);
     expect(fs.readFileSync(error.details.file, 'utf8')).toContain('mine');
     expect(fs.statSync(error.details.file).mode & 0o777).toBe(0o600);

@@ -46,12 +46,18 @@ async function run(
     const after = subject.parse(text);
     if (after.size === 0 && before.size > 0 && !all)
       throw new DaybookError('INVALID_ARGUMENT', 'Removing everything needs --all.');
-    return store.write({ type: 'edit', ...editOf(subject, before, after) }, { dryRun });
+    return store.write({ type: 'edit', ...editOf(subject, before, after) }, { dryRun }).catch(renameConflict);
   });
   const { inserted, updated, removed } = outcome.result;
   printOutcome(command, outcome, { inserted, updated, removed }, [
     `Inserted ${inserted}, updated ${updated}, removed ${removed}.`,
   ]);
+}
+
+/** Scripts know a change made meanwhile as `INVALID_UPDATE`. */
+function renameConflict(error: unknown): never {
+  if (!(error instanceof DaybookError) || error.code !== 'CONFLICT') throw error;
+  throw new DaybookError('INVALID_UPDATE', error.message, error.details);
 }
 
 function subjectOf(db: Store, name?: string, ids?: Id[]): Subject {
