@@ -109,6 +109,12 @@ describe('edit', () => {
     expect(users.find()).toEqual([USERS[0], USERS[1], { _id: '2', name: 'deux' }, { _id: expect.any(String) }]);
   });
 
+  test('names the _id when it is of the wrong type', async () => {
+    const { stderr } = await edit(`'[{"_id":null}]'`, 'users');
+    expect(JSON.parse(stderr).error).toMatchObject({ code: 'INVALID_ARGUMENT', details: { path: '_id' } });
+    expect(users.has('2')).toBe(true);
+  });
+
   test('edits kv', async () => {
     db.kv.set('old', 1);
     await edit(`text.replace('old', 'new')`, '--kv');

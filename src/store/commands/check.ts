@@ -45,7 +45,7 @@ const SHAPES: Record<StoreCommand['type'], Shape> = {
     expected: listOf(objectWith({ id: ID })),
     isWhole: FLAG,
     removed: listOf(ID),
-    written: listOf(objectWith({ id: optional(ID) })),
+    written: listOf(FIELDS),
   },
   import: {
     collections: listOf(
