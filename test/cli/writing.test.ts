@@ -26,6 +26,12 @@ test('a script may change everything, and undo takes it back around a later chan
   expect(users.get(1)).toMatchObject({ email: '1@example.com', coins: 5 });
 });
 
+test("an import's last line has the counts", async () => {
+  const file = path.join(tempDir(), 'users.json');
+  fs.writeFileSync(file, '[{"_id":8}]');
+  expect((await run('import', file)).stdout).toBe('Commit 2.\nusers: 1 inserted, 0 replaced, 0 skipped\n');
+});
+
 test('undo needs --force for a field that has changed again', async () => {
   for (const email of ['a', 'b']) users.update(1, { email });
   await expect(run('undo', '2')).rejects.toMatchObject({ code: 'CONFLICT' });
@@ -134,7 +140,7 @@ test('stats and compact tell of kept history, until it is dropped', async () => 
   db = await openStore(dir, { keepHistoryMs: 7 * DAY_MS });
   expect(await shown('stats')).toMatch(/^Oldest kept +1\nHistory +kept for 7 days$/m);
   await db.close();
-  expect(await shown('compact')).toContain('History is kept');
+  expect(await shown('compact')).toMatch(/^History is kept.*\nBefore .*\nAfter .*\n$/);
   expect(await shown('compact', '--drop-history')).not.toContain('History is kept');
   expect(await shown('stats')).toMatch(/^Oldest kept +\(none\)\nHistory +kept for 7 days$/m);
 });

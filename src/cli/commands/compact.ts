@@ -27,13 +27,15 @@ export function addCompact(program: CliCommand): void {
 }
 
 function describe({ bytesBefore, bytesAfter, historyBytes, notErased = [] }: CompactResult): string[] {
-  const lines = formatTable([
+  const sizes = formatTable([
     ['Before', formatBytes(bytesBefore)],
     ['After', formatBytes(bytesAfter)],
   ]);
+  const notes = notErased.map((path) => `Not erased, and yours to delete: ${path}`);
   if (historyBytes !== undefined)
-    lines.push(
+    notes.unshift(
       `History is kept, and takes ${formatBytes(historyBytes)}. It still holds what was removed or overwritten; --drop-history erases it.`,
     );
-  return [...lines, ...notErased.map((path) => `Not erased, and yours to delete: ${path}`)];
+  // Scripts read the size from the last line.
+  return [...notes, ...sizes];
 }

@@ -25,12 +25,13 @@ function describe(outcome: Executed<ImportResult>): string[] {
   const { collections, kv, notes, dryRun } = outcome.result;
   const line = (name: string, { inserted, replaced, skipped }: ImportCounts): string =>
     `${name}: ${formatCount(inserted)} inserted, ${formatCount(replaced)} replaced, ${formatCount(skipped)} skipped`;
-  return [
-    ...notes.map((note) => `note: ${note}`),
+  const tallies = [
     ...collections.map((counts) => line(counts.name, counts)),
     ...(kv.inserted + kv.replaced + kv.skipped > 0 ? [line('kv', kv)] : []),
-    ...(dryRun && !outcome.preview ? ['Dry run: nothing was written.'] : describeFacts(outcome)),
   ];
+  const facts = dryRun && !outcome.preview ? ['Dry run: nothing was written.'] : describeFacts(outcome);
+  // Scripts read the last line: the counts, or that it was a dry run.
+  return [...notes.map((note) => `note: ${note}`), ...(dryRun ? [...tallies, ...facts] : [...facts, ...tallies])];
 }
 
 function showStatus(text: string): void {
