@@ -23,6 +23,7 @@ export class StoreLogger {
   readonly #slowQueryMs: number;
   readonly #warned = new Set<string>();
   readonly #waiting: [WarningCode, string][] = [];
+  #diversion: { take: Warn; warned: Set<string> } | undefined;
   #holds = 0;
   #nestedCalls = 0;
 
@@ -67,7 +68,8 @@ export class StoreLogger {
   };
 
   readonly warn: Warn = (code, message) => {
-    if (this.#holds > 0) this.#waiting.push([code, message]);
+    if (this.#diversion) this.#diversion.take(code, message);
+    else if (this.#holds > 0) this.#waiting.push([code, message]);
     else this.warnAtOnce(code, message);
   };
 
@@ -78,9 +80,21 @@ export class StoreLogger {
   /** `subject` tells one warning of a code from another: the collection and the field. */
   warnOnce(code: WarningCode, subject: readonly (string | null)[], message: string): void {
     const key = JSON.stringify([code, subject]);
-    if (this.#warned.has(key)) return;
-    this.#warned.add(key);
+    const warned = this.#diversion?.warned ?? this.#warned;
+    if (warned.has(key)) return;
+    warned.add(key);
     this.warn(code, message);
+  }
+
+  /** Gives the warnings that `action` causes to `take` instead, also those that the program has had already. */
+  diverting<T>(take: Warn, action: () => T): T {
+    const outer = this.#diversion;
+    this.#diversion = { take, warned: new Set() };
+    try {
+      return action();
+    } finally {
+      this.#diversion = outer;
+    }
   }
 
   /** Calls a user's listener. If that throws or rejects, `failure` is logged with the reason. */

@@ -8,26 +8,11 @@ import type { CommandWarning } from './command';
 
 const MAX_WARNINGS = 20;
 
-/** Puts the warnings that `action` causes in `warnings`. One that the program has had already is given again. */
+/** Puts the first warnings that `action` causes in `warnings`. */
 export function divertingWarnings<T>(logger: StoreLogger, warnings: CommandWarning[], action: () => T): T {
-  const given = new Set<string>();
-  const diverted: Pick<StoreLogger, 'warn' | 'warnOnce'> = {
-    warn(code, message) {
-      if (warnings.length < MAX_WARNINGS) warnings.push({ code, message });
-    },
-    warnOnce(code, subject, message) {
-      const key = JSON.stringify([code, subject]);
-      if (!given.has(key)) diverted.warn(code, message);
-      given.add(key);
-    },
-  };
-  const usual = { warn: logger.warn, warnOnce: Reflect.get(logger, 'warnOnce') };
-  Object.assign(logger, diverted);
-  try {
-    return action();
-  } finally {
-    Object.assign(logger, usual);
-  }
+  return logger.diverting((code, message) => {
+    if (warnings.length < MAX_WARNINGS) warnings.push({ code, message });
+  }, action);
 }
 
 /** JSON has no dates, so one that is typed as it is usually written becomes a string. */
