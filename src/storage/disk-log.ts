@@ -9,7 +9,7 @@ import { Follower } from './read/follower';
 import type { Commit } from './format/operation';
 import { finishInstall } from './install/install';
 import { Journal } from './write/journal';
-import { Lock } from './lock/lock';
+import { Lock, type Inbox } from './lock/lock';
 import { serveRequests } from './lock/requests';
 import { syncParents } from './platform/files';
 import type { Task } from './platform/task';
@@ -36,6 +36,8 @@ export interface DiskOptions extends WriterOptions {
   isInTransaction: () => boolean;
   /** Commits the removal of everything that has expired. */
   removeExpired: () => void;
+  /** Without one, the handle takes no commands. */
+  inbox?: Inbox;
 }
 
 /** The commit log of a store that this process writes to. */
@@ -67,7 +69,7 @@ export class DiskLog implements CommitLog {
   static *#open(folder: Folder, memory: Memory, options: DiskOptions): Task<DiskLog> {
     folder.check(options.create);
     yield* folder.unlock();
-    const lock = new Lock(folder, options.shared);
+    const lock = new Lock(folder, options.shared, options.inbox);
     const status = new LogStatus(() => folder.host.nowMs());
     let follower: Follower | undefined;
     let writer: Writer | undefined;

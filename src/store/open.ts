@@ -4,7 +4,7 @@ import { DiskLog, type DiskOptions } from '../storage/disk-log';
 import { quotePath } from '../storage/errors';
 import { Folder } from '../storage/folder';
 import { Keyring } from '../storage/format/keyring';
-import { takeCommands } from '../storage/lock/lock';
+import type { Inbox } from '../storage/lock/lock';
 import { nodePlatform } from '../storage/platform/node-platform';
 import type { Platform } from '../storage/platform/platform';
 import { runAsync, runSync, type Task } from '../storage/platform/task';
@@ -112,31 +112,33 @@ export function* openOn(
       options.at === undefined ? { migrations: options.migrations } : {},
     );
   }
-  const whenOpen = options.commands === false ? undefined : serveCommands(folder);
-  const log = yield* DiskLog.open(
-    folder,
-    memory,
-    diskOptions(options, blocking, logger, () => engine),
-  );
+  const commands = options.commands === false ? undefined : serveCommands(folder);
+  const log = yield* DiskLog.open(folder, memory, {
+    ...diskOptions(options, blocking, logger, () => engine),
+    inbox: commands?.inbox,
+  });
   const engine: Engine = new Engine(platform.host, memory, log, logger);
   const store = start(engine, platform, options);
-  whenOpen?.(store, engine);
+  commands?.begin(store, engine);
   return store;
 }
 
-/** Commands wait until the returned function is given the open store. What carries them out is loaded at the first. */
-function serveCommands(folder: Folder): (db: Store, engine: Engine) => void {
+/** Commands wait until `begin` is given the open store. What carries them out is loaded at the first. */
+function serveCommands(folder: Folder): { inbox: Inbox; begin(db: Store, engine: Engine): void } {
   let opened: { db: Store; engine: Engine } | undefined;
   let server: CommandServer | undefined;
-  takeCommands(folder, (lock) => {
+  const inbox: Inbox = (lock) => {
     if (!opened) return;
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- loaded at its first use
     const serve = require('./commands/serve') as typeof import('./commands/serve');
     server ??= new serve.CommandServer(opened.db, opened.engine, folder, lock);
     server.look();
-  });
-  return (db, engine) => {
-    opened = { db, engine };
+  };
+  return {
+    inbox,
+    begin(db, engine) {
+      opened = { db, engine };
+    },
   };
 }
 

@@ -42,12 +42,8 @@ export interface LockOptions {
   meanwhile?: () => void;
 }
 
-const inboxes = new WeakMap<Folder, (lock: Lock) => void>();
-
-/** Has the handle that is about to open `folder` announce that it takes commands, and call `inbox` while one waits. */
-export function takeCommands(folder: Folder, inbox: (lock: Lock) => void): void {
-  inboxes.set(folder, inbox);
-}
+/** Called from time to time while a command waits in the lock folder. */
+export type Inbox = (lock: Lock) => void;
 
 export class Lock {
   readonly files: LockFolder;
@@ -64,13 +60,13 @@ export class Lock {
   #caughtUpUnder: string | undefined;
   #seen = { wallMs: -Infinity, monotonicMs: -Infinity };
 
-  constructor(folder: Folder, shared = false) {
+  /** With an `inbox`, the member announces that it takes commands. */
+  constructor(folder: Folder, shared = false, inbox?: Inbox) {
     this.#folder = folder;
     this.files = new LockFolder(folder);
     this.member = new Member(this.files, folder.host, shared);
     this.others = new OtherMembers(this.files, folder.host, this.member);
     this.claims = new Claims(this.files, folder.host, this.member, this.others);
-    const inbox = inboxes.get(folder);
     if (!inbox) return;
     this.member.record.commands = 1;
     this.member.onVisit(() => bestEffort(() => this.files.tokens(ASKING).length > 0 && inbox(this)));
