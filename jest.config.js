@@ -15,4 +15,6 @@ module.exports = {
   coverageReporters: ['text-summary', 'html'],
   testTimeout: 60_000,
   maxWorkers: '100%',
+  // A worker ends up holding most of a gigabyte, and freeing that on a busy machine comes close to the default of 500 ms.
+  workerGracefulExitTimeout: 3000,
 };

@@ -21,7 +21,10 @@ const money = (cents) => (cents / 100).toLocaleString('en-US', { style: 'currenc
 /** The same orders on every run. */
 function* orders() {
   let seed = 1;
-  const below = (limit) => (seed = (seed * 48_271) % 2_147_483_647) % limit;
+  const below = (limit) => {
+    seed = (seed * 48_271) % 2_147_483_647;
+    return seed % limit;
+  };
   for (let i = 0; i < INVOICES; i++) {
     const lines = Array.from({ length: 1 + below(3) }, () => ({
       product: PRODUCTS[below(PRODUCTS.length)]._id,

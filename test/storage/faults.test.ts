@@ -125,7 +125,10 @@ test('while every snapshot fails, the wait doubles, and the first that works cle
     for (let i = 0; i < 20; i++) db.kv.set('text', String(db.kv.increment('n')).padEnd(500, 'abc'[i % 3]));
   };
   failSnapshots(disk);
-  for (let round = 0; round < 3; round++, disk.skippedMs += 60_000) writeMuch();
+  for (let round = 0; round < 3; round++) {
+    writeMuch();
+    disk.skippedMs += 60_000;
+  }
   await until(() => logger.warnings.length >= 3);
   expect(logger.warnings.slice(0, 3).map((text) => /for (\d+) s/.exec(text)[1])).toEqual(['1', '2', '4']);
   disk.before = {};

@@ -21,7 +21,10 @@ const load = (db, text, options?) => importData(db, saved(text, 'c.csv'), option
 
 async function exported(db) {
   let text = '';
-  const write = (piece, done) => done(void (text += piece));
+  const write = (piece, done) => {
+    text += piece;
+    done();
+  };
   await exportData(db, { write }, { collection: 'c', format: 'csv' });
   return text;
 }

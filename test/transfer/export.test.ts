@@ -37,7 +37,11 @@ function storeOf(...documents) {
 
 async function textOf(db, options) {
   let text = '';
-  await exportData(db, { write: (chunk, done) => done(void (text += chunk)) }, options);
+  const write = (chunk, done) => {
+    text += chunk;
+    done();
+  };
+  await exportData(db, { write }, options);
   return text;
 }
 
@@ -181,7 +185,10 @@ test('an export shows one moment of a live store, and waits for a slow reader', 
       chunks.push(chunk);
       db.collection('b').update(1, { n: db.kv.increment('n') });
       reader.kv.get('n');
-      setTimeout(() => done(void (mostWaiting = Math.max(mostWaiting, slow.writableLength))), 1);
+      setTimeout(() => {
+        mostWaiting = Math.max(mostWaiting, slow.writableLength);
+        done();
+      }, 1);
     },
   });
   expect(await exportData(reader, slow)).toMatchObject({ seq: 3, collections: 2, documents: 51, keys: 1 });

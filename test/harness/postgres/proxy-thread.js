@@ -104,7 +104,8 @@ class Link {
   }
 
   close() {
-    this.isCut = this.isClosed = true;
+    this.isCut = true;
+    this.isClosed = true;
     links.delete(this);
     if (!this.isReset) finish(this.client);
     finish(this.server);

@@ -26,7 +26,10 @@ const RANGES = ['$gt', '$gte', '$lt', '$lte'];
 /** Seeded documents and queries, drawn from so few values that they often meet. */
 export function generator(seed, { arrays, paths, expiring }) {
   let state = seed;
-  const below = (n) => Math.floor(((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32) * n);
+  const below = (n) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * n);
+  };
   const pick = (list) => list[below(list.length)];
   const some = (most, make) => Array.from({ length: below(most + 1) }, make);
   const fields = (keys, make) => Object.fromEntries(keys.filter(() => below(6) > 0).map((key) => [key, make()]));

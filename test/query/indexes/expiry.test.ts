@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { restore } from '../../../src';
 import { refused } from '../../harness/support/checks';
 import { filesIn, openStore, reopen, tempDir } from '../../harness/support/stores';
 
@@ -110,9 +111,9 @@ test('replay, snapshots and the digest ignore the clock', async () => {
   clock += 10_000;
   expect(db.digest()).toBe(digest);
   db = await reopen(db);
-  // A backup is a snapshot. A compaction on request would remove what has expired first.
+  // A restore writes a snapshot. A backup, or a compaction on request, would leave out what has expired.
   const copy = tempDir();
-  await db.backup(copy);
+  await restore(db.stats().path, copy);
   db = await openStore(copy);
   expect([db.digest(), db.stats().documents, db.kv.keys()]).toEqual([digest, 0, []]);
   clock = START;

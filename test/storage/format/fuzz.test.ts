@@ -53,7 +53,7 @@ function recordsOf(dir, key) {
   const folder = new Folder(nodePlatform, dir, new Keyring(key));
   const reader = folder.read(folder.dataFile('journal', 3));
   const records = [];
-  for (let line; (line = reader.nextLine());)
+  for (let line = reader.nextLine(); line; line = reader.nextLine())
     records.push({ ...parseRecord(line, reader.codec), line: line.toString('latin1') });
   reader.file.close();
   return records;

@@ -84,7 +84,8 @@ test('the rest of a line that grows during a read is not taken for a damaged lin
   let size = whole.length - linesOf(journal).at(-1).length - 1;
   fs.truncateSync(journal, size);
   const reader = handle(dir, READ_ONLY);
-  fs.appendFileSync(journal, whole.subarray(size, (size += 10)));
+  fs.appendFileSync(journal, whole.subarray(size, size + 10));
+  size += 10;
   let reads = 0;
   reader.before = (call) => {
     if (call === 'read' && ++reads === 3) fs.appendFileSync(journal, whole.subarray(size));

@@ -144,7 +144,7 @@ describe('hooks', () => {
       db.collection('audit').insert({ _id: doc._id });
     });
     const stop = users.hook(name, (doc) => {
-      doc._id === 'cy' && fail();
+      if (doc._id === 'cy') fail();
     });
     expect(refused(db, action)).toBe(failure);
     stop();
@@ -156,7 +156,7 @@ describe('hooks', () => {
 
   test('a beforeRemove hook may remove other documents of the same batch', async () => {
     users.hook('beforeRemove', (doc) => {
-      doc._id === 'ann' && users.remove('bob');
+      if (doc._id === 'ann') users.remove('bob');
     });
     users.removeMany({ tags: 'b' });
     expect((await expectDurable(db)).collection('users').ids()).toEqual(['cy']);

@@ -102,7 +102,9 @@ describe.each([
       const listed = (i) => report.lost.some(({ from, to }) => i + 2 >= from && i + 2 <= (to ?? Infinity));
       expect(ids.map((_id, i) => listed(i))).toEqual(lines.map((line) => !bytes.includes(line)));
       const model = [0, 1, 2, 3, 4].map((_id) => ({ _id }));
-      ids.forEach((id, i) => listed(i) || (model[id][`f${i}`] = i));
+      ids.forEach((id, i) => {
+        if (!listed(i)) model[id][`f${i}`] = i;
+      });
       expect(c.find()).toEqual(model);
       const afterGap = ids.filter((_id, i) => !listed(i) && ids.some((_other, j) => j < i && listed(j)));
       expect(new Set(report.suspect.map(({ id }) => id))).toEqual(new Set(afterGap));
