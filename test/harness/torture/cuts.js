@@ -11,6 +11,7 @@ const STRIDES = {
   work: 11,
   shared: 89,
   recovery: 5,
+  unloaded: 7,
   backup: 2,
   restore: 3,
   rekey: 3,
