@@ -39,11 +39,13 @@ test("the example compiles in a fresh tsc --init project, and answers its README
   await node(project, [TSC]);
 
   const [, typed] = fs.readFileSync(path.join(EXAMPLE, 'README.md'), 'utf8').match(/```text\r?\n([^`]+)```/);
-  expect((await node(project, ['terminal.mjs'], typed)).split('\n').slice(0, 5)).toEqual([
+  const answers = (await node(project, ['terminal.mjs'], typed)).split('\n');
+  expect(answers).toContain("/settings: Show this server's settings");
+  expect(answers.slice(0, 5)).toEqual([
     'You collected 100 coins, and have 100.',
     'You gave @player2 30 coins.',
     'You bought potion v1.2 for 25 coins.',
     'I will remind you: stretch',
-    "/settings: Show this server's settings",
+    expect.stringMatching(/^_id +xp +coins +inventory/),
   ]);
 });
