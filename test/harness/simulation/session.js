@@ -60,6 +60,8 @@ class Session {
     }
     model.states.length = db.seq + 1;
     model.returned = db.seq;
+    // The first commit stores the setting. A crash before it leaves a store that was never asked to keep history.
+    if (db.seq === 0) model.keepsHistory = false;
     if (model.tampered) Object.assign(model, { durable: model.tampered.seq, tampered: undefined });
     if (db.recovery) model.sideFiles++;
     this.models = [model];
