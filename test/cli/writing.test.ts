@@ -136,12 +136,13 @@ test('--explain names the index in place of the result', async () => {
 });
 
 test('stats and compact tell of kept history, until it is dropped', async () => {
+  expect(await shown('stats')).toMatch(/^Oldest kept +1\nHistory +kept until the next compaction/m);
   await db.close();
   db = await openStore(dir, { keepHistoryMs: 7 * DAY_MS });
   expect(await shown('stats')).toMatch(/^Oldest kept +1\nHistory +kept for 7 days$/m);
   await db.close();
   expect(await shown('compact')).toMatch(/^History is kept.*\nBefore .*\nAfter .*\n$/);
-  expect(await shown('compact', '--drop-history')).not.toContain('History is kept');
+  expect(await shown('compact', '--drop-history')).toMatch(/^The history is erased.\nBefore /);
   expect(await shown('stats')).toMatch(/^Oldest kept +\(none\)\nHistory +kept for 7 days$/m);
 });
 

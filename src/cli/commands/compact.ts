@@ -22,11 +22,15 @@ export function addCompact(program: CliCommand): void {
     )
     .option('--drop-history', 'also erase what was removed or overwritten; no earlier commit can then be undone')
     .storeAction(async (store: StoreAccess, { timeout, dropHistory }: CompactFlags, command: Command) => {
-      printResult(command, await store.compact({ timeoutMs: timeout, dropHistory }), describe);
+      const result = await store.compact({ timeoutMs: timeout, dropHistory });
+      printResult(command, result, () => describe(result, dropHistory));
     });
 }
 
-function describe({ bytesBefore, bytesAfter, historyBytes, notErased = [] }: CompactResult): string[] {
+function describe(
+  { bytesBefore, bytesAfter, historyBytes, notErased = [] }: CompactResult,
+  dropHistory = false,
+): string[] {
   const sizes = formatTable([
     ['Before', formatBytes(bytesBefore)],
     ['After', formatBytes(bytesAfter)],
@@ -36,6 +40,7 @@ function describe({ bytesBefore, bytesAfter, historyBytes, notErased = [] }: Com
     notes.unshift(
       `History is kept, and takes ${formatBytes(historyBytes)}. It still holds what was removed or overwritten; --drop-history erases it.`,
     );
+  else if (dropHistory) notes.unshift('The history is erased.');
   // Scripts read the size from the last line.
   return [...notes, ...sizes];
 }

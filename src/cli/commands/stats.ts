@@ -24,7 +24,12 @@ function describeStats(stats: Stats, stdout: Output): string[] {
     ['Store', path ?? '(in memory)'],
     ['Last commit', formatCount(seq)],
     ['Oldest kept', earliestCommit === undefined ? '(none)' : formatCount(earliestCommit)],
-    ['History', keepHistoryMs === 0 ? 'not kept (keepHistoryMs is 0)' : `kept for ${formatDuration(keepHistoryMs)}`],
+    [
+      'History',
+      keepHistoryMs === 0
+        ? 'kept until the next compaction (keepHistoryMs is 0)'
+        : `kept for ${formatDuration(keepHistoryMs)}`,
+    ],
     ['Documents', formatCount(documents)],
     ['Keys', formatCount(keys)],
     ['Snapshot', formatBytes(bytes.snapshot)],

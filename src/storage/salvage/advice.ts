@@ -79,7 +79,7 @@ function adviceOnEdits(folder: Folder, findings: Finding[]): string | undefined 
   const linesOf = (file: string): Set<number> =>
     new Set(findings.flatMap((finding) => (finding.file === file && finding.line) || []));
   if (!files.some((file) => bestEffort(() => hasEditedLine(folder, file, linesOf(file))))) return undefined;
-  return `Was this line edited? It is valid but for its checksum. If not, restore a backup, or leave out --accept-edits. To keep it as it stands, run: ${repairCommand(folder.path)} --accept-edits`;
+  return `Was this line edited? It is valid but for its checksum. If nobody edited it, restore a backup, or run a plain repair. To keep an edit, run: ${repairCommand(folder.path)} --accept-edits`;
 }
 
 function hasEditedLine(folder: Folder, path: string, wanted: Set<number>): boolean {

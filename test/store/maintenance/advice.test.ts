@@ -107,7 +107,7 @@ describe('a line that was edited by hand', () => {
     const { dir, snapshot, journal } = await closed();
     edit(snapshot, (text) => save(text.replace('"coins":100', '"coins": 500')));
     edit(journal, (text) => save(text.replace('"coins":7', '"at": { "$date": "2020-01-02T00:00:00Z" }')));
-    const question = /Was this line edited\?.*--accept-edits$/;
+    const question = /Was this line edited\?.*restore a backup.*To keep an edit, run: .*--accept-edits$/;
     expect((await errorOf(open(dir))).message).toMatch(question);
     expect((await verify(dir)).advice).toMatch(question);
     expect(await repair(dir, tempDir())).toMatchObject({ documents: 0, advice: expect.stringMatching(question) });
