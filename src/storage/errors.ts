@@ -85,6 +85,11 @@ export function ioError(error: unknown, doing: string, file: string, maybeCommit
   return new DaybookError(full ? 'DISK_FULL' : 'IO_ERROR', message, { file }, { cause: error, maybeCommitted });
 }
 
+/** Whether a system call failed, which may pass and says nothing about what the files hold. */
+export function isFailedCall({ code }: DaybookError): boolean {
+  return code === 'IO_ERROR' || code === 'DISK_FULL';
+}
+
 export function orIoError<T>(doing: string, file: string, action: () => T): T {
   try {
     return action();

@@ -1,6 +1,6 @@
 import { bestEffort, codeOf, type DaybookError } from '../../errors';
 import type { JournalChain } from './journal-chain';
-import { ioError } from '../errors';
+import { ioError, isFailedCall } from '../errors';
 import type { Folder } from '../folder';
 import type { JournalReader } from '../format/journal-reader';
 import type { DataFile, RecordReader } from '../format/record-reader';
@@ -57,7 +57,7 @@ export class Follower {
       return found;
     } catch (error) {
       const failure = ioError(error, 'follow', this.#folder.path);
-      if (failure.code !== 'IO_ERROR') this.#loseChain();
+      if (!isFailedCall(failure)) this.#loseChain();
       this.#report(failure);
       throw failure;
     } finally {

@@ -1,5 +1,5 @@
 import { bestEffort, type DaybookError } from '../../errors';
-import { ioError } from '../errors';
+import { ioError, isFailedCall } from '../errors';
 import type { Folder } from '../folder';
 import type { MemoryState } from '../format/operation';
 import { Lock } from '../lock/lock';
@@ -72,7 +72,7 @@ export class Reloader {
       return runSync(replay(folder, () => this.#memory.blank(), this.#mode));
     } catch (cause) {
       const error = ioError(cause, 'follow', folder.path);
-      if (error.code === 'IO_ERROR') throw error;
+      if (isFailedCall(error)) throw error;
       const waitMs = this.#state.name === 'damaged' ? Math.min(2 * this.#state.waitMs, MAX_RETRY_MS) : FIRST_RETRY_MS;
       this.#state = { name: 'damaged', files, error, retryAtMs: folder.host.monotonicMs() + waitMs, waitMs };
       throw error;

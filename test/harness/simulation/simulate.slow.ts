@@ -45,6 +45,11 @@ describe.each(DISK_KINDS)('on the %s disk', (disk) => {
   test('kept history is thinned out and dropped', () => sample('history', disk, [0, 3], 13));
 });
 
+test('a call that fails with ENOSPC does not cost a stranded member what it holds', async () => {
+  const { faults } = await simulate('stranded', 10_005, { disk: 'windows', steps: 16, stride: 3, cutsPerCall: 3 });
+  expect(faults).toBeGreaterThan(20);
+});
+
 test('a seed repeats its run exactly', async () => {
   expect(await simulate('backup', 0)).toEqual(await simulate('backup', 0));
 });
