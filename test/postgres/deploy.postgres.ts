@@ -31,8 +31,10 @@ async function startInstance(url, name, version) {
   return async () => {
     child.kill('SIGTERM');
     const [code] = await closed;
-    // Warnings go to stderr too.
-    expect({ name, code, stderr: output.stderr }).toEqual({ name, code: 0, stderr: '' });
+    // Warnings go to stderr too. Only the instances of wave 1 still run when a migration comes that they do not know.
+    const warning = /^\(node:\d+\) \[UNKNOWN_MIGRATION\] .*"index-orders".*\n\(Use .*\n$/;
+    const stderr = name.endsWith('1') ? expect.stringMatching(warning) : '';
+    expect({ name, code, stderr: output.stderr }).toEqual({ name, code: 0, stderr });
     return JSON.parse(output.stdout).map((_id) => ({ _id, instance: name }));
   };
 }

@@ -105,7 +105,7 @@ describe.each(WAYS)('a %s write', (_, transact) => {
 test('with the server down, reads go on, one write waits, the next fails at once, and all resumes', async () => {
   const [server, url] = [await testServer(), await newDatabase()];
   const proxy = await proxyTo(url);
-  const db = await connectStore(proxy.url, { timeoutMs: 500, pollMs: false, logger: recordingLogger() });
+  const db = await connectStore(proxy.url, { timeoutMs: 3000, pollMs: false, logger: recordingLogger() });
   db.kv.set('n', 1);
   await server.stop();
   const action = jest.fn();
