@@ -63,7 +63,7 @@ export class Holdings {
     const { journal, lock } = this.#store;
     const rival = lock.others.find('.member', ({ token, record }) => {
       if (record?.shared === false) return false;
-      const note = bestEffort(() => lock.files.readJson<Note>(token + ENDING));
+      const note = lock.files.readJson<Note>(token + ENDING);
       if (!Array.isArray(note)) return !isJournalWhole;
       // A commit made since memory last grew is not in it. It was added to an older copy, and took a number twice.
       return note[0] > journal.seq || (!isJournalWhole && note[1] > this.#advancedAtMs);

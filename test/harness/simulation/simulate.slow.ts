@@ -45,8 +45,11 @@ describe.each(DISK_KINDS)('on the %s disk', (disk) => {
   test('kept history is thinned out and dropped', () => sample('history', disk, [0, 3], 13));
 });
 
-test('a call that fails with ENOSPC does not cost a stranded member what it holds', async () => {
-  const { faults } = await simulate('stranded', 10_005, { disk: 'windows', steps: 16, stride: 3, cutsPerCall: 3 });
+test.each([
+  ['ENOSPC does not cost a stranded member what it holds', 'stranded', 10_005, 3],
+  ["a failed read of a member's note is not taken for a missing note", 'outsideHand', 10_011, 5],
+])('%s', async (_, scenario, seed, stride) => {
+  const { faults } = await simulate(scenario, seed, { disk: 'windows', steps: 16, stride, cutsPerCall: 3 });
   expect(faults).toBeGreaterThan(20);
 });
 
