@@ -22,7 +22,7 @@ const EXPRESS_SESSION: Peer<SessionModule> = {
   fits: (session) => session.Store,
 };
 
-type SessionModule = { Store: new () => SessionStore; Session: new () => object };
+type SessionModule = { Store: new () => SessionStore };
 type OptionalCalls = Required<Pick<SessionStore, 'touch' | 'all' | 'length' | 'clear'>>;
 
 export interface SessionStoreOptions {
@@ -76,7 +76,8 @@ export function createSessionStore(db: Store, options: SessionStoreOptions = {})
     });
     // A request may save its new session more than once. A plain object may be a template, for use again.
     const remember = (): void => {
-      if (session instanceof expressSession.Session) storedAs.set(session, id);
+      // Not `instanceof`, since the application may use another copy of express-session.
+      if (typeof (session as { regenerate?: unknown }).regenerate === 'function') storedAs.set(session, id);
     };
     return types.isPromise(result) ? result.then(remember) : remember();
   };
